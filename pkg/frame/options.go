@@ -1,0 +1,32 @@
+package frame
+
+// ReadOptions settle what a file leaves open. The zero value suits nearly every
+// file; when it does not, the error names the option to set.
+type ReadOptions struct {
+	// Sheet is the name of a workbook's sheet, or its position from 1. The
+	// default is the first visible sheet that holds a table.
+	Sheet string
+	// Decimal is the decimal mark, "." or ",".
+	Decimal string
+	// Separator is the character between cells, or "tab" or "space".
+	Separator string
+	// Encoding names the character set, such as "windows-1250" or "macintosh".
+	Encoding string
+	// HeaderRow is the row of the file, from 1, that holds the column names.
+	HeaderRow int
+	// Columns, if given, are the only columns read.
+	Columns []string
+	// Text names columns to keep as labels whatever they hold.
+	Text []string
+	// Missing lists more spellings of a missing value, such as "-999" or "dead".
+	Missing []string
+	// Censored says what a bound such as "<0.5" becomes: "missing", "limit"
+	// (0.5), or "half" (0.25; an upper bound only).
+	Censored string
+	// RenameDuplicates reads a repeated column name as "name_2", "name_3" and so on.
+	RenameDuplicates bool
+	// Warn receives what the reader did that is worth a look, such as a row of
+	// totals left out. By default warnings go to standard error, which a
+	// notebook shows beneath the cell.
+	Warn func(message string)
+}

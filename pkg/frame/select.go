@@ -1,0 +1,223 @@
+package frame
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/go-gota/gota/dataframe"
+	"github.com/go-gota/gota/series"
+)
+
+// Need names the columns that an analysis uses. A name may be in several lists.
+type Need struct {
+	Numeric     []string // must hold finite numbers
+	Categorical []string // taken as labels, even if they are numbers
+	Either      []string // numeric if they hold numbers, else categorical
+}
+
+// Selection holds the needed columns for the rows that have a value in all of them.
+type Selection struct {
+	Rows      []int // the rows of the frame that were kept, counted from 0
+	Dropped   int   // the number of incomplete rows left out
+	Warnings  []string
+	Simulated bool
+
+	columns map[string]*selected // by the name asked for and by the real name
+}
+
+type selected struct {
+	name   string
+	values []float64 // nil unless taken as numbers
+	factor Factor    // without Codes unless taken as labels
+}
+
+// Select checks the needed columns, and drops and counts the rows that lack a
+// value in any of them. Text or an infinity in a numeric column is an error
+// that names the row, counted from 1. The selection shares no memory with df.
+func Select(df dataframe.DataFrame, need Need) (*Selection, error) {
+	if err := usable(df); err != nil {
+		return nil, err
+	}
+	if df.Nrow() == 0 {
+		return nil, errors.New("the data have no rows")
+	}
+	s := &Selection{Simulated: IsSimulated(df), columns: map[string]*selected{}}
+	names, types := df.Names(), df.Types()
+	var order []*selected
+	const numeric, categorical, either = 0, 1, 2
+	for role, list := range [][]string{numeric: need.Numeric, categorical: need.Categorical, either: need.Either} {
+		for _, name := range list {
+			c, err := find(names, name, "column")
+			if err != nil {
+				return nil, err
+			}
+			col := s.columns[names[c]]
+			if col == nil {
+				col = &selected{name: names[c]}
+				order = append(order, col)
+			}
+			s.columns[name], s.columns[names[c]] = col, col
+			switch {
+			case role != categorical && col.values != nil:
+			case role == numeric || role == either && isNumeric(types[c]):
+				col.values, err = numbersOf(df, c)
+			case col.factor.Codes != nil:
+			case role == categorical || types[c] == series.Bool:
+				col.factor = factorOf(df, c)
+			default:
+				err = s.takeText(df, c, col)
+			}
+			if err != nil {
+				return nil, err
+			}
+		}
+	}
+	if err := s.dropIncomplete(df.Nrow(), order); err != nil {
+		return nil, err
+	}
+	for _, col := range order {
+		if col.factor.Codes != nil {
+			col.factor = col.factor.sorted()
+			if w := col.factor.lookalikes(); w != "" {
+				s.Warnings = append(s.Warnings, w)
+			}
+		}
+	}
+	return s, nil
+}
+
+// numbersOf returns column c as finite numbers, with NaN for a missing value.
+func numbersOf(df dataframe.DataFrame, c int) ([]float64, error) {
+	values := make([]float64, df.Nrow())
+	text := df.Types()[c] == series.String
+	for i := range values {
+		e := df.Elem(i, c)
+		if !text {
+			values[i] = e.Float()
+		} else if s := strings.TrimSpace(e.String()); isMissing(s) {
+			values[i] = math.NaN()
+		} else if v, ok := plainNumber(s); ok {
+			values[i] = v
+		} else {
+			return nil, fmt.Errorf("column %s must hold numbers, but data row %d holds %s: correct it, leave it empty, or declare it a missing value when reading the file (ReadOptions.Missing, --missing)",
+				quote(df.Names()[c]), i+1, quote(s))
+		}
+		if math.IsInf(values[i], 0) {
+			return nil, fmt.Errorf("column %s is infinite in data row %d: correct the value or leave it empty", quote(df.Names()[c]), i+1)
+		}
+	}
+	return values, nil
+}
+
+// takeText decides whether a text column holds labels or is really numeric, as
+// when gota's own reader met "N/A" or "<0.5" among the numbers.
+func (s *Selection) takeText(df dataframe.DataFrame, c int, col *selected) (err error) {
+	const fewLevels = 12
+	f := factorOf(df, c)
+	var numbers, gaps, words int
+	measured, codes := false, false
+	for _, label := range f.Levels {
+		label = strings.TrimSpace(label)
+		switch v, ok := plainNumber(label); {
+		case isMissing(label):
+			gaps++
+		case ok:
+			numbers++
+			measured = measured || v != math.Trunc(v)
+			codes = codes || isCode(label)
+		default:
+			words++
+			measured = measured || isCensored(label)
+		}
+	}
+	switch {
+	case codes || numbers <= words:
+	case words == 0 && gaps > 0, words > 0 && (measured || numbers > fewLevels):
+		col.values, err = numbersOf(df, c)
+		return err
+	default:
+		s.Warnings = append(s.Warnings, fmt.Sprintf("column %s is stored as text, so its numbers are taken as group labels, not as quantities", quote(f.Name)))
+	}
+	col.factor = f
+	return nil
+}
+
+func (s *Selection) dropIncomplete(n int, columns []*selected) error {
+	incomplete := make([]bool, n)
+	var causes []string
+	for _, col := range columns {
+		count := 0
+		for i := range incomplete {
+			if col.values != nil && math.IsNaN(col.values[i]) || col.factor.Codes != nil && col.factor.Codes[i] < 0 {
+				incomplete[i] = true
+				count++
+			}
+		}
+		if count > 0 {
+			causes = append(causes, fmt.Sprintf("%s is missing in %d", quote(col.name), count))
+		}
+	}
+	s.Rows = make([]int, 0, n)
+	for i, drop := range incomplete {
+		if !drop {
+			s.Rows = append(s.Rows, i)
+		}
+	}
+	s.Dropped = n - len(s.Rows)
+	if len(s.Rows) == 0 {
+		return fmt.Errorf("none of the %d rows is complete: %s", n, strings.Join(causes, ", "))
+	}
+	if s.Dropped > 0 {
+		for _, col := range columns {
+			col.values, col.factor.Codes = keep(col.values, s.Rows), keep(col.factor.Codes, s.Rows)
+		}
+	}
+	return nil
+}
+
+// keep moves the given rows, which are in order, to the front of v.
+func keep[T any](v []T, rows []int) []T {
+	if v == nil {
+		return nil
+	}
+	for i, r := range rows {
+		v[i] = v[r]
+	}
+	return slices.Clip(v[:len(rows)])
+}
+
+func (s *Selection) column(name string) selected {
+	if s == nil {
+		return selected{}
+	}
+	if col := s.columns[name]; col != nil {
+		return *col
+	}
+	var match *selected
+	for _, col := range s.columns {
+		if fold(col.name) == fold(name) {
+			if match != nil && match != col {
+				return selected{}
+			}
+			match = col
+		}
+	}
+	if match == nil {
+		return selected{}
+	}
+	return *match
+}
+
+// Numeric returns a column's values for the kept rows, or nil if it was not
+// selected as numbers. Every call returns the same slice.
+func (s *Selection) Numeric(name string) []float64 { return s.column(name).values }
+
+// IsNumeric reports whether a column was selected as numbers.
+func (s *Selection) IsNumeric(name string) bool { return s.column(name).values != nil }
+
+// Factor returns a column's groups for the kept rows, or the zero Factor if it
+// was not selected as labels. Every call returns the same slices.
+func (s *Selection) Factor(name string) Factor { return s.column(name).factor }
