@@ -1,0 +1,193 @@
+package scene
+
+import (
+	"bytes"
+	"cmp"
+	"encoding/binary"
+	"hash/crc32"
+	"image"
+	"image/color"
+	"image/png"
+	"math"
+	"slices"
+
+	"git.sr.ht/~sbinet/gg"
+	xdraw "golang.org/x/image/draw"
+	"golang.org/x/image/font/sfnt"
+	"golang.org/x/image/math/fixed"
+)
+
+// PNG writes the scene at the given dots per inch, with a palette of at most
+// the given number of colours (256 or fewer).
+func (s *Scene) PNG(dpi float64, colours int) ([]byte, error) {
+	zoom := dpi / 72
+	img := image.NewRGBA(image.Rect(0, 0, int(math.Round(s.width*zoom)), int(math.Round(s.height*zoom))))
+	img.Pix[0] = 0xff
+	for n := 1; n < len(img.Pix); n *= 2 {
+		copy(img.Pix[n:], img.Pix[:n])
+	}
+	dc := gg.NewContextForRGBA(img)
+	dc.SetLineCapButt()
+	dc.SetLineJoinBevel()
+	var glyphs sfnt.Buffer
+	for _, it := range s.finished() {
+		if it.image != nil {
+			far := it.at.plus(it.size)
+			to := image.Rect(int(it.at.x*zoom), int(it.at.y*zoom), int(far.x*zoom), int(far.y*zoom))
+			xdraw.NearestNeighbor.Scale(img, to, it.image, it.image.Bounds(), xdraw.Over, nil)
+			continue
+		}
+		if it.text != "" {
+			it.outline = it.lettering(&glyphs)
+		}
+		dc.SetColor(it.colour)
+		dc.SetLineWidth(it.width * zoom)
+		dashes := slices.Clone(it.dashes)
+		for i := range dashes {
+			dashes[i] *= zoom
+		}
+		dc.SetDash(dashes...)
+		it.each(func(offset point) { trace(dc, it.outline, offset, zoom) })
+		if it.width > 0 {
+			dc.Stroke()
+		} else {
+			dc.Fill()
+		}
+	}
+	var out bytes.Buffer
+	if err := png.Encode(&out, paletted(img, colours)); err != nil {
+		return nil, err
+	}
+	return withResolution(out.Bytes(), dpi), nil
+}
+
+func trace(dc *gg.Context, outline []step, offset point, zoom float64) {
+	var last point
+	for _, st := range outline {
+		switch to := st.to.plus(offset); st.verb {
+		case 'M':
+			dc.MoveTo(to.x*zoom, to.y*zoom)
+		case 'L':
+			dc.LineTo(to.x*zoom, to.y*zoom)
+		case 'C':
+			chord := st.to.minus(last)
+			pieces := math.Ceil(math.Sqrt(math.Hypot(chord.x, chord.y)*zoom)) + 1
+			for i := 1.0; i <= pieces; i++ {
+				t := i / pieces
+				a, b, c := last.toward(st.c1, t), st.c1.toward(st.c2, t), st.c2.toward(st.to, t)
+				p := a.toward(b, t).toward(b.toward(c, t), t).plus(offset)
+				dc.LineTo(p.x*zoom, p.y*zoom)
+			}
+		case 'Z':
+			dc.ClosePath()
+		}
+		last = st.to
+	}
+}
+
+// lettering returns the outlines of an item's text.
+func (it item) lettering(buf *sfnt.Buffer) []step {
+	const em = fixed.Int26_6(2048)
+	f := it.face.Face
+	scale := it.face.Font.Size.Points() / float64(em)
+	sin, cos := math.Sincos(it.angle)
+	var pen fixed.Int26_6
+	place := func(p fixed.Point26_6) point {
+		x, y := float64(p.X+pen)*scale, float64(p.Y)*scale
+		return it.at.plus(point{x*cos + y*sin, y*cos - x*sin})
+	}
+	var out []step
+	var previous sfnt.GlyphIndex
+	for _, r := range it.text {
+		// A glyph that cannot be found or measured is the font's empty box.
+		glyph, _ := f.GlyphIndex(buf, r)
+		kern, _ := f.Kern(buf, previous, glyph, em, 0)
+		pen += kern
+		segments, _ := f.LoadGlyph(buf, glyph, em, nil)
+		for _, seg := range segments {
+			switch p := place(seg.Args[0]); seg.Op {
+			case sfnt.SegmentOpMoveTo:
+				out = append(out, step{verb: 'M', to: p})
+			case sfnt.SegmentOpLineTo:
+				out = append(out, step{verb: 'L', to: p})
+			case sfnt.SegmentOpQuadTo:
+				to := place(seg.Args[1])
+				out = append(out, step{'C', out[len(out)-1].to.toward(p, 2.0/3), to.toward(p, 2.0/3), to})
+			case sfnt.SegmentOpCubeTo:
+				out = append(out, step{'C', p, place(seg.Args[1]), place(seg.Args[2])})
+			}
+		}
+		advance, _ := f.GlyphAdvance(buf, glyph, em, 0)
+		pen, previous = pen+advance, glyph
+	}
+	return out
+}
+
+// paletted reduces an opaque image to a few colours. Each new entry is the
+// colour that the palette so far serves worst, weighing frequency against
+// distance, so flat areas keep their colour and rare marks their hue.
+func paletted(img *image.RGBA, colours int) *image.Paletted {
+	const white = 0xffffffff
+	type bin struct {
+		pixel           uint32 // the first seen
+		weight          float64
+		count, distance int
+		entry           uint8
+	}
+	key := func(p uint32) uint32 { return p>>3&31 | p>>6&(31<<5) | p>>9&(31<<10) }
+	bins := make([]bin, 1<<15)
+	var used []*bin
+	for i := 0; i < len(img.Pix); i += 4 {
+		if p := binary.LittleEndian.Uint32(img.Pix[i:]); p != white {
+			b := &bins[key(p)]
+			if b.count++; b.count == 1 {
+				b.pixel, b.distance = p, math.MaxInt
+				used = append(used, b)
+			}
+		}
+	}
+	for _, b := range used {
+		b.weight = math.Sqrt(float64(b.count))
+	}
+	var palette color.Palette
+	for next := uint32(white); len(palette) < colours; {
+		c := color.RGBA{uint8(next), uint8(next >> 8), uint8(next >> 16), 255}
+		for _, b := range used {
+			dr, dg, db := int(uint8(b.pixel))-int(c.R), int(uint8(b.pixel>>8))-int(c.G), int(uint8(b.pixel>>16))-int(c.B)
+			if d := dr*dr + dg*dg + db*db; d < b.distance {
+				b.distance, b.entry = d, uint8(len(palette))
+			}
+		}
+		palette = append(palette, c)
+		if len(used) == 0 {
+			break
+		}
+		worst := slices.MaxFunc(used, func(a, b *bin) int {
+			return cmp.Compare(a.weight*float64(a.distance), b.weight*float64(b.distance))
+		})
+		if worst.distance == 0 {
+			break
+		}
+		next = worst.pixel
+	}
+	out := image.NewPaletted(img.Rect, palette)
+	for i := range out.Pix {
+		if p := binary.LittleEndian.Uint32(img.Pix[4*i:]); p != white {
+			out.Pix[i] = bins[key(p)].entry
+		}
+	}
+	return out
+}
+
+// withResolution adds the pHYs chunk, from which a word processor or a journal
+// learns the printed size.
+func withResolution(file []byte, dpi float64) []byte {
+	const afterHeader = 33
+	perMetre := uint32(math.Round(dpi / 0.0254))
+	chunk := []byte("\x00\x00\x00\x09pHYs")
+	chunk = binary.BigEndian.AppendUint32(chunk, perMetre)
+	chunk = binary.BigEndian.AppendUint32(chunk, perMetre)
+	chunk = append(chunk, 1)
+	chunk = binary.BigEndian.AppendUint32(chunk, crc32.ChecksumIEEE(chunk[4:]))
+	return slices.Insert(file, afterHeader, chunk...)
+}
