@@ -1,0 +1,139 @@
+// Package setup installs what notebooks need, all inside one private folder: a
+// Python environment, the kernel's programs, the library's source and a kernelspec.
+package setup
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"runtime"
+	"sync"
+
+	"github.com/littoral-go/littoral/internal/release"
+)
+
+// Installation says where each part is, or will be once Ensure has run.
+type Installation struct {
+	Home     string // the private folder
+	Source   string // the library's source
+	Checkout bool   // Source is a live checkout, not the binary's own copy
+
+	python, tools, gopls part
+	source               part // unused in a checkout
+	kernel               string
+}
+
+// Locate works out the installation for the working folder. It changes nothing.
+func Locate() (*Installation, error) {
+	home, err := homeFolder()
+	if err != nil {
+		return nil, err
+	}
+	in := &Installation{
+		Home:   home,
+		python: pythonPart(home),
+		tools:  toolPart(home, "kernel", "the Go kernel", "gonb", "goimports"),
+		gopls:  toolPart(home, "gopls", "code completion", "gopls"),
+	}
+	if in.Source, in.Checkout = findCheckout(); !in.Checkout {
+		if in.source, err = sourcePart(home); err != nil {
+			return nil, err
+		}
+		in.Source = in.source.dir
+	}
+	in.kernel = filepath.Join(home, "kernelspec-"+digest([]byte(in.Source)))
+	return in, nil
+}
+
+func homeFolder() (string, error) {
+	if home := os.Getenv(release.EnvHome); home != "" {
+		return filepath.Abs(home)
+	}
+	cache, err := os.UserCacheDir()
+	if err != nil {
+		return "", fmt.Errorf("no folder to install into (%w): set %s to one you can write to", err, release.EnvHome)
+	}
+	return filepath.Join(cache, "littoral"), nil
+}
+
+// Needs says which of the optional parts a command uses.
+type Needs struct {
+	Python     bool // JupyterLab and the notebook runner
+	Completion bool // gopls
+}
+
+// Ensure installs whatever is missing, telling progress what it is doing. With
+// nothing missing it is silent and uses no network.
+func (in *Installation) Ensure(ctx context.Context, needs Needs, progress io.Writer) error {
+	if runtime.GOOS == "windows" {
+		return errors.New("the Go kernel does not run on Windows itself: use WSL or the Docker image")
+	}
+	goProgram, err := FindGo(ctx)
+	if err != nil {
+		return err
+	}
+	if needs.Python && !in.python.ready() {
+		if _, err := FindPython(ctx); err != nil {
+			return err
+		}
+	}
+	if err := os.MkdirAll(in.Home, 0o755); err != nil {
+		return fmt.Errorf("%w: set %s to a folder you can write to", err, release.EnvHome)
+	}
+	log := &reporter{out: progress}
+	var pythonErr error
+	var wg sync.WaitGroup
+	if needs.Python {
+		wg.Go(func() { pythonErr = in.python.ensure(ctx, log) })
+	}
+	err = in.ensureKernel(ctx, goProgram, log)
+	if err == nil && needs.Completion {
+		if err := in.gopls.ensure(ctx, log); err != nil && ctx.Err() == nil {
+			log.say("Going on without code completion: %v", err)
+		}
+	}
+	wg.Wait()
+	if ctx.Err() != nil {
+		return errors.New("set-up was interrupted; the same command will take it up again")
+	}
+	return errors.Join(pythonErr, err)
+}
+
+// Forget marks every part as not installed, so that Ensure makes it afresh.
+func (in *Installation) Forget() error {
+	for _, p := range in.parts() {
+		if err := os.Remove(p.dir); err != nil && !errors.Is(err, os.ErrNotExist) {
+			return err
+		}
+	}
+	return nil
+}
+
+func (in *Installation) parts() []part {
+	if in.Checkout {
+		return []part{in.python, in.tools, in.gopls}
+	}
+	return []part{in.python, in.tools, in.gopls, in.source}
+}
+
+// Python returns the private environment's interpreter.
+func (in *Installation) Python() string { return filepath.Join(in.python.dir, "bin", "python") }
+
+// JupyterEnviron returns this process's environment, changed so that Jupyter
+// sees the Littoral kernel, and neither reads nor writes the user's own settings.
+func (in *Installation) JupyterEnviron() []string {
+	private := filepath.Join(in.Home, "jupyter")
+	return Environ(map[string]string{
+		"JUPYTER_PATH":              in.kernel,
+		"JUPYTER_CONFIG_PATH":       "",
+		"JUPYTER_CONFIG_DIR":        filepath.Join(private, "config"),
+		"JUPYTER_DATA_DIR":          filepath.Join(private, "data"),
+		"JUPYTER_RUNTIME_DIR":       filepath.Join(private, "runtime"),
+		"JUPYTERLAB_DIR":            "",
+		"JUPYTERLAB_SETTINGS_DIR":   "",
+		"JUPYTERLAB_WORKSPACES_DIR": "",
+	})
+}

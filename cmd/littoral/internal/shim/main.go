@@ -1,0 +1,94 @@
+// Command shim starts the Littoral kernel, and stands between GoNB and the two
+// programs GoNB calls for every cell. It acts on the name it is called by:
+//
+//	littoral-kernel  puts itself first on PATH and becomes GoNB
+//	go               gives a new notebook the library, and builds cells without the network
+//	goimports        imports the library's packages without searching the module cache
+package main
+
+import (
+	"errors"
+	"flag"
+	"fmt"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"strings"
+	"syscall"
+
+	"github.com/littoral-go/littoral/internal/release"
+)
+
+// The launcher tells the other two roles where the real programs are.
+const (
+	envGo    = "LITTORAL_GO"
+	envTools = "LITTORAL_TOOLS"
+)
+
+func main() {
+	var err error
+	switch args := os.Args[1:]; filepath.Base(os.Args[0]) {
+	case "go":
+		err = goCommand(args)
+	case "goimports":
+		err = goimports(args)
+	default:
+		err = launch(args)
+	}
+	var exit *exec.ExitError
+	if errors.As(err, &exit) {
+		os.Exit(max(1, exit.ExitCode()))
+	} else if err != nil {
+		fmt.Fprintln(os.Stderr, err)
+		os.Exit(1)
+	}
+}
+
+func launch(args []string) error {
+	fs := flag.NewFlagSet("littoral-kernel", flag.ContinueOnError)
+	source := fs.String("source", "", "folder of the library's source")
+	goProgram := fs.String("go", "", "the go command")
+	tools := fs.String("tools", "", "folder that holds gonb and goimports")
+	gopls := fs.String("gopls", "", "folder that holds gopls")
+	results := fs.String("results", "", "folder of cached results")
+	if err := fs.Parse(args); err != nil {
+		return err
+	}
+	if _, err := os.Stat(filepath.Join(*source, "go.mod")); err != nil {
+		return fmt.Errorf("the library is no longer in %s: run `littoral kernel` again", *source)
+	}
+	self, err := os.Executable()
+	if err != nil {
+		return err
+	}
+	path := []string{filepath.Dir(self)}
+	if os.Getenv(release.EnvBatch) == "" { // only someone typing needs completion
+		path = append(path, *gopls)
+	}
+	path = append(path, os.Getenv("PATH"))
+	env := map[string]string{
+		"PATH":            strings.Join(path, string(os.PathListSeparator)),
+		"CGO_ENABLED":     "0", // as set-up built the cache; no C compiler is needed
+		"GOWORK":          "",
+		"GOOS":            "",
+		"GOARCH":          "",
+		envGo:             *goProgram,
+		envTools:          *tools,
+		release.EnvSource: *source,
+	}
+	if os.Getenv(release.EnvResults) == "" {
+		env[release.EnvResults] = *results
+	}
+	for name, value := range env {
+		if err := os.Setenv(name, value); err != nil {
+			return err
+		}
+	}
+	return become(filepath.Join(*tools, "gonb"), "--kernel", fs.Arg(0), "-raw_error")
+}
+
+// become replaces this process with another program.
+func become(program string, args ...string) error {
+	err := syscall.Exec(program, append([]string{program}, args...), os.Environ())
+	return fmt.Errorf("cannot start %s: %w; run `littoral doctor`", program, err)
+}
