@@ -1,0 +1,194 @@
+package mixed
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/littoral-go/littoral/internal/parallel"
+)
+
+const segmentRows = 512
+
+// rows holds the model linearised at the current effects, and makes every pass
+// over the data. The rest of the fit sees only its cross products.
+type rows struct {
+	*Problem
+	errors  *errorModel
+	p, q, m int // fixed effects, random effects, and q+p+1
+
+	// columns is [Z | X | r]: derivatives by the random and the fixed effects, and
+	// residuals. X is multiplied by the inverse transpose of basis, which makes it
+	// nearly orthonormal, so that cross products keep their precision.
+	columns [][]float64
+	fitted  []float64
+	basis   []float64
+	tasks   []*task
+
+	byGroup        []float64 // for each group, the m vectors Z'column, whitened
+	shared         []float64 // the lower triangle of [X r]'[X r], whitened, over all groups
+	square, lagged []float64
+}
+
+// segment is a run of rows within one group.
+type segment struct {
+	group, lo, hi int
+	cross         []float64
+}
+
+type task struct {
+	segments []segment
+	views    [][]float64
+	scratch  []float64
+	shared   []float64
+}
+
+func newRows(p *Problem, errors *errorModel) *rows {
+	n := len(p.Y)
+	r := &rows{Problem: p, errors: errors, p: len(p.Start), q: len(p.Random), fitted: make([]float64, n)}
+	r.m = r.p + r.q + 1
+	r.columns = slices.Collect(slices.Chunk(make([]float64, r.m*n), n))
+	r.byGroup, r.shared = make([]float64, len(p.Sizes)*r.m*r.q), make([]float64, (r.p+1)*(r.p+1))
+	r.tasks = make([]*task, parallel.Tasks(n))
+	for t := range r.tasks {
+		r.tasks[t] = &task{
+			views: make([][]float64, r.m), shared: make([]float64, len(r.shared)),
+			scratch: make([]float64, r.m*(min(slices.Max(p.Sizes), segmentRows)+1)),
+		}
+	}
+	start := 0
+	for g, size := range p.Sizes {
+		for lo := start; lo < start+size; lo += segmentRows {
+			t := r.tasks[lo*len(r.tasks)/n]
+			t.segments = append(t.segments, segment{g, lo, min(lo+segmentRows, start+size), make([]float64, r.m*r.q)})
+		}
+		start += size
+	}
+	if len(errors.terms) > 0 || p.Serial {
+		r.square = make([]float64, n)
+	}
+	if p.Serial {
+		r.lagged = make([]float64, n)
+	}
+	return r
+}
+
+func (r *rows) eachSegment(work func(t *task, s *segment)) {
+	parallel.For(len(r.tasks), func(i int) {
+		t := r.tasks[i]
+		for s := range t.segments {
+			work(t, &t.segments[s])
+		}
+	})
+}
+
+// linearise evaluates the model at the fixed effects beta and random effects b.
+func (r *rows) linearise(beta, b []float64) {
+	r.eachSegment(func(t *task, s *segment) {
+		for k, c := range r.columns {
+			t.views[k] = c[s.lo:s.hi]
+		}
+		x, fitted := t.views[r.q:r.m-1], r.fitted[s.lo:s.hi]
+		r.Model(s.lo, s.hi, beta, part(b, s.group, r.q), fitted, x, t.views[:r.q])
+		floats.SubTo(t.views[r.m-1], r.Y[s.lo:s.hi], fitted)
+		for i := 0; r.basis != nil && i < r.p; i++ {
+			for j := range i {
+				floats.AddScaled(x[i], -r.basis[i*r.p+j], x[j])
+			}
+			floats.Scale(1/r.basis[i*r.p+i], x[i])
+		}
+	})
+}
+
+// cross forms the whitened cross products, and reports whether they are finite.
+func (r *rows) cross() bool {
+	for _, t := range r.tasks {
+		clear(t.shared)
+	}
+	r.eachSegment(func(t *task, s *segment) {
+		for k, c := range r.columns {
+			t.views[k] = part(t.scratch, k, s.hi-s.lo)
+			r.errors.whiten(t.views[k], c, s.lo)
+			for j := range min(k+1, r.q) {
+				s.cross[k*r.q+j] = floats.Dot(t.views[k], t.views[j])
+				if k < r.q {
+					s.cross[j*r.q+k] = s.cross[k*r.q+j]
+				}
+			}
+			for j := r.q; j <= k; j++ {
+				t.shared[(k-r.q)*(r.p+1)+j-r.q] += floats.Dot(t.views[k], t.views[j])
+			}
+		}
+	})
+	clear(r.byGroup)
+	clear(r.shared)
+	for _, t := range r.tasks {
+		addScaled(r.shared, 1, t.shared)
+		for _, s := range t.segments {
+			addScaled(r.ofGroup(s.group), 1, s.cross)
+		}
+	}
+	return !notFinite(floats.Sum(r.shared) + floats.Sum(r.byGroup))
+}
+
+func (r *rows) ofGroup(g int) []float64 { return part(r.byGroup, g, r.m*r.q) }
+
+// rss is the whitened residual sum of squares.
+func (r *rows) rss() float64 { return r.shared[len(r.shared)-1] }
+
+// chooseBasis takes the Cholesky factor of the current X'X, slightly inflated so
+// that it exists even for dependent columns.
+func (r *rows) chooseBasis() {
+	r.basis = make([]float64, r.p*r.p)
+	for i := range r.p {
+		copy(r.basis[i*r.p:i*r.p+i+1], r.shared[i*(r.p+1):])
+		r.basis[i*r.p+i] = r.basis[i*r.p+i]*(1+1e-12) + 1e-100
+	}
+	if _, ok := cholesky(r.basis, r.p, 0); !ok {
+		r.basis = make([]float64, r.p*r.p)
+		for i := range r.p {
+			r.basis[i*r.p+i] = 1
+		}
+	}
+}
+
+// logDetBasis is what the change of basis takes from log|X'V⁻¹X|.
+func (r *rows) logDetBasis() float64 {
+	sum := 0.0
+	for i := range r.p {
+		sum += 2 * math.Log(r.basis[i*r.p+i])
+	}
+	return sum
+}
+
+// project fills square and lagged for errorModel.differentiate. The columns y
+// are combinations of [Z X r], given for each group as count vectors of length m.
+func (r *rows) project(combinations []float64, count int) {
+	r.eachSegment(func(t *task, s *segment) {
+		from := max(s.lo-1, 0)
+		y, square := t.scratch[:s.hi-from], r.square[s.lo:s.hi]
+		own := y[s.lo-from:]
+		clear(square)
+		if r.Serial {
+			clear(r.lagged[s.lo:s.hi])
+		}
+		for c := range count {
+			clear(y)
+			for k, factor := range part(combinations, s.group*count+c, r.m) {
+				if factor != 0 {
+					floats.AddScaled(y, factor, r.columns[k][from:s.hi])
+				}
+			}
+			for j, v := range own {
+				square[j] += v * v
+			}
+			if r.Serial {
+				lagged := r.lagged[from:s.hi]
+				for j := 1; j < len(y); j++ {
+					lagged[j] += y[j] * y[j-1]
+				}
+			}
+		}
+	})
+}

@@ -1,0 +1,101 @@
+package mixed
+
+import (
+	"context"
+	"math"
+	"slices"
+)
+
+// position is all that the alternation needs to resume.
+type position struct {
+	beta, b, theta []float64
+}
+
+func (f *fitter) position() position {
+	return position{slices.Clone(f.beta), slices.Clone(f.lk.b), slices.Clone(f.opt.theta)}
+}
+
+func (f *fitter) restore(at position) {
+	copy(f.beta, at.beta)
+	copy(f.lk.b, at.b)
+	for k, v := range at.theta {
+		f.opt.theta[k] = min(max(v, f.opt.lower[k]), f.opt.upper[k])
+	}
+	f.opt.known = false
+	f.lk.relinearise(f.beta)
+}
+
+// search finds a solution, from other starts if the first fails, and then looks
+// for a better one.
+func (f *fitter) search(ctx context.Context) {
+	origin := f.position()
+	f.opt.minimise(ctx, len(f.lk.cells), 1e-2, false)
+	if !f.alternate(ctx) {
+		failed := f.position()
+		recovered := slices.ContainsFunc(append(f.otherStarts(origin.theta), origin.theta), func(theta []float64) bool {
+			f.restore(position{origin.beta, origin.b, theta})
+			return f.alternate(ctx)
+		})
+		if !recovered {
+			f.restore(failed)
+			f.opt.deviance = f.lk.value(failed.theta)
+			return
+		}
+	}
+	best, deviance, hessian := f.position(), f.opt.deviance, slices.Clone(f.opt.hessian)
+	for _, theta := range f.otherStarts(best.theta) {
+		// A better maximum for the present linearisation is cheap to find, and only
+		// then is a whole alternation worth running.
+		copy(f.opt.theta, theta)
+		f.opt.known = false
+		f.opt.minimise(ctx, len(f.lk.cells), 1e-2, false)
+		if !slices.Equal(theta[len(f.lk.cells):], best.theta[len(f.lk.cells):]) {
+			f.opt.minimise(ctx, len(theta), 1e-3, false)
+		}
+		if f.opt.deviance > deviance-0.01 {
+			continue
+		}
+		if f.alternate(ctx) && f.opt.deviance < deviance {
+			best, deviance = f.position(), f.opt.deviance
+			copy(hessian, f.opt.hessian)
+		} else {
+			f.restore(best)
+		}
+	}
+	copy(f.opt.theta, best.theta)
+	copy(f.opt.hessian, hessian)
+	f.opt.deviance, f.converged = f.lk.value(best.theta), true
+}
+
+// constPowerStarts are offsets and slopes that put the bend of a constpower
+// term at either end of the data, gently and sharply.
+var constPowerStarts = [][2]float64{{-2, 2}, {-2, -1.5}, {-9, 6}, {-12, -4}, {6, 4}}
+
+// otherStarts varies theta in the parts where several maxima are usual.
+func (f *fitter) otherStarts(theta []float64) [][]float64 {
+	var starts [][]float64
+	vary := func() []float64 {
+		starts = append(starts, slices.Clone(theta))
+		return starts[len(starts)-1]
+	}
+	cells := len(f.lk.cells)
+	for _, size := range []float64{0.2, 3 * max(2, math.Sqrt(dot(theta[:cells], theta)))} {
+		if cells > 0 {
+			start := vary()
+			for k := range cells {
+				start[k] = size * f.opt.start[k]
+			}
+		}
+	}
+	for _, t := range f.lk.errors.terms {
+		for _, s := range constPowerStarts {
+			if t.kind == ConstPower && s[1] >= f.opt.lower[t.at+1] {
+				copy(vary()[t.at:], s[:])
+			}
+		}
+	}
+	if e := f.lk.errors; e.timeUnit > 0 {
+		vary()[e.serialAt] = -2
+	}
+	return starts
+}

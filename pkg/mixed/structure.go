@@ -1,0 +1,96 @@
+package mixed
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/littoral-go/littoral/pkg/formula"
+)
+
+// Variance says how the residual standard deviation σ·g changes between rows.
+// It is text, such as "exp*power", "power(age)" or "ident(site)"; the zero value
+// is a constant variance. g is a function of the fitted value μ unless a column
+// is named, and * multiplies factors.
+type Variance string
+
+// The variance functions of the fitted value.
+const (
+	Power      Variance = "power"      // g = |μ|^θ
+	Exp        Variance = "exp"        // g = exp(θμ)
+	ConstPower Variance = "constpower" // g = θ₁ + |μ|^θ₂
+)
+
+// Ident gives each level of a column its own residual standard deviation.
+func Ident(column string) Variance { return Variance("ident").Of(column) }
+
+// Of makes one variance function depend on a column in place of the fitted value.
+func (v Variance) Of(column string) Variance {
+	return v + "(" + Variance(formula.Quote(column)) + ")"
+}
+
+// Times multiplies two variance functions.
+func (v Variance) Times(other Variance) Variance {
+	if v == "" || other == "" {
+		return v + other
+	}
+	return v + "*" + other
+}
+
+// Correlation says how errors within a group are related. It is text, "ar1" or
+// "car1(time)"; the zero value is independence.
+type Correlation string
+
+// AR1 gives rows k apart in the same group the correlation ρ^k.
+const AR1 Correlation = "ar1"
+
+// CAR1 gives rows of a group that lie t apart in a column the correlation ρ^t.
+func CAR1(column string) Correlation { return Correlation("car1(" + formula.Quote(column) + ")") }
+
+// VarianceTerm is one factor of the residual standard deviation, with its data.
+type VarianceTerm struct {
+	// Kind is Power, Exp or ConstPower. It is empty for a term with Strata.
+	Kind Variance
+	// Column names Covariate in the results.
+	Column string
+	// Covariate is what the function depends on. Nil means the fitted value.
+	Covariate []float64
+	// Strata gives each row's position in Levels. The first level is the reference.
+	Strata []int
+	Levels []string
+}
+
+func (t VarianceTerm) check(n int) error {
+	if t.Kind == "" {
+		if len(t.Strata) != n || slices.Min(t.Strata) < 0 || slices.Max(t.Strata) >= len(t.Levels) {
+			return fmt.Errorf("a per-stratum variance needs, for each of the %d rows, a position in Levels", n)
+		}
+		return nil
+	}
+	if !slices.Contains([]Variance{Power, Exp, ConstPower}, t.Kind) {
+		return fmt.Errorf("variance %q is not known: use power, exp or constpower", t.Kind)
+	}
+	if t.Covariate != nil && (len(t.Covariate) != n || slices.ContainsFunc(t.Covariate, notFinite)) {
+		return fmt.Errorf("variance %s needs a finite covariate for each of the %d rows", t.Kind, n)
+	}
+	return nil
+}
+
+// names lists the term's parameters.
+func (t VarianceTerm) names() []string {
+	if t.Kind == "" {
+		names := make([]string, len(t.Levels)-1)
+		for i := range names {
+			names[i] = "ratio." + t.Column + t.Levels[i+1]
+		}
+		return names
+	}
+	label := string(t.Kind)
+	if t.Covariate != nil {
+		label = strings.TrimSuffix(label+"."+t.Column, ".")
+	}
+	if t.Kind == ConstPower {
+		return []string{label + ".const", label + ".power"}
+	}
+	return []string{label}
+}

@@ -1,0 +1,152 @@
+package mixed
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
+)
+
+// Variance parameters are optimised on a standardised covariate x, where they
+// are of order 1 and nearly independent of σ:
+//
+//	power, exp   log g = θx               (x from log|μ|, or from μ)
+//	constpower   log g = log(1 + exp(a + θx))
+//	ident        log g = θ of the row's stratum
+//
+// The limits stop a variance from collapsing on a single row, where the
+// likelihood is unbounded.
+const (
+	maxSlope    = 8
+	maxOffset   = 25
+	maxLogRatio = 10
+)
+
+// shape is what turns a term's parameters into log g for any row.
+type shape struct {
+	kind           Variance
+	at, size       int // position in θ
+	centre, spread float64
+}
+
+func (s *shape) raw(v float64) float64 {
+	if s.kind == Exp {
+		return v
+	}
+	return math.Log(max(math.Abs(v), 1e-300))
+}
+
+func (s *shape) standardise(v float64) float64 { return (s.raw(v) - s.centre) / s.spread }
+
+// calibrate chooses the standardisation, leaving out zeros, which have no logarithm.
+func (s *shape) calibrate(values []float64) {
+	raw := make([]float64, 0, len(values))
+	for _, v := range values {
+		if v != 0 || s.kind == Exp {
+			raw = append(raw, s.raw(v))
+		}
+	}
+	s.centre, s.spread = stat.MeanStdDev(raw, nil)
+	if !(s.spread > 1e-10*math.Abs(s.centre)) {
+		s.spread = 1
+	}
+}
+
+// logG evaluates the term for one row, given its covariate or its stratum.
+func (s *shape) logG(theta []float64, v float64, stratum int) float64 {
+	switch {
+	case s.kind == ConstPower:
+		g, _ := softplus(theta[s.at] + theta[s.at+1]*s.standardise(v))
+		return g
+	case s.kind != "":
+		return theta[s.at] * s.standardise(v)
+	case stratum > 0 && stratum <= s.size:
+		return theta[s.at+stratum-1]
+	}
+	return 0
+}
+
+// softplus returns log(1 + exp(z)) and its derivative.
+func softplus(z float64) (value, slope float64) {
+	if z > 36 {
+		return z, 1
+	}
+	e := math.Exp(z)
+	return math.Log(1 + e), e / (1 + e)
+}
+
+// term is a variance term being fitted.
+type term struct {
+	shape
+	VarianceTerm
+	x     []float64 // the standardised covariate
+	share []float64 // constpower: the part of g that is the power
+}
+
+func (t *term) load(values []float64, lo, hi int) {
+	for i := lo; i < hi; i++ {
+		t.x[i] = t.standardise(values[i])
+	}
+}
+
+// add adds the term to logG on rows lo to hi-1.
+func (t *term) add(theta, logG []float64, lo, hi int) {
+	own := theta[t.at : t.at+t.size]
+	switch t.kind {
+	case ConstPower:
+		for i := lo; i < hi; i++ {
+			var g float64
+			g, t.share[i] = softplus(own[0] + own[1]*t.x[i])
+			logG[i] += g
+		}
+	case Power, Exp:
+		floats.AddScaled(logG[lo:hi], own[0], t.x[lo:hi])
+	default:
+		for i := lo; i < hi; i++ {
+			if s := t.Strata[i]; s > 0 {
+				logG[i] += own[s-1]
+			}
+		}
+	}
+}
+
+// chain turns derivatives by each row's log g into derivatives by the parameters.
+func (t *term) chain(byLogG, gradient []float64) {
+	own := gradient[t.at : t.at+t.size]
+	clear(own)
+	switch t.kind {
+	case ConstPower:
+		for i, d := range byLogG {
+			own[0] += d * t.share[i]
+			own[1] += d * t.share[i] * t.x[i]
+		}
+	case Power, Exp:
+		own[0] = floats.Dot(byLogG, t.x)
+	default:
+		for i, s := range t.Strata {
+			if s > 0 {
+				own[s-1] += byLogG[i]
+			}
+		}
+	}
+}
+
+// natural appends the parameters as users know them, positive ones as
+// logarithms, and returns what the change of form adds to log σ.
+func (s *shape) natural(theta, out []float64) ([]float64, float64) {
+	own := theta[s.at : s.at+s.size]
+	switch s.kind {
+	case ConstPower:
+		power := own[1] / s.spread
+		logConst := power*s.centre - own[0]
+		return append(out, logConst, power), -logConst
+	case Power, Exp:
+		return append(out, own[0]/s.spread), -own[0] / s.spread * s.centre
+	}
+	return append(out, own...), 0
+}
+
+// degenerate reports that one part of a constpower term is lost beside the other.
+func (t *term) degenerate() bool {
+	return t.kind == ConstPower && (floats.Max(t.share) < 1e-4 || floats.Min(t.share) > 1-1e-4)
+}
