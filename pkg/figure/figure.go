@@ -22,10 +22,12 @@ import (
 	"github.com/littoral-go/littoral/pkg/figure/internal/scene"
 )
 
-// A PNG for the screen is stored in a notebook and must be small; a saved one
-// must be fit to print.
+// A PNG for the screen is stored in a notebook and must be small, so a busy
+// figure gets a coarser one; a saved PNG must be fit to print.
 const (
 	screenDPI, screenColours = 96, 96
+	busyDPI, busyColours     = 72, 32
+	busyPieces               = 1000
 	printDPI, printColours   = 300, 256
 )
 
@@ -137,7 +139,12 @@ func (f *Figure) SVG() ([]byte, error) {
 // PNG returns the figure as a small PNG image for the screen. A PNG written by
 // Save has 300 dots per inch.
 func (f *Figure) PNG() ([]byte, error) {
-	return f.render(func(s *scene.Scene) ([]byte, error) { return s.PNG(screenDPI, screenColours) })
+	return f.render(func(s *scene.Scene) ([]byte, error) {
+		if s.Pieces() > busyPieces {
+			return s.PNG(busyDPI, busyColours)
+		}
+		return s.PNG(screenDPI, screenColours)
+	})
 }
 
 // PDF returns the figure as a one-page PDF with embedded fonts.

@@ -2,6 +2,7 @@ package figure
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
@@ -55,6 +56,7 @@ type grid struct {
 	width, height vg.Length // of one panel's data area
 	left, bottom  vg.Length // the margins of the whole grid
 	right         vg.Length
+	labels        vg.Length // the part of left taken by the y axis
 	gapX, gapY    vg.Length
 	heading       vg.Length // room for a panel's title
 }
@@ -98,8 +100,9 @@ func (c chart) arrange(size vg.Point, xLabel, yLabel vg.Length) (grid, error) {
 			g.y[i] = g.y[0].orOwn(i == 0 || c.freeY, g.y[i].scale, g.height, false)
 			depthY = max(depthY, g.y[i].depth)
 		}
-		g.left, g.bottom, g.right = max(depthY+ownY+yLabel, before), depthX+ownX+xLabel, max(after, 2)
-		g.gapX, g.gapY = max(panelGap, after+4), g.heading+5+ownX
+		g.labels = depthY + ownY + yLabel
+		g.left, g.bottom, g.right = max(g.labels, before), depthX+ownX+xLabel, max(after, 2)
+		g.gapX, g.gapY = max(panelGap, after+4), g.heading+8+ownX
 		if c.freeY {
 			g.gapX += depthY
 		}
@@ -159,6 +162,7 @@ func (c chart) draw(s *scene.Scene, area vg.Rectangle, budget int) error {
 			Canvas: draw.Canvas{Canvas: s, Rectangle: vg.Rectangle{Min: corner, Max: corner.Add(vg.Point{X: g.width, Y: g.height})}},
 			scene:  s, x: g.x[i], y: g.y[i], looks: k, budget: budget / len(c.panels), crowded: marks > budget,
 		}
+		a.backdrop = slices.ContainsFunc(p.layers, func(l layer) bool { return l.kind == lineLayer })
 		a.drawGrid()
 		for _, l := range p.layers {
 			a.drawLayer(l)
@@ -167,7 +171,7 @@ func (c chart) draw(s *scene.Scene, area vg.Rectangle, budget int) error {
 	}
 	axisText.block(s, xLines, left+whole.X/2, top-whole.Y-g.bottom+axisText.height(xLines), alignMiddle)
 	for i, text := range yLines {
-		at := vg.Point{X: left - g.left + (vg.Length(i)+0.5)*axisText.leading(), Y: top - whole.Y/2}
+		at := vg.Point{X: left - g.labels + (vg.Length(i)+0.5)*axisText.leading(), Y: top - whole.Y/2}
 		at.Y = min(at.Y, area.Max.Y-axisText.width(text)/2)
 		axisText.write(s, text, at, alignMiddle, math.Pi/2)
 	}
@@ -190,11 +194,12 @@ func (c chart) marks() int {
 // plotArea is the data area of one panel.
 type plotArea struct {
 	draw.Canvas
-	scene   *scene.Scene
-	x, y    axis
-	looks   looks
-	budget  int  // symbols allowed
-	crowded bool // the chart has more points than its budget
+	scene    *scene.Scene
+	x, y     axis
+	looks    looks
+	budget   int  // symbols allowed
+	crowded  bool // the chart has more points than its budget
+	backdrop bool // curves are drawn over the points
 }
 
 func (a plotArea) at(x, y float64) vg.Point {

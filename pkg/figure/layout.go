@@ -15,7 +15,7 @@ const (
 	chartGap       = 16
 	simulatedLabel = "Simulated data"
 	// markBudget is the number of symbols beyond which a figure is thinned.
-	markBudget = 1800
+	markBudget = 1600
 )
 
 var errNoRoom = errors.New("the figure is too small for its panels, labels and legend: make it larger with Sized")

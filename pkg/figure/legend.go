@@ -89,7 +89,7 @@ func (c chart) legend() legend {
 		}
 	}
 	groups = slices.DeleteFunc(groups, func(e legendEntry) bool { return e.keyWidth() == 0 })
-	if len(groups) == 0 || c.onePerPanel() {
+	if len(groups) == 0 || k.apart {
 		return legend{entries: named}
 	}
 	if more := len(groups) - maxLegendGroups; more > 0 {

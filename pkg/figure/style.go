@@ -88,6 +88,7 @@ type looks struct {
 	order  []string
 	index  map[string]int
 	dashes bool // lines differ in their dashes as well as their colour
+	apart  bool // each group has its own panel, and needs no symbol of its own
 }
 
 func (c chart) looks() looks {
@@ -109,8 +110,9 @@ func (c chart) looks() looks {
 			dashedLines = dashedLines || l.isDashed && l.group != ""
 		}
 	}
+	k.apart = c.onePerPanel()
 	// Dashes cannot tell groups apart where they already mean something else.
-	k.dashes = !dashedLines && (!symbols || len(k.order) > distinctColours) && !c.onePerPanel()
+	k.dashes = !dashedLines && (!symbols || len(k.order) > distinctColours) && !k.apart
 	return k
 }
 

@@ -27,6 +27,9 @@ func (a plotArea) drawPoints(l layer) {
 		var cell vg.Length
 		spots, cell = a.thin(l)
 		radius, shades = min(max(0.5*cell, 1.3), radius), []float64{0.4, 0.55, 0.75, 0.95}
+		if a.backdrop {
+			shades = []float64{0.25, 0.33, 0.41, 0.5}
+		}
 	} else {
 		for i := range l.x {
 			if p := a.at(l.x[i], l.y[i]); a.Contains(p) {
@@ -61,6 +64,9 @@ func (a plotArea) drawPoints(l layer) {
 		}
 		group := groupOf(first.row)
 		outline, width := symbol(group, radius)
+		if a.looks.apart {
+			outline, width = symbol(0, radius)
+		}
 		a.SetColor(translucent(a.looks.colour(l, group), min(opacity*shades[shadeOf(first)], 1)))
 		a.scene.Symbols(outline, width, places)
 	}

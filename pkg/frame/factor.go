@@ -59,7 +59,7 @@ func factorOf(df dataframe.DataFrame, c int) Factor {
 			var ok bool
 			if code, ok = seen[s]; !ok {
 				code = -1
-				if t := strings.TrimSpace(s); t != "" && t != "NaN" && t != "NA" {
+				if t := strings.TrimSpace(s); !isMissing(t) || t == "-" { // "-" may be the opposite of "+"
 					code, f.Levels = len(f.Levels), append(f.Levels, s)
 				}
 				seen[s] = code

@@ -33,7 +33,7 @@ type item struct {
 	width   float64 // of the stroke; 0 for a fill
 	dashes  []float64
 	places  []point // if any, the outline is a symbol repeated at each
-	radius  float64 // set if the symbol is a disc
+	radius  float64 // set if the symbol is a circle
 	crowded bool    // the places have yet to be thinned
 
 	text  string
@@ -125,12 +125,12 @@ func (s *Scene) zoom() float64 { return math.Sqrt(math.Abs(s.a*s.d - s.b*s.c)) }
 // Stroke implements vg.Canvas.
 func (s *Scene) Stroke(p vg.Path) {
 	if s.state.width > 0 {
-		s.add(item{colour: s.colour, outline: s.outline(p), width: s.state.width * s.zoom(), dashes: s.dashes})
+		s.add(p, item{colour: s.colour, width: s.state.width * s.zoom(), dashes: s.dashes})
 	}
 }
 
 // Fill implements vg.Canvas.
-func (s *Scene) Fill(p vg.Path) { s.add(item{colour: s.colour, outline: s.outline(p)}) }
+func (s *Scene) Fill(p vg.Path) { s.add(p, item{colour: s.colour}) }
 
 // FillString implements vg.Canvas.
 func (s *Scene) FillString(f font.Face, pt vg.Point, text string) {

@@ -66,7 +66,7 @@ func (it item) sameStroke(other item) bool {
 
 func (it item) pathStyle() string {
 	switch {
-	case it.radius > 0: // a disc is a very short line with round ends
+	case it.radius > 0 && it.width == 0: // a disc is a very short line with round ends
 		return fmt.Sprintf(`%s stroke-width="%d" stroke-linecap="round"`, paint("stroke", it.colour), tenths(2*it.radius))
 	case it.width == 0:
 		return paint("fill", it.colour)
@@ -120,7 +120,12 @@ type pathData struct {
 func (d *pathData) item(it item) {
 	it.each(func(offset point) {
 		x, y := tenths(offset.x), tenths(offset.y)
-		if it.radius > 0 {
+		if r := tenths(it.radius); r > 0 && it.width > 0 {
+			d.to('m', x+r, y)
+			d.out = fmt.Appendf(d.out, "a%d %d 0 1 0 0 1z", r, r)
+			return
+		}
+		if it.radius > 0 && it.width == 0 {
 			d.to('m', x, y)
 			d.to('l', x+1, y) // some viewers skip a line of no length
 			return

@@ -34,8 +34,8 @@ func (s *Scene) Symbols(outline vg.Path, width vg.Length, places []vg.Point) {
 
 // add records an outline. A small one that repeats one of the last few becomes
 // another place of it, which is how the scatter of a wrapped plot is recognised.
-func (s *Scene) add(it item) {
-	if len(it.outline) < 2 || it.colour.A == 0 {
+func (s *Scene) add(path vg.Path, it item) {
+	if it.outline = s.outline(path); len(it.outline) < 2 || it.colour.A == 0 {
 		return
 	}
 	start := it.outline[0].to
@@ -44,6 +44,9 @@ func (s *Scene) add(it item) {
 	}) {
 		s.items = append(s.items, it)
 		return
+	}
+	if len(path) == 3 && path[1].Type == vg.ArcComp && path[1].Angle == 2*math.Pi && path[2].Type == vg.CloseComp && len(it.outline) == 6 {
+		start, it.radius = s.place(path[1].Pos), path[1].Radius.Points()*s.zoom()
 	}
 	shift(it.outline, start)
 	// A cross is two strokes, so its twin is two items back.
@@ -90,6 +93,15 @@ func (s *Scene) finished() []item {
 		it.crowded = false
 	}
 	return s.items
+}
+
+// Pieces returns the number of outlines, symbols and texts in the scene.
+func (s *Scene) Pieces() int {
+	n := 0
+	for _, it := range s.finished() {
+		n += max(len(it.places), 1)
+	}
+	return n
 }
 
 // each calls draw with the offset of every copy of the outline.

@@ -1,0 +1,254 @@
+package frame
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+)
+
+// sighting counts the cells of one kind in a column, and remembers the first.
+type sighting struct {
+	n, row int
+	cell   string
+}
+
+func (s *sighting) see(row int, cell string) {
+	if s.n++; s.n == 1 {
+		s.row, s.cell = row, cell
+	}
+}
+
+// column is what the first pass learns of a position, and what it then decides.
+type column struct {
+	name     string
+	position int
+
+	numbers, words, bounds, failures sighting
+	point, comma                     sighting // numbers that need a decimal point, or a comma
+	maybePoint, maybeComma           sighting // 1.234 and 1,234
+	percentages, bare, sentinels     sighting
+	shapes                           shape // of all the numbers together
+	codes, lettered, measures        int
+	longest                          int  // the length of the longest number
+	plus                             bool // "+" is among the labels, so "-" is one too
+
+	deep bool // other values are below -99, so -999 may be a true one
+
+	asText  bool
+	decimal byte
+}
+
+func (r *reader) declaredMissing(cell string) bool {
+	return slices.ContainsFunc(r.Missing, func(m string) bool { return strings.EqualFold(strings.TrimSpace(m), cell) })
+}
+
+func (r *reader) observe(c *column, row int, cell string) {
+	if cell == "" {
+		return
+	}
+	if r.Missing != nil && r.declaredMissing(cell) {
+		return
+	}
+	h := shapeOf(cell)
+	switch {
+	case h != 0:
+		c.numbers.see(row, cell)
+		c.longest = max(c.longest, len(cell))
+		if isCode(cell) {
+			c.codes++
+		}
+		if cell == "-999" || cell == "-9999" {
+			c.sentinels.see(row, cell)
+		} else if cell[0] == '-' && digits(cell[1:]) >= 3 {
+			c.deep = true
+		}
+	case isMissing(cell):
+		return
+	case isSpreadsheetError(cell):
+		c.failures.see(row, cell)
+		return
+	case isCensored(cell):
+		c.bounds.see(row, cell)
+		number, _, _ := bound(cell)
+		h = shapeOf(number)
+	default:
+		c.words.see(row, cell)
+		c.plus = c.plus || cell == "+"
+		if isLettered(cell) {
+			c.lettered++
+		}
+		if isMeasure(cell) {
+			c.measures++
+		}
+		return
+	}
+	c.shapes |= h
+	switch {
+	case h.ambiguous():
+		if strings.Contains(cell, ",") {
+			c.maybeComma.see(row, cell)
+		} else {
+			c.maybePoint.see(row, cell)
+		}
+	case h&withComma == 0:
+		c.point.see(row, cell)
+	case h&withPoint == 0:
+		c.comma.see(row, cell)
+	}
+	if h&percentage != 0 {
+		c.percentages.see(row, cell)
+	} else if cell != "0" {
+		c.bare.see(row, cell)
+	}
+}
+
+// isMeasure reports whether a cell is a number followed by a unit, as in "12.5 mm".
+func isMeasure(cell string) bool {
+	if !isDigit(cell[0]) && cell[0] != '-' {
+		return false
+	}
+	unit := strings.TrimLeft(cell, "0123456789.,-")
+	return shapeOf(cell[:len(cell)-len(unit)]) != 0 && slices.Contains(units, strings.ToLower(strings.TrimSpace(unit)))
+}
+
+// survey is the first pass over the rows beneath the header.
+type survey struct {
+	*reader
+	layout
+	columns []column
+	rows    int
+	skip    []int // the numbers of the rows that are not data, in order
+
+	held            []row // what may be notes or totals, if no data follow
+	labels          map[string]bool
+	short, repeated sighting
+}
+
+func (r *reader) survey(rows source, l layout) (*survey, error) {
+	s := &survey{reader: r, layout: l, labels: map[string]bool{}, columns: make([]column, len(l.names))}
+	var failure error
+	err := rows(func(row row) bool {
+		failure = s.visit(row)
+		return failure == nil
+	})
+	if err = cmp.Or(err, failure); err != nil {
+		return nil, err
+	}
+	for _, row := range s.held {
+		s.skip = append(s.skip, row.number)
+	}
+	slices.Sort(s.skip)
+	if s.rows == 0 {
+		return nil, fmt.Errorf("there are no rows of data beneath the column names in row %d", l.header)
+	}
+	if l.units != 0 {
+		r.warn("row %d was taken for units and left out", l.units)
+	}
+	if s.repeated.n > 0 {
+		r.warn("row %d%s repeats the column names and was left out", s.repeated.row, more(s.repeated))
+	}
+	if s.short.n > 0 {
+		r.warn("row %d%s has fewer cells than there are columns; the last ones were read as missing", s.short.row, more(s.short))
+	}
+	if len(s.held) > 0 {
+		first := s.held[0]
+		r.warn("row %d%s, at the end, was taken for a note or a total and left out: %s", first.number,
+			more(sighting{n: len(s.held)}), quote(strings.TrimSpace(strings.Join(first.cells, " "))))
+	}
+	return s, nil
+}
+
+func more(s sighting) string {
+	if s.n < 2 {
+		return ""
+	}
+	return fmt.Sprintf(" (and %d more)", s.n-1)
+}
+
+func (s *survey) visit(r row) error {
+	const mostHeld = 50
+	switch {
+	case r.number <= s.header:
+		return nil
+	case r.number == s.units || s.isComment(r):
+		s.skip = append(s.skip, r.number)
+		return nil
+	case s.isHeader(r):
+		s.repeated.see(r.number, "")
+		s.skip = append(s.skip, r.number)
+		return nil
+	case len(s.held) < mostHeld && s.mayBeFooter(r):
+		r.cells = slices.Clone(r.cells)
+		s.held = append(s.held, r)
+		return nil
+	}
+	for _, held := range s.held {
+		s.labels[summaryWord(held)] = true
+		if err := s.take(held); err != nil {
+			return err
+		}
+	}
+	s.held = s.held[:0]
+	return s.take(r)
+}
+
+func (s *survey) isHeader(r row) bool {
+	if r.cells[0] != s.names[0] || len(s.numeric) == 0 || isNumberLike(r.cell(s.numeric[0])) {
+		return false
+	}
+	return slices.Equal(r.cells[:extent(r.cells)], s.names[:extent(s.names)])
+}
+
+func (s *survey) isComment(r row) bool {
+	if first := r.cells[0]; !strings.HasPrefix(first, "#") || isMissing(first) || isSpreadsheetError(first) {
+		return false
+	}
+	numbers, _ := r.count(s.numeric)
+	return numbers == 0 && (len(s.numeric) > 0 || len(r.cells) < len(s.names))
+}
+
+// mayBeFooter is true of a row of totals, and of words with no numbers beside them.
+func (s *survey) mayBeFooter(r row) bool {
+	const shortTable = 10
+	if len(s.numeric) == 0 || len(s.names) == 1 {
+		return false
+	}
+	if word := summaryWord(r); word != "" && !s.labels[word] {
+		// In a short table "media" is more likely the middle of the shore.
+		return s.rows > shortTable || filled(r.cells) < filled(s.names) || word != "media" && word != "média"
+	}
+	if cell := r.cell(s.numeric[0]); cell != "" && isDigit(cell[0]) {
+		return false
+	}
+	if filled(r.cells) == 1 {
+		cell := r.cells[extent(r.cells)-1]
+		return !isNumberLike(cell) && !isMissing(cell)
+	}
+	numbers, words := r.count(s.numeric)
+	return numbers == 0 && words > 0 && len(r.cells) != len(s.names)
+}
+
+func (s *survey) take(r row) error {
+	n, want := extent(r.cells), len(s.names)
+	switch {
+	case s.separator == anySpace && n != want:
+		return fmt.Errorf("row %d has %d cells between spaces, but row %d names %d columns: write NA in every empty cell and put labels with spaces in quotation marks, or name another separator %s",
+			r.number, n, s.header, want, option("Separator", "separator"))
+	case s.separator != 0 && n > want:
+		return fmt.Errorf("row %d has %d cells, but row %d names %d columns, so %s has no column: look for a decimal comma or a separator outside quotation marks, or say which row holds the names %s",
+			r.number, n, s.header, want, quote(r.cells[n-1]), option("HeaderRow", "header-row"))
+	case s.separator != 0 && len(r.cells) < extent(s.names):
+		s.short.see(r.number, "")
+	}
+	for len(s.columns) < n {
+		s.columns = append(s.columns, column{})
+	}
+	if s.rows++; s.rows*len(s.columns) > maxCells {
+		return errTooManyCells
+	}
+	for i, cell := range r.cells[:n] {
+		s.observe(&s.columns[i], r.number, cell)
+	}
+	return nil
+}
