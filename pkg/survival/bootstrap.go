@@ -1,0 +1,282 @@
+package survival
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"strings"
+
+	"github.com/go-gota/gota/dataframe"
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/littoral-go/littoral/internal/jsonnum"
+	"github.com/littoral-go/littoral/pkg/polyfit"
+	"github.com/littoral-go/littoral/pkg/resample"
+	"github.com/littoral-go/littoral/pkg/table"
+)
+
+// BootstrapOptions says what [Bootstrap] refits and how it draws. By default it
+// draws single rows.
+type BootstrapOptions struct {
+	Model Model
+	// Replicates is 1000 by default.
+	Replicates int
+	Seed       uint64
+	// Level is 0.95 by default.
+	Level float64
+	// Blocks names columns whose combinations are drawn whole: use it when rows of
+	// one block, such as a pool, are not independent.
+	Blocks []string
+	// Within names columns within whose combinations rows are drawn, so that each
+	// keeps its size.
+	Within []string
+}
+
+// Intervals holds percentile intervals for the parameters, and a band for the curve.
+type Intervals struct {
+	Fit   *Result
+	Level float64
+	// Lower, Upper and SE come from the replicates that had a peak.
+	Lower, Upper, SE Parameters
+	// Density, BandLower and BandUpper trace the band point by point. It comes
+	// from every replicate that converged, peak or no peak.
+	Density, BandLower, BandUpper []float64
+	// Of the Replicates, Failed did not converge and NoPeak had no peak.
+	Replicates, Failed, NoPeak int
+	Seed                       uint64
+	// Scheme says what was drawn.
+	Scheme   string
+	Warnings []string
+}
+
+const (
+	mostReplicates = 1_000_000
+	// leastUsable is the fewest replicates from which a 95% limit means anything.
+	leastUsable = 20
+)
+
+// Bootstrap refits the model to resampled data. It measures how much an estimate
+// varies, and does not remove a method's bias. For WLS with a Covariance, whose
+// rows cannot be repeated, it resamples the decorrelated residuals.
+func Bootstrap(ctx context.Context, df dataframe.DataFrame, options BootstrapOptions) (*Intervals, error) {
+	out := &Intervals{Level: cmp.Or(options.Level, 0.95), Replicates: cmp.Or(options.Replicates, 1000), Seed: options.Seed,
+		Lower: unknown(), Upper: unknown(), SE: unknown()}
+	switch {
+	case !(out.Level > 0 && out.Level < 1):
+		return nil, fmt.Errorf("the level is %v: give a proportion such as 0.95", out.Level)
+	case out.Replicates < leastUsable || out.Replicates > mostReplicates:
+		return nil, fmt.Errorf("the number of bootstrap replicates is %d: choose from %d to %d", out.Replicates, leastUsable, mostReplicates)
+	case len(options.Blocks) > 0 && len(options.Within) > 0:
+		return nil, errors.New("the bootstrap draws either whole blocks or rows within blocks, not both")
+	}
+	d, err := load(df, options.Model, slices.Concat(options.Blocks, options.Within)...)
+	if err != nil {
+		return nil, err
+	}
+	if err := d.check(d.model); err != nil {
+		return nil, err
+	}
+	out.Fit = d.result(&d.sample, d.model, d.model.Method.Name())
+	if out.Warnings = slices.Clone(out.Fit.Warnings); !out.Fit.Converged {
+		out.Replicates = 0
+		return out, nil
+	}
+	draw, err := out.drawer(d, options)
+	if err != nil {
+		return nil, err
+	}
+	replicates, err := resample.MapWith(ctx, out.Replicates, out.Seed, newScratch, func(s *scratch, _ int, rng *rand.Rand) (r replicate) {
+		r.curve, r.peak, r.outcome = draw(s, rng).refit(d.model)
+		return r
+	})
+	if err != nil {
+		return nil, err
+	}
+	out.summarise(replicates)
+	return out, nil
+}
+
+type replicate struct {
+	curve   polyfit.Curve
+	peak    Parameters
+	outcome outcome
+}
+
+// scratch is one worker's memory.
+type scratch struct {
+	sample
+	chosen, labels []int
+}
+
+func newScratch() *scratch { return new(scratch) }
+
+// drawer returns the function that makes one resampled data set, and names its scheme.
+func (out *Intervals) drawer(d *dataset, options BootstrapOptions) (func(*scratch, *rand.Rand) *sample, error) {
+	all := make([]int, len(d.rows))
+	for i := range all {
+		all[i] = i
+	}
+	columns := slices.Concat(options.Blocks, options.Within)
+	blocks, name := d.blocks(columns, all), strings.Join(columns, " × ")
+	choose := blocks.DrawWithin
+	switch out.Scheme = "rows"; {
+	case d.model.Covariance != nil && len(columns) > 0:
+		return nil, errors.New("a covariance already says how the rows are related: leave out the bootstrap's blocks")
+	case d.model.Covariance != nil:
+		out.Scheme = "decorrelated residuals"
+		return residualDrawer(d, out.Fit, all), nil
+	case len(options.Blocks) > 0 && len(blocks) < 2, len(options.Within) > 0 && len(blocks) == len(all):
+		return nil, fmt.Errorf("%s makes %d blocks of %d rows, so every bootstrap sample would be the same: choose other blocks", name, len(blocks), len(all))
+	case len(options.Blocks) > 0:
+		choose, out.Scheme = blocks.DrawWhole, fmt.Sprintf("whole blocks of %s (%d blocks)", name, len(blocks))
+		if len(blocks) < 10 {
+			out.Warnings = append(out.Warnings, fmt.Sprintf("With only %d blocks to draw from, the intervals are likely to be too narrow.", len(blocks)))
+		}
+	case len(options.Within) > 0:
+		if out.Scheme = "rows within " + name; len(all) < 5*len(blocks) {
+			out.Warnings = append(out.Warnings, "With fewer than 5 rows to a block, drawing within blocks makes the intervals too narrow.")
+		}
+	}
+	return func(s *scratch, rng *rand.Rand) *sample {
+		s.chosen = choose(rng, s.chosen[:0])
+		return s.take(&d.sample, s.chosen)
+	}, nil
+}
+
+func residualDrawer(d *dataset, fit *Result, all []int) func(*scratch, *rand.Rand) *sample {
+	var factor mat.Cholesky
+	var lower mat.TriDense
+	factor.Factorize(d.covariance(d.model)) // it succeeded in the fit
+	factor.LTo(&lower)
+	n := len(all)
+	white := make([]float64, n)
+	for i := range white {
+		white[i] = (d.survival[i] - fit.At(d.density[i]) - floats.Dot(lower.RawTriangular().Data[i*n:][:i], white[:i])) / lower.At(i, i)
+	}
+	floats.AddConst(-stat.Mean(white, nil), white)
+	floats.Scale(math.Sqrt(float64(n)/float64(max(1, fit.df()))), white)
+	return func(s *scratch, rng *rand.Rand) *sample {
+		s.take(&d.sample, all)
+		for i := range s.survival {
+			s.survival[i] = white[rng.IntN(n)]
+		}
+		for i := n - 1; i >= 0; i-- {
+			s.survival[i] = fit.At(s.density[i]) + floats.Dot(lower.RawTriangular().Data[i*n:][:i+1], s.survival[:i+1])
+		}
+		return &s.sample
+	}
+}
+
+func (out *Intervals) summarise(replicates []replicate) {
+	for _, r := range replicates {
+		switch r.outcome {
+		case failed:
+			out.Failed++
+		case noPeak:
+			out.NoPeak++
+		}
+	}
+	var values []float64
+	limits := func(value func(replicate) float64) (lower, upper, se float64) {
+		values = values[:0]
+		for _, r := range replicates {
+			if v := value(r); !math.IsNaN(v) {
+				values = append(values, v)
+			}
+		}
+		if len(values) < leastUsable {
+			return math.NaN(), math.NaN(), math.NaN()
+		}
+		slices.Sort(values)
+		return resample.Quantile(values, (1-out.Level)/2), resample.Quantile(values, (1+out.Level)/2), stat.StdDev(values, nil)
+	}
+	out.Density = floats.Span(make([]float64, 101), out.Fit.Curve.X.Min, out.Fit.Curve.X.Max)
+	for _, v := range out.Density {
+		lower, upper, _ := limits(func(r replicate) float64 { return r.curve.At(v) })
+		out.BandLower, out.BandUpper = append(out.BandLower, lower), append(out.BandUpper, upper)
+	}
+	lost := out.Failed
+	if out.Fit.HasPeak {
+		var lower, upper, se [4]float64
+		for k := range se {
+			lower[k], upper[k], se[k] = limits(func(r replicate) float64 { return r.peak.Values()[k] })
+		}
+		out.Lower, out.Upper, out.SE, lost = parameters(lower), parameters(upper), parameters(se), out.Failed+out.NoPeak
+	}
+	if float64(lost) > (1-out.Level)*float64(out.Replicates) {
+		out.Warnings = append(out.Warnings, fmt.Sprintf("%d of %d replicates gave no estimate, so the limits understate the uncertainty.", lost, out.Replicates))
+	}
+}
+
+// Table returns the estimates with their bootstrap standard errors and limits.
+func (out *Intervals) Table() table.Table {
+	if out == nil || out.Fit == nil {
+		return table.Table{}
+	}
+	level := fmt.Sprintf(" %.4g%%", 100*out.Level)
+	t := table.New("", nameColumn(), valueColumn("estimate", out.Fit.Estimate), valueColumn("bootstrap SE", out.SE), valueColumn("lower"+level, out.Lower), valueColumn("upper"+level, out.Upper))
+	t.Simulated = out.Fit.Simulated
+	return t
+}
+
+// Report describes the intervals.
+func (out *Intervals) Report() table.Report {
+	if out == nil || out.Fit == nil {
+		return nothing
+	}
+	report := table.Report{Title: "Bootstrap intervals for " + out.Fit.Model.Method.inText(), Warnings: out.Warnings, Simulated: out.Fit.Simulated}
+	if out.Fit.Converged {
+		report.Summary = []string{fmt.Sprintf("%d replicates drawing %s, seed %d: %d did not converge and %d had no peak.", out.Replicates, out.Scheme, out.Seed, out.Failed, out.NoPeak)}
+	}
+	if out.Fit.HasPeak {
+		report.Tables = []table.Table{out.Table()}
+	}
+	return report
+}
+
+// String returns the report as text.
+func (out *Intervals) String() string { return out.Report().String() }
+
+// HTML returns the report as an HTML fragment.
+func (out *Intervals) HTML() string { return out.Report().HTML() }
+
+// Frame returns [Intervals.Table] as a data frame.
+func (out *Intervals) Frame() dataframe.DataFrame { return out.Table().Frame() }
+
+// MarshalJSON writes the limits, the band and the counts.
+func (out *Intervals) MarshalJSON() ([]byte, error) {
+	if out == nil || out.Fit == nil {
+		return []byte("null"), nil
+	}
+	type limits struct {
+		estimateJSON
+		Lower number `json:"lower"`
+		Upper number `json:"upper"`
+	}
+	return json.Marshal(struct {
+		Converged    bool                `json:"converged"`
+		Label        string              `json:"label"`
+		Level        float64             `json:"level"`
+		Scheme       string              `json:"scheme"`
+		Seed         uint64              `json:"seed"`
+		Replicates   int                 `json:"replicates"`
+		Failed       int                 `json:"failed"`
+		NoPeak       int                 `json:"noPeak"`
+		Coefficients named[limits]       `json:"coefficients"`
+		Band         map[string][]number `json:"band"`
+		Simulated    bool                `json:"simulated"`
+		Warnings     []string            `json:"warnings"`
+	}{out.Fit.Converged, out.Fit.Label, out.Level, out.Scheme, out.Seed, out.Replicates, out.Failed, out.NoPeak,
+		byName(func(k int) limits {
+			return limits{estimateJSON{number(out.Fit.Estimate.Values()[k]), number(out.SE.Values()[k])}, number(out.Lower.Values()[k]), number(out.Upper.Values()[k])}
+		}),
+		map[string][]number{"density": jsonnum.Floats(out.Density), "lower": jsonnum.Floats(out.BandLower), "upper": jsonnum.Floats(out.BandUpper)},
+		out.Fit.Simulated, list(out.Warnings)})
+}

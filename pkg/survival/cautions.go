@@ -1,0 +1,76 @@
+package survival
+
+import (
+	"fmt"
+	"slices"
+
+	"gonum.org/v1/gonum/stat/distuv"
+)
+
+// cautions names values that a density or a proportion should not have.
+func (s *sample) cautions() []string {
+	var out []string
+	note := func(values []float64, what, advice string, bad func(float64) bool) {
+		count := 0
+		for _, v := range values {
+			if bad(v) {
+				count++
+			}
+		}
+		if first := slices.IndexFunc(values, bad); first >= 0 {
+			out = append(out, fmt.Sprintf("%s in %d of %d rows, first in row %d (%.4g). %s", what, count, len(values), s.rows[first]+1, values[first], advice))
+		}
+	}
+	advice := "They were fitted as they are; check for arrivals or miscounts."
+	if len(s.survival) > 0 && slices.Max(s.survival) > 5 {
+		advice = "They were fitted as they are. Divide percentages by 100; for numbers of survivors, name the column of initial numbers."
+	}
+	note(s.survival, "Survival is outside 0 to 1", advice, func(v float64) bool { return v < 0 || v > 1 })
+	note(s.density, "Density is negative", "They were fitted as they are.", func(v float64) bool { return v < 0 })
+	return out
+}
+
+// cautions says what to be careful of in a converged fit.
+func (r *Result) cautions() []string {
+	var out []string
+	add := func(format string, args ...any) { out = append(out, fmt.Sprintf(format, args...)) }
+	m, p := r.Model, r.Estimate
+	low, high := r.Curve.X.Min, r.Curve.X.Max
+	switch {
+	case !r.HasPeak:
+		add("No peak within the observed densities, so smax, Vopt, b0 and b1 are not defined. Fitted survival goes from %.3g at density %.4g to %.3g at %.4g.",
+			r.At(low), low, r.At(high), high)
+	case p.Smax > 1:
+		add("The peak is above 1 (smax = %.4g), which a proportion cannot be: do not read it as a survival rate.", p.Smax)
+	case p.Smax > r.Curve.Y.Max+0.1*(r.Curve.Y.Max-r.Curve.Y.Min):
+		add("The peak (smax = %.3g) is well above the highest survival observed, %.3g: the data do not reach it.", p.Smax, r.Curve.Y.Max)
+	}
+	if r.HasPeak && max(r.At(low), r.At(high)) > p.Smax {
+		end := "highest"
+		if r.At(low) > r.At(high) {
+			end = "lowest"
+		}
+		add("The peak is only a local one: the curve is higher at the %s density.", end)
+	}
+	if r.HasPeak && p.B0 < r.critical()*r.SE.B0 {
+		add("The hump may be chance: the 95%% interval of b0 includes 0.")
+	}
+	switch {
+	case r.df() == 0:
+		add("With %d rows the curve passes through every point, and says nothing of its own uncertainty.", r.N)
+	case r.df() < 5:
+		add("There are only %d rows for %d coefficients: expect the curve to change much with a few more.", r.N, m.Degree+1)
+	}
+	if m.usesClasses() && len(m.Classes) == 0 {
+		add("There are too few rows for two density classes, so this fit is the same as OLS.")
+	}
+	if m.Method == IRLS && m.Phi < 1 {
+		add("With phi below 1, IRLS has many minima and no standard errors; this is the one reached from OLS.")
+	}
+	if m.Method == LOLS && m.AbsoluteErrors && r.df() > 0 {
+		if tail := (distuv.ChiSquared{K: float64(r.df())}).CDF(r.Objective); tail < 0.005 || tail > 0.995 {
+			add("The scatter is %.2g times what the absolute error SDs imply, and the standard errors are wrong by as much: check the SDs, or take them as relative.", r.Sigma)
+		}
+	}
+	return out
+}

@@ -1,0 +1,252 @@
+package survival
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"strings"
+
+	"github.com/go-gota/gota/dataframe"
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/littoral-go/littoral/pkg/resample"
+	"github.com/littoral-go/littoral/pkg/table"
+)
+
+// Fits is several curves side by side. One that fails does not stop the others.
+type Fits struct {
+	Title string
+	// By is what differs between them: "method", a column, or "density error SD".
+	By        string
+	Results   []*Result
+	Simulated bool
+}
+
+// FitAll fits the paper's six methods, which gives its Table 2, and the structural
+// fit too if the model has a DensityError. LOLS keeps the paper's scaling unless
+// an error SD is also given for survival. Model.Method is ignored.
+func FitAll(df dataframe.DataFrame, model Model) (*Fits, error) {
+	model.Method = LOLS
+	model, err := model.checked()
+	if err != nil {
+		return nil, err
+	}
+	d, err := loadAll(df, model)
+	if err != nil {
+		return nil, err
+	}
+	if err := d.check(d.model); err != nil {
+		return nil, err
+	}
+	fits := &Fits{Title: "The survival curve by each method", By: "method", Simulated: d.selection.Simulated}
+	for _, method := range methods {
+		if method != Structural || model.DensityError > 0 {
+			fits.Results = append(fits.Results, d.result(&d.sample, d.model.as(method), method.Name()))
+		}
+	}
+	return fits, nil
+}
+
+// FitBy fits a curve for each value of the column by. With by "", the one curve
+// is that of all rows.
+func FitBy(df dataframe.DataFrame, model Model, by string) (*Fits, error) {
+	if by == "" {
+		r, err := Fit(df, model)
+		if err != nil {
+			return nil, err
+		}
+		r.Label = "all rows"
+		return &Fits{"The survival curve, by " + r.Model.Method.inText(), "group", []*Result{r}, r.Simulated}, nil
+	}
+	d, err := load(df, model, by)
+	if err != nil {
+		return nil, err
+	}
+	return d.fitBy(by), nil
+}
+
+func (d *dataset) fitBy(by string) *Fits {
+	factor := d.selection.Factor(by)
+	fits := &Fits{Title: fmt.Sprintf("The survival curve of each %s, by %s", factor.Name, d.model.Method.inText()), By: factor.Name, Simulated: d.selection.Simulated}
+	members := make([][]int, len(factor.Levels))
+	for i, code := range factor.Codes {
+		members[code] = append(members[code], i)
+	}
+	for code, level := range factor.Levels {
+		fits.Results = append(fits.Results, d.result(new(sample).take(&d.sample, members[code]), d.model, level))
+	}
+	return fits
+}
+
+// SensitivityOptions says what [Sensitivity] varies.
+type SensitivityOptions struct {
+	// Model.Method is ignored.
+	Model Model
+	// DensityErrors are the SDs to try; 0 gives OLS. By default there are seven,
+	// from 0 to 1.5 times Model.DensityError or, without that, to 0.6 times the SD
+	// of the observed densities.
+	DensityErrors []float64
+}
+
+// Sensitivity repeats the structural fit over a range of error SDs for density,
+// which is seldom known exactly.
+func Sensitivity(ctx context.Context, df dataframe.DataFrame, options SensitivityOptions) (*Fits, error) {
+	options.Model.Method = OLS
+	model, err := options.Model.checked()
+	if err != nil {
+		return nil, err
+	}
+	top := 1.5 * model.DensityError
+	d, err := loadAll(df, model.as(Structural))
+	if err != nil {
+		return nil, err
+	}
+	if err := d.check(d.model); err != nil {
+		return nil, err
+	}
+	sds := slices.Sorted(slices.Values(options.DensityErrors))
+	if len(sds) == 0 {
+		if top == 0 {
+			top = 0.6 * stat.StdDev(d.density, nil)
+		}
+		for k := range 7 {
+			sds = append(sds, top*float64(k)/6)
+		}
+	}
+	if !(sds[0] >= 0) || math.IsInf(sds[len(sds)-1], 0) {
+		return nil, errors.New("each error SD to try must be a positive number, or 0")
+	}
+	results, err := resample.Map(ctx, len(sds), 0, func(i int, _ *rand.Rand) *Result {
+		m := d.model
+		if m.DensityError = sds[i]; sds[i] == 0 {
+			m = m.as(OLS)
+		}
+		return d.result(&d.sample, m, fmt.Sprintf("%.3g", sds[i]))
+	})
+	if err != nil {
+		return nil, err
+	}
+	return &Fits{"The structural fit as the error SD of density varies", "density error SD", results, d.selection.Simulated}, nil
+}
+
+// Get returns the fit with that label, such as "LOLS" or a group's name, or nil.
+// Methods may be named in either spelling.
+func (f *Fits) Get(label string) *Result {
+	if f == nil {
+		return nil
+	}
+	for _, want := range []string{label, Method(strings.ToLower(label)).Name()} {
+		if i := slices.IndexFunc(f.Results, func(r *Result) bool { return r != nil && r.Label == want }); i >= 0 {
+			return f.Results[i]
+		}
+	}
+	return nil
+}
+
+// Err returns the cause of each fit that did not converge, or nil if all did.
+func (f *Fits) Err() error {
+	if f == nil || len(f.Results) == 0 {
+		return errors.New("there are no survival fits")
+	}
+	var errs []error
+	for _, r := range f.Results {
+		errs = append(errs, r.Err())
+	}
+	return errors.Join(errs...)
+}
+
+func (f *Fits) present() []*Result {
+	if f == nil {
+		return nil
+	}
+	return slices.DeleteFunc(slices.Clone(f.Results), func(r *Result) bool { return r == nil })
+}
+
+// Table returns a row for each fit, with the parameters and their standard errors.
+func (f *Fits) Table() table.Table {
+	if f == nil {
+		return table.Table{}
+	}
+	var labels, states []string
+	var sizes []int
+	var estimates, errs []Parameters
+	for _, r := range f.present() {
+		state := "peak"
+		if !r.Converged {
+			state = "no estimate"
+		} else if !r.HasPeak {
+			state = "no peak"
+		}
+		labels, states, sizes = append(labels, r.Label), append(states, state), append(sizes, r.N)
+		estimates, errs = append(estimates, r.Estimate), append(errs, r.SE)
+	}
+	t := table.New("", table.Text(f.By, labels...), table.Counts("n", sizes...), table.Text("outcome", states...))
+	t.Columns = slices.Concat(t.Columns, parameterColumns("", estimates), parameterColumns("SE ", errs))
+	t.Simulated = f.Simulated
+	return t
+}
+
+// warnings states each once, after the labels of the fits it applies to.
+func (f *Fits) warnings() []string {
+	var order []string
+	labels, results := map[string][]string{}, f.present()
+	for _, r := range results {
+		for _, w := range r.Warnings {
+			if labels[w] == nil {
+				order = append(order, w)
+			}
+			labels[w] = append(labels[w], r.Label)
+		}
+	}
+	for i, w := range order {
+		if len(labels[w]) < len(results) {
+			order[i] = fmt.Sprintf("[%s] %s", strings.Join(labels[w], ", "), w)
+		}
+	}
+	return order
+}
+
+// Report describes the fits.
+func (f *Fits) Report() table.Report {
+	results := f.present()
+	if len(results) == 0 {
+		return nothing
+	}
+	t := f.Table()
+	for _, r := range results {
+		if settings := r.settings(); f.By == "method" && settings != "" {
+			t.Notes = append(t.Notes, r.Label+": "+strings.ToLower(settings[:1])+settings[1:])
+		}
+	}
+	if !slices.ContainsFunc(results, func(r *Result) bool { return r.HasPeak }) {
+		t.Columns = t.Columns[:3] // the rest would all be blank
+	}
+	return table.Report{Title: f.Title, Tables: []table.Table{t}, Warnings: f.warnings(), Simulated: f.Simulated}
+}
+
+// String returns the report as text.
+func (f *Fits) String() string { return f.Report().String() }
+
+// HTML returns the report as an HTML fragment.
+func (f *Fits) HTML() string { return f.Report().HTML() }
+
+// Frame returns [Fits.Table] as a data frame.
+func (f *Fits) Frame() dataframe.DataFrame { return f.Table().Frame() }
+
+// MarshalJSON writes each fit as [Result.MarshalJSON] does.
+func (f *Fits) MarshalJSON() ([]byte, error) {
+	if f == nil {
+		return []byte("null"), nil
+	}
+	return json.Marshal(struct {
+		Converged bool      `json:"converged"`
+		By        string    `json:"by"`
+		Fits      []*Result `json:"fits"`
+		Simulated bool      `json:"simulated"`
+		Warnings  []string  `json:"warnings"`
+	}{f.Err() == nil, f.By, f.Results, f.Simulated, list(f.warnings())})
+}

@@ -1,0 +1,246 @@
+package survival
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/go-gota/gota/dataframe"
+
+	"github.com/littoral-go/littoral/pkg/resample"
+)
+
+// PermutationOptions says what [Permute] compares.
+type PermutationOptions struct {
+	Model Model
+	// By names the column of groups.
+	By string
+	// Within names the columns of blocks, such as site and season. Labels move
+	// only among rows that agree in all of them.
+	Within []string
+	// Permutations is the number for each pair of groups, 1000 by default.
+	Permutations int
+	Seed         uint64
+	// Holm adjusts each parameter's p-values for the number of pairs.
+	Holm bool
+	// Alpha is the p-value at or below which Vopt differs, 0.05 by default.
+	Alpha float64
+}
+
+// Comparison holds the curve of each group and the tests between them.
+type Comparison struct {
+	// Options is what was asked for, with its defaults filled in.
+	Options  PermutationOptions
+	Groups   *Fits
+	Tests    []PairTest
+	Warnings []string
+}
+
+// PairTest compares two groups. The p-values of a parameter not tested are NaN.
+type PairTest struct {
+	A, B string
+	// Difference is A's estimate less B's.
+	Difference Parameters
+	// P is (b+1)/(m+1), where b of the m permutations Used gave a difference at
+	// least as large, in either direction.
+	P Parameters
+	// Adjusted is P after Holm's adjustment, or P itself without it.
+	Adjusted Parameters
+	// Cautious is P with every permutation that was not Used counted as extreme.
+	Cautious Parameters
+	// Each permutation was Used, or had a fit that Failed, or a curve with NoPeak.
+	Used, Failed, NoPeak int
+	// Note says why some or all parameters were not tested.
+	Note string
+}
+
+const mostGroups = 30
+
+// Permute tests each pair of groups by exchanging their labels within blocks and
+// refitting both curves, which gives the paper's Table 1. Vopt is tested first.
+// The other parameters are measured from it, so they are tested only where it
+// does not differ.
+//
+// Permutations in which a fit fails or has no peak have no difference to compare.
+// The test is conditional on both fits having a peak, as the real ones do, and
+// the others are counted in the result.
+func Permute(ctx context.Context, df dataframe.DataFrame, options PermutationOptions) (*Comparison, error) {
+	options.Permutations, options.Alpha = cmp.Or(options.Permutations, 1000), cmp.Or(options.Alpha, 0.05)
+	switch {
+	case options.By == "":
+		return nil, errors.New("name the column of groups to compare")
+	case options.Permutations < 1 || options.Permutations > mostReplicates:
+		return nil, fmt.Errorf("the number of permutations is %d: choose from 1 to %d", options.Permutations, mostReplicates)
+	case !(options.Alpha > 0 && options.Alpha < 1):
+		return nil, fmt.Errorf("alpha is %v: give a proportion such as 0.05", options.Alpha)
+	}
+	d, err := load(df, options.Model, append([]string{options.By}, options.Within...)...)
+	if err != nil {
+		return nil, err
+	}
+	options.Model = d.model
+	factor := d.selection.Factor(options.By)
+	if n := len(factor.Levels); n > mostGroups {
+		return nil, fmt.Errorf("%s has %d groups, and pairwise tests take at most %d: merge or filter them", factor.Name, n, mostGroups)
+	}
+	c := &Comparison{Options: options, Groups: d.fitBy(options.By)}
+	var pairs []*pair
+	for a := range factor.Levels {
+		for b := a + 1; b < len(factor.Levels); b++ {
+			if p := c.addTest(d, factor.Codes, a, b); p != nil {
+				pairs = append(pairs, p)
+			}
+		}
+	}
+	m := options.Permutations
+	if len(pairs)*m > 10*mostReplicates {
+		return nil, fmt.Errorf("%d pairs of groups with %d permutations each is too many: ask for fewer", len(pairs), m)
+	}
+	shuffles, err := resample.MapWith(ctx, len(pairs)*m, options.Seed, newScratch, func(s *scratch, i int, rng *rand.Rand) shuffle {
+		return pairs[i/m].shuffled(s, d.model, rng)
+	})
+	if err != nil {
+		return nil, err
+	}
+	for k, p := range pairs {
+		c.Tests[p.test].count(shuffles[k*m:(k+1)*m], d.model.Degree)
+	}
+	c.decide()
+	return c, nil
+}
+
+// pair is the rows of two groups, labelled 0 and 1.
+type pair struct {
+	sample
+	test   int
+	labels []int
+	blocks resample.Blocks
+}
+
+// addTest lists the test of groups a and b, and returns their rows if it can be run.
+func (c *Comparison) addTest(d *dataset, codes []int, a, b int) *pair {
+	first, second := c.Groups.Results[a], c.Groups.Results[b]
+	c.Tests = append(c.Tests, PairTest{A: first.Label, B: second.Label, Difference: difference(first.Estimate, second.Estimate), P: unknown(), Cautious: unknown()})
+	test := &c.Tests[len(c.Tests)-1]
+	for _, r := range []*Result{first, second} {
+		if !r.HasPeak {
+			if test.Note = r.Label + " has no peak"; !r.Converged {
+				test.Note = r.Label + " has no estimate"
+			}
+			return nil
+		}
+	}
+	chosen := where(nil, codes, a, b)
+	p := &pair{test: len(c.Tests) - 1, labels: make([]int, len(chosen)), blocks: d.blocks(c.Options.Within, chosen)}
+	p.take(&d.sample, chosen)
+	for i, row := range chosen {
+		if codes[row] == b {
+			p.labels[i] = 1
+		}
+	}
+	for _, rows := range p.blocks {
+		if slices.ContainsFunc(rows, func(i int) bool { return p.labels[i] != p.labels[rows[0]] }) {
+			return p
+		}
+	}
+	test.Note = "no block holds both groups"
+	return nil
+}
+
+func difference(a, b Parameters) Parameters {
+	return Parameters{a.Smax - b.Smax, a.Vopt - b.Vopt, a.B0 - b.B0, a.B1 - b.B1}
+}
+
+type shuffle struct {
+	difference Parameters
+	outcome    outcome
+}
+
+func (p *pair) shuffled(s *scratch, m Model, rng *rand.Rand) shuffle {
+	s.labels = append(s.labels[:0], p.labels...)
+	p.blocks.Shuffle(rng, s.labels)
+	var peaks [2]Parameters
+	for label := range peaks {
+		s.chosen = where(s.chosen, s.labels, label)
+		var result outcome
+		if _, peaks[label], result = s.take(&p.sample, s.chosen).refit(m); result != peaked {
+			return shuffle{outcome: result}
+		}
+	}
+	return shuffle{difference: difference(peaks[0], peaks[1])}
+}
+
+func (t *PairTest) count(shuffles []shuffle, degree int) {
+	var extreme [4]int
+	for _, s := range shuffles {
+		switch s.outcome {
+		case failed:
+			t.Failed++
+		case noPeak:
+			t.NoPeak++
+		default:
+			t.Used++
+			for k, observed := range t.Difference.Values() {
+				// The margin keeps a tie a tie, whatever the order of the rows.
+				if math.Abs(s.difference.Values()[k]) >= math.Abs(observed)*(1-1e-7) {
+					extreme[k]++
+				}
+			}
+		}
+	}
+	if t.Used == 0 {
+		t.Note = "no permutation gave two peaks"
+		return
+	}
+	var p, cautious [4]float64
+	for k, b := range extreme {
+		p[k], cautious[k] = resample.PValue(b, t.Used), resample.PValue(b+t.Failed+t.NoPeak, len(shuffles))
+	}
+	if t.P, t.Cautious = parameters(p), parameters(cautious); degree == 2 {
+		t.P.B1, t.Cautious.B1 = math.NaN(), math.NaN()
+	}
+}
+
+// decide applies Holm's adjustment and the rule of Vopt first, and warns.
+func (c *Comparison) decide() {
+	c.adjust()
+	for i := range c.Tests {
+		if t := &c.Tests[i]; t.Adjusted.Vopt <= c.Options.Alpha {
+			p, cautious := unknown(), unknown()
+			p.Vopt, cautious.Vopt = t.P.Vopt, t.Cautious.Vopt
+			t.P, t.Cautious, t.Note = p, cautious, "Vopt differs, so the rest are not tested"
+		}
+	}
+	c.adjust()
+	c.Warnings = c.Groups.warnings()
+	if len(c.Tests) == 0 {
+		c.Warnings = append(c.Warnings, c.Groups.By+" has only one group, so there is nothing to compare.")
+	}
+	for _, t := range c.Tests {
+		for k, name := range ParameterNames() {
+			if cautious := t.Cautious.Values()[k]; t.Adjusted.Values()[k] <= c.Options.Alpha && cautious > c.Options.Alpha {
+				c.Warnings = append(c.Warnings, fmt.Sprintf("The difference in %s between %s and %s rests on setting aside %d permutations that gave no estimate; counting them as extreme gives p = %.3f.",
+					name, t.A, t.B, t.Failed+t.NoPeak, cautious))
+			}
+		}
+	}
+}
+
+func (c *Comparison) adjust() {
+	var columns [4][]float64
+	for k := range columns {
+		for _, t := range c.Tests {
+			columns[k] = append(columns[k], t.P.Values()[k])
+		}
+		if c.Options.Holm {
+			columns[k] = resample.Holm(columns[k])
+		}
+	}
+	for i := range c.Tests {
+		c.Tests[i].Adjusted = Parameters{columns[0][i], columns[1][i], columns[2][i], columns[3][i]}
+	}
+}

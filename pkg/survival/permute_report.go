@@ -1,0 +1,107 @@
+package survival
+
+import (
+	"encoding/json"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/go-gota/gota/dataframe"
+
+	"github.com/littoral-go/littoral/pkg/table"
+)
+
+// Table returns a row for each pair, with its p-values (adjusted, if Holm's
+// adjustment was asked for) and the fate of its permutations.
+func (c *Comparison) Table() table.Table {
+	if c == nil || c.Groups == nil {
+		return table.Table{}
+	}
+	var pairs, notes []string
+	var p []Parameters
+	var used, fails, flat []int
+	for _, t := range c.Tests {
+		pairs, notes, p = append(pairs, t.A+" – "+t.B), append(notes, t.Note), append(p, t.Adjusted)
+		used, fails, flat = append(used, t.Used), append(fails, t.Failed), append(flat, t.NoPeak)
+	}
+	t := table.New("Permutation p-values", table.Text("pair", pairs...))
+	if c.Options.Holm {
+		t.Title += ", Holm-adjusted"
+	}
+	for _, column := range parameterColumns("p ", p) {
+		t.Columns = append(t.Columns, table.PValues(column.Name, column.Values...))
+	}
+	t.Columns = append(t.Columns, table.Counts("used", used...), table.Counts("failed", fails...), table.Counts("no peak", flat...))
+	if slices.ContainsFunc(notes, func(note string) bool { return note != "" }) {
+		t.Columns = append(t.Columns, table.Text("note", notes...))
+	}
+	scheme := "freely"
+	if len(c.Options.Within) > 0 {
+		scheme = "within " + strings.Join(c.Options.Within, " × ")
+	}
+	t.Notes = []string{fmt.Sprintf("%d permutations for each pair, exchanging labels %s; seed %d. The p-values come from those used, in which both curves had a peak.",
+		c.Options.Permutations, scheme, c.Options.Seed)}
+	t.Simulated = c.Groups.Simulated
+	return t
+}
+
+// Report describes the groups and the tests.
+func (c *Comparison) Report() table.Report {
+	if c == nil || c.Groups == nil {
+		return nothing
+	}
+	report := c.Groups.Report()
+	if report.Warnings = c.Warnings; len(c.Tests) > 0 {
+		report.Tables = append(report.Tables, c.Table())
+	}
+	return report
+}
+
+// String returns the report as text.
+func (c *Comparison) String() string { return c.Report().String() }
+
+// HTML returns the report as an HTML fragment.
+func (c *Comparison) HTML() string { return c.Report().HTML() }
+
+// Frame returns [Comparison.Table] as a data frame.
+func (c *Comparison) Frame() dataframe.DataFrame { return c.Table().Frame() }
+
+// MarshalJSON writes the fit of each group and the test of each pair.
+func (c *Comparison) MarshalJSON() ([]byte, error) {
+	if c == nil || c.Groups == nil {
+		return []byte("null"), nil
+	}
+	type parameterTest struct {
+		Difference number `json:"difference"`
+		P          number `json:"p"`
+		Adjusted   number `json:"pAdjusted"`
+		Cautious   number `json:"pCautious"`
+	}
+	type pairTest struct {
+		A          string               `json:"a"`
+		B          string               `json:"b"`
+		Parameters named[parameterTest] `json:"parameters"`
+		Used       int                  `json:"used"`
+		Failed     int                  `json:"failed"`
+		NoPeak     int                  `json:"noPeak"`
+		Note       string               `json:"note,omitempty"`
+	}
+	tests := make([]pairTest, len(c.Tests))
+	for i, t := range c.Tests {
+		tests[i] = pairTest{t.A, t.B, byName(func(k int) parameterTest {
+			return parameterTest{number(t.Difference.Values()[k]), number(t.P.Values()[k]), number(t.Adjusted.Values()[k]), number(t.Cautious.Values()[k])}
+		}), t.Used, t.Failed, t.NoPeak, t.Note}
+	}
+	return json.Marshal(struct {
+		By           string     `json:"by"`
+		Groups       []*Result  `json:"groups"`
+		Within       []string   `json:"within"`
+		Permutations int        `json:"permutations"`
+		Seed         uint64     `json:"seed"`
+		Holm         bool       `json:"holm"`
+		Alpha        float64    `json:"alpha"`
+		Tests        []pairTest `json:"tests"`
+		Simulated    bool       `json:"simulated"`
+		Warnings     []string   `json:"warnings"`
+	}{c.Groups.By, c.Groups.Results, list(c.Options.Within), c.Options.Permutations, c.Options.Seed, c.Options.Holm, c.Options.Alpha, tests, c.Groups.Simulated, list(c.Warnings)})
+}

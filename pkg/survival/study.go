@@ -1,0 +1,178 @@
+package survival
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/go-gota/gota/dataframe"
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/littoral-go/littoral/pkg/resample"
+	"github.com/littoral-go/littoral/pkg/table"
+)
+
+// StudyOptions says how [Study] tries the methods.
+type StudyOptions struct {
+	// Methods are OLS, LOLS and, if density has error, the structural fit by default.
+	Methods []Method
+	// Samples is 200 by default.
+	Samples int
+	Seed    uint64
+	// DensityError is the SD told to the structural fit: the design's by default.
+	DensityError float64
+}
+
+// Accuracy is how each method did against a known truth.
+type Accuracy struct {
+	Design  Design
+	Samples int
+	Seed    uint64
+	Methods []MethodAccuracy
+}
+
+// MethodAccuracy summarises the samples in which one method found a peak.
+type MethodAccuracy struct {
+	Method    Method
+	Estimates []Parameters
+	// Bias is the mean error, BiasSE its simulation error, and RMSE the root mean
+	// squared error.
+	Bias, BiasSE, RMSE Parameters
+	// Coverage is the share of 95% Wald intervals that held the truth.
+	Coverage Parameters
+	// In the other samples the fit Failed or had NoPeak.
+	Failed, NoPeak int
+}
+
+// Study simulates samples from the design, fits each by each method, and measures
+// bias and the coverage of the 95% intervals. LOLS uses the paper's scaling.
+func Study(ctx context.Context, design Design, options StudyOptions) (*Accuracy, error) {
+	out := &Accuracy{Design: design, Samples: cmp.Or(options.Samples, 200), Seed: options.Seed}
+	if _, _, err := design.draw(resample.Stream(options.Seed, 0)); err != nil {
+		return nil, err
+	}
+	if out.Samples < 2 || out.Samples > mostReplicates {
+		return nil, fmt.Errorf("the number of samples is %d: choose from 2 to %d", out.Samples, mostReplicates)
+	}
+	told := cmp.Or(options.DensityError, design.DensityError)
+	if len(options.Methods) == 0 {
+		if options.Methods = []Method{OLS, LOLS}; told > 0 {
+			options.Methods = append(options.Methods, Structural)
+		}
+	}
+	models := make([]Model, len(options.Methods))
+	for j, method := range options.Methods {
+		m, err := Model{Density: "density", Survival: "survival", Method: method, DensityError: told}.checked()
+		if err != nil {
+			return nil, err
+		}
+		models[j] = m.as(m.Method)
+	}
+	trials, err := resample.Map(ctx, out.Samples, out.Seed, func(_ int, rng *rand.Rand) []trial {
+		s, _, err := design.draw(rng)
+		row := slices.Repeat([]trial{{outcome: failed}}, len(models))
+		for j := 0; j < len(models) && err == nil; j++ {
+			var curve Result
+			if curve.Curve, curve.Estimate, row[j].outcome = s.refit(models[j]); row[j].outcome == peaked {
+				curve.Model, curve.N, curve.SE = models[j], design.N, standardErrors(curve.Curve, curve.Estimate.Vopt)
+				row[j].estimate = curve.Estimate
+				row[j].lower, row[j].upper = curve.Interval()
+			}
+		}
+		return row
+	})
+	if err != nil {
+		return nil, err
+	}
+	for j, m := range models {
+		out.Methods = append(out.Methods, score(m.Method, design.Truth, trials, j))
+	}
+	return out, nil
+}
+
+type trial struct {
+	estimate, lower, upper Parameters
+	outcome                outcome
+}
+
+func score(method Method, truth Parameters, trials [][]trial, j int) MethodAccuracy {
+	a := MethodAccuracy{Method: method}
+	var errs [4][]float64
+	var bias, se, rmse, coverage [4]float64
+	for _, row := range trials {
+		switch t := row[j]; t.outcome {
+		case failed:
+			a.Failed++
+		case noPeak:
+			a.NoPeak++
+		default:
+			a.Estimates = append(a.Estimates, t.estimate)
+			for k, want := range truth.Values() {
+				e := t.estimate.Values()[k] - want
+				errs[k], rmse[k] = append(errs[k], e), rmse[k]+e*e
+				if t.lower.Values()[k] <= want && want <= t.upper.Values()[k] {
+					coverage[k]++
+				}
+			}
+		}
+	}
+	n := float64(len(a.Estimates))
+	for k := range errs {
+		mean, sd := stat.MeanStdDev(errs[k], nil)
+		bias[k], se[k], rmse[k], coverage[k] = mean, sd/math.Sqrt(n), math.Sqrt(rmse[k]/n), coverage[k]/n
+	}
+	a.Bias, a.BiasSE, a.RMSE, a.Coverage = parameters(bias), parameters(se), parameters(rmse), parameters(coverage)
+	return a
+}
+
+// Table returns a row for each parameter and method.
+func (a *Accuracy) Table() table.Table {
+	if a == nil {
+		return table.Table{}
+	}
+	var names, labels []string
+	var truth, mean, bias, se, rmse, coverage []float64
+	for k, name := range ParameterNames() {
+		for _, m := range a.Methods {
+			want := a.Design.Truth.Values()[k]
+			names, labels, truth = append(names, name), append(labels, m.Method.Name()), append(truth, want)
+			mean, bias, se = append(mean, want+m.Bias.Values()[k]), append(bias, m.Bias.Values()[k]), append(se, m.BiasSE.Values()[k])
+			rmse, coverage = append(rmse, m.RMSE.Values()[k]), append(coverage, 100*m.Coverage.Values()[k])
+		}
+	}
+	t := table.New("", table.Text("parameter", names...), table.Text("method", labels...), table.Decimals("truth", 4, truth...), table.Decimals("mean", 4, mean...),
+		table.Decimals("bias", 4, bias...), table.Decimals("SE of bias", 4, se...), table.Decimals("RMSE", 4, rmse...), table.Decimals("coverage %", 0, coverage...))
+	t.Notes, t.Simulated = []string{"Coverage is how often the 95% Wald interval held the truth."}, true
+	return t
+}
+
+// Report describes the study.
+func (a *Accuracy) Report() table.Report {
+	if a == nil || len(a.Methods) == 0 {
+		return nothing
+	}
+	report := table.Report{Title: "Survival estimators against a known truth", Tables: []table.Table{a.Table()}, Simulated: true,
+		Summary: []string{fmt.Sprintf("%d samples of %d records, seed %d; error SD %g on density and %g on survival.",
+			a.Samples, a.Design.N, a.Seed, a.Design.DensityError, a.Design.SurvivalError)}}
+	for _, m := range a.Methods {
+		if m.Failed+m.NoPeak > 0 {
+			report.Summary = append(report.Summary, fmt.Sprintf("Left out for %s: %d that did not converge and %d with no peak.", m.Method.inText(), m.Failed, m.NoPeak))
+		}
+	}
+	return report
+}
+
+// String returns the report as text.
+func (a *Accuracy) String() string { return a.Report().String() }
+
+// HTML returns the report as an HTML fragment.
+func (a *Accuracy) HTML() string { return a.Report().HTML() }
+
+// Frame returns [Accuracy.Table] as a data frame.
+func (a *Accuracy) Frame() dataframe.DataFrame { return a.Table().Frame() }
+
+// MarshalJSON writes the report.
+func (a *Accuracy) MarshalJSON() ([]byte, error) { return a.Report().MarshalJSON() }
