@@ -164,7 +164,7 @@ func (o *oblique) descend() error {
 		for ; ; doublings-- {
 			gain, ok := m.leap(doublings)
 			miss, fall := math.Inf(1), 0.0
-			if ok && gain < o.now.sum {
+			if ok && (gain < o.now.sum || doublings == 0) {
 				fall = o.try(m)
 				miss = math.Abs(fall/gain - 1)
 			}

@@ -216,7 +216,7 @@ var errSteep = fmt.Errorf("%w, which passes near every point without describing 
 // data by more than their whole range, or is near vertical across them. Both
 // limits widen when the least-squares curve itself swings beyond the data.
 func (o *oblique) steep() bool {
-	return o.gone() || swing(o.now.beta, slices.Min(o.now.feet), slices.Max(o.now.feet)) > 3*o.startSwing
+	return o.gone() || swing(o.now.beta, slices.Min(o.now.feet), slices.Max(o.now.feet)) > max(3, 1.5*o.startSwing)
 }
 
 // gone is the part of steep that is cheap enough for every step.

@@ -81,6 +81,14 @@ func TestRunawayIsReported(t *testing.T) {
 	}
 }
 
+// Here the quadratic model promises more than all of S, even for a single round.
+func TestLOLSLeavesAStartWhereItsModelIsPoor(t *testing.T) {
+	x, y := []float64{70, 67.7, 61.9, 49.9, 41.8, 25.5, 20.5, 20.1}, []float64{0.88, 0.45, 1, 0.44, 0.86, 0.39, 0.9, 0.19}
+	if fit, err := polyfit.LOLS(x, y, 3, polyfit.LOLSOptions{}); errors.Is(err, polyfit.ErrNoConvergence) || fit.Iterations == 0 {
+		t.Errorf("%d steps, %v", fit.Iterations, err)
+	}
+}
+
 func TestOneErrorSDGivesTheOther(t *testing.T) {
 	x, y, _ := points(t)
 	fit := must(polyfit.LOLS(x, y, 3, polyfit.LOLSOptions{XError: []float64{0.2}}))

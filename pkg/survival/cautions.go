@@ -2,6 +2,7 @@ package survival
 
 import (
 	"fmt"
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/stat/distuv"
@@ -45,14 +46,17 @@ func (r *Result) cautions() []string {
 	case p.Smax > r.Curve.Y.Max+0.1*(r.Curve.Y.Max-r.Curve.Y.Min):
 		add("The peak (smax = %.3g) is well above the highest survival observed, %.3g: the data do not reach it.", p.Smax, r.Curve.Y.Max)
 	}
-	if r.HasPeak && max(r.At(low), r.At(high)) > p.Smax {
+	if m.Method == LOLS && r.overshoot() > 0.25 {
+		add("LOLS has stopped at a steep curve that swings far beyond the observed survival. Such a curve gains by passing near many points and may describe none: look at it, and compare OLS.")
+	}
+	if r.localPeak() {
 		end := "highest"
 		if r.At(low) > r.At(high) {
 			end = "lowest"
 		}
 		add("The peak is only a local one: the curve is higher at the %s density.", end)
 	}
-	if r.HasPeak && p.B0 < r.critical()*r.SE.B0 {
+	if r.chancePeak() {
 		add("The hump may be chance: the 95%% interval of b0 includes 0.")
 	}
 	switch {
@@ -74,3 +78,20 @@ func (r *Result) cautions() []string {
 	}
 	return out
 }
+
+// overshoot is how far a LOLS curve leaves the range of survival between its
+// outermost feet, as a share of that range.
+func (r *Result) overshoot() float64 {
+	const places = 200
+	from, to, top := slices.Min(r.Feet), slices.Max(r.Feet), 1.0
+	for k := range places + 1 {
+		top = max(top, math.Abs(r.Curve.Y.In(r.At(from+(to-from)*float64(k)/places))))
+	}
+	return (top - 1) / 2
+}
+
+func (r *Result) localPeak() bool {
+	return max(r.At(r.Curve.X.Min), r.At(r.Curve.X.Max)) > r.Estimate.Smax
+}
+
+func (r *Result) chancePeak() bool { return r.Estimate.B0 < r.critical()*r.SE.B0 }

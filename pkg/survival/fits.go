@@ -180,6 +180,8 @@ func (f *Fits) Table() table.Table {
 			state = "no estimate"
 		} else if !r.HasPeak {
 			state = "no peak"
+		} else if r.localPeak() || r.chancePeak() {
+			state = "doubtful peak"
 		}
 		labels, states, sizes = append(labels, r.Label), append(states, state), append(sizes, r.N)
 		estimates, errs = append(estimates, r.Estimate), append(errs, r.SE)

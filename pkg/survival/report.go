@@ -103,7 +103,7 @@ func (r *Result) Table() table.Table {
 	lower, upper := r.Interval()
 	t := table.New("", nameColumn(), valueColumn("estimate", r.Estimate), valueColumn("SE", r.SE), valueColumn("lower 95%", lower), valueColumn("upper 95%", upper))
 	if t.Simulated = r.Simulated; r.Model.Method == LOLS {
-		t.Notes = []string{"LOLS tends to make the peak too high and too sharp, and its intervals do not allow for that."}
+		t.Notes = []string{"LOLS tends to make the peak too high and too sharp, and these standard errors too small. The bootstrap mends only the last."}
 	}
 	return t
 }
