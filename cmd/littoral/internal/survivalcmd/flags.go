@@ -1,0 +1,132 @@
+package survivalcmd
+
+import (
+	"errors"
+	"flag"
+	"fmt"
+	"strconv"
+	"strings"
+
+	"github.com/littoral-go/littoral/pkg/frame"
+	"github.com/littoral-go/littoral/pkg/survival"
+)
+
+const help = `Usage: littoral survival FILE --density COL --survival COL [flags]
+
+Fits s = smax - b0(1 + b1(V - Vopt))(V - Vopt)^2 to survival s at density V.
+A curve with no peak is a result. A fit that does not converge exits non-zero.
+
+  littoral survival pools.csv --density V --survival s --method all
+  littoral survival pools.csv --density V --survival s --method structural --density-error 0.8 --bootstrap 500
+  littoral survival pools.csv --density V --survival s --by stage --within site,season
+
+With --pool, FILE has a row for each frond at each census, and density and
+survival are derived from it:
+
+  littoral survival fronds.csv --pool pool --individual id --time census --length L --diameter D --area m2`
+
+type options struct {
+	model                           survival.Model
+	census                          survival.Census
+	by, covariance, records         string
+	within, blocks                  []string
+	densityErrors                   []float64
+	permutations, bootstrap         int
+	seed                            uint64
+	level, alpha                    float64
+	holm, sensitivity, json, forAll bool
+}
+
+func register(fs *flag.FlagSet) *options {
+	o := new(options)
+	m, c := &o.model, &o.census
+	fs.StringVar(&m.Density, "density", "", "the `column` of density")
+	fs.StringVar(&m.Survival, "survival", "", "the `column` of survival, as a proportion")
+	fs.StringVar(&m.Initial, "initial", "", "a `column` of starting numbers; --survival then holds the survivors")
+	fs.StringVar((*string)(&m.Method), "method", "lols", "`name`: ols, wls, irls, mle, mle-grouped, lols, structural, or all")
+	fs.IntVar(&m.Degree, "degree", 3, "the degree of the polynomial")
+	fs.Float64Var(&m.DensityError, "density-error", 0, "the error `SD` of density, in its own units (structural, lols)")
+	fs.Float64Var(&m.SurvivalError, "survival-error", 0, "the error `SD` of survival (structural, lols)")
+	fs.StringVar(&m.DensityErrorColumn, "density-error-column", "", "a `column` of error SDs of density (lols)")
+	fs.StringVar(&m.SurvivalErrorColumn, "survival-error-column", "", "a `column` of error SDs of survival (lols)")
+	fs.BoolVar(&m.AbsoluteErrors, "absolute-errors", false, "take both error SDs at face value, not only their ratio (lols)")
+	fs.BoolVar(&m.TwoStep, "two-step", false, "use the paper's iteration and print its trace (lols)")
+	fs.StringVar(&m.Weights, "weights", "", "a `column` of weights (wls)")
+	fs.StringVar(&o.covariance, "covariance", "", "a `file` with the covariance matrix of survival, under a row of names (wls)")
+	fs.Func("classes", "`densities` at which a new class starts, such as 4,5 (wls, mle-grouped)", numbers(&m.Classes))
+	fs.Float64Var(&m.Phi, "phi", 0, "the `power` of the residuals, between 0 and 2 (irls; default 1)")
+
+	fs.StringVar(&o.by, "by", "", "also fit each group in this `column`")
+	fs.Func("within", "`columns` of blocks: test the groups of --by by permuting within them; --bootstrap draws within them", names(&o.within))
+	fs.IntVar(&o.permutations, "permutations", 0, "test the groups of --by with this `number` of permutations (default 1000 with --within)")
+	fs.BoolVar(&o.holm, "holm", false, "adjust the p-values for the number of pairs")
+	fs.Float64Var(&o.alpha, "alpha", 0.05, "the `p` at or below which Vopt differs and the other tests are left out")
+	fs.IntVar(&o.bootstrap, "bootstrap", 0, "give intervals and a band for all rows from this `number` of replicates")
+	fs.Func("blocks", "`columns` of blocks that --bootstrap draws whole", names(&o.blocks))
+	fs.Float64Var(&o.level, "level", 0.95, "the `coverage` of the bootstrap intervals")
+	fs.Uint64Var(&o.seed, "seed", 0, "the seed of the permutations and the bootstrap")
+	fs.BoolVar(&o.sensitivity, "sensitivity", false, "repeat the structural fit over a range of error SDs of density")
+	fs.Func("density-errors", "the `SDs` for --sensitivity, such as 0,0.4,0.8", numbers(&o.densityErrors))
+
+	fs.StringVar(&c.Pool, "pool", "", "census sheet: the `column` of pools")
+	fs.StringVar(&c.Individual, "individual", "", "census sheet: the `column` that names each individual")
+	fs.StringVar(&c.Time, "time", "", "census sheet: the `column` of census numbers or dates")
+	fs.StringVar(&c.Length, "length", "", "census sheet: the `column` of frond length")
+	fs.StringVar(&c.Diameter, "diameter", "", "census sheet: the `column` of frond diameter")
+	fs.StringVar(&c.Area, "area", "", "census sheet: the `column` of pool area, in m²")
+	fs.StringVar(&c.Unit, "unit", "cm", "census sheet: the `unit` of length and diameter: mm, cm or m")
+	fs.StringVar(&o.records, "records", "", "census sheet: save the derived records in this `file`")
+	fs.BoolVar(&o.json, "json", false, "print one JSON object, at full precision")
+	return o
+}
+
+func names(to *[]string) func(string) error {
+	return func(list string) error {
+		*to = append(*to, frame.Names(list)...)
+		return nil
+	}
+}
+
+func numbers(to *[]float64) func(string) error {
+	return func(list string) error {
+		for text := range strings.SplitSeq(list, ",") {
+			v, err := strconv.ParseFloat(strings.TrimSpace(text), 64)
+			if err != nil {
+				return fmt.Errorf("%q is not a number", text)
+			}
+			*to = append(*to, v)
+		}
+		return nil
+	}
+}
+
+func (o *options) fromCensus() bool {
+	c := o.census
+	return c.Pool+c.Individual+c.Time+c.Length+c.Diameter+c.Area+o.records != ""
+}
+
+func (o *options) tests() bool {
+	return o.by != "" && (len(o.within) > 0 || o.permutations != 0 || o.holm)
+}
+
+// check refuses flags that would otherwise do nothing.
+func (o *options) check() error {
+	o.forAll = strings.EqualFold(string(o.model.Method), "all")
+	switch {
+	case o.fromCensus() && o.model.Density+o.model.Survival != "":
+		return errors.New("density and survival are derived from a census sheet: leave out --density and --survival")
+	case !o.fromCensus() && (o.model.Density == "" || o.model.Survival == ""):
+		return errors.New("name the columns with --density and --survival")
+	case o.model.Degree == 0:
+		return errors.New("--degree must be 1 or more")
+	case o.forAll && o.by != "":
+		return errors.New("--by fits one method: choose one in place of --method all")
+	case o.by == "" && (o.permutations != 0 || o.holm):
+		return errors.New("--permutations and --holm compare groups: name their column with --by")
+	case o.by == "" && o.bootstrap == 0 && len(o.within) > 0:
+		return errors.New("--within needs --by, to test groups, or --bootstrap")
+	case o.bootstrap == 0 && len(o.blocks) > 0:
+		return errors.New("--blocks needs --bootstrap; the blocks of a permutation test are given with --within")
+	}
+	return nil
+}

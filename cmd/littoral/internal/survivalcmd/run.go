@@ -1,0 +1,183 @@
+// Package survivalcmd is "littoral survival": it reads flags and makes the calls
+// that a notebook would make.
+package survivalcmd
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"io"
+	"slices"
+
+	"github.com/go-gota/gota/dataframe"
+
+	"github.com/littoral-go/littoral/cmd/littoral/internal/cli"
+	"github.com/littoral-go/littoral/cmd/littoral/internal/readflags"
+	"github.com/littoral-go/littoral/pkg/frame"
+	"github.com/littoral-go/littoral/pkg/survival"
+	"github.com/littoral-go/littoral/pkg/table"
+)
+
+// Run fits the file named in args and prints the result. If a fit did not
+// converge, it prints all the same and then returns the cause.
+func Run(ctx context.Context, args []string, stdout, stderr io.Writer) error {
+	command := cli.NewCommand("survival", help)
+	o, read := register(command.FlagSet), readflags.Register(command.FlagSet)
+	files, err := command.Read(args, 1, stdout)
+	if err != nil {
+		return err
+	}
+	if len(files) == 0 {
+		return errors.New("name the data file: littoral survival FILE --density COL --survival COL")
+	}
+	if err := o.check(); err != nil {
+		return err
+	}
+	var out output
+	read.Warn = func(message string) { out.warnings = append(out.warnings, message) }
+	df, err := o.load(files[0], *read, &out)
+	if err == nil {
+		err = o.analyse(ctx, df, &out)
+	}
+	if err != nil || !o.json {
+		for _, warning := range out.warnings {
+			fmt.Fprintln(stderr, "Warning:", warning)
+		}
+	}
+	if err != nil {
+		return err
+	}
+	if o.json {
+		return errors.Join(out.writeJSON(stdout), out.failure)
+	}
+	return errors.Join(out.writeText(stdout), out.failure)
+}
+
+func (o *options) load(path string, read frame.ReadOptions, out *output) (dataframe.DataFrame, error) {
+	df, err := frame.Read(path, read)
+	if err != nil {
+		return df, err
+	}
+	if o.fromCensus() {
+		o.census.Group, o.census.Keep = o.by, slices.Concat(o.within, o.blocks)
+		records, err := survival.FromCensus(df, o.census)
+		if err == nil && o.records != "" {
+			err = records.Save(o.records)
+		}
+		if err != nil {
+			return df, err
+		}
+		df, out.warnings = records.Frame(), append(out.warnings, records.Notes...)
+		o.model.Density, o.model.Survival = "density", "survival"
+	}
+	if o.covariance != "" {
+		o.model.Covariance, err = readMatrix(o.covariance, frame.ReadOptions{Decimal: read.Decimal, Warn: read.Warn})
+	}
+	return df, err
+}
+
+func readMatrix(path string, read frame.ReadOptions) ([][]float64, error) {
+	df, err := frame.Read(path, read)
+	if err != nil {
+		return nil, err
+	}
+	selection, err := frame.Select(df, frame.Need{Numeric: df.Names()})
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w", path, err)
+	}
+	var matrix [][]float64
+	for _, name := range df.Names() {
+		matrix = append(matrix, selection.Numeric(name))
+	}
+	return matrix, nil
+}
+
+func (o *options) analyse(ctx context.Context, df dataframe.DataFrame, out *output) error {
+	var fits []*survival.Result
+	if o.forAll {
+		all, err := survival.FitAll(df, o.model)
+		if err != nil {
+			return err
+		}
+		fits = all.Results
+		out.add("", all, all.Err())
+		out.member("n", fits[0].N)
+	} else {
+		fit, err := survival.Fit(df, o.model)
+		if err != nil {
+			return err
+		}
+		fits = append(fits, fit)
+		if out.add("", fit, fit.Err()); len(fit.Trace) > 0 {
+			out.add("trace", fit.Steps(), nil)
+		}
+	}
+	if err := o.groups(ctx, df, out); err != nil {
+		return err
+	}
+	if o.bootstrap != 0 {
+		if err := o.intervals(ctx, df, fits, out); err != nil {
+			return err
+		}
+	}
+	if o.sensitivity || len(o.densityErrors) > 0 {
+		// An SD too large to fit is a finding here, not a failure.
+		moved, err := survival.Sensitivity(ctx, df, survival.SensitivityOptions{Model: o.model, DensityErrors: o.densityErrors})
+		if err != nil {
+			return err
+		}
+		out.add("sensitivity", moved, nil)
+	}
+	return nil
+}
+
+func (o *options) groups(ctx context.Context, df dataframe.DataFrame, out *output) error {
+	if o.tests() {
+		c, err := survival.Permute(ctx, df, survival.PermutationOptions{Model: o.model, By: o.by, Within: o.within,
+			Permutations: o.permutations, Seed: o.seed, Holm: o.holm, Alpha: o.alpha})
+		if err != nil {
+			return err
+		}
+		out.add("", c, c.Groups.Err())
+	} else if o.by != "" {
+		fits, err := survival.FitBy(df, o.model, o.by)
+		if err != nil {
+			return err
+		}
+		out.reports, out.failure = append(out.reports, fits.Report()), errors.Join(out.failure, fits.Err())
+		out.member("by", fits.By)
+		out.member("groups", fits.Results)
+	}
+	return nil
+}
+
+func (o *options) intervals(ctx context.Context, df dataframe.DataFrame, fits []*survival.Result, out *output) error {
+	options := survival.BootstrapOptions{Model: o.model, Replicates: o.bootstrap, Seed: o.seed, Level: o.level, Blocks: o.blocks}
+	if len(o.blocks) == 0 || o.by == "" {
+		options.Within = o.within
+	}
+	var all []*survival.Intervals
+	for _, fit := range fits {
+		if o.forAll {
+			options.Model = fit.Model
+		}
+		intervals, err := survival.Bootstrap(ctx, df, options)
+		if err != nil {
+			return err
+		}
+		all, out.reports = append(all, intervals), append(out.reports, intervals.Report())
+	}
+	if o.forAll {
+		out.member("bootstrap", all)
+	} else {
+		out.member("bootstrap", all[0])
+	}
+	return nil
+}
+
+// result is what every analysis returns.
+type result interface {
+	table.Reporter
+	json.Marshaler
+}
