@@ -1,0 +1,86 @@
+package figure
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	"github.com/littoral-go/littoral/pkg/frame"
+	"github.com/littoral-go/littoral/pkg/survival"
+)
+
+// SurvivalTrace draws the paper's two-step LOLS at work: the curve after some of
+// its rounds, beside the fall of S. Fit with Model.TwoStep set.
+func SurvivalTrace(fit *survival.Result) *Figure {
+	if fit == nil || len(fit.Trace) == 0 || len(fit.Density) == 0 {
+		return failed(errors.New("there is no trace to draw: fit by LOLS with TwoStep set"))
+	}
+	last := len(fit.Trace) - 1
+	curves, fall := panel{layers: []layer{points(fit.Density, fit.Survival).named("Observed")}}, panel{}
+	var rounds, sums []float64
+	for round, step := range fit.Trace[min(1, last):] {
+		rounds, sums = append(rounds, float64(round+1)), append(sums, step.Objective)
+	}
+	fall.add(line(rounds, sums), hline(fit.Trace[0].Objective).named("S at the start"), line([]float64{1}, []float64{fit.Trace[0].Objective}))
+	for _, round := range slices.Compact([]int{0, min(3, last), min(20, last), last}) {
+		name := fmt.Sprint("Round ", round)
+		if round == 0 {
+			name = "Start"
+		}
+		curves.add(withinReach(fit, line(sampled(fit, fit.Trace[round].Curve.At)).in(name))...)
+	}
+	c := survivalChart(fit)
+	if c.title, c.panels = "The curve", []panel{curves}; !fit.Converged {
+		c.note = "The iteration did not converge."
+	}
+	return SideBySide(c.figure(), chart{title: "The sum of squared distances", xLabel: "Round", yLabel: "S", logX: true, simulated: fit.Simulated, panels: []panel{fall}}.figure())
+}
+
+// SurvivalSensitivity draws how the structural fit moves with the error SD of
+// density: each parameter with its 95% Wald interval or, if no fit has a peak,
+// the curves. Any known truth is drawn dashed.
+func SurvivalSensitivity(fits *survival.Fits, truth ...survival.Parameters) *Figure {
+	if !drawableFits(fits) {
+		return failed(errNoSurvivalFit)
+	}
+	if !slices.ContainsFunc(fits.Results, func(r *survival.Result) bool { return r.HasPeak }) {
+		return SurvivalCurves(fits, truth...)
+	}
+	c := chart{xLabel: "Assumed error SD of " + fits.Results[0].Model.Density, freeY: true, columns: 2, simulated: fits.Simulated, note: outcomeNote(fits.Results...)}
+	for k, name := range survival.ParameterNames() {
+		var x, estimate, lower, upper []float64
+		for _, r := range fits.Results {
+			low, high := r.Interval()
+			x, estimate = append(x, r.Model.DensityError), append(estimate, r.Estimate.Values()[k])
+			lower, upper = append(lower, low.Values()[k]), append(upper, high.Values()[k])
+		}
+		p := panel{yLabel: name, layers: []layer{errorBars(x, lower, upper).named("95% Wald interval"), points(x, estimate).named("Estimate")}}
+		for _, t := range truth {
+			p.add(hline(t.Values()[k]).named("True value"))
+		}
+		c.panels = append(c.panels, p)
+	}
+	return c.figure()
+}
+
+// SurvivalAccuracy draws, for each parameter and method, a box plot of the
+// estimates in a simulation study against the true value.
+func SurvivalAccuracy(study *survival.Accuracy) *Figure {
+	if study == nil || !slices.ContainsFunc(study.Methods, func(m survival.MethodAccuracy) bool { return len(m.Estimates) > 0 }) {
+		return failed(errors.New("the study has no estimates to draw"))
+	}
+	c := chart{xLabel: "Method", freeY: true, columns: 2, simulated: true,
+		note: fmt.Sprintf("%d samples of %d records.", study.Samples, study.Design.N)}
+	for k, name := range survival.ParameterNames() {
+		var by frame.Factor
+		var values []float64
+		for code, m := range study.Methods {
+			by.Levels = append(by.Levels, m.Method.Name())
+			for _, estimate := range m.Estimates {
+				by.Codes, values = append(by.Codes, code), append(values, estimate.Values()[k])
+			}
+		}
+		c.panels = append(c.panels, panel{yLabel: name, layers: []layer{boxes(values, by), hline(study.Design.Truth.Values()[k]).named("True value")}})
+	}
+	return c.figure()
+}

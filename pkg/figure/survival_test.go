@@ -1,0 +1,74 @@
+package figure_test
+
+import (
+	"flag"
+	"path/filepath"
+	"strings"
+	"testing"
+
+	"github.com/go-gota/gota/dataframe"
+
+	"github.com/littoral-go/littoral/data"
+	"github.com/littoral-go/littoral/pkg/figure"
+	"github.com/littoral-go/littoral/pkg/survival"
+)
+
+func survivalMust[T any](v T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return v
+}
+
+func TestSurvivalFigures(t *testing.T) {
+	df, design := data.Gracilaria(), data.GracilariaDesign()
+	model := survival.Model{Density: "density", Survival: "survival"}
+	twoStep, known := model, model
+	twoStep.TwoStep, known.DensityError = true, 0.8
+	all := survivalMust(survival.FitAll(df, known))
+	stripes := dataframe.ReadCSV(strings.NewReader("density,survival\n1,.1\n1,.9\n1.02,.5\n2,.8\n2,.2\n2.01,.4\n3,.1\n3,.9\n3.02,.55"))
+	falling := dataframe.ReadCSV(strings.NewReader("density,survival\n1,.9\n2,.7\n3,.62\n4,.45\n5,.41\n6,.3\n7,.22\n8,.2\n9,.1"))
+	for name, c := range map[string]struct {
+		figure *figure.Figure
+		text   []string
+	}{
+		"fit":         {figure.Survival(all.Get("LOLS")), []string{"Peak", "95% Wald band", "Simulated"}},
+		"methods":     {figure.SurvivalCurves(all, design.Truth), []string{"OLS = MLE", "Structural", "True curve"}},
+		"groups":      {figure.SurvivalCurves(survivalMust(survival.FitBy(df, model, "stage"))), []string{"diploid", "female"}},
+		"band":        {figure.SurvivalBand(survivalMust(survival.Bootstrap(t.Context(), df, survival.BootstrapOptions{Model: model, Replicates: 100}))), []string{"95% bootstrap band"}},
+		"residuals":   {figure.SideBySide(figure.SurvivalResiduals(all.Get("OLS")), figure.SurvivalResiduals(all.Get("LOLS"))), []string{"Vertical residual", "Oblique residual"}},
+		"inSDs":       {figure.SurvivalResiduals(survivalMust(survival.Fit(df, known))), []string{"in error SDs"}},
+		"trace":       {figure.SurvivalTrace(survivalMust(survival.Fit(df, twoStep))), []string{"Round 20"}},
+		"sensitivity": {figure.SurvivalSensitivity(survivalMust(survival.Sensitivity(t.Context(), df, survival.SensitivityOptions{Model: known})), design.Truth), []string{"Vopt", "True value"}},
+		"accuracy":    {figure.SurvivalAccuracy(survivalMust(survival.Study(t.Context(), design, survival.StudyOptions{Samples: 20}))), []string{"Structural", "Simulated"}},
+		"runaway":     {figure.SurvivalResiduals(survivalMust(survival.Fit(stripes, model))), []string{"No estimate: LOLS"}},
+		"falling":     {figure.SurvivalSensitivity(survivalMust(survival.Sensitivity(t.Context(), falling, survival.SensitivityOptions{Model: model}))), []string{"No peak"}},
+	} {
+		svg, err := c.figure.SVG()
+		if err != nil {
+			t.Fatalf("%s: %v", name, err)
+		}
+		for _, text := range c.text {
+			if !strings.Contains(string(svg), text) {
+				t.Errorf("%s lacks %q", name, text)
+			}
+		}
+		if dir := flag.Lookup("gallery").Value.String(); dir != "" {
+			if err := c.figure.Overwrite(filepath.Join(dir, "survival-"+name+".png")); err != nil {
+				t.Fatal(err)
+			}
+		}
+	}
+}
+
+func TestSurvivalFiguresOfNothing(t *testing.T) {
+	for i, f := range []*figure.Figure{
+		figure.Survival(nil), figure.Survival(&survival.Result{}), figure.SurvivalBand(nil), figure.SurvivalBand(&survival.Intervals{}),
+		figure.SurvivalCurves(nil), figure.SurvivalCurves(&survival.Fits{Results: []*survival.Result{nil}}), figure.SurvivalResiduals(nil),
+		figure.SurvivalTrace(&survival.Result{}), figure.SurvivalSensitivity(&survival.Fits{}), figure.SurvivalAccuracy(&survival.Accuracy{}),
+	} {
+		if f.Err() == nil {
+			t.Errorf("figure %d has no error", i)
+		}
+	}
+}
