@@ -24,6 +24,18 @@ func TestAlgaeSampleIsWhatTheGeneratorMakes(t *testing.T) {
 	}
 }
 
+func TestAlgaeSeedFollowsItsRule(t *testing.T) {
+	for seed := uint64(2016); ; seed++ {
+		fits, err := survival.FitBy(SimulateGracilaria(seed), survival.Model{Density: "density", Survival: "survival"}, "stage")
+		if clean := err == nil && len(fits.Report().Warnings) == 0; clean || seed == 2100 {
+			if seed != GracilariaSeed {
+				t.Errorf("the rule gives seed %d", seed)
+			}
+			return
+		}
+	}
+}
+
 func TestAlgaeComparisonPairsRowsByName(t *testing.T) {
 	fits, err := survival.FitBy(Gracilaria(), survival.Model{Density: "density", Survival: "survival"}, "stage")
 	if err != nil {

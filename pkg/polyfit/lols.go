@@ -213,10 +213,10 @@ func (o *oblique) accept() {
 var errSteep = fmt.Errorf("%w, which passes near every point without describing them", ErrRunaway)
 
 // steep reports whether the curve, between its outermost feet, overshoots the
-// data by more than their whole range, or is near vertical across them. Both
+// data by more than half their range, or is near vertical across them. Both
 // limits widen when the least-squares curve itself swings beyond the data.
 func (o *oblique) steep() bool {
-	return o.gone() || swing(o.now.beta, slices.Min(o.now.feet), slices.Max(o.now.feet)) > max(3, 1.5*o.startSwing)
+	return o.gone() || swing(o.now.beta, slices.Min(o.now.feet), slices.Max(o.now.feet)) > max(2, 1.5*o.startSwing)
 }
 
 // gone is the part of steep that is cheap enough for every step.

@@ -264,7 +264,7 @@ func ExampleFit() {
 		fmt.Printf("%s: smax %.2f\n", fit.Label, fit.Estimate.Smax)
 	}
 	// Output:
-	// OLS: smax 0.63
-	// LOLS: smax 0.77
-	// Structural: smax 0.70
+	// OLS: smax 0.66
+	// LOLS: smax 0.76
+	// Structural: smax 0.71
 }

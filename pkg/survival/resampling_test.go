@@ -230,3 +230,21 @@ func BenchmarkBootstrapCoverage(b *testing.B) {
 		}
 	}
 }
+
+func BenchmarkTable1(b *testing.B) {
+	df := data.Gracilaria()
+	for b.Loop() {
+		must(survival.Permute(b.Context(), df, survival.PermutationOptions{Model: by(survival.LOLS), By: "stage", Within: []string{"site", "season"}}))
+	}
+}
+
+func BenchmarkFit(b *testing.B) {
+	df := data.Gracilaria()
+	for _, method := range everyMethod {
+		b.Run(string(method), func(b *testing.B) {
+			for b.Loop() {
+				must(survival.Fit(df, by(method)))
+			}
+		})
+	}
+}
