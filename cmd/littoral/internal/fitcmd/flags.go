@@ -1,0 +1,108 @@
+package fitcmd
+
+import (
+	"fmt"
+	"strconv"
+	"strings"
+
+	"github.com/littoral-go/littoral/cmd/littoral/internal/cli"
+	"github.com/littoral-go/littoral/cmd/littoral/internal/readflags"
+	"github.com/littoral-go/littoral/pkg/frame"
+	"github.com/littoral-go/littoral/pkg/growth"
+)
+
+const help = `littoral fit FILE --model 'length ~ vonbert(age)' [flags]
+
+Fits a growth curve, or any formula, to a CSV, text or xlsx file. These curves need no
+starting values: vonbert, vonbert0, vonbertc, vonbertomega, gompertz, logistic and
+richards, each of (age), and fabens(length1, dt).`
+
+type options struct {
+	model growth.Model
+	read  *frame.ReadOptions
+	json  bool
+
+	// At most one of these replaces the single fit.
+	method                      string
+	each, compareGroups, search bool
+	covariates                  string
+
+	// These add to it.
+	intervals, crossValidate string
+	bootstrap                growth.BootstrapOptions
+	ageAt                    []float64
+	age                      growth.AgeOptions
+}
+
+func (o *options) register(c cli.Command) {
+	m := &o.model
+	c.StringVar(&m.Formula, "model", "", "the `FORMULA`")
+	c.Func("start", "starting `VALUES`, as 'a=1,b=2'", assignments(&m.Start))
+	c.Func("hold", "`VALUES` at which to hold parameters, as 't0=0'", assignments(&m.Hold))
+	c.StringVar(&m.Log, "log", "", "`PARAMETERS` to model on the log scale")
+	c.Var((*cli.List)(&m.Fixed), "fixed", "covariates, as a `LINE` like 'K ~ R + T'; may be repeated")
+	c.StringVar(&m.Group, "group", "", "the `COLUMN` of sites or other groups")
+	c.StringVar(&m.Random, "random", "", "`PARAMETERS` that vary between groups, as 'Linf + K'")
+	c.BoolVar(&m.Diagonal, "diagonal", false, "make the random effects uncorrelated")
+	c.StringVar((*string)(&m.Variance), "variance", "", "`FUNCTION`: power, exp, constpower or ident(COLUMN), joined by *")
+	c.StringVar((*string)(&m.Correlation), "correlation", "", "`KIND`: ar1 over row order, or car1(COLUMN)")
+	c.BoolVar(&m.REML, "reml", false, "use restricted maximum likelihood")
+	c.BoolVar(&o.json, "json", false, "print one JSON object")
+
+	c.StringVar(&o.method, "method", "", "a linearisation by `NAME`: gulland-holt, fabens or basso-kehr")
+	c.BoolVar(&o.each, "each", false, "fit each group separately")
+	c.BoolVar(&o.compareGroups, "compare-groups", false, "rank every pattern of shared and separate parameters")
+	c.BoolVar(&o.search, "search", false, "rank random effects, variances, correlation and --covariates")
+	c.StringVar(&o.covariates, "covariates", "", "`COLUMNS` for --search to try")
+
+	c.StringVar(&o.intervals, "intervals", "", "add intervals of a `KIND`: wald, profile or bootstrap")
+	c.Float64Var(&o.bootstrap.Level, "level", 0.95, "confidence `LEVEL` (0.95)")
+	c.IntVar(&o.bootstrap.Samples, "samples", 0, "`N` bootstrap samples (999)")
+	c.Uint64Var(&o.bootstrap.Seed, "seed", 0, "`SEED` for the bootstrap and for folds")
+	c.StringVar(&o.crossValidate, "cross-validate", "", "leave out `WHAT`: row, group, or a number of folds")
+	c.Func("age-at", "`SIZES` to read ages from, as '5,10'", func(text string) error {
+		for field := range strings.SplitSeq(text, ",") {
+			size, err := strconv.ParseFloat(strings.TrimSpace(field), 64)
+			if err != nil {
+				return fmt.Errorf("%q is not a number", field)
+			}
+			o.ageAt = append(o.ageAt, size)
+		}
+		return nil
+	})
+	c.StringVar(&o.age.Group, "age-in", "", "the `GROUP` whose curve --age-at reads")
+	o.read = readflags.Register(c.FlagSet)
+}
+
+// assignments reads "a=1,b=2" into a map.
+func assignments(into *map[string]float64) func(string) error {
+	return func(text string) error {
+		if *into == nil {
+			*into = map[string]float64{}
+		}
+		for field := range strings.SplitSeq(text, ",") {
+			if strings.TrimSpace(field) == "" {
+				continue
+			}
+			name, number, _ := strings.Cut(field, "=")
+			name = strings.Trim(name, "` ")
+			v, err := strconv.ParseFloat(strings.TrimSpace(number), 64)
+			if err != nil || name == "" {
+				return fmt.Errorf("%q is not NAME=NUMBER: write 'a=1.5,b=2', with a decimal point", field)
+			}
+			if _, twice := (*into)[name]; twice {
+				return fmt.Errorf("%s is given twice", name)
+			}
+			(*into)[name] = v
+		}
+		return nil
+	}
+}
+
+func (o *options) folds() (growth.Folds, error) {
+	k, err := strconv.Atoi(o.crossValidate)
+	if (err != nil || k == 0) && o.crossValidate != "row" && o.crossValidate != "group" {
+		return growth.Folds{}, fmt.Errorf("--cross-validate takes row, group or a number of folds, not %q", o.crossValidate)
+	}
+	return growth.Folds{K: k, Seed: o.bootstrap.Seed, ByGroup: o.crossValidate == "group"}, nil
+}

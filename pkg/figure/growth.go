@@ -1,0 +1,231 @@
+package figure
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/littoral-go/littoral/pkg/growth"
+)
+
+// GrowthFit is a *growth.Result or a *growth.Linearisation.
+type GrowthFit interface {
+	Name() string
+	Err() error
+	Residuals() growth.Residuals
+	Band(growth.BandOptions) (growth.Band, error)
+}
+
+// With more groups than this, curves by group share one panel.
+const maxGroupPanels = 16
+
+// rowsOf gives the residuals of each fit.
+func rowsOf(fits []GrowthFit) ([]growth.Residuals, error) {
+	if len(fits) == 0 || slices.Contains(fits, nil) {
+		return nil, errors.New("there is no fit to draw")
+	}
+	rows := make([]growth.Residuals, len(fits))
+	for i, fit := range fits {
+		if err := fit.Err(); err != nil {
+			return nil, err
+		}
+		rows[i] = fit.Residuals()
+	}
+	return rows, nil
+}
+
+// tracer draws curves, and keeps the first error for the end.
+type tracer struct{ err error }
+
+func (t *tracer) trace(fit GrowthFit, options growth.BandOptions) growth.Band {
+	b, err := fit.Band(options)
+	if t.err == nil {
+		t.err = err
+	}
+	return b
+}
+
+func (t *tracer) finish(c chart, rows growth.Residuals) *Figure {
+	if t.err != nil {
+		return failed(t.err)
+	}
+	c.xLabel, c.yLabel, c.simulated = rows.XName, rows.YName, rows.Simulated
+	return c.figure()
+}
+
+// members lists each group's x and observed values.
+func members(rows growth.Residuals) (x, y [][]float64) {
+	x, y = make([][]float64, len(rows.Group.Levels)), make([][]float64, len(rows.Group.Levels))
+	for i, g := range rows.Group.Codes[:len(rows.X)] {
+		x[g], y[g] = append(x[g], rows.X[i]), append(y[g], rows.Observed[i])
+	}
+	return x, y
+}
+
+// across is a grid over the data, so that no curve is drawn beyond them.
+func across(x []float64) []float64 {
+	if len(x) == 0 {
+		return nil
+	}
+	return evenly(floats.Min(x), floats.Max(x), 60)
+}
+
+// Curves draws the data and the fitted curve, with a panel for each group. For
+// one fit it shows the group's own curve with its 95% band, and the typical curve
+// at the group's covariates; for several, each one's curve for the group.
+func Curves(fits ...GrowthFit) *Figure {
+	all, err := rowsOf(fits)
+	if err != nil {
+		return failed(err)
+	}
+	first := slices.IndexFunc(all, func(r growth.Residuals) bool { return len(r.Group.Levels) > 1 })
+	if first < 0 || len(fits) > 1 && len(all[first].Group.Levels) > maxGroupPanels {
+		return TypicalCurves(fits...)
+	}
+	rows := all[first]
+	if len(rows.Group.Levels) > maxGroupPanels || rows.X == nil {
+		return GroupCurves(fits[first])
+	}
+	var t tracer
+	c := chart{note: "One panel for each " + rows.Group.Name + "."}
+	x, y := members(rows)
+	for g, name := range rows.Group.Levels {
+		p, options := panel{title: name}, growth.BandOptions{Group: name, X: across(x[g])}
+		if len(fits) > 1 {
+			p.add(points(x[g], y[g]).faint())
+			for i, fit := range fits {
+				if options.Group = name; all[i].Group.Name != rows.Group.Name {
+					options.Group = ""
+				}
+				b := t.trace(fit, options)
+				p.add(line(b.X, b.Fit).in(fit.Name()))
+			}
+		} else {
+			own := t.trace(fits[0], options)
+			p.add(points(x[g], y[g]).faint(), band(own.X, own.Lower, own.Upper).in("Group curve, 95% band"), line(own.X, own.Fit).in("Group curve, 95% band"))
+			if options.Scope = growth.Typical; !slices.Equal(rows.Typical, rows.Fitted) {
+				typical := t.trace(fits[0], options)
+				p.add(dashed(typical.X, typical.Fit).named("Typical curve (fixed effects only)"))
+			}
+		}
+		c.panels = append(c.panels, p)
+	}
+	return t.finish(c, rows)
+}
+
+// TypicalCurves draws all the data in one panel, with each fit's typical curve at
+// the mean covariates. A single curve has its 95% band.
+func TypicalCurves(fits ...GrowthFit) *Figure {
+	all, err := rowsOf(fits)
+	if err != nil {
+		return failed(err)
+	}
+	var t tracer
+	p := panel{layers: []layer{points(all[0].X, all[0].Observed).faint()}}
+	for _, fit := range fits {
+		b, name := t.trace(fit, growth.BandOptions{}), fit.Name()
+		if len(fits) == 1 {
+			name = "Fitted curve, 95% band"
+			p.add(band(b.X, b.Lower, b.Upper).in(name))
+		}
+		p.add(line(b.X, b.Fit).in(name))
+	}
+	return t.finish(chart{panels: []panel{p}}, all[0])
+}
+
+// GroupCurves draws every group's curve in one panel. With many groups they are
+// drawn alike, and at most a hundred of them.
+func GroupCurves(fit GrowthFit) *Figure {
+	all, err := rowsOf([]GrowthFit{fit})
+	if err != nil {
+		return failed(err)
+	}
+	rows, groups := all[0], all[0].Group.Levels
+	if len(groups) == 0 || rows.X == nil {
+		return TypicalCurves(fit)
+	}
+	var t tracer
+	var p panel
+	c, step := chart{legendTitle: rows.Group.Name}, 1+(len(groups)-1)/100
+	if len(groups) > maxGroupPanels {
+		p.add(points(rows.X, rows.Observed).faint())
+		c.legendTitle, c.note = "", fmt.Sprintf("Curves for %d of the %d levels of %s.", 1+(len(groups)-1)/step, len(groups), rows.Group.Name)
+	} else {
+		p.add(points(rows.X, rows.Observed).by(rows.Group).faint())
+	}
+	x, _ := members(rows)
+	for g := 0; g < len(groups); g += step {
+		b := t.trace(fit, growth.BandOptions{Group: groups[g], X: across(x[g])})
+		if len(groups) > maxGroupPanels {
+			p.add(line(b.X, b.Fit).in("Group curves").faint())
+		} else {
+			p.add(line(b.X, b.Fit).in(groups[g]))
+		}
+	}
+	if len(groups) > maxGroupPanels {
+		typical := t.trace(fit, growth.BandOptions{})
+		p.add(dashed(typical.X, typical.Fit).bold().named("Typical curve"))
+	}
+	c.panels = []panel{p}
+	return t.finish(c, rows)
+}
+
+// EachCurve draws, in one panel, the curves fitted to each group separately. Of
+// many groups it draws the curves alike, without their data.
+func EachCurve(each *growth.Each) *Figure {
+	if each == nil {
+		return failed(errors.New("there are no fits to draw"))
+	}
+	var t tracer
+	var p panel
+	var rows growth.Residuals
+	c, missing := chart{legendTitle: each.Group}, 0
+	for g, fit := range each.Fits {
+		if fit.Err() != nil {
+			missing++
+			continue
+		}
+		rows = fit.Residuals()
+		if b := t.trace(fit, growth.BandOptions{X: across(rows.X)}); len(each.Fits) > maxGroupPanels {
+			p.add(line(b.X, b.Fit).faint())
+		} else {
+			p.add(points(rows.X, rows.Observed).in(each.Groups[g]).faint(), line(b.X, b.Fit).in(each.Groups[g]))
+		}
+	}
+	if missing == len(each.Fits) {
+		return failed(fmt.Errorf("no %s has a fit to draw: the table gives the causes", each.Group))
+	} else if missing > 0 {
+		c.note = fmt.Sprintf("%d of %d groups have no fit, and are not drawn.", missing, len(each.Fits))
+	}
+	c.panels = []panel{p}
+	return t.finish(c, rows)
+}
+
+// Bands draws, side by side, the 95% bands for the typical curve, for the named
+// group (or the first), and for a group not yet sampled. All three are at that
+// group's covariates.
+func Bands(fit *growth.Result, group string) *Figure {
+	if err := fit.Err(); err != nil {
+		return failed(err)
+	}
+	if len(fit.Groups()) == 0 {
+		return TypicalCurves(fit)
+	}
+	if group == "" {
+		group = fit.Groups()[0]
+	}
+	var t tracer
+	c := chart{columns: 3, note: "All at the covariates of " + group + "."}
+	titles := []string{"Typical curve", group, "A new group"}
+	for i, scope := range []growth.Scope{growth.Typical, growth.KnownGroup, growth.NewGroup} {
+		mean := t.trace(fit, growth.BandOptions{Group: group, Scope: scope})
+		one := t.trace(fit, growth.BandOptions{Group: group, Scope: scope, Individual: true})
+		c.panels = append(c.panels, panel{title: titles[i], layers: []layer{
+			band(mean.X, mean.Lower, mean.Upper).in("Mean curve, 95% band"), line(mean.X, mean.Fit).in("Mean curve, 95% band"),
+			dashed(one.X, one.Lower).named("95% of individuals"), dashed(one.X, one.Upper).named("95% of individuals"),
+		}})
+	}
+	return t.finish(c, fit.Residuals())
+}

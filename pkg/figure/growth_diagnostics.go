@@ -1,0 +1,130 @@
+package figure
+
+import (
+	"errors"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/littoral-go/littoral/pkg/frame"
+	"github.com/littoral-go/littoral/pkg/growth"
+)
+
+// diagnostic fills c with a panel for each fit.
+func diagnostic(c chart, fits []GrowthFit, draw func(c *chart, rows growth.Residuals) []layer) *Figure {
+	all, err := rowsOf(fits)
+	if err != nil {
+		return failed(err)
+	}
+	for i, rows := range all {
+		p := panel{layers: draw(&c, rows)}
+		if len(fits) > 1 {
+			p.title = fits[i].Name()
+		}
+		c.panels, c.simulated = append(c.panels, p), c.simulated || rows.Simulated
+	}
+	return c.figure()
+}
+
+// Residuals draws Pearson residuals against fitted values, with a panel for each
+// fit. A good model leaves a level band of even width.
+func Residuals(fits ...GrowthFit) *Figure {
+	return diagnostic(chart{yLabel: "Pearson residual"}, fits, func(c *chart, rows growth.Residuals) []layer {
+		c.xLabel = "Fitted " + rows.YName
+		return []layer{hline(0), points(rows.Fitted, rows.Pearson)}
+	})
+}
+
+// NormalPlot draws the normalised residuals against the quantiles of a normal
+// distribution, with a panel for each fit.
+func NormalPlot(fits ...GrowthFit) *Figure {
+	return diagnostic(chart{xLabel: "Normal quantile", yLabel: "Normalised residual"}, fits, func(_ *chart, rows growth.Residuals) []layer {
+		sorted := slices.Sorted(slices.Values(rows.Normalised))
+		expected := make([]float64, len(sorted))
+		for i := range expected {
+			expected[i] = distuv.UnitNormal.Quantile((float64(i) + 0.5) / float64(len(sorted)))
+		}
+		return []layer{identity(), points(expected, sorted)}
+	})
+}
+
+// ObservedFitted draws observed against fitted values, with a panel for each fit.
+func ObservedFitted(fits ...GrowthFit) *Figure {
+	return diagnostic(chart{equal: true}, fits, func(c *chart, rows growth.Residuals) []layer {
+		c.xLabel, c.yLabel = "Fitted "+rows.YName, "Observed "+rows.YName
+		return []layer{identity(), points(rows.Fitted, rows.Observed)}
+	})
+}
+
+// ResidualsByGroup draws a box plot of Pearson residuals in each group, with a
+// panel for each fit.
+func ResidualsByGroup(fits ...GrowthFit) *Figure {
+	return diagnostic(chart{yLabel: "Pearson residual"}, fits, func(c *chart, rows growth.Residuals) []layer {
+		if rows.Group.Codes == nil {
+			rows.Group = frame.Factor{Levels: []string{"all rows"}, Codes: make([]int, len(rows.Rows))}
+		}
+		c.xLabel = rows.Group.Name
+		return []layer{hline(0), boxes(rows.Pearson, rows.Group)}
+	})
+}
+
+// Autocorrelation draws the autocorrelation of the residuals within groups, with
+// the bounds that independent ones keep to 19 times in 20. A fit with a
+// Correlation has a second panel, for what that leaves unexplained.
+func Autocorrelation(fit *growth.Result) *Figure {
+	if err := fit.Err(); err != nil {
+		return failed(err)
+	}
+	a := fit.Autocorrelation(0)
+	if len(a.Bound) < 2 {
+		return failed(errors.New("no group has two rows, so there is no autocorrelation to draw"))
+	}
+	lags, upper := evenly(0, float64(len(a.Bound)-1), len(a.Bound))[1:], a.Bound[1:]
+	lower := floats.ScaleTo(make([]float64, len(upper)), -1, upper)
+	draw := func(title string, values []float64) panel {
+		const bounds = "95% bounds if independent"
+		return panel{title: title, layers: []layer{hline(0), dashed(lags, upper).named(bounds), dashed(lags, lower).named(bounds), stems(lags, values[1:])}}
+	}
+	c := chart{xLabel: "Lag (rows)", yLabel: "Autocorrelation", simulated: fit.Simulated, panels: []panel{draw("Pearson residuals", a.Pearson)}}
+	if !floats.EqualApprox(a.Pearson, a.Normalised, 1e-9) {
+		c.panels = append(c.panels, draw("Normalised residuals", a.Normalised))
+	}
+	return c.figure()
+}
+
+// Linearisation draws a classical method's own plot: its points and line, and
+// beside them the line's standardised residuals.
+func Linearisation(fit *growth.Linearisation) *Figure {
+	if err := fit.Err(); err != nil {
+		return failed(err)
+	}
+	ends := []float64{floats.Min(fit.X), floats.Max(fit.X)}
+	return chart{
+		title: fit.Method, xLabel: fit.XName, freeY: true, simulated: fit.Simulated,
+		panels: []panel{
+			{yLabel: fit.YName, layers: []layer{points(fit.X, fit.Y), line(ends, []float64{fit.Intercept + fit.Slope*ends[0], fit.Intercept + fit.Slope*ends[1]})}},
+			{yLabel: "Standardised residual", layers: []layer{hline(0), points(fit.X, fit.Standardised)}},
+		},
+	}.figure()
+}
+
+// Study draws, for each coefficient of a simulation study, box plots of every
+// method's estimates about the true value.
+func Study(study growth.StudyResult) *Figure {
+	c := chart{freeY: true, freeX: true, simulated: true, note: "The horizontal line is the true value. The highest and lowest 2.5% of estimates are not drawn."}
+	for rest := study.List; len(rest) > 0; {
+		var values []float64
+		var methods frame.Factor
+		first := rest[0]
+		for ; len(rest) > 0 && rest[0].Parameter == first.Parameter; rest = rest[1:] {
+			sorted := slices.Sorted(slices.Values(rest[0].Estimates))
+			for _, v := range sorted[len(sorted)/40 : len(sorted)-len(sorted)/40] {
+				values, methods.Codes = append(values, v), append(methods.Codes, len(methods.Levels))
+			}
+			methods.Levels = append(methods.Levels, rest[0].Method)
+		}
+		c.panels = append(c.panels, panel{yLabel: "Estimate of " + first.Parameter, layers: []layer{hline(first.Truth), boxes(values, methods)}})
+	}
+	return c.figure()
+}

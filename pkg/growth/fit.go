@@ -1,0 +1,210 @@
+package growth
+
+import (
+	"context"
+	"crypto/sha256"
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/go-gota/gota/dataframe"
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/littoral-go/littoral/pkg/frame"
+	"github.com/littoral-go/littoral/pkg/growth/internal/model"
+	"github.com/littoral-go/littoral/pkg/mixed"
+)
+
+// Result is a fitted model. A value that is not known is NaN.
+type Result struct {
+	Model      Model
+	N, Dropped int // rows used, and incomplete rows left out
+	Converged  bool
+	// Coefficients are the fixed effects. An intercept bears its parameter's name,
+	// a slope is like K.temp, and a level of a factor is like K.sexM.
+	Coefficients []Coefficient
+	// Components are the parameters of the variance structure, sigma among them.
+	// There are none for least squares.
+	Components []mixed.Component
+	// Sigma is the residual SD, or its scale σ under a variance function.
+	Sigma float64
+	// DF counts the estimated parameters, those of the variance included.
+	DF                     int
+	LogLik, AIC, AICc, BIC float64
+	Warnings               []string
+	Simulated              bool
+
+	estimate *model.Estimate
+	sample   *model.Sample
+}
+
+// Coefficient is one fixed effect, with the t test of its being zero.
+type Coefficient struct {
+	Name               string
+	Estimate, SE, T, P float64
+	// DF is the test's degrees of freedom. An effect that only compares groups, on
+	// a parameter with a random effect, has as many as the groups allow.
+	DF float64
+}
+
+// Fit estimates a model from the complete rows of df.
+//
+// If the model is well formed but the data cannot support it, the error wraps a
+// cause such as [ErrNoAsymptote], and comes with a Result whose Converged is
+// false and whose estimates are NaN.
+func Fit(df dataframe.DataFrame, m Model) (*Result, error) {
+	return FitContext(context.Background(), df, m)
+}
+
+// FitContext is [Fit], stopping when ctx is cancelled.
+func FitContext(ctx context.Context, df dataframe.DataFrame, m Model) (*Result, error) {
+	return fitOn(ctx, df, m, frame.Need{})
+}
+
+// fitOn fits to the rows that are complete in the columns of also, too.
+func fitOn(ctx context.Context, df dataframe.DataFrame, m Model, also frame.Need) (*Result, error) {
+	spec, err := model.Parse(df, model.Text(m))
+	if err != nil {
+		return nil, err
+	}
+	nan := math.NaN()
+	r := &Result{Model: Model(spec.Text), Sigma: nan, LogLik: nan, AIC: nan, AICc: nan, BIC: nan}
+	if r.sample, err = spec.Load(df, also); err == nil {
+		r.N, r.Dropped, r.Warnings, r.Simulated = r.sample.Len(), r.sample.Dropped, r.sample.Warnings, r.sample.Simulated
+		r.estimate, err = spec.Fit(ctx, r.sample.Data)
+	}
+	if err == nil {
+		r.summarise()
+		return r, nil
+	}
+	if !isFailure(err) {
+		return nil, err
+	}
+	for _, name := range spec.Coefficients {
+		r.Coefficients = append(r.Coefficients, unknown(name))
+	}
+	r.Warnings = append(r.Warnings, err.Error())
+	return r, err
+}
+
+func isFailure(err error) bool {
+	var failure *model.Failure
+	return errors.As(err, &failure)
+}
+
+// cause is the short name of a failure.
+func cause(err error) string {
+	var failure *model.Failure
+	if errors.As(err, &failure) {
+		return failure.Cause.Error()
+	}
+	return err.Error()
+}
+
+func unknown(name string) Coefficient {
+	nan := math.NaN()
+	return Coefficient{name, nan, nan, nan, nan, nan}
+}
+
+func (r *Result) summarise() {
+	e := r.estimate
+	r.Converged, r.Sigma, r.LogLik, r.DF = true, e.Sigma, e.LogLik, len(e.Beta)+1
+	if e.Mixed != nil {
+		r.Components, r.DF = slices.Clone(e.Mixed.Components), len(e.Beta)+len(e.Mixed.Components)
+	}
+	freedom, _, _ := e.Freedom()
+	for c, name := range e.Coefficients {
+		se := math.Sqrt(e.Cov.At(c, c))
+		t := e.Beta[c] / se
+		r.Coefficients = append(r.Coefficients, Coefficient{name, e.Beta[c], se, t, twoSided(t, freedom[c]), freedom[c]})
+	}
+	n, k := float64(r.N), float64(r.DF)
+	if e.REML {
+		n -= float64(len(e.Beta))
+	}
+	r.AIC, r.BIC = 2*k-2*r.LogLik, math.Log(n)*k-2*r.LogLik
+	if n > k+1 {
+		r.AICc = r.AIC + 2*k*(k+1)/(n-k-1)
+	}
+	r.Warnings = append(r.Warnings, e.Warnings()...)
+}
+
+func twoSided(t, df float64) float64 {
+	if math.IsNaN(t) {
+		return t
+	}
+	return 2 * distuv.StudentsT{Sigma: 1, Nu: df}.CDF(-math.Abs(t))
+}
+
+// Coefficient finds a fixed effect by name. One that the model lacks is all NaN.
+func (r *Result) Coefficient(name string) Coefficient {
+	if r != nil {
+		if i := slices.IndexFunc(r.Coefficients, func(c Coefficient) bool { return c.Name == name }); i >= 0 {
+			return r.Coefficients[i]
+		}
+	}
+	return unknown(name)
+}
+
+// Estimate finds a fixed effect or a variance component by name, or gives NaN.
+func (r *Result) Estimate(name string) float64 {
+	if r != nil {
+		if i := slices.IndexFunc(r.Components, func(c mixed.Component) bool { return c.Name == name }); i >= 0 {
+			return r.Components[i].Estimate
+		}
+		if name == "sigma" {
+			return r.Sigma
+		}
+	}
+	return r.Coefficient(name).Estimate
+}
+
+// Covariance is the covariance of two fixed effects, or NaN if one is not in the model.
+func (r *Result) Covariance(a, b string) float64 {
+	if r.Err() == nil {
+		if i, j := slices.Index(r.estimate.Coefficients, a), slices.Index(r.estimate.Coefficients, b); i >= 0 && j >= 0 {
+			return r.estimate.Cov.At(i, j)
+		}
+	}
+	return math.NaN()
+}
+
+// Name labels the fit in tables and legends.
+func (r *Result) Name() string {
+	if r == nil {
+		return ""
+	}
+	return r.Model.String()
+}
+
+// Err is nil for a converged fit, and otherwise says why there is no result to use.
+func (r *Result) Err() error {
+	switch {
+	case r != nil && r.estimate != nil:
+		return nil
+	case r != nil && len(r.Warnings) > 0:
+		return fmt.Errorf("the model was not fitted: %s", r.Warnings[len(r.Warnings)-1])
+	}
+	return errors.New("there is no fit: look at the error that growth.Fit returned")
+}
+
+// Fingerprint identifies the model and the data behind the fit, for caching.
+func (r *Result) Fingerprint() string {
+	if r.Err() != nil {
+		return r.Err().Error()
+	}
+	e, h := r.estimate, sha256.New()
+	// Writing to a hash cannot fail.
+	_, _ = fmt.Fprintf(h, "%#v %q %v %v %v", e.Text, e.Levels, r.Simulated, e.Data.Rows, e.Data.Group)
+	columns := slices.Concat([][]float64{e.Data.Y, e.Data.Time}, e.Data.Inputs, e.Data.Covariates)
+	for _, t := range e.Data.Variance {
+		columns = append(columns, t.Covariate)
+		_, _ = fmt.Fprint(h, t.Strata)
+	}
+	for _, c := range columns {
+		_ = binary.Write(h, binary.LittleEndian, c)
+	}
+	return fmt.Sprintf("%x", h.Sum(nil))
+}

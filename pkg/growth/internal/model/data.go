@@ -1,0 +1,78 @@
+package model
+
+import (
+	"slices"
+
+	"github.com/littoral-go/littoral/pkg/mixed"
+)
+
+// Data is the numbers behind a fit or a prediction. For a fit with a Group, each
+// group's rows are together, in time order if the correlation has a time.
+type Data struct {
+	Rows       []int // position of each row in the user's frame
+	Y          []float64
+	Inputs     [][]float64
+	Covariates [][]float64 // one for each coefficient; nil for an intercept
+	Group      []int       // position in the levels of Spec.Panel; nil without one
+	Variance   []mixed.VarianceTerm
+	Time       []float64
+
+	untransformed []float64 // the one column in a response that is an expression
+}
+
+// Len is the number of rows.
+func (d *Data) Len() int { return len(d.Rows) }
+
+// Take copies the given rows.
+func (d *Data) Take(rows []int) *Data {
+	out := &Data{
+		Rows: pick(d.Rows, rows), Y: pick(d.Y, rows), Group: pick(d.Group, rows), Time: pick(d.Time, rows),
+		untransformed: pick(d.untransformed, rows), Variance: slices.Clone(d.Variance),
+	}
+	for _, c := range d.Inputs {
+		out.Inputs = append(out.Inputs, pick(c, rows))
+	}
+	for _, c := range d.Covariates {
+		out.Covariates = append(out.Covariates, pick(c, rows))
+	}
+	for i := range out.Variance {
+		t := &out.Variance[i]
+		t.Covariate, t.Strata = pick(t.Covariate, rows), pick(t.Strata, rows)
+	}
+	return out
+}
+
+// WithResponse returns the same rows with other measurements.
+func (d *Data) WithResponse(y []float64) *Data {
+	out := *d
+	out.Y, out.untransformed = y, nil
+	return &out
+}
+
+// GroupOf is the position of a row's group among the levels; 0 without groups.
+func (d *Data) GroupOf(row int) int {
+	if d.Group == nil {
+		return 0
+	}
+	return d.Group[row]
+}
+
+// Members lists the rows of each of the first groups groups.
+func (d *Data) Members(groups int) [][]int {
+	members := make([][]int, max(groups, 1))
+	for row := range d.Len() {
+		members[d.GroupOf(row)] = append(members[d.GroupOf(row)], row)
+	}
+	return members
+}
+
+func pick[T float64 | int](values []T, rows []int) []T {
+	if values == nil {
+		return nil
+	}
+	out := make([]T, len(rows))
+	for i, row := range rows {
+		out[i] = values[row]
+	}
+	return out
+}

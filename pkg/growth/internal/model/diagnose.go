@@ -1,0 +1,217 @@
+package model
+
+import (
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/littoral-go/littoral/pkg/mixed"
+	"github.com/littoral-go/littoral/pkg/nls"
+)
+
+// The causes of failure. Package growth exports and documents them.
+var (
+	ErrNoAsymptote   = errors.New("no visible asymptote")
+	ErrNoGrowth      = errors.New("no visible growth")
+	ErrConfounded    = errors.New("confounded parameters")
+	ErrCollinear     = errors.New("collinear covariates")
+	ErrTooFewRows    = errors.New("too few data")
+	ErrNoConvergence = errors.New("no convergence")
+)
+
+// Failure is a model that is well formed, but that the data cannot support.
+type Failure struct {
+	Cause  error
+	Detail string
+}
+
+func (f *Failure) Error() string { return f.Cause.Error() + ": " + f.Detail }
+
+func (f *Failure) Unwrap() error { return f.Cause }
+
+// checkDesign finds the failures that can be seen without fitting.
+func (s *Spec) checkDesign(d *Data) error {
+	if p := len(s.Coefficients); d.Len() <= p {
+		return &Failure{ErrTooFewRows, fmt.Sprintf("%d rows cannot determine %d coefficients and a variance: add rows, or hold a parameter", d.Len(), p)}
+	}
+	if groups := len(s.Levels[s.Group]); len(s.Effects) > 0 && groups < 2 {
+		return &Failure{ErrTooFewRows, fmt.Sprintf("random effects need two or more groups, and %s has one: leave Random empty", s.Group)}
+	} else if s.Group != "" && groups == d.Len() && (len(s.Effects) > 0 || s.Serial) {
+		return &Failure{ErrConfounded, fmt.Sprintf("every %s has a single row, so differences between groups cannot be told from residual error: choose a coarser Group", s.Group)}
+	}
+	for _, p := range s.Params {
+		if err := s.checkCovariates(d, p); err != nil {
+			return err
+		}
+	}
+	if s.Curve == nil {
+		return nil
+	}
+	if len(s.Inputs) == 1 && !s.Curve.Tagged() {
+		free := len(slices.DeleteFunc(slices.Clone(s.Curve.Params), func(name string) bool { _, held := s.Hold[name]; return held }))
+		if distinct := countDistinct(d.Inputs[0], max(free, 2)); distinct < max(free, 2) {
+			return &Failure{ErrTooFewRows, fmt.Sprintf("%s has only %d different values, too few for the %d parameters of %s: add other ages, or use a curve with fewer parameters",
+				s.Inputs[0], distinct, free, s.Curve.Name)}
+		}
+	}
+	if args, err := s.curveColumns(d); err == nil && s.Curve.Tagged() && d.untransformed == nil && floats.Sum(d.Y) < 0.8*floats.Sum(args[0]) {
+		return fmt.Errorf("%s is on average much less than %s: the left side of fabens is the length at recapture, not the increment", s.Response, s.curveArgs[0])
+	}
+	return nil
+}
+
+// countDistinct stops counting at enough.
+func countDistinct(values []float64, enough int) int {
+	var seen []float64
+	for i := 0; i < len(values) && len(seen) < enough; i++ {
+		if !slices.Contains(seen, values[i]) {
+			seen = append(seen, values[i])
+		}
+	}
+	return len(seen)
+}
+
+// checkCovariates looks, by Gram-Schmidt, for a column that earlier ones explain.
+func (s *Spec) checkCovariates(d *Data, p Parameter) error {
+	var basis [][]float64
+	for c := p.At + 1; c < p.At+p.N; c++ {
+		v := slices.Clone(d.Covariates[c])
+		size := floats.Norm(v, 2)
+		floats.AddConst(-stat.Mean(v, nil), v)
+		spread := floats.Norm(v, 2)
+		if spread <= 1e-10*size {
+			return &Failure{ErrCollinear, fmt.Sprintf("the covariate of %s is the same in every row used, so it cannot be told from the intercept: leave it out", s.Coefficients[c])}
+		}
+		var related []string
+		for i, earlier := range basis {
+			along := floats.Dot(v, earlier)
+			floats.AddScaled(v, -along, earlier)
+			if math.Abs(along) > 1e-6*spread {
+				related = append(related, s.Coefficients[p.At+1+i])
+			}
+		}
+		left := floats.Norm(v, 2)
+		if left < 1e-6*spread {
+			return &Failure{ErrCollinear, fmt.Sprintf("the covariate of %s can be computed from those of %.300s, so their effects cannot be told apart: leave one out", s.Coefficients[c], strings.Join(related, ", "))}
+		}
+		floats.Scale(1/left, v)
+		basis = append(basis, v)
+	}
+	return nil
+}
+
+// checkErrorModel finds data for which the variance function has no meaning.
+func (s *Spec) checkErrorModel(d *Data, pooled *nls.Result) error {
+	if pooled.RSS < 1e-24*floats.Dot(d.Y, d.Y) && pooled.Converged {
+		return &Failure{ErrConfounded, "one curve passes through every point, so there is no variance to model: leave Random, Variance and Correlation empty"}
+	}
+	for _, t := range d.Variance {
+		values, name := t.Covariate, t.Column
+		if t.Kind == "" {
+			continue
+		} else if values == nil {
+			values, name = s.Values(d, pooled.Params, nil), "the fitted value"
+		} else if countDistinct(values, 2) < 2 {
+			return &Failure{ErrConfounded, fmt.Sprintf("%s is the same in every row, so the variance cannot depend on it: leave %s(%[1]s) out", name, t.Kind)}
+		}
+		if row := slices.Index(values, 0); row >= 0 && t.Kind == mixed.Power {
+			return fmt.Errorf("%s is 0 in row %d, where a power variance would be 0 too: use constpower or exp, or leave out such rows", name, d.Rows[row]+1)
+		}
+	}
+	return nil
+}
+
+// diagnose names what is wrong with the end of a search, or returns nil.
+func (s *Spec) diagnose(d *Data, beta []float64, effects [][]float64, converged bool, confounded []int) *Failure {
+	if s.Curve != nil {
+		if failure := s.diagnoseCurve(d, beta, effects, converged, confounded); failure != nil {
+			return failure
+		}
+	}
+	switch {
+	case converged:
+		return nil
+	case len(confounded) == 1:
+		return &Failure{ErrConfounded, fmt.Sprintf("%s has no effect on the curve where the search ended: hold it, or give other values in Start (--start)", s.Coefficients[confounded[0]])}
+	case len(confounded) > 1:
+		var names []string
+		for _, c := range confounded {
+			names = append(names, s.Coefficients[c])
+		}
+		return &Failure{ErrConfounded, fmt.Sprintf("the data cannot tell %.300s apart, as a change in one is undone by the others: hold or remove one, or give other values in Start (--start)", strings.Join(names, ", "))}
+	case s.UsesMixed():
+		return &Failure{ErrNoConvergence, "the estimates did not settle: try fewer Random parameters, Diagonal, a simpler Variance, or a parameter on the Log scale"}
+	}
+	return &Failure{ErrNoConvergence, "the search found no minimum: give values in Start (--start) that draw a curve near the data, or hold a parameter"}
+}
+
+// extremes finds the largest asymptote and the largest rate of the curves
+// of a spread of rows. A curve that does not level off has an infinite asymptote.
+func (s *Spec) extremes(d *Data, beta []float64, effects [][]float64) (linf, k float64) {
+	step := d.Len()
+	if len(s.Coefficients) > len(s.Params) || effects != nil {
+		step = 1 + d.Len()/100
+	}
+	for row := 0; row < d.Len(); row += step {
+		l, rate := s.Limits(s.ParametersAt(d, row, beta, effectsOf(effects, d.GroupOf(row))))
+		if rate <= 0 || l <= 0 {
+			l = math.Inf(1)
+		}
+		linf, k = max(linf, l), max(k, rate)
+	}
+	return linf, k
+}
+
+// Largest is the largest size observed, on whichever scale the curve describes.
+func (d *Data) Largest() float64 {
+	largest := 0.0
+	for _, size := range d.sizes() {
+		largest = max(largest, floats.Max(size))
+	}
+	return largest
+}
+
+func (s *Spec) diagnoseCurve(d *Data, beta []float64, effects [][]float64, converged bool, confounded []int) *Failure {
+	unbounded := &Failure{ErrNoAsymptote, fmt.Sprintf("%s shows no sign of levelling off, in all the data or in some group, so the asymptote runs off to infinity: add older animals, or Hold the asymptote at a value from elsewhere", s.Response)}
+	if converged {
+		// A single curve that rises for ever is no fit. One group's among many is a warning.
+		if len(s.Coefficients) == len(s.Params) {
+			if linf, _ := s.extremes(d, beta, nil); linf > 1000*d.Largest() && len(s.Params)+len(s.Hold) == len(s.Curve.Params) {
+				return unbounded
+			}
+		}
+		return nil
+	}
+	if slices.ContainsFunc(confounded, func(c int) bool { return c >= s.Params[len(s.Params)-1].At }) && len(s.Params)+len(s.Hold) > len(s.Curve.Params) {
+		return nil // a parameter of the user's own is involved
+	}
+	args, _ := s.curveColumns(d)
+	time, growth := args[len(args)-1], d.Y
+	if s.Curve.Tagged() {
+		growth = floats.SubTo(make([]float64, d.Len()), d.Y, args[0])
+	}
+	flat := &Failure{ErrNoGrowth, fmt.Sprintf("%s is level, or falling, over nearly all the data, so the rate of growth cannot be estimated: add young animals, or use vonbert0, which starts from size 0 at age 0", s.Response)}
+	if s.Curve.Name != "vonbert" && len(s.Curve.Params) == 2 {
+		flat.Detail = strings.Replace(flat.Detail, "use vonbert0, which starts from size 0 at age 0", "hold the rate", 1)
+	}
+	linf, k := s.extremes(d, beta, effects)
+	m := slices.IndexFunc(s.Params, func(p Parameter) bool { return p.Name == "M" })
+	switch {
+	case !s.Curve.Tagged() && !(stat.Covariance(time, growth, nil) > 0), s.Curve.Tagged() && floats.Sum(growth) <= 0:
+		return flat
+	case linf > 5*d.Largest():
+		return unbounded
+	case s.Curve.Name == "richards" && m >= 0 && math.Abs(beta[s.Params[m].At]) > 20:
+		return &Failure{ErrConfounded, "M runs off to infinity while b shrinks, and that limit of the Richards curve is the Gompertz curve: use gompertz"}
+	case s.Curve.Name == "richards" && m >= 0 && !s.UsesMixed():
+		return &Failure{ErrConfounded, "the data cannot fix the shape M together with b and K: hold M, or use vonbert, gompertz or logistic"}
+	case k*stat.StdDev(time, nil) > 3 || k*floats.Min(time) > 8:
+		return flat
+	}
+	return nil
+}

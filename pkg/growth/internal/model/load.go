@@ -1,0 +1,230 @@
+package model
+
+import (
+	"cmp"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/go-gota/gota/dataframe"
+
+	"github.com/littoral-go/littoral/pkg/formula"
+	"github.com/littoral-go/littoral/pkg/frame"
+	"github.com/littoral-go/littoral/pkg/mixed"
+)
+
+// columns holds the user's columns by name: numbers, and positions in Spec.Levels.
+type columns struct {
+	n       int
+	numbers map[string][]float64
+	codes   map[string][]int
+}
+
+// compute evaluates arithmetic on columns; rows says where each row came from.
+func (c columns) compute(e *formula.Expr, rows []int) ([]float64, error) {
+	if name, plain := e.Name(); plain {
+		return c.numbers[name], nil
+	}
+	names := e.Names()
+	program, err := formula.Compile(e, nil, names)
+	if err != nil {
+		return nil, err
+	}
+	inputs, out := make([][]float64, len(names)), make([]float64, c.n)
+	for i, name := range names {
+		inputs[i] = c.numbers[name]
+	}
+	if err := program.Eval(nil, inputs, out, nil); err != nil {
+		return nil, err
+	}
+	if bad := slices.IndexFunc(out, notFinite); bad >= 0 {
+		return nil, fmt.Errorf("%s cannot be computed for row %d%s: correct or remove that row", e, rows[bad]+1, where(names, inputs, bad))
+	}
+	return out, nil
+}
+
+// where describes a row's values, for messages.
+func where(names []string, values [][]float64, row int) string {
+	var parts []string
+	for i, name := range names {
+		parts = append(parts, fmt.Sprintf("%s is %v", name, values[i][row]))
+	}
+	if parts == nil {
+		return ""
+	}
+	return ", where " + strings.Join(parts, " and ")
+}
+
+// predictors lists the columns that the curve, its covariates and the variance use.
+func (s *Spec) predictors() frame.Need {
+	need := frame.Need{Numeric: slices.Clone(s.Inputs)}
+	for _, p := range s.Params {
+		for _, v := range slices.Concat(p.Terms...) {
+			switch {
+			case v.expr != nil:
+				need.Numeric = append(need.Numeric, v.expr.Names()...)
+			case v.Categorical:
+				need.Categorical = append(need.Categorical, v.Name)
+			case s.Coefficients != nil: // settled by an earlier Load
+				need.Numeric = append(need.Numeric, v.Name)
+			default:
+				need.Either = append(need.Either, v.Name)
+			}
+		}
+	}
+	for _, f := range s.Factors {
+		if f.Kind == "" {
+			need.Categorical = append(need.Categorical, f.Column)
+		} else if f.Column != "" {
+			need.Numeric = append(need.Numeric, f.Column)
+		}
+	}
+	return need
+}
+
+// Need lists the columns that a fit uses.
+func (s *Spec) Need() frame.Need {
+	need := s.predictors()
+	need.Numeric = append(s.Response.Names(), need.Numeric...)
+	if s.Time != "" {
+		need.Numeric = append(need.Numeric, s.Time)
+	}
+	if s.Group != "" {
+		need.Categorical = append(need.Categorical, s.Group)
+	}
+	return need
+}
+
+// Sample is the complete rows of a frame, ready to fit.
+type Sample struct {
+	*Data
+	Dropped   int
+	Warnings  []string
+	Simulated bool
+	source    columns
+}
+
+// Load selects the rows and completes the Spec. Rows must also be complete in
+// the columns of also, so that several models can share one set of rows.
+func (s *Spec) Load(df dataframe.DataFrame, also frame.Need) (*Sample, error) {
+	need := s.Need()
+	selection, err := frame.Select(df, Union(need, also))
+	if err != nil {
+		return nil, err
+	}
+	c := columns{n: len(selection.Rows), numbers: map[string][]float64{}, codes: map[string][]int{}}
+	if c.n == 0 {
+		return nil, &Failure{ErrTooFewRows, "no row has a value in every column of the model: check for empty columns"}
+	}
+	s.Levels = map[string][]string{}
+	for _, name := range slices.Concat(need.Numeric, need.Either, need.Categorical) {
+		if selection.IsNumeric(name) {
+			c.numbers[name] = selection.Numeric(name)
+		}
+		if f := selection.Factor(name); f.Codes != nil {
+			c.codes[name], s.Levels[name] = f.Codes, f.Levels
+		}
+	}
+	rows := selection.Rows
+	if order := s.order(c); order != nil {
+		c, rows = c.take(order), pick(rows, order)
+	}
+	if err := s.settleTerms(c); err != nil {
+		return nil, err
+	}
+	d, err := s.build(c, rows)
+	if err != nil {
+		return nil, err
+	}
+	if d.Y, err = c.compute(s.Response, rows); err != nil {
+		return nil, err
+	}
+	if _, plain := s.Response.Name(); !plain && len(s.Response.Names()) == 1 {
+		d.untransformed = c.numbers[s.Response.Names()[0]]
+	}
+	d.Time = c.numbers[s.Time]
+	return &Sample{d, selection.Dropped, selection.Warnings, selection.Simulated, c}, s.checkTimes(d)
+}
+
+// Union joins two lists of columns.
+func Union(a, b frame.Need) frame.Need {
+	return frame.Need{
+		Numeric: slices.Concat(a.Numeric, b.Numeric), Categorical: slices.Concat(a.Categorical, b.Categorical),
+		Either: slices.Concat(a.Either, b.Either),
+	}
+}
+
+func (c columns) take(rows []int) columns {
+	out := columns{n: len(rows), numbers: map[string][]float64{}, codes: map[string][]int{}}
+	for name, values := range c.numbers {
+		out.numbers[name] = pick(values, rows)
+	}
+	for name, codes := range c.codes {
+		out.codes[name] = pick(codes, rows)
+	}
+	return out
+}
+
+// order puts each group's rows together, keeping their order unless there is a time.
+func (s *Spec) order(c columns) []int {
+	if s.Group == "" && s.Time == "" {
+		return nil
+	}
+	members := (&Data{Rows: make([]int, c.n), Group: c.codes[s.Group]}).Members(len(s.Levels[s.Group]))
+	if time := c.numbers[s.Time]; time != nil {
+		for _, rows := range members {
+			slices.SortStableFunc(rows, func(a, b int) int { return cmp.Compare(time[a], time[b]) })
+		}
+	}
+	return slices.Concat(members...)
+}
+
+// build makes everything but the response and the time.
+func (s *Spec) build(c columns, rows []int) (*Data, error) {
+	d := &Data{Rows: rows, Group: c.codes[s.Panel]}
+	for _, name := range s.Inputs {
+		d.Inputs = append(d.Inputs, c.numbers[name])
+	}
+	for _, p := range s.Params {
+		d.Covariates = append(d.Covariates, nil)
+		for _, term := range p.Terms {
+			own, err := s.termColumns(term, c, rows)
+			if err != nil {
+				return nil, err
+			}
+			d.Covariates = append(d.Covariates, own...)
+		}
+	}
+	for _, f := range s.Factors {
+		t := mixed.VarianceTerm{Kind: f.Kind, Column: f.Column}
+		if f.Kind != "" {
+			t.Covariate = c.numbers[f.Column]
+		} else if t.Strata, t.Levels = c.codes[f.Column], s.Levels[f.Column]; len(t.Levels) > maxLevels {
+			return nil, fmt.Errorf("ident(%s) has %d levels and the limit is %d: merge levels", f.Column, len(t.Levels), maxLevels)
+		}
+		d.Variance = append(d.Variance, t)
+	}
+	return d, nil
+}
+
+// Follows reports whether a row continues the previous row's series of errors.
+func (s *Spec) Follows(d *Data, row int) bool {
+	return row > 0 && (s.Group == "" || d.Group[row] == d.Group[row-1])
+}
+
+func (s *Spec) checkTimes(d *Data) error {
+	var ties []string
+	count := 0
+	for row := range d.Time {
+		if s.Follows(d, row) && d.Time[row] == d.Time[row-1] {
+			if count++; count <= 3 {
+				ties = append(ties, fmt.Sprintf("rows %d and %d (%s = %v)", d.Rows[row-1]+1, d.Rows[row]+1, s.Time, d.Time[row]))
+			}
+		}
+	}
+	if count == 0 {
+		return nil
+	}
+	return fmt.Errorf("car1(%s) needs different times within a group, and there are %d tied pairs, beginning with %s: average the tied rows, choose a finer Group, or use ar1",
+		s.Time, count, strings.Join(ties, "; "))
+}

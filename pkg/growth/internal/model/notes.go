@@ -1,0 +1,157 @@
+package model
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"gonum.org/v1/gonum/stat"
+)
+
+// betweenGroups reports whether a coefficient's covariate is constant within every group.
+func (e *Estimate) betweenGroups(c int) bool {
+	x := e.Data.Covariates[c]
+	for row := range x {
+		if e.Follows(e.Data, row) && x[row] != x[row-1] {
+			return false
+		}
+	}
+	return true
+}
+
+// Freedom gives the degrees of freedom for each coefficient's t test, and those
+// between and within groups. A coefficient that only compares groups, on a
+// parameter with a random effect, is estimated from the groups and not the rows.
+func (e *Estimate) Freedom() (each []float64, between, within float64) {
+	n, p, groups := e.Data.Len(), len(e.Beta), len(e.Levels[e.Group])
+	within = float64(n - p)
+	if len(e.Effects) > 0 {
+		within = float64(max(n-p-groups+1, 1))
+	}
+	each, between = slices.Repeat([]float64{within}, p), within
+	for _, param := range e.Params {
+		var outer []int
+		for c := param.At; param.Random >= 0 && c < param.At+param.N; c++ {
+			if e.betweenGroups(c) {
+				outer = append(outer, c)
+			}
+		}
+		for _, c := range outer {
+			each[c] = float64(max(groups-len(outer), 1))
+			between = min(between, each[c])
+		}
+	}
+	return each, between, within
+}
+
+// Warnings lists what to be careful of in a converged fit.
+func (e *Estimate) Warnings() []string {
+	return slices.Concat(e.boundaryNotes(), e.curveNotes(), e.groupNotes(), e.covariateNotes(), e.orderNotes())
+}
+
+func (e *Estimate) boundaryNotes() (notes []string) {
+	if e.Mixed == nil {
+		return nil
+	}
+	explained := false
+	for _, c := range e.Mixed.Components {
+		kind, rest, _ := strings.Cut(c.Name, ".")
+		switch {
+		case !c.Boundary || math.IsNaN(c.Estimate):
+		case kind == "sd":
+			explained = true
+			notes = append(notes, fmt.Sprintf("The SD of %s between groups is estimated as zero: the groups differ in it no more than chance and the covariates explain. The fit is valid, and equals the one without this random effect.", rest))
+		case kind == "cor":
+			explained = true
+			notes = append(notes, fmt.Sprintf("%s is %+.0f: the groups vary along a single line, as is common with few groups. The fit is valid; one random effect may serve as well.", c.Name, c.Estimate))
+		default:
+			notes = append(notes, fmt.Sprintf("%s is at the edge of its range and has no interval. The fit is valid, but the data do not determine this parameter: a simpler structure may serve as well.", c.Name))
+		}
+	}
+	if !explained && e.Mixed.Rank < len(e.Effects) {
+		notes = append(notes, fmt.Sprintf("The %d random effects vary in only %d directions, so their correlations are on a boundary. The fit is valid; fewer random effects may serve as well.", len(e.Effects), e.Mixed.Rank))
+	}
+	return notes
+}
+
+func (e *Estimate) curveNotes() (notes []string) {
+	if e.Curve == nil {
+		return nil
+	}
+	largest := e.Data.Largest()
+	if linf, _ := e.extremes(e.Data, e.Beta, e.GroupEffects()); math.IsInf(linf, 1) {
+		notes = append(notes, "For some rows the fitted asymptote or rate is not positive, so the curve has no visible asymptote there. Put the parameter on the Log scale.")
+	} else if _, held := e.Hold["Linf"]; linf > 2*largest && !held {
+		notes = append(notes, fmt.Sprintf("There is no visible asymptote: the fitted one reaches %.4g, more than twice the largest size (%.4g). It is an extrapolation; trust the curve only over the ages observed.", linf, largest))
+	}
+	for _, p := range e.Params[:min(2, len(e.Params))] {
+		se := math.Sqrt(e.Cov.At(p.At, p.At))
+		if p.N == 1 && p.Name != "t0" && (p.Log && se > 0.5 || !p.Log && se > 0.5*math.Abs(e.Beta[p.At])) {
+			notes = append(notes, fmt.Sprintf("%s is poorly determined: its standard error is over half its size. Wald intervals will mislead; use profile or bootstrap intervals.", p.Name))
+		}
+	}
+	return notes
+}
+
+func (e *Estimate) groupNotes() (notes []string) {
+	if e.Group == "" {
+		return nil
+	}
+	groups := len(e.Levels[e.Group])
+	if len(e.Effects) == 0 {
+		if !e.Serial && len(e.Beta) == len(e.Params) && len(e.Factors) == 0 {
+			notes = append(notes, fmt.Sprintf("Every %s has the same curve in this model. To let them differ, name parameters in Random.", e.Group))
+		}
+		return notes
+	}
+	var covariates []string
+	for c, name := range e.Coefficients {
+		if _, column, _ := strings.Cut(name, "."); e.Data.Covariates[c] != nil && e.betweenGroups(c) && !slices.Contains(covariates, column) {
+			covariates = append(covariates, column)
+		}
+	}
+	if k := len(covariates); k > 0 && groups < 5*k {
+		notes = append(notes, fmt.Sprintf("Only %d groups carry %d group-level covariates (%.200s). Their slopes rest on %[1]d points, not on %[4]d rows, and can stand in for any other difference between groups.",
+			groups, k, strings.Join(covariates, ", "), e.Data.Len()))
+	} else if groups < 5 {
+		notes = append(notes, fmt.Sprintf("With only %d groups, the variation between them is barely estimated. Consider %s as a fixed covariate.", groups, e.Group))
+	}
+	return notes
+}
+
+func (e *Estimate) covariateNotes() (notes []string) {
+	for _, p := range e.Params {
+		for a := p.At + 1; p.N <= 20 && a < p.At+p.N; a++ {
+			for b := p.At + 1; b < a; b++ {
+				if r := stat.Correlation(e.Data.Covariates[a], e.Data.Covariates[b], nil); math.Abs(r) > 0.95 {
+					notes = append(notes, fmt.Sprintf("The covariates of %s and %s are nearly collinear (r = %.3f), so the two slopes are unstable. Keep one, or centre them.", e.Coefficients[b], e.Coefficients[a], r))
+				}
+			}
+		}
+	}
+	return notes
+}
+
+// orderNotes detects rows of equal age that were sorted by size.
+func (e *Estimate) orderNotes() []string {
+	if !e.Serial || e.Time != "" {
+		return nil
+	}
+	d, up, down := e.Data, 0, 0
+	for row := range d.Y {
+		if !e.Follows(d, row) || slices.ContainsFunc(d.Inputs, func(x []float64) bool { return x[row] != x[row-1] }) {
+			continue
+		}
+		if d.Y[row] > d.Y[row-1] {
+			up++
+		} else if d.Y[row] < d.Y[row-1] {
+			down++
+		}
+	}
+	if up+down < 8 || 10*min(up, down) > up+down {
+		return nil
+	}
+	return []string{fmt.Sprintf("Rows with the same %s are sorted by the response, %s. That alone makes neighbouring residuals alike, so rho measures the sorting. Keep rows in the order collected, or leave AR(1) out.",
+		strings.Join(e.Inputs, " and "), e.Response)}
+}

@@ -1,0 +1,128 @@
+// Package growth fits growth curves to a data frame: by least squares, as mixed
+// models, or by the classical linearisations.
+//
+// [Fit] takes a [Model] and needs no starting values for these curves:
+//
+//	vonbert(age)         Linf, K, t0     Linf·(1 − exp(−K·(age − t0)))
+//	vonbert0(age)        Linf, K         Linf·(1 − exp(−K·age))
+//	vonbertc(age)        Linf, c         Linf·(1 − exp(−age·exp(c/Linf)))
+//	vonbertomega(age)    omega, K        omega/K·(1 − exp(−K·age))
+//	gompertz(age)        Linf, K, b      Linf·exp(−b·exp(−K·age))
+//	logistic(age)        Linf, K, b      Linf/(1 + b·exp(−K·age))
+//	richards(age)        Linf, K, b, M   Linf·(1 − b·exp(−K·age))^M
+//	fabens(length1, dt)  Linf, K         length1 + (Linf − length1)·(1 − exp(−K·dt))
+//
+// Any other formula works with starting values. A [Result] gives intervals,
+// bands, predictions and ages; [Compare], [CompareGroups], [Search] and
+// [CrossValidate] choose between models.
+package growth
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/littoral-go/littoral/pkg/formula"
+	"github.com/littoral-go/littoral/pkg/frame"
+	"github.com/littoral-go/littoral/pkg/growth/internal/model"
+	"github.com/littoral-go/littoral/pkg/mixed"
+)
+
+// Model describes a fit. Only Formula is required.
+type Model struct {
+	// Name labels the model in tables and legends. By default it describes itself.
+	Name string
+	// Formula is like "length ~ vonbert(age)" or "log(y) ~ a + b*exp(-k*x)".
+	Formula string
+	// Start gives starting values. Every parameter typed in Formula needs one.
+	Start map[string]float64
+	// Hold keeps parameters at given values instead of estimating them.
+	Hold map[string]float64
+	// Log lists parameters, like "Linf + K", whose covariates and random effects
+	// act on the log scale. Their coefficients are named logLinf, logK.R and so on.
+	Log string
+	// Fixed gives parameters covariates, in lines like "K ~ R + T" or
+	// "Linf + K ~ sex". Text columns are categorical, and factor(x) makes a numeric
+	// one so. R:T, R*T, log(depth) and I(depth^2) mean what they do in R.
+	Fixed []string
+	// Group is the column that divides the rows into sites, individuals or the like.
+	Group string
+	// Random lists the parameters, like "Linf + K", that vary between groups.
+	Random string
+	// Diagonal makes the random effects uncorrelated.
+	Diagonal bool
+	// Variance lets the residual SD change between rows.
+	Variance mixed.Variance
+	// Correlation relates the errors within a group, or in all rows without a Group.
+	Correlation mixed.Correlation
+	// REML chooses restricted maximum likelihood over maximum likelihood.
+	REML bool
+}
+
+// Formula writes "size ~ curve(age)", quoting column names where they need it.
+func Formula(size, curve, age string) string {
+	return fmt.Sprintf("%s ~ %s(%s)", quote(size), curve, quote(age))
+}
+
+func quote(column string) string { return formula.Quote(strings.Trim(column, "`")) }
+
+// Covariates writes the Fixed lines that give each of the parameters the
+// covariates, both being lists like "R, T". No covariates give no lines.
+func Covariates(parameters, covariates string) []string {
+	var terms []string
+	for _, term := range model.SplitTerms(covariates, "+,") {
+		if _, err := formula.ParseExpr(term); err != nil && term != "" && !strings.Contains(term, ":") {
+			term = quote(term)
+		}
+		if term != "" {
+			terms = append(terms, term)
+		}
+	}
+	if terms == nil {
+		return nil
+	}
+	return []string{strings.Join(frame.Names(parameters), " + ") + " ~ " + strings.Join(terms, " + ")}
+}
+
+// String is the model's Name, or else a description.
+func (m Model) String() string {
+	if m.Name != "" {
+		return m.Name
+	}
+	return strings.Join(append([]string{m.Formula}, m.structure()...), "; ")
+}
+
+// structure describes everything but the formula.
+func (m Model) structure() []string {
+	var parts []string
+	add := func(when bool, format string, args ...any) {
+		if when {
+			parts = append(parts, fmt.Sprintf(format, args...))
+		}
+	}
+	for _, name := range slices.Sorted(maps.Keys(m.Hold)) {
+		add(true, "%s held at %v", name, m.Hold[name])
+	}
+	add(m.Log != "", "%s on the log scale", m.Log)
+	for _, line := range m.Fixed {
+		add(strings.TrimSpace(line) != "", "%s", line)
+	}
+	add(m.Random != "" && !m.Diagonal, "random %s by %s", m.Random, m.Group)
+	add(m.Random != "" && m.Diagonal, "uncorrelated random %s by %s", m.Random, m.Group)
+	add(m.Variance != "", "%s variance", m.Variance)
+	add(m.Correlation != "", "%s errors", m.Correlation)
+	add(m.REML, "REML")
+	return parts
+}
+
+// These errors name why a well-formed model could not be fitted. The error from
+// a fit wraps one of them, for errors.Is, and says what to try.
+var (
+	ErrNoAsymptote   = model.ErrNoAsymptote   // sizes never level off
+	ErrNoGrowth      = model.ErrNoGrowth      // sizes are level throughout
+	ErrConfounded    = model.ErrConfounded    // parameters cannot be told apart
+	ErrCollinear     = model.ErrCollinear     // a covariate repeats others
+	ErrTooFewRows    = model.ErrTooFewRows    // too few rows, ages or groups
+	ErrNoConvergence = model.ErrNoConvergence // the search did not settle
+)

@@ -1,0 +1,185 @@
+package growth
+
+import (
+	"encoding/json"
+	"fmt"
+	"strings"
+
+	"github.com/go-gota/gota/dataframe"
+
+	"github.com/littoral-go/littoral/internal/jsonnum"
+	"github.com/littoral-go/littoral/pkg/mixed"
+	"github.com/littoral-go/littoral/pkg/table"
+)
+
+// collect makes a column's values from a list of rows.
+func collect[Row, Value any](rows []Row, field func(Row) Value) []Value {
+	values := make([]Value, len(rows))
+	for i, row := range rows {
+		values[i] = field(row)
+	}
+	return values
+}
+
+func newTable(simulated bool, title string, columns ...table.Column) table.Table {
+	t := table.New(title, columns...)
+	t.Simulated = simulated
+	return t
+}
+
+// failedTable carries an error to wherever the table is shown.
+func failedTable(title string, err error) table.Table {
+	return table.Table{Title: title, Notes: []string{err.Error()}}
+}
+
+func (r *Result) method() string {
+	switch {
+	case r.Model.REML:
+		return "restricted maximum likelihood"
+	case r.estimate != nil && r.estimate.UsesMixed(), r.estimate == nil && (r.Model.Random != "" || r.Model.Variance != "" || r.Model.Correlation != ""):
+		return "maximum likelihood"
+	}
+	return "least squares"
+}
+
+// Table is the fixed effects, with standard errors and t tests.
+func (r *Result) Table() table.Table {
+	if r == nil {
+		return failedTable("Coefficients", r.Err())
+	}
+	c := r.Coefficients
+	return newTable(r.Simulated, "Coefficients",
+		table.Text("parameter", collect(c, func(c Coefficient) string { return c.Name })...),
+		table.Numbers("estimate", collect(c, func(c Coefficient) float64 { return c.Estimate })...),
+		table.Numbers("SE", collect(c, func(c Coefficient) float64 { return c.SE })...),
+		table.Decimals("df", 0, collect(c, func(c Coefficient) float64 { return c.DF })...),
+		table.Decimals("t", 2, collect(c, func(c Coefficient) float64 { return c.T })...),
+		table.PValues("p", collect(c, func(c Coefficient) float64 { return c.P })...))
+}
+
+func (r *Result) componentTable() table.Table {
+	var list []Interval
+	for _, c := range r.Components {
+		list = append(list, componentInterval(c, 0.95))
+	}
+	return intervalTable(r.Simulated, "Variance components", list, 0.95)
+}
+
+// Report is the fit as it is printed and shown.
+func (r *Result) Report() table.Report {
+	if r == nil {
+		return table.Report{Title: "Growth model", Warnings: []string{r.Err().Error()}}
+	}
+	report := table.Report{Title: r.Model.Formula, Warnings: r.Warnings, Simulated: r.Simulated}
+	if r.Model.Name != "" {
+		report.Title = r.Model.Name + ": " + r.Model.Formula
+	}
+	if parts := r.Model.structure(); parts != nil {
+		report.Summary = append(report.Summary, "With "+strings.Join(parts, "; ")+".")
+	}
+	rows := fmt.Sprintf("%d rows", r.N)
+	if r.estimate != nil && r.estimate.Group != "" {
+		rows += fmt.Sprintf(" in %d groups", len(r.Groups()))
+	}
+	rows += fmt.Sprintf(" used, %d incomplete rows dropped.", r.Dropped)
+	if r.Err() != nil {
+		report.Summary = append(report.Summary, "Did not converge. "+rows)
+		return report
+	}
+	report.Summary = append(report.Summary, fmt.Sprintf("Converged, by %s. %s", r.method(), rows),
+		fmt.Sprintf("logLik %.2f on %d df; AIC %.1f, AICc %.1f, BIC %.1f.", r.LogLik, r.DF, r.AIC, r.AICc, r.BIC))
+	if e := r.estimate; e.Serial && e.Time == "" {
+		report.Summary = append(report.Summary, strings.TrimSuffix("AR(1) runs over the rows in the order given, within each "+e.Group, ", within each ")+".")
+	}
+	report.Tables = []table.Table{r.Table()}
+	if r.Components == nil {
+		report.Summary = append(report.Summary, fmt.Sprintf("Residual SD %.4g.", r.Sigma))
+	} else {
+		report.Tables = append(report.Tables, r.componentTable())
+	}
+	return report
+}
+
+// String prints the report as text.
+func (r *Result) String() string { return r.Report().String() }
+
+// HTML is the report as HTML.
+func (r *Result) HTML() string { return r.Report().HTML() }
+
+// Frame is [Result.Table] as a data frame.
+func (r *Result) Frame() dataframe.DataFrame { return r.Table().Frame() }
+
+type jsonCoefficient struct {
+	Estimate jsonnum.Float `json:"estimate"`
+	SE       jsonnum.Float `json:"se"`
+	DF       jsonnum.Float `json:"df"`
+	T        jsonnum.Float `json:"t"`
+	P        jsonnum.Float `json:"p"`
+}
+
+type jsonComponent struct {
+	Estimate jsonnum.Float `json:"estimate"`
+	Lower    jsonnum.Float `json:"lower"`
+	Upper    jsonnum.Float `json:"upper"`
+	Boundary bool          `json:"boundary"`
+}
+
+type jsonResult struct {
+	Converged    bool                                `json:"converged"`
+	Method       string                              `json:"method"`
+	Simulated    bool                                `json:"simulated"`
+	N            int                                 `json:"n"`
+	Dropped      int                                 `json:"dropped"`
+	LogLik       jsonnum.Float                       `json:"logLik"`
+	DF           *int                                `json:"df"`
+	AIC          jsonnum.Float                       `json:"aic"`
+	AICc         jsonnum.Float                       `json:"aicc"`
+	BIC          jsonnum.Float                       `json:"bic"`
+	Sigma        jsonnum.Float                       `json:"sigma"`
+	Coefficients map[string]jsonCoefficient          `json:"coefficients"`
+	Components   map[string]jsonComponent            `json:"components"`
+	Effects      map[string]map[string]jsonnum.Float `json:"randomEffects"`
+	Warnings     []string                            `json:"warnings"`
+}
+
+func jsonCoefficients(list []Coefficient) map[string]jsonCoefficient {
+	type f = jsonnum.Float
+	out := map[string]jsonCoefficient{}
+	for _, c := range list {
+		out[c.Name] = jsonCoefficient{f(c.Estimate), f(c.SE), f(c.DF), f(c.T), f(c.P)}
+	}
+	return out
+}
+
+func newJSONComponent(c mixed.Component) jsonComponent {
+	lower, upper := c.Interval(0.95)
+	return jsonComponent{jsonnum.Float(c.Estimate), jsonnum.Float(lower), jsonnum.Float(upper), c.Boundary}
+}
+
+// MarshalJSON writes the fit at full precision, with null for what is not known.
+func (r *Result) MarshalJSON() ([]byte, error) {
+	if r == nil {
+		return []byte("null"), nil
+	}
+	type f = jsonnum.Float
+	out := jsonResult{
+		Converged: r.Converged, Method: r.method(), Simulated: r.Simulated, N: r.N, Dropped: r.Dropped,
+		LogLik: f(r.LogLik), AIC: f(r.AIC), AICc: f(r.AICc), BIC: f(r.BIC), Sigma: f(r.Sigma),
+		Coefficients: jsonCoefficients(r.Coefficients), Components: map[string]jsonComponent{},
+		Effects: map[string]map[string]f{}, Warnings: append([]string{}, r.Warnings...),
+	}
+	for _, c := range r.Components {
+		out.Components[c.Name] = newJSONComponent(c)
+	}
+	if r.estimate != nil {
+		out.DF = &r.DF
+		for g, b := range r.estimate.GroupEffects() {
+			own := map[string]f{}
+			for k, name := range r.estimate.Effects {
+				own[name] = f(b[k])
+			}
+			out.Effects[r.Groups()[g]] = own
+		}
+	}
+	return json.Marshal(out)
+}
