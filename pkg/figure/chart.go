@@ -78,6 +78,7 @@ func (c chart) figure() *Figure {
 		return failed(fmt.Errorf("%d panels are too many to read (the limit is %d): filter or merge the groups", len(c.panels), maxPanels))
 	}
 	c.panels = slices.Clone(c.panels)
+	c.equal = c.equal && c.logX == c.logY
 	for i, p := range c.panels {
 		for _, l := range p.layers {
 			if err := l.check(); err != nil {
@@ -87,6 +88,7 @@ func (c chart) figure() *Figure {
 				c.panels[i].categories = l.categories.Levels
 			}
 		}
+		c.equal = c.equal && c.panels[i].categories == nil
 	}
 	return &Figure{charts: []chart{c}, simulated: c.simulated}
 }

@@ -106,7 +106,7 @@ func (s *scale) settle(zero bool, fixed [2]float64) {
 		s.low, s.high = 0, 1
 	}
 	if size := max(math.Abs(s.low), math.Abs(s.high)); s.span() <= max(1e-12*size, 1e-290) {
-		if size < 1e-280 {
+		if size < 1e-280 || s.log {
 			size = 10
 		}
 		s.widen(size / 5)
@@ -116,6 +116,9 @@ func (s *scale) settle(zero bool, fixed [2]float64) {
 		s.low -= pad
 	}
 	s.high += pad
+	if s.log {
+		s.low, s.high = max(s.low, -323), min(s.high, 308)
+	}
 }
 
 type tick struct {
@@ -198,7 +201,7 @@ func (s scale) logTicks(most float64) []tick {
 	if 3*s.span() <= most+1 || s.span() < 2 {
 		multiples = []float64{1, 2, 5}
 	}
-	stride := int(math.Ceil(s.span() / most))
+	stride := max(int(min(math.Ceil(s.span()/most), s.span()/2)), 1)
 	var ticks []tick
 	for e := int(math.Floor(s.low/float64(stride))) * stride; float64(e) <= s.high; e += stride {
 		for _, m := range multiples {

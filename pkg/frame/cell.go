@@ -1,10 +1,14 @@
 package frame
 
 import (
+	"math"
 	"strconv"
 	"strings"
 	"unicode"
 )
+
+// exactDigits is the most digits that a float64 always keeps.
+const exactDigits = 15
 
 // clean trims a cell of visible and invisible spaces, and of the wrappings that
 // keep a spreadsheet from interpreting it: ="007" and '=text.
@@ -69,7 +73,9 @@ func digits(s string) int {
 
 // isCode reports whether s is digits that a number would not preserve: "007",
 // or a tag number too long for a float64.
-func isCode(s string) bool { return len(s) > 1 && (s[0] == '0' || len(s) > 15) && digits(s) == len(s) }
+func isCode(s string) bool {
+	return len(s) > 1 && (s[0] == '0' || len(s) > exactDigits) && digits(s) == len(s)
+}
 
 // isLettered reports whether s is a whole number with one letter, as in "13b" or "A7".
 func isLettered(s string) bool {
@@ -125,6 +131,15 @@ func shapeOf(s string) shape {
 			return 0
 		}
 		return eitherMark
+	}
+	// The commonest case by far: decimals that cannot be a group of thousands.
+	if decimals := len(s) - n - 1; decimals > 0 && decimals != 3 && digits(s[n+1:]) == decimals {
+		switch s[n] {
+		case '.':
+			return withPoint | fractional
+		case ',':
+			return withComma | fractional
+		}
 	}
 	var h shape
 	if rest, ok := strings.CutSuffix(s, "%"); ok {
@@ -207,6 +222,9 @@ func numeral(s string, decimal, thousands byte) (fraction, groups, ok bool) {
 // parseNumber returns the value of a cell whose shape allows the decimal mark.
 // It is false for a number too large for a float64.
 func parseNumber(s string, decimal byte) (float64, bool) {
+	if v, ok := shortNumber(s, decimal); ok {
+		return v, true
+	}
 	var space [48]byte
 	plain := space[:0]
 	for i := range len(s) {
@@ -229,4 +247,25 @@ func parseNumber(s string, decimal byte) (float64, bool) {
 	}
 	v, err := strconv.ParseFloat(string(plain), 64)
 	return v / divisor, err == nil
+}
+
+// shortNumber converts up to 15 digits with at most a decimal mark. They and the
+// power of ten are exact in a float64, so the one division rounds correctly.
+func shortNumber(s string, decimal byte) (float64, bool) {
+	if len(s) > exactDigits {
+		return 0, false
+	}
+	var whole int64
+	decimals := 0
+	for i := range len(s) {
+		switch c := s[i]; {
+		case isDigit(c):
+			whole = 10*whole + int64(c-'0')
+		case c == decimal:
+			decimals = len(s) - 1 - i
+		default:
+			return 0, false
+		}
+	}
+	return float64(whole) / math.Pow10(decimals), true
 }

@@ -173,6 +173,9 @@ func (s *survey) decideMark(c *column, usual byte) error {
 	if s.separator == 0 {
 		// A workbook stores numbers with a point; only those typed as text can differ.
 		c.point.n, c.maybePoint.n = 0, 0
+		if typed, ok := s.typedPoints[c.position]; ok {
+			return c.ambiguity(typed)
+		}
 	}
 	switch {
 	case s.Decimal != "":
@@ -204,12 +207,16 @@ func (s *survey) decideMark(c *column, usual byte) error {
 		doubt = c.maybePoint
 	}
 	if doubt.n > 0 && c.shapes&grouped == 0 {
-		small, _ := parseNumber(doubt.cell, doubt.cell[strings.IndexAny(doubt.cell, ".,")])
-		large, _ := parseNumber(doubt.cell, 0)
-		return fmt.Errorf("%s holds %s, which may be %g or %g: say whether the decimal mark is \".\" or \",\" %s",
-			c.place(doubt), quote(doubt.cell), small, large, setting)
+		return c.ambiguity(doubt)
 	}
 	return nil
+}
+
+func (c *column) ambiguity(doubt sighting) error {
+	small, _ := parseNumber(doubt.cell, doubt.cell[strings.IndexAny(doubt.cell, ".,")])
+	large, _ := parseNumber(doubt.cell, 0)
+	return fmt.Errorf(`%s holds %s, which may be %g or %g: say whether the decimal mark is "." or "," %s`,
+		c.place(doubt), quote(doubt.cell), small, large, option("Decimal", "decimal"))
 }
 
 // remark warns of what was read from a numeric column in a way worth checking.

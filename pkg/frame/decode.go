@@ -1,7 +1,6 @@
 package frame
 
 import (
-	"errors"
 	"fmt"
 	"strings"
 	"unicode/utf8"
@@ -25,8 +24,9 @@ func (r *reader) decode(content string) (string, error) {
 		}
 	}
 	content = strings.TrimRight(strings.TrimLeft(content, "\ufeff"), "\x00\x1a")
-	if strings.IndexByte(content, 0) >= 0 {
-		return "", errors.New("this is neither text nor an xlsx workbook: save it as CSV or xlsx")
+	if at := strings.IndexByte(content, 0); at >= 0 {
+		return "", fmt.Errorf("row %d holds a zero byte, so the file is damaged, or neither text nor a workbook: save it again as CSV or xlsx",
+			strings.Count(content[:at], "\n")+1)
 	}
 	if !utf8.ValidString(content) {
 		content = r.fromWindows(content)
@@ -73,7 +73,7 @@ func (r *reader) encodingOf(content string) (encoding.Encoding, error) {
 	return nil, nil
 }
 
-// fromWindows decodes as Windows-1252 each line that is not UTF-8, so that a
+// fromWindows decodes as Windows-1252 each byte that is not UTF-8, so that a
 // file pasted together from both still reads. No file says which code page it
 // is in, so the user is shown a word by which to judge.
 func (r *reader) fromWindows(content string) string {
@@ -86,8 +86,11 @@ func (r *reader) fromWindows(content string) string {
 			continue
 		}
 		start := out.Len()
-		for i := range len(line) {
-			out.WriteRune(charmap.Windows1252.DecodeByte(line[i]))
+		for i, c := range line {
+			if c == utf8.RuneError && !strings.HasPrefix(line[i:], "\ufffd") {
+				c = charmap.Windows1252.DecodeByte(line[i])
+			}
+			out.WriteRune(c)
 		}
 		if example != "" {
 			continue

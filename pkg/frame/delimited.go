@@ -168,26 +168,33 @@ func (r *reader) splitText(text string) source {
 }
 
 func (r *reader) detectSeparator(text string) byte {
-	best, bestScore := byte(0), 0
+	best, bestScore, bestHeader := byte(0), 0, 0
 	commonest, mostSplit := byte(noSeparator), 0
 	head := text[:min(len(text), 1<<20)]
 	for _, separator := range []byte{'\t', ';', '|', ',', anySpace} {
 		if strings.IndexByte(head, separator) < 0 {
 			continue
 		}
-		rows, _ := sample(delimited(text, separator)) // the full reading reports any fault
+		rows, err := sample(delimited(text, separator))
 		split := 0
+		if err != nil {
+			split = 1 // the full reading will report the fault, if nothing does better
+		}
 		for _, row := range rows {
 			if len(row.cells) > 1 {
 				split++
 			}
 		}
-		score := r.tableScore(rows, separator)
-		if separator == anySpace { // spaces are in all prose, so they need to do much better
-			score, split = (score+1)/2, (split+1)/2
+		score, header := r.tableScore(rows, separator)
+		// Spaces are in all prose, so under the same header they must do much better.
+		if separator == anySpace && header == bestHeader {
+			score /= 2
+		}
+		if separator == anySpace {
+			split = (split + 1) / 2
 		}
 		if score > bestScore {
-			best, bestScore = separator, score
+			best, bestScore, bestHeader = separator, score, header
 		}
 		if split > mostSplit {
 			commonest, mostSplit = separator, split
@@ -206,11 +213,12 @@ func (r *reader) detectSeparator(text string) byte {
 }
 
 // tableScore rewards rows that fit under a header and cells that are numbers,
-// and penalises cells that a stronger separator would have split.
-func (r *reader) tableScore(rows []row, separator byte) int {
+// and penalises cells that a stronger separator would have split. It also
+// returns the number of the header row.
+func (r *reader) tableScore(rows []row, separator byte) (score, header int) {
 	l, err := findLayout(rows, r.HeaderRow, separator)
 	if err != nil || filled(l.names) < 2 {
-		return 0
+		return 0, 0
 	}
 	score, fitting := 2, 0
 	for _, row := range rows {
@@ -228,7 +236,7 @@ func (r *reader) tableScore(rows []row, separator byte) int {
 		}
 	}
 	if fitting == 0 {
-		return 0
+		return 0, 0
 	}
-	return score
+	return score, l.header
 }

@@ -50,7 +50,6 @@ func (s *survey) fill(rows source, columns []*column) (dataframe.DataFrame, erro
 // allocate returns a frame of missing values. gota's constructor copies its
 // columns, so they are made one row long and stretched by Subset, which does not.
 func allocate(columns []*column, rows int) dataframe.DataFrame {
-	const exactDigits = 15
 	seeds := make([]series.Series, len(columns))
 	for j, c := range columns {
 		kind := series.Float

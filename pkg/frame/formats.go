@@ -2,6 +2,7 @@ package frame
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 
@@ -109,4 +110,35 @@ func isDateFormat(code string) bool {
 		}
 	}
 	return letters
+}
+
+// typedPoints deals with cells such as 1.234 that were typed as text in a sheet
+// of decimal commas. Told that the mark is a comma, it removes their points;
+// told nothing, it returns the first of each column.
+func (s *sheet) typedPoints(decimal string) (map[int]sighting, error) {
+	commas := slices.ContainsFunc(s.rows, func(r row) bool {
+		return slices.ContainsFunc(r.cells, func(cell string) bool { return strings.Contains(cell, ",") && shapeOf(cell)&withComma != 0 })
+	})
+	if decimal == "." || decimal == "" && !commas {
+		return nil, nil
+	}
+	first := map[int]sighting{}
+	for _, r := range s.rows {
+		for i, cell := range r.cells {
+			if !shapeOf(cell).ambiguous() || !strings.Contains(cell, ".") {
+				continue
+			}
+			kind, err := s.book.GetCellType(s.name, cellName(i+1, r.number))
+			switch {
+			case err != nil:
+				return nil, err
+			case kind == excelize.CellTypeUnset || kind == excelize.CellTypeNumber:
+			case decimal == ",":
+				r.cells[i] = strings.Replace(cell, ".", "", 1)
+			case first[i].n == 0:
+				first[i] = sighting{1, r.number, cell}
+			}
+		}
+	}
+	return first, nil
 }

@@ -103,7 +103,7 @@ func findLayout(rows []row, header int, separator byte) (layout, error) {
 	}
 	at := slices.IndexFunc(rows, func(r row) bool { return r.number == header })
 	if header == 0 {
-		if at = findHeader(rows); at < 0 {
+		if at = findHeader(rows, separator); at < 0 {
 			return layout{}, fmt.Errorf("found no row of column names above the numbers: add one, or if the names are numbers too, say which row holds them %s",
 				option("HeaderRow", "header-row"))
 		}
@@ -123,7 +123,7 @@ func findLayout(rows []row, header int, separator byte) (layout, error) {
 }
 
 // findHeader returns the index of the fullest row of words above the numbers, or -1.
-func findHeader(rows []row) int {
+func findHeader(rows []row, separator byte) int {
 	numeric := numericColumns(rows)
 	widths := make([]int, len(rows))
 	for i, r := range rows {
@@ -144,7 +144,8 @@ func findHeader(rows []row) int {
 		case best < 0 || widths[i] > widths[best] && widths[best] < usual:
 			best = i
 		case widths[i] >= min(usual, widths[best]) && !isUnitsRow(r, numeric) && !slices.Equal(r.cells, rows[best].cells) &&
-			onlyWords(rows[best+1:i], numeric) && (isProse(rows[best]) || r.number > rows[i-1].number+1 || usual == 1):
+			onlyWords(rows[best+1:i], numeric) && (isProse(rows[best]) || r.number > rows[i-1].number+1 || usual == 1 ||
+			separator == anySpace && widths[best] > usual):
 			best = i
 		}
 	}
@@ -182,7 +183,8 @@ func isUnitsRow(r row, numeric []int) bool {
 			}
 		}
 	}
-	return numbers == 0 && words > 0
+	dashes := !slices.ContainsFunc(r.cells, func(cell string) bool { return strings.Trim(cell, "-") != "" })
+	return numbers == 0 && (words > 0 || dashes)
 }
 
 // lacksRowNameHeader recognises R's write.table, whose header is one cell
@@ -221,7 +223,7 @@ func summaryWord(r row) string {
 		if cell == "" {
 			continue
 		}
-		if len(cell) > 14 || strings.IndexByte("tsmapg", cell[0]|0x20) < 0 {
+		if len(cell) > 14 || isDigit(cell[len(cell)-1]) || strings.IndexByte("tsmapg", cell[0]|0x20) < 0 {
 			break
 		}
 		word := strings.TrimRight(strings.TrimPrefix(strings.ToLower(cell), "grand "), ": ")

@@ -57,6 +57,8 @@ type reader struct {
 	name      string // the file, and then its sheet too
 	separator byte   // 0 until it is known, and for a workbook
 	warnings  []string
+
+	typedPoints map[int]sighting // by position, a workbook's text cells such as 1.234
 }
 
 func (r *reader) warn(format string, args ...any) {

@@ -119,6 +119,11 @@ func (s *Selection) takeText(df dataframe.DataFrame, c int, col *selected) (err 
 	f := factorOf(df, c)
 	var numbers, gaps, words int
 	measured, codes := false, false
+	for i, code := range f.Codes {
+		if code < 0 && !df.Elem(i, c).IsNA() {
+			gaps++
+		}
+	}
 	for _, label := range f.Levels {
 		label = strings.TrimSpace(label)
 		switch v, ok := plainNumber(label); {

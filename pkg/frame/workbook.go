@@ -42,6 +42,9 @@ func (r *reader) openWorkbook(content string) (rows source, err error) {
 	if err := s.interpret(); err != nil {
 		return nil, err
 	}
+	if r.typedPoints, err = s.typedPoints(r.Decimal); err != nil {
+		return nil, damaged(err)
+	}
 	if s.hidden.n > 0 {
 		r.warn("row %d%s is hidden or filtered out in the sheet, and was read like the others", s.hidden.row, more(s.hidden))
 	}

@@ -1,0 +1,95 @@
+package frame
+
+import (
+	"flag"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+	"testing"
+	"unicode/utf8"
+
+	"pgregory.net/rapid"
+)
+
+// The property tests are seeded; -rapid.seed tries other cases.
+func init() { _ = flag.Set("rapid.seed", "1") }
+
+// FuzzRead checks that any bytes give an error or a sound frame.
+func FuzzRead(f *testing.F) {
+	for _, seed := range []string{
+		cleanFile,
+		"sep=;\r\nTitle;;\r\n;a;b\r\n1;1.234,5;<0,5\r\n2;12 %;#DIV/0!\r\nTotale;3;4\r\n",
+		"\"a\" \"b\"\n\"1\" 2 \"x \"\"y\"\"\"\n\"2\" 3 NA\n",
+		"\xff\xfea\x00\t\x00b\x00\n\x001\x00\t\x002\x00",
+		"id,n\n,(mm)\n=\"007\",−1e3\n# note\nid,n\nCitt\xe0,1 234\n",
+		newBook(f, []any{"a", "b"}, []any{1, "x"}).content(),
+	} {
+		f.Add(seed, uint8(0))
+		f.Add(seed, uint8(0x2d))
+	}
+	f.Fuzz(func(t *testing.T, content string, settings uint8) {
+		r := &reader{ReadOptions: ReadOptions{
+			Decimal:          []string{"", ",", ".", ""}[settings&3],
+			Censored:         []string{"", "missing", "limit", "half"}[settings>>2&3],
+			RenameDuplicates: settings&32 != 0,
+			HeaderRow:        int(settings >> 6),
+		}}
+		df, err := r.read(content)
+		if err != nil {
+			return
+		}
+		if df.Err != nil || df.Nrow() == 0 || df.Ncol() == 0 {
+			t.Fatalf("no error, but a frame of %d by %d with Err %v", df.Nrow(), df.Ncol(), df.Err)
+		}
+		for c, name := range df.Names() {
+			if name == "" || !utf8.ValidString(name) {
+				t.Fatalf("column name %q", name)
+			}
+			if isNumeric(df.Types()[c]) {
+				if _, err := numbersOf(df, c); err != nil {
+					t.Fatal(err)
+				}
+			}
+		}
+	})
+}
+
+// Whatever the dialect, a table comes back exactly or is refused as ambiguous.
+func TestDialectsNeverMisread(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		separator := rapid.SampledFrom([]string{",", ";", "\t", " ", "|"}).Draw(t, "separator")
+		decimal := rapid.SampledFrom([]string{".", ","}).Draw(t, "decimal")
+		end := rapid.SampledFrom([]string{"\n", "\r\n", "\r"}).Draw(t, "line end")
+		text := rapid.SampledFrom([]string{"", "Corals" + end, "Corals of Elba, 2012" + end + end}).Draw(t, "title")
+		add := func(cells ...string) {
+			for i, cell := range cells {
+				if strings.Contains(cell, separator) {
+					cells[i] = `"` + cell + `"`
+				}
+			}
+			text += strings.Join(cells, separator) + end
+		}
+		add("site name", "x", "y")
+		var sites []string
+		var want [2][]float64
+		for range rapid.IntRange(2, 12).Draw(t, "rows") {
+			cells := []string{rapid.SampledFrom([]string{"Elba", "Punta Nera", "a;b", "Isola, nord", "Città"}).Draw(t, "site")}
+			for j := range want {
+				v := float64(rapid.IntRange(-900, 2_000_000).Draw(t, "digits")) / math.Pow10(rapid.IntRange(0, 4).Draw(t, "places"))
+				want[j] = append(want[j], v)
+				cells = append(cells, strings.Replace(strconv.FormatFloat(v, 'f', -1, 64), ".", decimal, 1))
+			}
+			sites = append(sites, cells[0])
+			add(cells...)
+		}
+		df, err := new(reader).read(text)
+		if err != nil && strings.Contains(err.Error(), "which may be") {
+			df, err = (&reader{ReadOptions: ReadOptions{Decimal: decimal}}).read(text)
+		}
+		if err != nil || !slices.Equal(df.Names(), []string{"site name", "x", "y"}) || !slices.Equal(df.Col("site name").Records(), sites) ||
+			!slices.Equal(df.Col("x").Float(), want[0]) || !slices.Equal(df.Col("y").Float(), want[1]) {
+			t.Fatalf("%q gave %v, %v", text, df, err)
+		}
+	})
+}
