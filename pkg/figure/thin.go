@@ -26,9 +26,9 @@ func (a plotArea) drawPoints(l layer) {
 	if a.crowded && len(l.x) > 100 {
 		var cell vg.Length
 		spots, cell = a.thin(l)
-		radius, shades = min(max(0.5*cell, 1.3), radius), []float64{0.4, 0.55, 0.75, 0.95}
+		radius, shades = min(max(0.5*cell, 1.8), radius), []float64{0.4, 0.55, 0.75, 0.95}
 		if a.backdrop {
-			shades = []float64{0.25, 0.33, 0.41, 0.5}
+			shades = []float64{0.3, 0.37, 0.44, 0.52}
 		}
 	} else {
 		for i := range l.x {

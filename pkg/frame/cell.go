@@ -146,9 +146,10 @@ func shapeOf(s string) shape {
 		s, h = strings.TrimSpace(rest), percentage|fractional
 	}
 	if n == 0 && s != "" {
-		if s[0] == '-' || s[0] == '+' {
+		switch s[0] {
+		case '-', '+':
 			s = s[1:]
-		} else if s[0] == 0xe2 {
+		case 0xe2:
 			s = strings.TrimPrefix(strings.TrimPrefix(s, "−"), "–")
 		}
 	}

@@ -13,7 +13,7 @@ const (
 	openBlock  = `<div class="littoral tex2jax_ignore mathjax_ignore" style="overflow-x:auto;margin:0.4em 0 0.9em">`
 	openTable  = `<table style="border-collapse:collapse;margin:0.2em 0;font-size:0.95em;text-align:right;white-space:nowrap;border-top:2px solid;border-bottom:2px solid">`
 	openRow    = `<tr style="background:transparent">`
-	cellStyle  = "padding:0.25em 0.8em"
+	cellStyle  = "padding:0.25em 0.65em"
 	leftStyle  = cellStyle + ";text-align:left"
 	wrapStyle  = leftStyle + ";white-space:normal;min-width:16em"
 	wrapLength = 40
@@ -61,7 +61,7 @@ func (t Table) writeHTML(b *strings.Builder, cut bool) {
 	for j, c := range t.Columns {
 		style := leftStyle
 		if !c.isText() {
-			style = cellStyle
+			style = cellStyle + ";text-align:center"
 			alignPoints(v.cells[j])
 		}
 		fmt.Fprintf(b, `<th scope="col" style="%s">%s</th>`, style, escapeHTML(c.Name))
