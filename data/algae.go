@@ -84,8 +84,8 @@ func SimulateGracilaria(seed uint64) dataframe.DataFrame {
 // each stage, and the p-values of their differences.
 func GracilariaTable1() table.Report {
 	return table.Report{Title: "Published: Table 1 of the algae paper", Tables: []table.Table{
-		algaeTable("LOLS estimates for each stage (n = 35)", algaeTable1),
-		algaeTable("Permutation p-values", algaeTable1P, algaeSource),
+		algaeTable("Published LOLS estimates for each stage (n = 35)", algaeTable1),
+		algaeTable("Published permutation p-values", algaeTable1P, algaeSource),
 	}}
 }
 
@@ -126,8 +126,10 @@ func GracilariaComparison(fits *survival.Fits) table.Table {
 	t.Notes = []string{"Published values: " + algaeSource}
 	if t.Simulated = fits.Simulated; t.Simulated {
 		add("True value", GracilariaDesign().Truth)
-		t.Notes = append(t.Notes, "They come from field data, so estimates from this simulated sample are not expected to equal them.")
+		t.Notes = append(t.Notes, "They come from field data, so estimates from this simulated sample are not expected to equal them.",
+			"The simulation borrows the paper's pooled LOLS estimate as its true curve, which is no evidence that the estimate is right.")
 	}
+	t.Notes = append(t.Notes, fits.Report().Warnings...)
 	for _, r := range fits.Results {
 		if r != nil {
 			add(r.Label, r.Estimate)

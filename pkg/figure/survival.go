@@ -29,10 +29,13 @@ func sampled(r *survival.Result, f func(float64) float64) (x, y []float64) {
 }
 
 // withinReach returns the layer with an invisible one that widens the y axis to
-// hold it, but by no more than a quarter of the range of the data.
+// hold it, but only by a quarter of the range of the data, or to 0 if that is near.
 func withinReach(r *survival.Result, l layer) []layer {
 	low, high := slices.Min(r.Survival), slices.Max(r.Survival)
 	floor, ceiling := low-(high-low)/4, high+(high-low)/4
+	if low >= 0 && floor < (high-low)/4 {
+		floor = 0
+	}
 	for _, y := range slices.Concat(l.y, l.y2) {
 		if drawable(y) {
 			low, high = min(low, max(y, floor)), max(high, min(y, ceiling))
@@ -62,7 +65,7 @@ func outcomeNote(results ...*survival.Result) string {
 	for _, r := range results {
 		if !r.Converged {
 			none = append(none, r.Label)
-		} else if !r.HasPeak {
+		} else if !r.HasPeak && r.Model.Degree > 1 {
 			flat = append(flat, r.Label)
 		}
 	}

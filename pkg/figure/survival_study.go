@@ -9,31 +9,37 @@ import (
 	"github.com/littoral-go/littoral/pkg/survival"
 )
 
-// SurvivalTrace draws the paper's two-step LOLS at work: the curve after some of
-// its rounds, beside the fall of S. Fit with Model.TwoStep set.
+var errNoTrace = errors.New("there is no trace to draw: fit by LOLS with TwoStep set")
+
+// SurvivalTrace draws the curve after some rounds of the paper's two-step LOLS.
+// Fit with Model.TwoStep set.
 func SurvivalTrace(fit *survival.Result) *Figure {
 	if fit == nil || len(fit.Trace) == 0 || len(fit.Density) == 0 {
-		return failed(errors.New("there is no trace to draw: fit by LOLS with TwoStep set"))
+		return failed(errNoTrace)
 	}
 	last := len(fit.Trace) - 1
-	curves, fall := panel{layers: []layer{points(fit.Density, fit.Survival).named("Observed")}}, panel{}
-	var rounds, sums []float64
-	for round, step := range fit.Trace[min(1, last):] {
-		rounds, sums = append(rounds, float64(round+1)), append(sums, step.Objective)
-	}
-	fall.add(line(rounds, sums), hline(fit.Trace[0].Objective).named("S at the start"), line([]float64{1}, []float64{fit.Trace[0].Objective}))
-	for _, round := range slices.Compact([]int{0, min(3, last), min(20, last), last}) {
-		name := fmt.Sprint("Round ", round)
-		if round == 0 {
-			name = "Start"
-		}
-		curves.add(withinReach(fit, line(sampled(fit, fit.Trace[round].Curve.At)).in(name))...)
+	p := panel{layers: []layer{points(fit.Density, fit.Survival).named("Observed")}}
+	for _, round := range slices.Compact([]int{0, min(2, last), min(10, last), last}) {
+		p.add(withinReach(fit, line(sampled(fit, fit.Trace[round].Curve.At)).in(fmt.Sprint("Round ", round)))...)
 	}
 	c := survivalChart(fit)
-	if c.title, c.panels = "The curve", []panel{curves}; !fit.Converged {
+	if c.panels = []panel{p}; !fit.Converged {
 		c.note = "The iteration did not converge."
 	}
-	return SideBySide(c.figure(), chart{title: "The sum of squared distances", xLabel: "Round", yLabel: "S", logX: true, simulated: fit.Simulated, panels: []panel{fall}}.figure())
+	return c.figure()
+}
+
+// SurvivalDescent draws the fall of S over the rounds of the two-step LOLS.
+func SurvivalDescent(fit *survival.Result) *Figure {
+	if fit == nil || len(fit.Trace) < 2 {
+		return failed(errNoTrace)
+	}
+	var rounds, sums []float64
+	for round, step := range fit.Trace[1:] {
+		rounds, sums = append(rounds, float64(round+1)), append(sums, step.Objective)
+	}
+	p := panel{layers: []layer{line(rounds, sums), hline(fit.Trace[0].Objective).named("S at round 0")}}
+	return chart{xLabel: "Round (log scale)", yLabel: "Sum of squared distances, S", logX: true, simulated: fit.Simulated, panels: []panel{p}}.figure()
 }
 
 // SurvivalSensitivity draws how the structural fit moves with the error SD of

@@ -38,7 +38,8 @@ func TestSurvivalFigures(t *testing.T) {
 		"band":        {figure.SurvivalBand(survivalMust(survival.Bootstrap(t.Context(), df, survival.BootstrapOptions{Model: model, Replicates: 100}))), []string{"95% bootstrap band"}},
 		"residuals":   {figure.SideBySide(figure.SurvivalResiduals(all.Get("OLS")), figure.SurvivalResiduals(all.Get("LOLS"))), []string{"Vertical residual", "Oblique residual"}},
 		"inSDs":       {figure.SurvivalResiduals(survivalMust(survival.Fit(df, known))), []string{"in error SDs"}},
-		"trace":       {figure.SurvivalTrace(survivalMust(survival.Fit(df, twoStep))), []string{"Round 20"}},
+		"trace":       {figure.SurvivalTrace(survivalMust(survival.Fit(df, twoStep))), []string{"Round 10"}},
+		"descent":     {figure.SurvivalDescent(survivalMust(survival.Fit(df, twoStep))), []string{"S at round 0"}},
 		"sensitivity": {figure.SurvivalSensitivity(survivalMust(survival.Sensitivity(t.Context(), df, survival.SensitivityOptions{Model: known})), design.Truth), []string{"Vopt", "True value"}},
 		"accuracy":    {figure.SurvivalAccuracy(survivalMust(survival.Study(t.Context(), design, survival.StudyOptions{Samples: 20}))), []string{"Structural", "Simulated"}},
 		"runaway":     {figure.SurvivalResiduals(survivalMust(survival.Fit(stripes, model))), []string{"No estimate: LOLS"}},
@@ -65,7 +66,7 @@ func TestSurvivalFiguresOfNothing(t *testing.T) {
 	for i, f := range []*figure.Figure{
 		figure.Survival(nil), figure.Survival(&survival.Result{}), figure.SurvivalBand(nil), figure.SurvivalBand(&survival.Intervals{}),
 		figure.SurvivalCurves(nil), figure.SurvivalCurves(&survival.Fits{Results: []*survival.Result{nil}}), figure.SurvivalResiduals(nil),
-		figure.SurvivalTrace(&survival.Result{}), figure.SurvivalSensitivity(&survival.Fits{}), figure.SurvivalAccuracy(&survival.Accuracy{}),
+		figure.SurvivalTrace(&survival.Result{}), figure.SurvivalDescent(nil), figure.SurvivalSensitivity(&survival.Fits{}), figure.SurvivalAccuracy(&survival.Accuracy{}),
 	} {
 		if f.Err() == nil {
 			t.Errorf("figure %d has no error", i)

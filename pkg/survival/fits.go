@@ -87,8 +87,8 @@ type SensitivityOptions struct {
 	// Model.Method is ignored.
 	Model Model
 	// DensityErrors are the SDs to try; 0 gives OLS. By default there are seven,
-	// from 0 to 1.5 times Model.DensityError or, without that, to 0.6 times the SD
-	// of the observed densities.
+	// from 0 to 1.5 times Model.DensityError or, without that, to about 0.6 times the
+	// SD of the observed densities.
 	DensityErrors []float64
 }
 
@@ -111,7 +111,9 @@ func Sensitivity(ctx context.Context, df dataframe.DataFrame, options Sensitivit
 	sds := slices.Sorted(slices.Values(options.DensityErrors))
 	if len(sds) == 0 {
 		if top == 0 {
-			top = 0.6 * stat.StdDev(d.density, nil)
+			step := stat.StdDev(d.density, nil) / 10
+			unit := math.Pow(10, math.Floor(math.Log10(step)))
+			top = 6 * unit * math.Round(step/unit)
 		}
 		for k := range 7 {
 			sds = append(sds, top*float64(k)/6)

@@ -20,7 +20,7 @@ func (r *Result) Report() table.Report {
 		return nothing
 	}
 	report := table.Report{Title: "Survival against density, by " + r.Model.Method.inText(), Warnings: r.Warnings, Simulated: r.Simulated,
-		Summary: []string{fmt.Sprintf("%s against %s: %s.", r.Model.survivalLabel(), r.Model.Density, rowCount(r.N, r.Dropped))}}
+		Summary: []string{fmt.Sprintf("Columns %s and %s: %s.", r.Model.survivalLabel(), r.Model.Density, rowCount(r.N, r.Dropped))}}
 	if settings := r.settings(); settings != "" {
 		report.Summary = append(report.Summary, settings)
 	}
@@ -103,7 +103,7 @@ func (r *Result) Table() table.Table {
 	lower, upper := r.Interval()
 	t := table.New("", nameColumn(), valueColumn("estimate", r.Estimate), valueColumn("SE", r.SE), valueColumn("lower 95%", lower), valueColumn("upper 95%", upper))
 	if t.Simulated = r.Simulated; r.Model.Method == LOLS {
-		t.Notes = []string{"LOLS tends to make the peak too high and too sharp, and these standard errors too small. The bootstrap mends only the last."}
+		t.Notes = []string{"LOLS tends to overstate smax and b0. Its standard errors are often too small: prefer the bootstrap's."}
 	}
 	return t
 }
