@@ -141,6 +141,9 @@ func (s *survey) decideType(c *column) error {
 		return fmt.Errorf("%s holds the bound %s%s, not a number: say whether a bound is missing, its limit or half its limit %s, or keep the column as labels %s",
 			c.place(c.bounds), quote(c.bounds.cell), more(c.bounds), option("Censored", "censored"), option("Text", "text"))
 	case c.words.n == 0:
+	case len(s.columns) == 1 && numbers == 0 && strings.ContainsAny(c.name, ",;") && strings.ContainsAny(c.words.cell, ",;"):
+		return fmt.Errorf("%s holds a whole line, %s, in one cell: split it in a spreadsheet (Data, Text to Columns), or keep it as a label %s",
+			c.place(c.words), quote(c.words.cell), option("Text", "text"))
 	case numbers > c.words.n && (!whole || c.lettered < c.words.n):
 		hint := ""
 		if c.words.row < c.numbers.row {

@@ -2,7 +2,6 @@ package frame
 
 import (
 	"fmt"
-	"slices"
 	"strings"
 	"time"
 
@@ -113,12 +112,20 @@ func isDateFormat(code string) bool {
 }
 
 // typedPoints deals with cells such as 1.234 that were typed as text in a sheet
-// of decimal commas. Told that the mark is a comma, it removes their points;
-// told nothing, it returns the first of each column.
+// of decimal commas. If the user or the column (1.234,5) says that the points
+// separate thousands it removes them; else it returns the first of each column.
 func (s *sheet) typedPoints(decimal string) (map[int]sighting, error) {
-	commas := slices.ContainsFunc(s.rows, func(r row) bool {
-		return slices.ContainsFunc(r.cells, func(cell string) bool { return strings.Contains(cell, ",") && shapeOf(cell)&withComma != 0 })
-	})
+	commas, proven := false, map[int]bool{}
+	for _, r := range s.rows {
+		for i, cell := range r.cells {
+			if h := shapeOf(cell); h&withComma != 0 {
+				commas = commas || strings.Contains(cell, ",")
+				if h&grouped != 0 {
+					proven[i] = true
+				}
+			}
+		}
+	}
 	if decimal == "." || decimal == "" && !commas {
 		return nil, nil
 	}
@@ -133,7 +140,7 @@ func (s *sheet) typedPoints(decimal string) (map[int]sighting, error) {
 			case err != nil:
 				return nil, err
 			case kind == excelize.CellTypeUnset || kind == excelize.CellTypeNumber:
-			case decimal == ",":
+			case decimal == "," || proven[i]:
 				r.cells[i] = strings.Replace(cell, ".", "", 1)
 			case first[i].n == 0:
 				first[i] = sighting{1, r.number, cell}

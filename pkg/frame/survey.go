@@ -215,8 +215,15 @@ func (s *survey) mayBeFooter(r row) bool {
 		return false
 	}
 	if word := summaryWord(r); word != "" && !s.labels[word] {
-		// In a short table "media" is more likely the middle of the shore.
-		return s.rows > shortTable || filled(r.cells) < filled(s.names) || word != "media" && word != "média"
+		switch {
+		case slices.ContainsFunc(s.held, func(h row) bool { return summaryWord(h) == word }):
+			return false // a word that repeats is a group's label
+		case word == "sd": // alone, it is a site's initials
+			return len(s.held) > 0
+		case word == "media" || word == "média": // in a short table, the middle of the shore
+			return s.rows > shortTable || filled(r.cells) < filled(s.names)
+		}
+		return true
 	}
 	if cell := r.cell(s.numeric[0]); cell != "" && isDigit(cell[0]) {
 		return false

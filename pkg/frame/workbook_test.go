@@ -97,6 +97,11 @@ func TestWorkbookTraps(t *testing.T) {
 	_, _, err = read(t, b.content(), ReadOptions{})
 	wantError(t, err, "B3", "never been calculated")
 
+	proven := newBook(t, []any{"density"}, []any{"6.988"}, []any{"1.200,5"}).content()
+	if got := dump(mustRead(t, proven)); got != "density\n6988\n1200.5\n" {
+		t.Errorf("got %q", got)
+	}
+
 	typed := newBook(t, []any{"density", "survival", "stored"}, []any{"6.988", "0,5", 1.234}).content()
 	_, _, err = read(t, typed, ReadOptions{})
 	wantError(t, err, "6.988 or 6988")
