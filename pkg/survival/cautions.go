@@ -51,13 +51,13 @@ func (r *Result) cautions() []string {
 	}
 	if r.localPeak() {
 		end := "highest"
-		if r.At(low) > r.At(high) {
+		if from, to := r.reach(); r.At(from) > r.At(to) {
 			end = "lowest"
 		}
 		add("The peak is only a local one: the curve is higher at the %s density.", end)
 	}
 	if r.chancePeak() {
-		add("The hump may be chance: the 95%% interval of b0 includes 0.")
+		add("The hump may be chance: b0 is not clearly above 0, given its standard error.")
 	}
 	switch {
 	case r.df() == 0:
@@ -83,7 +83,8 @@ func (r *Result) cautions() []string {
 // outermost feet, as a share of that range.
 func (r *Result) overshoot() float64 {
 	const places = 200
-	from, to, top := slices.Min(r.Feet), slices.Max(r.Feet), 1.0
+	from, to := r.reach()
+	top := 1.0
 	for k := range places + 1 {
 		top = max(top, math.Abs(r.Curve.Y.In(r.At(from+(to-from)*float64(k)/places))))
 	}
@@ -91,7 +92,16 @@ func (r *Result) overshoot() float64 {
 }
 
 func (r *Result) localPeak() bool {
-	return max(r.At(r.Curve.X.Min), r.At(r.Curve.X.Max)) > r.Estimate.Smax
+	low, high := r.reach()
+	return max(r.At(low), r.At(high)) > r.Estimate.Smax
+}
+
+// reach is the stretch of the curve that the data rest on.
+func (r *Result) reach() (low, high float64) {
+	if len(r.Feet) > 0 {
+		return slices.Min(r.Feet), slices.Max(r.Feet)
+	}
+	return r.Curve.X.Min, r.Curve.X.Max
 }
 
 func (r *Result) chancePeak() bool { return r.Estimate.B0 < r.critical()*r.SE.B0 }

@@ -226,10 +226,14 @@ func (f *Fits) Report() table.Report {
 			t.Notes = append(t.Notes, r.Label+": "+strings.ToLower(settings[:1])+settings[1:])
 		}
 	}
+	// All eleven columns are too wide for a page, and with no peak most are blank.
+	se := table.New("Standard errors", slices.Concat(t.Columns[:1], t.Columns[7:])...)
+	t.Columns, se.Simulated = t.Columns[:7], f.Simulated
+	tables := []table.Table{t, se}
 	if !slices.ContainsFunc(results, func(r *Result) bool { return r.HasPeak }) {
-		t.Columns = t.Columns[:3] // the rest would all be blank
+		tables[0].Columns, tables = t.Columns[:3], tables[:1]
 	}
-	return table.Report{Title: f.Title, Tables: []table.Table{t}, Warnings: f.warnings(), Simulated: f.Simulated}
+	return table.Report{Title: f.Title, Tables: tables, Warnings: f.warnings(), Simulated: f.Simulated}
 }
 
 // String returns the report as text.
