@@ -30,17 +30,17 @@ func TestCoralSamplesAreWhatTheGeneratorMakes(t *testing.T) {
 }
 
 // A rising curve takes the median age to the median length, so with the errata
-// mended each published model should give about the medians of the thesis's Tables
-// 4.2 and 4.3. As printed, the Balanophyllia c form gives 0 mm at Calafuria.
+// mended each published model should be within an SD of the medians in the thesis's
+// Tables 4.2 and 4.3. As printed, the Balanophyllia c form gives 0 mm at Calafuria.
 func TestCoralDesignsMatchTheObservedMedians(t *testing.T) {
 	for species, design := range map[Species]func(Form) CoralDesign{BalanophylliaEuropaea: BalanophylliaDesign, LeptopsammiaPruvoti: LeptopsammiaDesign} {
 		medians := species.Description().Columns[5].Values
-		observed := medians[7:]
+		observed, sd := medians[7:], species.Description().Columns[4].Values[7:]
 		for _, form := range []Form{StandardForm, CForm} {
 			d := design(form)
 			for i, s := range d.Sites {
 				linf, k := d.Curve(s)
-				if got := linf * (1 - math.Exp(-k*medians[i])); math.Abs(got/observed[i]-1) > 0.25 {
+				if got := linf * (1 - math.Exp(-k*medians[i])); math.Abs(got-observed[i]) > sd[i] {
 					t.Errorf("%s, %s, %s: %.1f mm at the median age, but %.1f observed", species, form, s.Name, got, observed[i])
 				}
 			}
