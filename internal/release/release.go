@@ -8,6 +8,9 @@ const Version = "0.1.0"
 // Module is the library's import path.
 const Module = "github.com/littoral-go/littoral"
 
+// LibraryFolders lists the folders that hold everything a cell can import.
+func LibraryFolders() []string { return []string{"pkg", "kernelext", "data", "internal"} }
+
 const (
 	// EnvHome moves the folder that holds everything set-up installs.
 	EnvHome = "LITTORAL_HOME"

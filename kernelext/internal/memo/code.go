@@ -11,6 +11,8 @@ import (
 	"regexp"
 	"runtime"
 	"strings"
+
+	"github.com/littoral-go/littoral/internal/release"
 )
 
 // Code is the program that results depend on.
@@ -33,7 +35,7 @@ func SourceDigest(source, cellDir string) (string, error) {
 		fmt.Fprintf(sum, "%s %d %s", name, len(content), content)
 		return err
 	}
-	for _, folder := range []string{"pkg", "data", "internal", "kernelext"} {
+	for _, folder := range release.LibraryFolders() {
 		err := filepath.WalkDir(filepath.Join(source, folder), func(path string, entry fs.DirEntry, err error) error {
 			switch {
 			case err != nil:

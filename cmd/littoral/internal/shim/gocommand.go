@@ -68,7 +68,18 @@ var (
 // modules only when the cell imports one the notebook does not have.
 func buildCell(args []string) error {
 	build := slices.Insert(slices.Clone(args), 1, "-buildvcs=false", "-ldflags=-s -w")
-	output, err := realGo(build...)
+	var short *shortcut
+	if args[0] == "build" && len(args) == 3 { // no flags of the user's
+		short = findShortcut(os.Getenv(release.EnvSource))
+	}
+	var output []byte
+	var err error
+	switch {
+	case short == nil:
+		output, err = realGo(build...)
+	case !short.build(args[2]):
+		output, err = short.learn(build)
+	}
 	if m := missingLibrary.FindSubmatch(output); m != nil {
 		return fmt.Errorf("Littoral has no package %s: check the spelling of the import", m[1])
 	}
@@ -81,9 +92,11 @@ func buildCell(args []string) error {
 	return err
 }
 
-func realGo(args ...string) ([]byte, error) {
-	cmd := exec.Command(os.Getenv(envGo), args...)
-	// The go command and the linker live for a moment: collecting garbage only slows them.
-	cmd.Env = append(os.Environ(), "GOGC=off", "GOMEMLIMIT=512MiB")
+func realGo(args ...string) ([]byte, error) { return briefly(nil, os.Getenv(envGo), args...) }
+
+// briefly runs a program that lives for a moment, which collecting garbage would only slow.
+func briefly(env []string, program string, args ...string) ([]byte, error) {
+	cmd := exec.Command(program, args...)
+	cmd.Env = slices.Concat(os.Environ(), env, []string{"GOGC=off", "GOMEMLIMIT=512MiB"})
 	return cmd.CombinedOutput()
 }

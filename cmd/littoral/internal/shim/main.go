@@ -84,7 +84,9 @@ func launch(args []string) error {
 			return err
 		}
 	}
-	return become(filepath.Join(*tools, "gonb"), "--kernel", fs.Arg(0), "-raw_error")
+	// GoNB's log would fill JupyterLab's terminal with every cell and every slip in one.
+	return become(filepath.Join(*tools, "gonb"), "--kernel", fs.Arg(0), "-raw_error",
+		"-logtostderr=false", "-stderrthreshold=FATAL", "-extra_log="+os.DevNull, "-log_file="+os.DevNull)
 }
 
 // become replaces this process with another program.
