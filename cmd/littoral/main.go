@@ -13,8 +13,10 @@ import (
 	"runtime"
 	"syscall"
 
+	"github.com/littoral-go/littoral/cmd/littoral/internal/fitcmd"
 	"github.com/littoral-go/littoral/cmd/littoral/internal/labcmd"
 	"github.com/littoral-go/littoral/cmd/littoral/internal/runcmd"
+	"github.com/littoral-go/littoral/cmd/littoral/internal/survivalcmd"
 	"github.com/littoral-go/littoral/internal/release"
 )
 
@@ -27,6 +29,8 @@ var commands = []command{
 	{"lab", "[DIR]", "set up what is missing, then open JupyterLab", labcmd.Lab},
 	{"init", "DIR", "write a workspace of notebooks and sample data", labcmd.Init},
 	{"run", "NOTEBOOK...", "run notebooks without a browser", runcmd.Run},
+	{"fit", "FILE", "fit a growth curve, or any nonlinear model", fitcmd.Run},
+	{"survival", "FILE", "fit the density-dependent survival curve", survivalcmd.Run},
 	{"setup", "", "install what lab and run need, for use offline", labcmd.Setup},
 	{"kernel", "", "register the kernel with your own Jupyter", labcmd.Kernel},
 	{"doctor", "", "say what is missing and how to mend it", labcmd.Doctor},
