@@ -49,14 +49,20 @@ func Lab(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 	if err := in.Ensure(ctx, setup.Needs{Python: true, Completion: true}, stderr); err != nil {
 		return err
 	}
+	if err := in.QuietenLab(); err != nil {
+		return err
+	}
 	argv := []string{in.Python(), "-I", "-m", "jupyterlab",
 		"--ServerApp.root_dir=" + root,
 		"--ServerApp.ip=" + *ip,
 		"--ServerApp.base_url=" + *prefix,
 		"--LabApp.default_url=" + firstPage(root),
 		"--MappingKernelManager.default_kernel_name=" + setup.KernelName,
-		// JupyterLab would otherwise call out for news, updates and extensions.
-		"--LabApp.news_url=None",
+		"--KernelSpecManager.ensure_native_kernel=False",
+		// GoNB says it is idle only in answer to kernel_info_request, which the default
+		// list ignores, leaving the status at "Unknown" until a cell is run.
+		"--MappingKernelManager.untracked_message_types=comm_info_request",
+		// JupyterLab would otherwise call out for updates and extensions.
 		"--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
 		"--LabApp.extension_manager=readonly",
 	}

@@ -137,3 +137,12 @@ func (in *Installation) JupyterEnviron() []string {
 		"JUPYTERLAB_WORKSPACES_DIR": "",
 	})
 }
+
+// QuietenLab turns off JupyterLab's offer of news, unless the page is configured already.
+func (in *Installation) QuietenLab() error {
+	file := filepath.Join(in.Home, "jupyter", "config", "labconfig", "page_config.json")
+	if _, err := os.Stat(file); err == nil {
+		return nil
+	}
+	return WriteFile(file, []byte(`{"disabledExtensions": {"@jupyterlab/apputils-extension:announcements": true}}`))
+}
