@@ -4,7 +4,6 @@ package survivalcmd
 
 import (
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"io"
@@ -13,10 +12,10 @@ import (
 	"github.com/go-gota/gota/dataframe"
 
 	"github.com/littoral-go/littoral/cmd/littoral/internal/cli"
+	"github.com/littoral-go/littoral/cmd/littoral/internal/output"
 	"github.com/littoral-go/littoral/cmd/littoral/internal/readflags"
 	"github.com/littoral-go/littoral/pkg/frame"
 	"github.com/littoral-go/littoral/pkg/survival"
-	"github.com/littoral-go/littoral/pkg/table"
 )
 
 // Run fits the file named in args and prints the result. If a fit did not
@@ -34,27 +33,19 @@ func Run(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 	if err := o.check(); err != nil {
 		return err
 	}
-	var out output
-	read.Warn = func(message string) { out.warnings = append(out.warnings, message) }
-	df, err := o.load(files[0], *read, &out)
-	if err == nil {
-		err = o.analyse(ctx, df, &out)
-	}
-	if err != nil || !o.json {
-		for _, warning := range out.warnings {
-			fmt.Fprintln(stderr, "Warning:", warning)
-		}
-	}
+	var out output.Output
+	read.Warn = out.Warner(stderr)
+	df, err := o.load(files[0], *read)
 	if err != nil {
 		return err
 	}
-	if o.json {
-		return errors.Join(out.writeJSON(stdout), out.failure)
+	if err := o.analyse(ctx, df, &out); err != nil {
+		return err
 	}
-	return errors.Join(out.writeText(stdout), out.failure)
+	return out.Write(stdout, o.json)
 }
 
-func (o *options) load(path string, read frame.ReadOptions, out *output) (dataframe.DataFrame, error) {
+func (o *options) load(path string, read frame.ReadOptions) (dataframe.DataFrame, error) {
 	df, err := frame.Read(path, read)
 	if err != nil {
 		return df, err
@@ -68,7 +59,10 @@ func (o *options) load(path string, read frame.ReadOptions, out *output) (datafr
 		if err != nil {
 			return df, err
 		}
-		df, out.warnings = records.Frame(), append(out.warnings, records.Notes...)
+		for _, note := range records.Notes {
+			read.Warn(note)
+		}
+		df = records.Frame()
 		o.model.Density, o.model.Survival = "density", "survival"
 	}
 	if o.covariance != "" {
@@ -93,7 +87,7 @@ func readMatrix(path string, read frame.ReadOptions) ([][]float64, error) {
 	return matrix, nil
 }
 
-func (o *options) analyse(ctx context.Context, df dataframe.DataFrame, out *output) error {
+func (o *options) analyse(ctx context.Context, df dataframe.DataFrame, out *output.Output) error {
 	var fits []*survival.Result
 	if o.forAll {
 		all, err := survival.FitAll(df, o.model)
@@ -101,16 +95,16 @@ func (o *options) analyse(ctx context.Context, df dataframe.DataFrame, out *outp
 			return err
 		}
 		fits = all.Results
-		out.add("", all, all.Err())
-		out.member("n", fits[0].N)
+		out.Add("", all, all.Err())
+		out.Member("n", fits[0].N)
 	} else {
 		fit, err := survival.Fit(df, o.model)
 		if err != nil {
 			return err
 		}
 		fits = append(fits, fit)
-		if out.add("", fit, fit.Err()); len(fit.Trace) > 0 {
-			out.add("trace", fit.Steps(), nil)
+		if out.Add("", fit, fit.Err()); len(fit.Trace) > 0 {
+			out.Add("trace", fit.Steps(), nil)
 		}
 	}
 	if err := o.groups(ctx, df, out); err != nil {
@@ -127,32 +121,32 @@ func (o *options) analyse(ctx context.Context, df dataframe.DataFrame, out *outp
 		if err != nil {
 			return err
 		}
-		out.add("sensitivity", moved, nil)
+		out.Add("sensitivity", moved, nil)
 	}
 	return nil
 }
 
-func (o *options) groups(ctx context.Context, df dataframe.DataFrame, out *output) error {
+func (o *options) groups(ctx context.Context, df dataframe.DataFrame, out *output.Output) error {
 	if o.tests() {
 		c, err := survival.Permute(ctx, df, survival.PermutationOptions{Model: o.model, By: o.by, Within: o.within,
 			Permutations: o.permutations, Seed: o.seed, Holm: o.holm, Alpha: o.alpha})
 		if err != nil {
 			return err
 		}
-		out.add("", c, c.Groups.Err())
+		out.Add("", c, c.Groups.Err())
 	} else if o.by != "" {
 		fits, err := survival.FitBy(df, o.model, o.by)
 		if err != nil {
 			return err
 		}
-		out.reports, out.failure = append(out.reports, fits.Report()), errors.Join(out.failure, fits.Err())
-		out.member("by", fits.By)
-		out.member("groups", fits.Results)
+		out.Text(fits, fits.Err())
+		out.Member("by", fits.By)
+		out.Member("groups", fits.Results)
 	}
 	return nil
 }
 
-func (o *options) intervals(ctx context.Context, df dataframe.DataFrame, fits []*survival.Result, out *output) error {
+func (o *options) intervals(ctx context.Context, df dataframe.DataFrame, fits []*survival.Result, out *output.Output) error {
 	options := survival.BootstrapOptions{Model: o.model, Replicates: o.bootstrap, Seed: o.seed, Level: o.level, Blocks: o.blocks}
 	if len(o.blocks) == 0 || o.by == "" {
 		options.Within = o.within
@@ -166,18 +160,13 @@ func (o *options) intervals(ctx context.Context, df dataframe.DataFrame, fits []
 		if err != nil {
 			return err
 		}
-		all, out.reports = append(all, intervals), append(out.reports, intervals.Report())
+		all = append(all, intervals)
+		out.Text(intervals, nil)
 	}
 	if o.forAll {
-		out.member("bootstrap", all)
+		out.Member("bootstrap", all)
 	} else {
-		out.member("bootstrap", all[0])
+		out.Member("bootstrap", all[0])
 	}
 	return nil
-}
-
-// result is what every analysis returns.
-type result interface {
-	table.Reporter
-	json.Marshaler
 }
