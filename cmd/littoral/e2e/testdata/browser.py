@@ -1,0 +1,126 @@
+"""Drive JupyterLab in headless Chromium: browser.py CHROMIUM SCENARIO URL [SCREENSHOT]."""
+
+import re
+import sys
+
+from playwright.sync_api import Locator, Page, expect, sync_playwright
+
+PATIENCE = 300_000  # milliseconds; other tests share the cores
+QUIET = ["--disable-quic", "--disable-background-networking", "--disable-component-update", "--disable-sync"]
+CONNECTED = """() => {
+  const session = window.jupyterapp?.shell.currentWidget?.sessionContext;
+  const kernel = session?.session?.kernel;
+  return kernel?.connectionStatus === "connected" && kernel.info.then(() => true);
+}"""
+
+
+def command(page: Page, name: str) -> None:
+    """Run a menu command and wait for its end."""
+    page.evaluate("name => window.jupyterapp.commands.execute(name).then(() => null)", name)
+
+
+def run_all(page: Page) -> None:
+    command(page, "notebook:clear-all-cell-outputs")
+    expect(page.locator(".jp-OutputArea-output")).to_have_count(0)
+    command(page, "notebook:run-all-cells")
+    errors = page.locator('.jp-OutputArea-output[data-mime-type="application/vnd.jupyter.stderr"]').all_inner_texts()
+    assert not errors, errors
+
+
+def tables(page: Page) -> list[str]:
+    return page.locator(".jp-OutputArea-output table").all_text_contents()
+
+
+def drawn(image: Locator) -> str:
+    """Check that the browser decoded a picture, and return its data."""
+    expect(image).to_be_attached()
+    assert image.evaluate("img => img.decode().then(() => img.naturalWidth)") > 200
+    return image.get_attribute("src") or ""
+
+
+def regroup(page: Page) -> None:
+    """Change the grouping by typing in the first cell, and run again."""
+    figure = page.locator(".jp-OutputArea-output img").first
+    drawn(figure)  # stored, in a notebook not yet trusted
+    run_all(page)
+    before = tables(page)
+    assert before, "no tables"
+    line = page.locator(".jp-CodeCell .cm-line", has_text=re.compile(r'^\s*group\s*= "site"')).first
+    line.click()
+    page.keyboard.press("Home")
+    page.keyboard.press("Shift+End")
+    page.keyboard.insert_text('group = "coast"')
+    run_all(page)
+    after = tables(page)
+    assert any("coast" in table and table not in before for table in after), after
+    drawn(figure)
+
+
+def explore(page: Page) -> None:
+    """Run All must end by itself, and then a change of curve must redraw."""
+    run_all(page)
+    explorer = page.locator(".littoral-explore", has=page.locator('select[name="curve"]')).first
+    menu, view = explorer.locator('select[name="curve"]'), explorer.locator(".view")
+    text, picture = view.text_content() or "", drawn(view.locator("img").first)
+    choose(explorer, menu, 1)
+    assert view.text_content() != text, "the tables did not change"
+    assert drawn(view.locator("img").first) != picture, "the figure did not change"
+    choose(explorer, menu, 0)
+    assert view.text_content() == text, "the first view did not come back"
+
+
+def choose(explorer: Locator, menu: Locator, index: int) -> None:
+    menu.select_option(index=index)
+    settle(explorer)
+
+
+def settle(explorer: Locator) -> None:
+    status = explorer.locator(".status")
+    expect(status).not_to_contain_text("Redrawing")
+    assert status.text_content() == "Change a control to redraw.", status.text_content()
+
+
+def controls(page: Page) -> None:
+    """Every kind of control, an error, and a kernel restart, in the notebook that the Go test writes."""
+    run_all(page)
+    first, second = page.locator(".littoral-explore").all()
+    choose(first, first.locator("select"), 1)
+    expect(first.locator(".view")).to_contain_text("cannot draw <b>ω</b>")
+    choose(first, first.locator("select"), 0)
+    first.locator('input[type="range"]').press("ArrowRight")
+    first.locator('input[type="checkbox"]').uncheck()
+    settle(first)
+    expect(first.locator(".view")).to_have_text("plain 0.75 false")
+    choose(second, second.locator("select"), 1)
+    expect(second.locator(".view")).to_have_text("second b")
+
+    page.evaluate("() => window.jupyterapp.shell.currentWidget.sessionContext.restartKernel()")
+    page.wait_for_function(CONNECTED)
+    second.locator("select").select_option(index=0)
+    expect(second.locator(".status")).to_contain_text("Run the cell again")
+
+
+def main() -> None:
+    chromium, scenario, url, *screenshot = sys.argv[1:]
+    expect.set_options(timeout=PATIENCE)
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=chromium, args=QUIET)
+        page = browser.new_page(viewport={"width": 1280, "height": 1000}, ignore_https_errors=True)
+        page.set_default_timeout(PATIENCE)
+        try:
+            page.goto(url)
+            page.wait_for_function(CONNECTED)
+            # Keep every cell in the page, not only those in view.
+            page.evaluate(
+                """() => {
+                  const notebook = window.jupyterapp.shell.currentWidget.content;
+                  notebook.notebookConfig = {...notebook.notebookConfig, windowingMode: "none"};
+                }"""
+            )
+            {"regroup": regroup, "explore": explore, "controls": controls}[scenario](page)
+        finally:
+            for path in screenshot:
+                page.screenshot(path=path)
+
+
+main()
