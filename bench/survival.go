@@ -1,13 +1,10 @@
 package main
 
 import (
-	"bytes"
 	"context"
 	_ "embed" // for the peer's script
-	"encoding/json"
 	"fmt"
 	"math"
-	"os/exec"
 	"slices"
 	"time"
 
@@ -57,20 +54,9 @@ func survivalRows(ctx context.Context, python string) ([]row, error) {
 	return []row{one, all}, nil
 }
 
-func askOdrpack(ctx context.Context, python string, job survivalJob) (answer survivalAnswer, took time.Duration, err error) {
-	input, err := json.Marshal(job)
-	if err != nil {
-		return answer, 0, err
-	}
-	var stderr bytes.Buffer
-	command := exec.CommandContext(ctx, python, "-c", survivalScript)
-	command.Stdin, command.Stderr = bytes.NewReader(input), &stderr
-	output, err := command.Output()
-	if err != nil {
-		return answer, 0, fmt.Errorf("running odrpack with %s: %w\n%s", python, err, &stderr)
-	}
-	err = json.Unmarshal(output, &answer)
-	return answer, time.Duration(answer.Seconds * float64(time.Second)), err
+func askOdrpack(ctx context.Context, python string, job survivalJob) (survivalAnswer, time.Duration, error) {
+	answer, err := askPeer[survivalJob, survivalAnswer](ctx, python, survivalScript, job)
+	return answer, seconds(answer.Seconds), err
 }
 
 // lolsRow gives the mean time of a fit over simulated samples of 105 rows.

@@ -1,0 +1,62 @@
+# The R side of the growth benchmarks: reads jobs as JSON, and writes what it found and how long it took.
+suppressMessages({library(nlme); library(jsonlite)})
+
+standard <- length ~ Linf * (1 - exp(-K * age))
+cform <- length ~ Linf * (1 - exp(-age * exp(c / Linf)))
+cod <- length_mm ~ Linf * (1 - exp(-K * (age_yr - t0)))
+both <- list(Linf ~ R + T, K ~ R + T)
+onC <- list(Linf ~ 1, c ~ R + T)
+quick <- nlmeControl(apVar = FALSE, msWarnNoConv = FALSE)
+coral <- function(model, fixed, random, weights, correlation = NULL) function(d, start)
+  do.call(nlme, list(model, quote(d), fixed, random, ~site, start, correlation, weights, control = quick))
+
+models <- list(
+  "Balanophyllia, standard" = coral(standard, both, K ~ 1, varComb(varExp(), varPower()), corAR1()),
+  "Balanophyllia, c" = coral(cform, onC, Linf + c ~ 1, varConstPower(), corAR1()),
+  "Leptopsammia, standard" = coral(standard, both, Linf ~ 1, varComb(varConstPower(), varPower())),
+  "Leptopsammia, c" = coral(cform, onC, Linf + c ~ 1, varComb(varConstPower(), varPower())),
+  "cod, mixed" = function(d, start) do.call(nlme, list(cod, quote(d), list(Linf ~ 1, K ~ bottom_temp_c, t0 ~ 1), Linf + K ~ 1, ~stratum,
+                                                       start, weights = varPower(), control = quick)),
+  "cod, pooled" = function(d, start) nls(cod, d, setNames(start, c("Linf", "K", "t0"))))
+
+attempt <- function(work) tryCatch(suppressWarnings(work), error = function(e) NULL)
+
+# nlme can loop for ever in compiled code, so a job with a time limit runs in a process that can be killed.
+limited <- function(work, seconds) {
+  if (seconds == 0) return(work)
+  child <- parallel::mcparallel(work, silent = TRUE)
+  answer <- parallel::mccollect(child, wait = FALSE, timeout = seconds)
+  if (is.null(answer)) {
+    tools::pskill(child$pid, tools::SIGKILL)
+    suppressWarnings(parallel::mccollect(child))
+  }
+  answer[[1]]
+}
+
+answer <- function(job) {
+  d <- read.csv(text = job$CSV)
+  model <- models[[job$Model]]
+  seconds <- numeric()
+  for (i in seq_len(job$Runs)) {
+    began <- Sys.time()
+    fit <- attempt(model(d, unlist(job$Start)))
+    seconds[i] <- as.numeric(Sys.time() - began, units = "secs")
+  }
+  if (is.null(fit)) return(NULL)
+  estimates <- if (inherits(fit, "nls")) coef(fit) else fixef(fit)
+  out <- list(Converged = TRUE, Seconds = median(seconds), LogLik = as.numeric(logLik(fit)), Estimates = I(unname(estimates)))
+  if (job$LeaveOneOut) {
+    began <- Sys.time()
+    errors <- vapply(seq_len(nrow(d)), function(i) {
+      again <- attempt(model(d[-i, ], unname(estimates)))
+      if (is.null(again)) NA else d$length[i] - predict(again, d[i, ])[[1]]
+    }, 0)
+    out$Seconds <- as.numeric(Sys.time() - began, units = "secs")
+    out$CV3 <- sqrt(mean(errors^2, na.rm = TRUE))
+    out$Failed <- sum(is.na(errors))
+  }
+  out
+}
+
+jobs <- fromJSON(file("stdin"), simplifyVector = FALSE)
+writeLines(toJSON(lapply(jobs, function(job) limited(answer(job), job$Limit)), auto_unbox = TRUE, digits = NA, null = "null"))

@@ -1,0 +1,115 @@
+// Command bench measures Littoral beside R and odrpack on the same data, and
+// checks that the answers agree. From the top of the repository:
+//
+//	go run ./bench [flags] [growth] [survival] [cell] [scale] [convergence] [coverage]
+//
+// With no names it runs the first four, which are the figures of docs/speed.md.
+// The last two are the long studies of docs/validation.md.
+package main
+
+import (
+	"context"
+	"flag"
+	"fmt"
+	"os"
+	"os/signal"
+	"runtime"
+	"slices"
+	"time"
+
+	"github.com/littoral-go/littoral/pkg/table"
+)
+
+var (
+	rscript    = flag.String("rscript", "Rscript", "R, with nlme and jsonlite; empty leaves nlme out of the convergence study")
+	python     = flag.String("python", "python3", "Python, with odrpack")
+	dataFolder = flag.String("data", "../shared/data", "the folder that holds cod_bering.csv")
+	samples    = flag.Int("samples", 500, "samples for each model in the studies")
+	keep       = flag.String("keep", "", "a folder in which the convergence study keeps nlme's answers between runs")
+)
+
+// row is one piece of work, timed on both sides. Target is the wanted Theirs/Ours.
+type row struct {
+	Work, Peer   string
+	Ours, Theirs time.Duration
+	Target       float64
+}
+
+type part func(context.Context) (table.Table, error)
+
+var parts = map[string]part{
+	"growth":      ratios("Growth", growthRows),
+	"survival":    ratios("Survival", func(ctx context.Context) ([]row, error) { return survivalRows(ctx, *python) }),
+	"scale":       scaleTable,
+	"convergence": convergenceTable,
+	"coverage":    coverageTable,
+}
+
+func main() {
+	flag.Parse()
+	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
+	status := run(ctx, flag.Args())
+	stop()
+	os.Exit(status)
+}
+
+func run(ctx context.Context, names []string) (status int) {
+	if rows := os.Getenv(envScale); rows != "" {
+		return scaleChild(ctx, rows)
+	}
+	if len(names) == 0 {
+		names = []string{"growth", "survival", "cell", "scale"}
+	}
+	if i := slices.IndexFunc(names, func(name string) bool { return parts[name] == nil }); i >= 0 {
+		fmt.Fprintf(os.Stderr, "there is no benchmark %q: use growth, survival, cell, scale, convergence or coverage\n", names[i])
+		return 2
+	}
+	fmt.Printf("%s on %s/%s, %d cores\n\n", runtime.Version(), runtime.GOOS, runtime.GOARCH, runtime.NumCPU())
+	for _, name := range names {
+		if t, err := parts[name](ctx); err != nil {
+			fmt.Fprintf(os.Stderr, "%s: %v\n", name, err)
+			status = 1
+		} else {
+			fmt.Println(t.Markdown())
+		}
+	}
+	return status
+}
+
+func ratios(title string, measure func(context.Context) ([]row, error)) part {
+	return func(ctx context.Context) (table.Table, error) {
+		rows, err := measure(ctx)
+		ratio := func(r row) float64 { return float64(r.Theirs) / float64(r.Ours) }
+		return table.New(title,
+			table.Text("work", collect(rows, func(r row) string { return r.Work })...),
+			table.Text("peer", collect(rows, func(r row) string { return r.Peer })...),
+			table.Decimals("ours, ms", 2, collect(rows, func(r row) float64 { return 1000 * r.Ours.Seconds() })...),
+			table.Decimals("theirs, ms", 1, collect(rows, func(r row) float64 { return 1000 * r.Theirs.Seconds() })...),
+			table.Decimals("ratio", 2, collect(rows, ratio)...),
+			table.Decimals("target", 1, collect(rows, func(r row) float64 { return r.Target })...),
+			table.Text("met", collect(rows, func(r row) string { return map[bool]string{true: "yes", false: "NO"}[ratio(r) >= r.Target] })...),
+		), err
+	}
+}
+
+func collect[Row, Value any](rows []Row, field func(Row) Value) []Value {
+	values := make([]Value, len(rows))
+	for i, r := range rows {
+		values[i] = field(r)
+	}
+	return values
+}
+
+// median is the median time of an odd number of runs.
+func median(runs int, work func() error) (time.Duration, error) {
+	times := make([]time.Duration, runs)
+	for i := range times {
+		began := time.Now()
+		if err := work(); err != nil {
+			return 0, err
+		}
+		times[i] = time.Since(began)
+	}
+	slices.Sort(times)
+	return times[runs/2], nil
+}
