@@ -173,7 +173,71 @@ func (s Species) Beside(model string, fit table.Reporter) table.Table {
 	if t.Simulated = report.Simulated; t.Simulated {
 		truth, note := s.truthFor(model)
 		t.Columns = slices.Insert(t.Columns, 1, table.Numbers("true", lookUp(func(name string) (float64, bool) { v, ok := truth[name]; return v, ok })...))
-		t.Notes = append(t.Notes, "They come from field data, so estimates from this simulated sample are not expected to equal them. "+note)
+		t.Notes = append(t.Notes, "The published values come"+notExpected+note)
+	}
+	return t
+}
+
+// A Curve is a named fit of Linf and K: a growth.Linearisation or a growth.Result.
+type Curve interface {
+	Name() string
+	Table() table.Table
+}
+
+// BesideCurves sets several fits of Linf and K next to the published ones, a row
+// for each, as in Table 2 of the coral paper. A fit's name is looked up as in
+// [Species.Estimates]. Fits to simulated data are preceded by the truth.
+func (s Species) BesideCurves(fits ...Curve) table.Table {
+	t := table.New(fmt.Sprintf("%s: estimated here and published", s), table.Text("method"))
+	parameters := []string{"Linf", "K", "R2"}
+	for _, name := range parameters {
+		t.Columns = append(t.Columns, table.Numbers(name), table.Numbers("published "+name))
+	}
+	addRow := func(method string, value func(parameter string) (here, published float64)) {
+		t.Columns[0].Text = append(t.Columns[0].Text, method)
+		for k, name := range parameters {
+			here, published := value(name)
+			t.Columns[1+2*k].Values, t.Columns[2+2*k].Values = append(t.Columns[1+2*k].Values, here), append(t.Columns[2+2*k].Values, published)
+		}
+	}
+	fits = slices.DeleteFunc(slices.Clone(fits), func(fit Curve) bool { return fit == nil })
+	t.Notes = []string{"Published values: thesis 5.1 to 5.4; paper Table 2."}
+	if t.Simulated = slices.ContainsFunc(fits, func(fit Curve) bool { return fit.Table().Simulated }); t.Simulated {
+		truth, note := s.truthFor("")
+		truth["R2"] = math.NaN()
+		addRow("true values", func(name string) (float64, float64) { return truth[name], math.NaN() })
+		t.Notes[0] += " They come" + notExpected + note
+	}
+	for _, fit := range fits {
+		here, published := fit.Table(), s.Estimates(fit.Name())
+		addRow(fit.Name(), func(name string) (float64, float64) { return valueIn(here, name), valueIn(published, name) })
+		if published.Len() > 0 {
+			t.Notes = append(t.Notes, published.Notes[1:]...)
+		}
+	}
+	return t
+}
+
+// valueIn finds a parameter's estimate in a table that begins with those two columns.
+func valueIn(t table.Table, parameter string) float64 {
+	if len(t.Columns) > 1 {
+		if row := slices.Index(t.Columns[0].Text, parameter); row >= 0 && row < len(t.Columns[1].Values) {
+			return t.Columns[1].Values[row]
+		}
+	}
+	return math.NaN()
+}
+
+const notExpected = " from field data, so estimates from this simulated sample are not expected to equal them. "
+
+// Criteria returns the published fit of the two best mixed models, a column for
+// each: AIC, BIC, logLik, df, and the minimum, quartiles and maximum of the Pearson
+// residuals.
+func (s Species) Criteria() table.Table {
+	t := printed("coral_criteria.csv", string(s))
+	t.Title, t.Notes = fmt.Sprintf("%s: fit of the two models", s), []string{"Published values: thesis Table 5.4."}
+	if s == BalanophylliaEuropaea {
+		t.Notes = []string{"Published values: thesis Table 5.2; paper Table 5."}
 	}
 	return t
 }

@@ -63,6 +63,7 @@ type chart struct {
 type panel struct {
 	title          string
 	xLabel, yLabel string   // only where panels differ; use with freeX or freeY
+	ownY           bool     // Labelled leaves yLabel alone, and gives its label to the other panels
 	categories     []string // if any, x is 0, 1, 2... and these are its tick labels
 	layers         []layer
 }

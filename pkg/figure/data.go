@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/go-gota/gota/dataframe"
 
@@ -53,6 +54,36 @@ func Scatter(df dataframe.DataFrame, x, y, group string) *Figure {
 	c.xLabel, c.yLabel = x, y
 	c.panels = []panel{{categories: categories, layers: []layer{points(xs, sel.Numeric(y)).by(sel.Factor(group))}}}
 	return c.figure()
+}
+
+// ScatterPanels draws column y against column x with a panel for each group, all
+// on the same scales. The group may be "". Groups too many for panels share one.
+func ScatterPanels(df dataframe.DataFrame, x, y, group string) *Figure {
+	c, sel, err := chartOf(df, frame.Need{Numeric: []string{x, y}}, group)
+	if err != nil {
+		return failed(err)
+	}
+	f := sel.Factor(group)
+	if len(f.Levels) < 2 || len(f.Levels) > maxGroupPanels {
+		c.panels = []panel{{layers: []layer{points(sel.Numeric(x), sel.Numeric(y))}}}
+	} else {
+		xs, ys := split(sel.Numeric(x), f), split(sel.Numeric(y), f)
+		for g, level := range f.Levels {
+			c.panels = append(c.panels, panel{title: level, layers: []layer{points(xs[g], ys[g])}})
+		}
+		c.note = strings.TrimSpace("One panel for each " + f.Name + ". " + c.note)
+	}
+	c.xLabel, c.yLabel, c.legendTitle = x, y, ""
+	return c.figure()
+}
+
+// split divides values among the levels of f.
+func split(values []float64, f frame.Factor) [][]float64 {
+	parts := make([][]float64, len(f.Levels))
+	for i, v := range values {
+		parts[f.Codes[i]] = append(parts[f.Codes[i]], v)
+	}
+	return parts
 }
 
 // Lines joins the values of column y in the order of column x, with a line for

@@ -23,10 +23,10 @@ import (
 )
 
 // A PNG for the screen is stored in a notebook and must be small, so a busy
-// figure gets a coarser one; a saved PNG must be fit to print.
+// figure gets fewer colours; a saved PNG must be fit to print.
 const (
 	screenDPI, screenColours = 96, 96
-	busyDPI, busyColours     = 72, 32
+	busyColours              = 32
 	busyPieces               = 1000
 	printDPI, printColours   = 300, 256
 )
@@ -103,15 +103,19 @@ func (f *Figure) Labelled(x, y string) *Figure {
 		for i := range g.charts {
 			c := &g.charts[i]
 			c.panels = slices.Clone(c.panels)
-			for j := range c.panels {
+			shared, each := y, ""
+			if slices.ContainsFunc(c.panels, func(p panel) bool { return p.ownY }) {
+				shared, each = "", y
+			}
+			for j, p := range c.panels {
 				if x != "" {
 					c.panels[j].xLabel = ""
 				}
-				if y != "" {
-					c.panels[j].yLabel = ""
+				if y != "" && !p.ownY {
+					c.panels[j].yLabel = each
 				}
 			}
-			c.xLabel, c.yLabel = cmp.Or(x, c.xLabel), cmp.Or(y, c.yLabel)
+			c.xLabel, c.yLabel = cmp.Or(x, c.xLabel), cmp.Or(shared, c.yLabel)
 		}
 	})
 }
@@ -141,7 +145,7 @@ func (f *Figure) SVG() ([]byte, error) {
 func (f *Figure) PNG() ([]byte, error) {
 	return f.render(func(s *scene.Scene) ([]byte, error) {
 		if s.Pieces() > busyPieces {
-			return s.PNG(busyDPI, busyColours)
+			return s.PNG(screenDPI, busyColours)
 		}
 		return s.PNG(screenDPI, screenColours)
 	})

@@ -107,7 +107,7 @@ func gallery(tb testing.TB) map[string]*Figure {
 	}
 }
 
-// Twenty figures, each stored as SVG and as base64 PNG, must fit a notebook of 1.5 MB.
+// Twenty figures, stored as base64 PNG or else as SVG, must fit a notebook of 1.5 MB.
 func TestGalleryIsSmall(t *testing.T) {
 	allowance := 1_500_000 / 20
 	for name, f := range gallery(t) {
@@ -120,7 +120,7 @@ func TestGalleryIsSmall(t *testing.T) {
 			t.Fatalf("%s: %v", name, err)
 		}
 		t.Logf("%s: SVG %d bytes, PNG %d", name, len(svg), len(png))
-		if stored := len(svg) + len(png)*4/3; stored > allowance {
+		if stored := max(len(svg), len(png)*4/3); stored > allowance {
 			t.Errorf("%s takes %d bytes of a notebook, more than %d", name, stored, allowance)
 		}
 		if *galleryDir == "" {

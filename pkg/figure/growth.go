@@ -52,16 +52,13 @@ func (t *tracer) finish(c chart, rows growth.Residuals) *Figure {
 		return failed(t.err)
 	}
 	c.xLabel, c.yLabel, c.simulated = rows.XName, rows.YName, rows.Simulated
+	c.zeroX, c.zeroY = nearZero(rows.X), nearZero(rows.Observed)
 	return c.figure()
 }
 
-// members lists each group's x and observed values.
-func members(rows growth.Residuals) (x, y [][]float64) {
-	x, y = make([][]float64, len(rows.Group.Levels)), make([][]float64, len(rows.Group.Levels))
-	for i, g := range rows.Group.Codes[:len(rows.X)] {
-		x[g], y[g] = append(x[g], rows.X[i]), append(y[g], rows.Observed[i])
-	}
-	return x, y
+// nearZero reports whether an axis can start at 0 without wasting much of its length.
+func nearZero(values []float64) bool {
+	return len(values) > 0 && floats.Min(values) < floats.Max(values)/4
 }
 
 // across is a grid over the data, so that no curve is drawn beyond them.
@@ -90,7 +87,7 @@ func Curves(fits ...GrowthFit) *Figure {
 	}
 	var t tracer
 	c := chart{note: "One panel for each " + rows.Group.Name + "."}
-	x, y := members(rows)
+	x, y := split(rows.X, rows.Group), split(rows.Observed, rows.Group)
 	for g, name := range rows.Group.Levels {
 		p, options := panel{title: name}, growth.BandOptions{Group: name, X: across(x[g])}
 		if len(fits) > 1 {
@@ -151,15 +148,17 @@ func GroupCurves(fit GrowthFit) *Figure {
 	c, step := chart{legendTitle: rows.Group.Name}, 1+(len(groups)-1)/100
 	if len(groups) > maxGroupPanels {
 		p.add(points(rows.X, rows.Observed).faint())
-		c.legendTitle, c.note = "", fmt.Sprintf("Curves for %d of the %d levels of %s.", 1+(len(groups)-1)/step, len(groups), rows.Group.Name)
+		if c.legendTitle = ""; step > 1 {
+			c.note = fmt.Sprintf("Curves are drawn for %d of the %d groups.", 1+(len(groups)-1)/step, len(groups))
+		}
 	} else {
 		p.add(points(rows.X, rows.Observed).by(rows.Group).faint())
 	}
-	x, _ := members(rows)
+	x := split(rows.X, rows.Group)
 	for g := 0; g < len(groups); g += step {
 		b := t.trace(fit, growth.BandOptions{Group: groups[g], X: across(x[g])})
 		if len(groups) > maxGroupPanels {
-			p.add(line(b.X, b.Fit).in("Group curves").faint())
+			p.add(line(b.X, b.Fit).in("A curve for each " + rows.Group.Name).faint())
 		} else {
 			p.add(line(b.X, b.Fit).in(groups[g]))
 		}
@@ -189,7 +188,8 @@ func EachCurve(each *growth.Each) *Figure {
 		}
 		rows = fit.Residuals()
 		if b := t.trace(fit, growth.BandOptions{X: across(rows.X)}); len(each.Fits) > maxGroupPanels {
-			p.add(line(b.X, b.Fit).faint())
+			c.legendTitle = ""
+			p.add(line(b.X, b.Fit).in("A curve for each " + each.Group).faint())
 		} else {
 			p.add(points(rows.X, rows.Observed).in(each.Groups[g]).faint(), line(b.X, b.Fit).in(each.Groups[g]))
 		}

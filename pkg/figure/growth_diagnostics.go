@@ -36,6 +36,38 @@ func Residuals(fits ...GrowthFit) *Figure {
 	})
 }
 
+// Spread draws raw residuals against fitted values, between the limits within
+// which the model's variance function expects 95% of them, with a panel for each
+// fit. Where the SD depends on more than the fitted value, the limits are averages.
+func Spread(fits ...GrowthFit) *Figure {
+	return diagnostic(chart{}, fits, func(c *chart, rows growth.Residuals) []layer {
+		c.xLabel, c.yLabel = "Fitted "+rows.YName, "Residual "+rows.YName
+		at, sd := modelSD(rows)
+		upper, lower := floats.ScaleTo(make([]float64, len(sd)), 1.96, sd), floats.ScaleTo(make([]float64, len(sd)), -1.96, sd)
+		return []layer{band(at, lower, upper).named("Where the model expects 95% of residuals"), hline(0), points(rows.Fitted, rows.Raw)}
+	})
+}
+
+// modelSD averages the fitted values, and the SDs that the model gives them, in
+// narrow classes of the fitted value.
+func modelSD(rows growth.Residuals) (at, sd []float64) {
+	const classes = 60
+	var n, fitted, total [classes + 1]float64
+	low, high := floats.Min(rows.Fitted), floats.Max(rows.Fitted)
+	for i, mean := range rows.Fitted {
+		if s := rows.Raw[i] / rows.Pearson[i]; drawable(s) && high > low {
+			k := int(classes * (mean - low) / (high - low))
+			n[k], fitted[k], total[k] = n[k]+1, fitted[k]+mean, total[k]+s
+		}
+	}
+	for k := range n {
+		if n[k] > 0 {
+			at, sd = append(at, fitted[k]/n[k]), append(sd, total[k]/n[k])
+		}
+	}
+	return at, sd
+}
+
 // NormalPlot draws the normalised residuals against the quantiles of a normal
 // distribution, with a panel for each fit.
 func NormalPlot(fits ...GrowthFit) *Figure {
@@ -83,8 +115,7 @@ func Autocorrelation(fit *growth.Result) *Figure {
 	lags, upper := evenly(0, float64(len(a.Bound)-1), len(a.Bound))[1:], a.Bound[1:]
 	lower := floats.ScaleTo(make([]float64, len(upper)), -1, upper)
 	draw := func(title string, values []float64) panel {
-		const bounds = "95% bounds if independent"
-		return panel{title: title, layers: []layer{hline(0), dashed(lags, upper).named(bounds), dashed(lags, lower).named(bounds), stems(lags, values[1:])}}
+		return panel{title: title, layers: []layer{band(lags, lower, upper).named("95% bounds if independent"), hline(0), stems(lags, values[1:])}}
 	}
 	c := chart{xLabel: "Lag (rows)", yLabel: "Autocorrelation", simulated: fit.Simulated, panels: []panel{draw("Pearson residuals", a.Pearson)}}
 	if !floats.EqualApprox(a.Pearson, a.Normalised, 1e-9) {
@@ -104,27 +135,7 @@ func Linearisation(fit *growth.Linearisation) *Figure {
 		title: fit.Method, xLabel: fit.XName, freeY: true, simulated: fit.Simulated,
 		panels: []panel{
 			{yLabel: fit.YName, layers: []layer{points(fit.X, fit.Y), line(ends, []float64{fit.Intercept + fit.Slope*ends[0], fit.Intercept + fit.Slope*ends[1]})}},
-			{yLabel: "Standardised residual", layers: []layer{hline(0), points(fit.X, fit.Standardised)}},
+			{yLabel: "Standardised residual", ownY: true, layers: []layer{hline(0), points(fit.X, fit.Standardised)}},
 		},
 	}.figure()
-}
-
-// Study draws, for each coefficient of a simulation study, box plots of every
-// method's estimates about the true value.
-func Study(study growth.StudyResult) *Figure {
-	c := chart{freeY: true, freeX: true, simulated: true, note: "The horizontal line is the true value. The highest and lowest 2.5% of estimates are not drawn."}
-	for rest := study.List; len(rest) > 0; {
-		var values []float64
-		var methods frame.Factor
-		first := rest[0]
-		for ; len(rest) > 0 && rest[0].Parameter == first.Parameter; rest = rest[1:] {
-			sorted := slices.Sorted(slices.Values(rest[0].Estimates))
-			for _, v := range sorted[len(sorted)/40 : len(sorted)-len(sorted)/40] {
-				values, methods.Codes = append(values, v), append(methods.Codes, len(methods.Levels))
-			}
-			methods.Levels = append(methods.Levels, rest[0].Method)
-		}
-		c.panels = append(c.panels, panel{yLabel: "Estimate of " + first.Parameter, layers: []layer{hline(first.Truth), boxes(values, methods)}})
-	}
-	return c.figure()
 }

@@ -13,7 +13,7 @@ import (
 	"github.com/littoral-go/littoral/pkg/survival"
 )
 
-func survivalMust[T any](v T, err error) T {
+func must[T any](v T, err error) T {
 	if err != nil {
 		panic(err)
 	}
@@ -25,7 +25,7 @@ func TestSurvivalFigures(t *testing.T) {
 	model := survival.Model{Density: "density", Survival: "survival"}
 	twoStep, known := model, model
 	twoStep.TwoStep, known.DensityError = true, 0.8
-	all := survivalMust(survival.FitAll(df, known))
+	all := must(survival.FitAll(df, known))
 	stripes := dataframe.ReadCSV(strings.NewReader("density,survival\n1,.1\n1,.9\n1.02,.5\n2,.8\n2,.2\n2.01,.4\n3,.1\n3,.9\n3.02,.55"))
 	falling := dataframe.ReadCSV(strings.NewReader("density,survival\n1,.9\n2,.7\n3,.62\n4,.45\n5,.41\n6,.3\n7,.22\n8,.2\n9,.1"))
 	for name, c := range map[string]struct {
@@ -34,16 +34,16 @@ func TestSurvivalFigures(t *testing.T) {
 	}{
 		"fit":         {figure.Survival(all.Get("LOLS")), []string{"Peak", "95% Wald band", "Simulated"}},
 		"methods":     {figure.SurvivalCurves(all, design.Truth), []string{"OLS = MLE", "Structural", "True curve"}},
-		"groups":      {figure.SurvivalCurves(survivalMust(survival.FitBy(df, model, "stage"))), []string{"diploid", "female"}},
-		"band":        {figure.SurvivalBand(survivalMust(survival.Bootstrap(t.Context(), df, survival.BootstrapOptions{Model: model, Replicates: 100}))), []string{"95% bootstrap band"}},
+		"groups":      {figure.SurvivalCurves(must(survival.FitBy(df, model, "stage"))), []string{"diploid", "female"}},
+		"band":        {figure.SurvivalBand(must(survival.Bootstrap(t.Context(), df, survival.BootstrapOptions{Model: model, Replicates: 100}))), []string{"95% bootstrap band"}},
 		"residuals":   {figure.SideBySide(figure.SurvivalResiduals(all.Get("OLS")), figure.SurvivalResiduals(all.Get("LOLS"))), []string{"Vertical residual", "Oblique residual"}},
-		"inSDs":       {figure.SurvivalResiduals(survivalMust(survival.Fit(df, known))), []string{"in error SDs"}},
-		"trace":       {figure.SurvivalTrace(survivalMust(survival.Fit(df, twoStep))), []string{"Round 10"}},
-		"descent":     {figure.SurvivalDescent(survivalMust(survival.Fit(df, twoStep))), []string{"S at round 0"}},
-		"sensitivity": {figure.SurvivalSensitivity(survivalMust(survival.Sensitivity(t.Context(), df, survival.SensitivityOptions{Model: known})), design.Truth), []string{"Vopt", "True value"}},
-		"accuracy":    {figure.SurvivalAccuracy(survivalMust(survival.Study(t.Context(), design, survival.StudyOptions{Samples: 20}))), []string{"Structural", "Simulated"}},
-		"runaway":     {figure.SurvivalResiduals(survivalMust(survival.Fit(stripes, model))), []string{"No estimate: LOLS"}},
-		"falling":     {figure.SurvivalSensitivity(survivalMust(survival.Sensitivity(t.Context(), falling, survival.SensitivityOptions{Model: model}))), []string{"No peak"}},
+		"inSDs":       {figure.SurvivalResiduals(must(survival.Fit(df, known))), []string{"in error SDs"}},
+		"trace":       {figure.SurvivalTrace(must(survival.Fit(df, twoStep))), []string{"Round 10"}},
+		"descent":     {figure.SurvivalDescent(must(survival.Fit(df, twoStep))), []string{"S at round 0"}},
+		"sensitivity": {figure.SurvivalSensitivity(must(survival.Sensitivity(t.Context(), df, survival.SensitivityOptions{Model: known})), design.Truth), []string{"Vopt", "True value"}},
+		"accuracy":    {figure.SurvivalAccuracy(must(survival.Study(t.Context(), design, survival.StudyOptions{Samples: 20}))), []string{"Structural", "Simulated"}},
+		"runaway":     {figure.SurvivalResiduals(must(survival.Fit(stripes, model))), []string{"No estimate: LOLS"}},
+		"falling":     {figure.SurvivalSensitivity(must(survival.Sensitivity(t.Context(), falling, survival.SensitivityOptions{Model: model}))), []string{"No peak"}},
 	} {
 		svg, err := c.figure.SVG()
 		if err != nil {

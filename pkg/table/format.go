@@ -100,7 +100,7 @@ func (c Column) number(v float64, recorded int) string {
 		return strconv.FormatFloat(v+0, 'f', min(max(c.Decimals, 0), 20), 64)
 	case v == 0:
 		return "0"
-	case size < 1e-4 || size >= 1e15 || (size >= 1e9 && v != math.Trunc(v)):
+	case size < 1e-4 || size >= 1e15 || (size >= 1e6 && v != math.Trunc(v)):
 		mantissa, exponent, _ := strings.Cut(strconv.FormatFloat(v, 'e', significant-1, 64), "e")
 		return strings.TrimSuffix(mantissa, ".000") + "e" + exponent
 	case c.Style == Count && v == math.Trunc(v):
