@@ -48,6 +48,7 @@ func Setup(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 	cmd := cli.NewCommand("setup", "Usage: littoral setup [flags]\n\nInstalls everything that lab and run need, so that both then work offline.")
 	repair := cmd.Bool("repair", false, "install every part afresh")
 	noCompletion := cmd.Bool("no-completion", false, "leave out gopls, which only JupyterLab's Tab key and help use")
+	hub := cmd.Bool("hub", false, "also install what littoral lab --hub needs")
 	printPython := cmd.Bool("print-python", false, "print only the path of the private Python")
 	if _, err := cmd.Read(args, 0, stdout); err != nil {
 		return err
@@ -61,7 +62,7 @@ func Setup(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 			return err
 		}
 	}
-	if err := in.Ensure(ctx, setup.Needs{Python: true, Completion: !*noCompletion}, stderr); err != nil {
+	if err := in.Ensure(ctx, setup.Needs{Python: true, Hub: *hub, Completion: !*noCompletion}, stderr); err != nil {
 		return err
 	}
 	if *printPython {

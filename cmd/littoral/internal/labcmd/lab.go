@@ -29,35 +29,67 @@ func Lab(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 	if i := slices.Index(args, "--"); i >= 0 {
 		args, extra = args[:i], args[i+1:]
 	}
+	var s server
 	cmd := cli.NewCommand("lab", labHelp)
-	port := cmd.Int("port", 0, "listen on this `PORT` (default: the first free one from 8888)")
-	ip := cmd.String("ip", "127.0.0.1", "listen on this `ADDRESS` (default 127.0.0.1, this computer only)")
-	prefix := cmd.String("base-url", "/", "serve under this URL `PREFIX`")
-	noBrowser := cmd.Bool("no-browser", false, "print the address without opening a browser")
+	cmd.IntVar(&s.port, "port", 0, "listen on this `PORT` (default: the first free one from 8888)")
+	cmd.StringVar(&s.ip, "ip", "127.0.0.1", "listen on this `ADDRESS` (default 127.0.0.1, this computer only)")
+	cmd.StringVar(&s.prefix, "base-url", "/", "serve under this URL `PREFIX`")
+	cmd.BoolVar(&s.noBrowser, "no-browser", false, "print the address without opening a browser")
+	cmd.BoolVar(&s.hub, "hub", false, "serve one user of the JupyterHub that starts this command")
 	positional, err := cmd.Read(args, 1, stdout)
 	if err != nil {
+		return err
+	}
+	if err := s.check(); err != nil {
 		return err
 	}
 	in, err := setup.Locate()
 	if err != nil {
 		return err
 	}
-	root, err := labFolder(in, positional, stdout)
-	if err != nil {
+	if s.root, err = labFolder(in, positional, stdout); err != nil {
 		return err
 	}
-	if err := in.Ensure(ctx, setup.Needs{Python: true, Completion: true}, stderr); err != nil {
+	if err := in.Ensure(ctx, setup.Needs{Python: true, Hub: s.hub, Completion: true}, stderr); err != nil {
 		return err
 	}
 	if err := in.QuietenLab(); err != nil {
 		return err
 	}
-	argv := []string{in.Python(), "-I", "-m", "jupyterlab",
-		"--ServerApp.root_dir=" + root,
-		"--ServerApp.ip=" + *ip,
-		"--ServerApp.base_url=" + *prefix,
-		"--LabApp.default_url=" + firstPage(root),
-		"--MappingKernelManager.default_kernel_name=" + setup.KernelName,
+	fmt.Fprintf(stderr, "Opening JupyterLab in %s. Press Ctrl-C twice to stop it.\n", s.root)
+	return syscall.Exec(in.Python(), slices.Concat([]string{in.Python()}, s.arguments(), extra), in.JupyterEnviron())
+}
+
+// A server says how JupyterLab is to be served.
+type server struct {
+	root, ip, prefix string
+	port             int
+	noBrowser, hub   bool
+}
+
+func (s server) check() error {
+	switch {
+	case s.port < 0 || s.port > 65535:
+		return fmt.Errorf("--port takes a number from 1 to 65535, not %d", s.port)
+	case s.hub && os.Getenv("JUPYTERHUB_SERVICE_URL") == "":
+		return errors.New(`--hub is for JupyterHub to use: set c.Spawner.cmd = ["littoral", "lab", "--hub"] in its configuration`)
+	}
+	return nil
+}
+
+// arguments returns Python's arguments.
+func (s server) arguments() []string {
+	args := []string{"-I", "-m", "jupyterlab", "--ServerApp.ip=" + s.ip, "--ServerApp.base_url=" + s.prefix}
+	if s.port != 0 {
+		args = append(args, "--ServerApp.port="+strconv.Itoa(s.port), "--ServerApp.port_retries=0")
+	}
+	if s.hub { // the hub gives the address, and does the logging in
+		args = []string{"-I", "-m", "jupyterhub.singleuser", "--ServerApp.default_url=" + firstPage(s.root)}
+	}
+	args = append(args,
+		"--ServerApp.root_dir="+s.root,
+		"--LabApp.default_url="+firstPage(s.root),
+		"--MappingKernelManager.default_kernel_name="+setup.KernelName,
 		"--KernelSpecManager.ensure_native_kernel=False",
 		// GoNB says it is idle only in answer to kernel_info_request, which the default
 		// list ignores, leaving the status at "Unknown" until a cell is run.
@@ -65,18 +97,14 @@ func Lab(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 		// JupyterLab would otherwise call out for updates and extensions.
 		"--LabApp.check_for_updates_class=jupyterlab.NeverCheckForUpdate",
 		"--LabApp.extension_manager=readonly",
-	}
-	if *port != 0 {
-		argv = append(argv, "--ServerApp.port="+strconv.Itoa(*port), "--ServerApp.port_retries=0")
-	}
-	if *noBrowser {
-		argv = append(argv, "--no-browser")
+	)
+	if s.noBrowser {
+		args = append(args, "--no-browser")
 	}
 	if os.Geteuid() == 0 {
-		argv = append(argv, "--allow-root")
+		args = append(args, "--allow-root")
 	}
-	fmt.Fprintf(stderr, "Opening JupyterLab in %s. Press Ctrl-C twice to stop it.\n", root)
-	return syscall.Exec(argv[0], append(argv, extra...), in.JupyterEnviron())
+	return args
 }
 
 // labFolder returns the folder to serve, making it a workspace if it is new or empty.
@@ -89,6 +117,9 @@ func labFolder(in *setup.Installation, positional []string, stdout io.Writer) (s
 		return filepath.Join(root, "notebooks"), nil
 	}
 	entries, err := os.ReadDir(root)
+	entries = slices.DeleteFunc(entries, func(entry os.DirEntry) bool { // the system's, not the user's
+		return entry.Name() == ".DS_Store" || entry.Name() == "lost+found"
+	})
 	if errors.Is(err, os.ErrNotExist) || err == nil && len(entries) == 0 {
 		return root, writeWorkspace(root, stdout)
 	} else if err != nil {

@@ -20,10 +20,9 @@ func pinned(name string) []byte {
 }
 
 func pythonPart(home string) part {
-	requirements := pinned("requirements.txt")
 	return part{
 		what:  "JupyterLab",
-		dir:   filepath.Join(home, "python-"+digest(requirements)),
+		dir:   filepath.Join(home, "python-"+digest(pinned("requirements.txt"))),
 		files: []string{"bin/python", "bin/jupyter-lab"},
 		build: func(ctx context.Context, dir string) error {
 			python, err := FindPython(ctx)
@@ -33,14 +32,35 @@ func pythonPart(home string) part {
 			if _, err := output(ctx, dir, python, "-I", "-m", "venv", dir); err != nil {
 				return err
 			}
-			if err := os.WriteFile(filepath.Join(dir, "requirements.txt"), requirements, 0o644); err != nil {
-				return err
-			}
-			_, err = output(ctx, dir, filepath.Join(dir, "bin", "python"), "-I", "-m", "pip", "install", "--quiet",
-				"--disable-pip-version-check", "--no-input", "--no-deps", "--no-compile", "--requirement", "requirements.txt")
-			return err
+			return pipInstall(ctx, dir, "requirements.txt")
 		},
 	}
+}
+
+// pipInstall installs exactly the packages of a pinned list into the environment in dir.
+func pipInstall(ctx context.Context, dir, list string) error {
+	if err := os.WriteFile(filepath.Join(dir, list), pinned(list), 0o644); err != nil {
+		return err
+	}
+	_, err := output(ctx, dir, filepath.Join(dir, "bin", "python"), "-I", "-m", "pip", "install", "--quiet",
+		"--disable-pip-version-check", "--no-input", "--no-deps", "--no-compile", "--requirement", list)
+	return err
+}
+
+// ensureHub adds JupyterHub's single-user server to the private environment.
+func (in *Installation) ensureHub(ctx context.Context, log *reporter) error {
+	done := filepath.Join(in.python.dir, "hub-"+digest(pinned("hub.txt")))
+	if _, err := os.Stat(done); err == nil {
+		return nil
+	}
+	return log.step("Setting up JupyterHub's server", func() error {
+		return withLock(ctx, in.python.dir+".lock", func() error {
+			if err := pipInstall(ctx, in.python.dir, "hub.txt"); err != nil {
+				return fmt.Errorf("setting up JupyterHub's server failed (the first set-up needs the network): %w", err)
+			}
+			return WriteFile(done, nil)
+		})
+	})
 }
 
 // envPython names the interpreter that the private environment is made from.

@@ -62,6 +62,7 @@ func homeFolder() (string, error) {
 // Needs says which of the optional parts a command uses.
 type Needs struct {
 	Python     bool // JupyterLab and the notebook runner
+	Hub        bool // with Python, JupyterHub's single-user server
 	Completion bool // gopls
 }
 
@@ -87,7 +88,11 @@ func (in *Installation) Ensure(ctx context.Context, needs Needs, progress io.Wri
 	var pythonErr error
 	var wg sync.WaitGroup
 	if needs.Python {
-		wg.Go(func() { pythonErr = in.python.ensure(ctx, log) })
+		wg.Go(func() {
+			if pythonErr = in.python.ensure(ctx, log); pythonErr == nil && needs.Hub {
+				pythonErr = in.ensureHub(ctx, log)
+			}
+		})
 	}
 	err = in.ensureKernel(ctx, goProgram, log)
 	if err == nil && needs.Completion {
