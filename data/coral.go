@@ -3,7 +3,6 @@ package data
 import (
 	"embed"
 	"fmt"
-	"math"
 	"slices"
 	"strings"
 
@@ -80,6 +79,9 @@ func withDecimals(t table.Table, places, from int) table.Table {
 func CoralSites() table.Table {
 	t := withDecimals(printed("coral_sites.csv"), 2, 2)
 	t.Title = "Published: the six sites"
+	for j, name := range []string{"radiation (W/m²)", "temperature (°C)", "current (m/s)"} {
+		t.Columns[2+j].Name = name
+	}
 	t.Notes = []string{thesis + ", Table 4.1, and Table 1 of the coral paper. For the radiation at Pantelleria the thesis prints 190.95; this is the paper's value."}
 	return t
 }
@@ -126,135 +128,14 @@ func (s Species) Estimates(model string) table.Table {
 	return t
 }
 
-// Beside sets a fit next to the published estimates of a model named as in
-// [Species.Estimates], and next to the truth if the fit is to simulated data. The
-// fit is a growth.Result or a growth.Linearisation.
-func (s Species) Beside(model string, fit table.Reporter) table.Table {
-	published := s.Estimates(model)
-	if fit == nil {
-		return published
+// Validations returns the published cross-validation of Fabens' method and of the c
+// form. There is none for Leptopsammia.
+func (s Species) Validations() table.Table {
+	fabens, c := s.Estimates("cross-validation Fabens"), s.Estimates("cross-validation mixed c")
+	t := table.New(fmt.Sprintf("Published: %s, cross-validation", s), table.Text("model", "Fabens", "c form"))
+	for _, name := range []string{"CV1", "CV2", "CV3"} {
+		t.Columns = append(t.Columns, table.Decimals(name, 2, valueIn(fabens, name), valueIn(c, name)))
 	}
-	report := fit.Report()
-	var names []string
-	var estimates, errors []float64
-	for _, t := range report.Tables {
-		for row := range t.Len() {
-			if len(t.Columns) < 3 || t.Columns[0].Name != "parameter" {
-				continue
-			}
-			se := math.NaN()
-			if t.Columns[2].Name == "SE" {
-				se = t.Columns[2].Values[row]
-			}
-			names, estimates, errors = append(names, t.Columns[0].Text[row]), append(estimates, t.Columns[1].Values[row]), append(errors, se)
-		}
-	}
-	lookUp := func(value func(name string) (float64, bool)) []float64 {
-		values := slices.Repeat([]float64{math.NaN()}, len(names))
-		for i, name := range names {
-			if v, ok := value(name); ok {
-				values[i] = v
-			}
-		}
-		return values
-	}
-	column := func(j int) []float64 {
-		return lookUp(func(name string) (float64, bool) {
-			if row := slices.Index(published.Columns[0].Text, name); row >= 0 {
-				return published.Columns[j].Values[row], true
-			}
-			return 0, false
-		})
-	}
-	t := table.New(fmt.Sprintf("%s, %s: estimated here and published", s, model), table.Text("parameter", names...),
-		table.Numbers("estimated", estimates...), table.Numbers("SE", errors...),
-		table.Numbers("published", column(1)...), table.Numbers("published SE", column(2)...))
-	t.Notes = published.Notes
-	if t.Simulated = report.Simulated; t.Simulated {
-		truth, note := s.truthFor(model)
-		t.Columns = slices.Insert(t.Columns, 1, table.Numbers("true", lookUp(func(name string) (float64, bool) { v, ok := truth[name]; return v, ok })...))
-		t.Notes = append(t.Notes, "The published values come"+notExpected+note)
-	}
+	t.Notes = c.Notes
 	return t
-}
-
-// A Curve is a named fit of Linf and K: a growth.Linearisation or a growth.Result.
-type Curve interface {
-	Name() string
-	Table() table.Table
-}
-
-// BesideCurves sets several fits of Linf and K next to the published ones, a row
-// for each, as in Table 2 of the coral paper. A fit's name is looked up as in
-// [Species.Estimates]. Fits to simulated data are preceded by the truth.
-func (s Species) BesideCurves(fits ...Curve) table.Table {
-	t := table.New(fmt.Sprintf("%s: estimated here and published", s), table.Text("method"))
-	parameters := []string{"Linf", "K", "R2"}
-	for _, name := range parameters {
-		t.Columns = append(t.Columns, table.Numbers(name), table.Numbers("published "+name))
-	}
-	addRow := func(method string, value func(parameter string) (here, published float64)) {
-		t.Columns[0].Text = append(t.Columns[0].Text, method)
-		for k, name := range parameters {
-			here, published := value(name)
-			t.Columns[1+2*k].Values, t.Columns[2+2*k].Values = append(t.Columns[1+2*k].Values, here), append(t.Columns[2+2*k].Values, published)
-		}
-	}
-	fits = slices.DeleteFunc(slices.Clone(fits), func(fit Curve) bool { return fit == nil })
-	t.Notes = []string{"Published values: thesis 5.1 to 5.4; paper Table 2."}
-	if t.Simulated = slices.ContainsFunc(fits, func(fit Curve) bool { return fit.Table().Simulated }); t.Simulated {
-		truth, note := s.truthFor("")
-		truth["R2"] = math.NaN()
-		addRow("true values", func(name string) (float64, float64) { return truth[name], math.NaN() })
-		t.Notes[0] += " They come" + notExpected + note
-	}
-	for _, fit := range fits {
-		here, published := fit.Table(), s.Estimates(fit.Name())
-		addRow(fit.Name(), func(name string) (float64, float64) { return valueIn(here, name), valueIn(published, name) })
-		if published.Len() > 0 {
-			t.Notes = append(t.Notes, published.Notes[1:]...)
-		}
-	}
-	return t
-}
-
-// valueIn finds a parameter's estimate in a table that begins with those two columns.
-func valueIn(t table.Table, parameter string) float64 {
-	if len(t.Columns) > 1 {
-		if row := slices.Index(t.Columns[0].Text, parameter); row >= 0 && row < len(t.Columns[1].Values) {
-			return t.Columns[1].Values[row]
-		}
-	}
-	return math.NaN()
-}
-
-const notExpected = " from field data, so estimates from this simulated sample are not expected to equal them. "
-
-// Criteria returns the published fit of the two best mixed models, a column for
-// each: AIC, BIC, logLik, df, and the minimum, quartiles and maximum of the Pearson
-// residuals.
-func (s Species) Criteria() table.Table {
-	t := printed("coral_criteria.csv", string(s))
-	t.Title, t.Notes = fmt.Sprintf("%s: fit of the two models", s), []string{"Published values: thesis Table 5.4."}
-	if s == BalanophylliaEuropaea {
-		t.Notes = []string{"Published values: thesis Table 5.2; paper Table 5."}
-	}
-	return t
-}
-
-// truthFor gives the values behind the bundled sample that a model's parameters aim at.
-func (s Species) truthFor(model string) (map[string]float64, string) {
-	design := BalanophylliaDesign(CForm)
-	if s == LeptopsammiaPruvoti {
-		design = LeptopsammiaDesign(CForm)
-	}
-	truth := design.Truth()
-	switch model {
-	case "mixed c":
-		return truth, "The true values are those of the generator."
-	case "mixed":
-		return map[string]float64{"Linf": truth["Linf"], "K": math.Exp(truth["c"] / truth["Linf"]), "rho": truth["rho"]},
-			"The sample is drawn from the c form, so most of these parameters have no true value; Linf and K are the typical ones at R = 0 and T = 0."
-	}
-	return design.Typical(), "Each site has its own true curve; the true values are those of the typical site, at the mean R and T."
 }

@@ -63,6 +63,63 @@ func TestBesidePairsRowsByName(t *testing.T) {
 	}
 }
 
+func TestBesideCurvesPairsRowsByMethod(t *testing.T) {
+	fit, err := growth.Fabens(Leptopsammia(), growth.Columns{Size: "length", Age: "age"})
+	if err != nil {
+		t.Fatal(err)
+	}
+	got := LeptopsammiaPruvoti.BesideCurves(nil, fit, (*growth.Result)(nil))
+	linf, published := got.Columns[1].Values, got.Columns[2].Values
+	// Thesis Table 5.3 gives the generator's 10.1, and its section 5.2 gives 7.94.
+	if !got.Simulated || linf[0] != 10.1 || linf[1] != fit.Linf || published[1] != 7.94 || !math.IsNaN(linf[2]) {
+		t.Error(got)
+	}
+}
+
+func TestBesideEffectsMendsTheExchangedColumns(t *testing.T) {
+	fit, err := growth.Fit(Balanophyllia(), growth.Model{Formula: "length ~ vonbertc(age)", Group: "site", Random: "Linf + c"})
+	if err != nil {
+		t.Fatal(err)
+	}
+	got := BalanophylliaEuropaea.BesideEffects(nil, fit)
+	// Thesis Table 5.1 prints b1 = 14.0 and b2 = -3.3 for Elba.
+	c, elba := got.Columns, slices.Index(fit.Groups(), "Elba")
+	if c[1].Values[elba] != fit.RandomEffects().Columns[1].Values[elba] || c[2].Values[elba] != -3.3 || c[4].Values[elba] != 14 {
+		t.Error(got)
+	}
+}
+
+// In every row AIC is 2·df − 2·logLik, to within the rounding of the printed values.
+func TestBesideCriteriaKeepsItsColumnsInOrder(t *testing.T) {
+	fit, err := growth.Fit(Balanophyllia(), growth.Model{Formula: "length ~ vonbert0(age)"})
+	if err != nil {
+		t.Fatal(err)
+	}
+	for _, s := range []Species{BalanophylliaEuropaea, LeptopsammiaPruvoti} {
+		got := s.BesideCriteria(fit, nil)
+		for row := range 3 {
+			var v []float64
+			for _, c := range got.Columns[1:] {
+				v = append(v, c.Values[row])
+			}
+			if math.Abs(v[2]-2*(v[0]-v[1])) > 1.5 || !slices.IsSorted(v[4:]) || !got.Simulated {
+				t.Error(got)
+			}
+		}
+	}
+}
+
+func ExampleSpecies_Validations() {
+	fmt.Println(BalanophylliaEuropaea.Validations())
+	// Output:
+	// Published: Balanophyllia, cross-validation
+	// model    CV1   CV2   CV3
+	// ------  ----  ----  ----
+	// Fabens  1.09  4.32  4.94
+	// c form  0.05  1.17  1.40
+	// Published values: paper Table 6.
+}
+
 func ExampleBalanophyllia() {
 	fmt.Println(Balanophyllia().Nrow(), Leptopsammia().Nrow(), Balanophyllia().Names())
 	// Output: 238 179 [site coast age length R T origin]

@@ -179,6 +179,7 @@ func EachCurve(each *growth.Each) *Figure {
 	}
 	var t tracer
 	var p panel
+	var lines []layer // drawn over all the points
 	var rows growth.Residuals
 	c, missing := chart{legendTitle: each.Group}, 0
 	for g, fit := range each.Fits {
@@ -191,7 +192,8 @@ func EachCurve(each *growth.Each) *Figure {
 			c.legendTitle = ""
 			p.add(line(b.X, b.Fit).in("A curve for each " + each.Group).faint())
 		} else {
-			p.add(points(rows.X, rows.Observed).in(each.Groups[g]).faint(), line(b.X, b.Fit).in(each.Groups[g]))
+			p.add(points(rows.X, rows.Observed).in(each.Groups[g]).faint())
+			lines = append(lines, line(b.X, b.Fit).in(each.Groups[g]))
 		}
 	}
 	if missing == len(each.Fits) {
@@ -199,6 +201,7 @@ func EachCurve(each *growth.Each) *Figure {
 	} else if missing > 0 {
 		c.note = fmt.Sprintf("%d of %d groups have no fit, and are not drawn.", missing, len(each.Fits))
 	}
+	p.add(lines...)
 	c.panels = []panel{p}
 	return t.finish(c, rows)
 }

@@ -114,8 +114,11 @@ func Autocorrelation(fit *growth.Result) *Figure {
 	}
 	lags, upper := evenly(0, float64(len(a.Bound)-1), len(a.Bound))[1:], a.Bound[1:]
 	lower := floats.ScaleTo(make([]float64, len(upper)), -1, upper)
+	edges := slices.Clone(lags) // the bounds reach a little beyond the end stems
+	edges[0] -= 0.4
+	edges[len(edges)-1] += 0.4
 	draw := func(title string, values []float64) panel {
-		return panel{title: title, layers: []layer{band(lags, lower, upper).named("95% bounds if independent"), hline(0), stems(lags, values[1:])}}
+		return panel{title: title, layers: []layer{band(edges, lower, upper).named("95% bounds if independent"), hline(0), stems(lags, values[1:])}}
 	}
 	c := chart{xLabel: "Lag (rows)", yLabel: "Autocorrelation", simulated: fit.Simulated, panels: []panel{draw("Pearson residuals", a.Pearson)}}
 	if !floats.EqualApprox(a.Pearson, a.Normalised, 1e-9) {

@@ -41,6 +41,8 @@ func (a plotArea) drawPoints(l layer) {
 	switch {
 	case l.isBold:
 		radius, opacity = 1.5*radius, 1/shades[0]
+	case l.isFaint && a.crowded && l.group == "" && l.factor.Codes == nil:
+		opacity = 1 // grey, and pale enough when shaded by count
 	case l.isFaint:
 		opacity = 0.5
 	}

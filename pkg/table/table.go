@@ -121,7 +121,7 @@ func heading(title string, simulated bool) string {
 	case !simulated:
 		return title
 	case title == "":
-		return "Results from simulated data"
+		return "From simulated data"
 	}
 	return title + " (simulated data)"
 }
