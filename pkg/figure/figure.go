@@ -10,6 +10,7 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
+	"math"
 	"path/filepath"
 	"slices"
 	"strings"
@@ -116,6 +117,29 @@ func (f *Figure) Labelled(x, y string) *Figure {
 				}
 			}
 			c.xLabel, c.yLabel = cmp.Or(x, c.xLabel), cmp.Or(shared, c.yLabel)
+		}
+	})
+}
+
+// SameScales returns a figure of several charts with one range on all their x axes
+// and one on all their y axes, so that sizes can be compared by eye. Axes of labels,
+// and plots made with gonum/plot, stay as they are.
+func (f *Figure) SameScales() *Figure {
+	return f.changed(func(g *Figure) {
+		x, y := scale{low: math.Inf(1), high: math.Inf(-1)}, scale{low: math.Inf(1), high: math.Inf(-1)}
+		var plain []*chart
+		for i, c := range g.charts {
+			if c.wrapped == nil && !c.logX && !c.logY && !c.freeY {
+				ownX, ownY := c.scales(c.panels)
+				if ownX.categories == nil {
+					x.include(ownX.low, ownX.high)
+				}
+				y.include(ownY.low, ownY.high)
+				plain = append(plain, &g.charts[i])
+			}
+		}
+		for _, c := range plain {
+			c.xRange, c.yRange = [2]float64{x.low, x.high}, [2]float64{y.low, y.high}
 		}
 	})
 }
