@@ -52,7 +52,7 @@ func Explore(draw func(Choices), controls ...Control) {
 
 func explorerHTML(controls []Control, v *view) string {
 	var b strings.Builder
-	b.WriteString(`<div class="littoral-explore"><div class="controls tex2jax_ignore mathjax_ignore" data-lm-suppress-shortcuts="true"` +
+	b.WriteString(`<div class="littoral-explore"><div class="controls tex2jax_ignore mathjax_ignore"` +
 		` style="padding:0.5em 0.8em;border:1px solid #b8c2cc;border-radius:4px">`)
 	for _, c := range controls {
 		fmt.Fprintf(&b, `<label style="display:inline-block;margin:0.25em 1.4em 0.25em 0"><b>%s</b> %s</label>`, html.EscapeString(c.name), c.input)

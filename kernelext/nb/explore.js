@@ -75,6 +75,7 @@ function (root, kernel, command, marker) {
 
   for (const input of inputs) {
     input.disabled = false;
+    input.dataset.lmSuppressShortcuts = true; // or JupyterLab takes the arrow keys, and reads letters as commands
     input.addEventListener("change", update);
     if (input.type === "range") input.addEventListener("input", () => input.nextElementSibling.textContent = input.value);
   }
