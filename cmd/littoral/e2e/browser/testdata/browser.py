@@ -5,7 +5,7 @@ import sys
 
 from playwright.sync_api import Locator, Page, expect, sync_playwright
 
-PATIENCE = 300_000  # milliseconds; other tests share the cores
+PATIENCE = 180_000  # milliseconds; other tests share the cores
 QUIET = ["--disable-quic", "--disable-background-networking", "--disable-component-update", "--disable-sync"]
 CONNECTED = """() => {
   const session = window.jupyterapp?.shell.currentWidget?.sessionContext;

@@ -1,9 +1,10 @@
-package e2e
+package browser_test
 
 import (
 	"bufio"
 	"fmt"
 	"io"
+	"log"
 	"net"
 	"net/http"
 	"net/http/httptest"
@@ -18,13 +19,18 @@ import (
 	"sync"
 	"syscall"
 	"testing"
+	"time"
+
+	"github.com/littoral-go/littoral/cmd/littoral/e2e"
 )
 
+func TestMain(m *testing.M) { e2e.Main(m) }
+
 func TestBrowserChangesTheGrouping(t *testing.T) {
-	begin(t)
+	e2e.Begin(t)
 	const name = "08-your-growth-data.ipynb"
 	dir := t.TempDir()
-	writeFile(t, filepath.Join(dir, name), readFile(t, filepath.Join(checkout, "notebooks", name)))
+	e2e.WriteFile(t, filepath.Join(dir, name), e2e.ReadFile(t, filepath.Join(e2e.Checkout, "notebooks", name)))
 	browser := chromium(t)
 	lab := startLab(t, dir, "/")
 
@@ -39,17 +45,17 @@ func TestBrowserChangesTheGrouping(t *testing.T) {
 }
 
 func TestBrowserMovesAWidgetBehindAPrefix(t *testing.T) {
-	begin(t)
+	e2e.Begin(t)
 	const name = "10-explore.ipynb"
 	dir := t.TempDir()
-	writeFile(t, filepath.Join(dir, name), readFile(t, filepath.Join(checkout, "notebooks", name)))
+	e2e.WriteFile(t, filepath.Join(dir, name), e2e.ReadFile(t, filepath.Join(e2e.Checkout, "notebooks", name)))
 	drive(t, chromium(t), "explore", startLab(t, dir, "/user/student/"), name)
 }
 
 func TestBrowserUsesEveryControlOverHTTPS(t *testing.T) {
-	begin(t)
+	e2e.Begin(t)
 	dir := t.TempDir()
-	writeNotebook(t, filepath.Join(dir, "n.ipynb"), `%%
+	e2e.WriteNotebook(t, filepath.Join(dir, "n.ipynb"), `%%
 nb.Show("above")
 nb.Explore(func(c nb.Choices) {
 	if c.Text("kind") != "plain" {
@@ -61,7 +67,9 @@ nb.Explore(func(c nb.Choices) { nb.Show("second " + c.Text("which")) }, nb.Menu(
 		"%%\nnb.Show(\"a later cell\")")
 	browser := chromium(t)
 	lab := startLab(t, dir, "/class/seat-2/")
-	proxy := httptest.NewTLSServer(httputil.NewSingleHostReverseProxy(&url.URL{Scheme: "http", Host: lab.Host}))
+	proxy := httptest.NewUnstartedServer(httputil.NewSingleHostReverseProxy(&url.URL{Scheme: "http", Host: lab.Host}))
+	proxy.Config.ErrorLog = log.New(io.Discard, "", 0) // the browser first refuses the certificate
+	proxy.StartTLS()
 	defer proxy.Close()
 	defer proxy.CloseClientConnections()
 	lab.Scheme, lab.Host = "https", proxy.Listener.Addr().String()
@@ -77,11 +85,11 @@ func startLab(t *testing.T, dir, prefix string) *url.URL {
 	}
 	port := free.Addr().(*net.TCPAddr).Port
 	_ = free.Close()
-	cmd := exec.Command(binary(), "lab", dir, "--no-browser", "--port", strconv.Itoa(port), "--base-url", prefix,
+	cmd := exec.Command(e2e.Binary(), "lab", dir, "--no-browser", "--port", strconv.Itoa(port), "--base-url", prefix,
 		"--", "--LabApp.expose_app_in_browser=True", "--LabApp.workspaces_dir="+t.TempDir())
-	cmd.Dir = checkout
+	cmd.Dir = e2e.Checkout
 	cmd.Env = append(cmd.Environ(), "GOPROXY=off", "PIP_NO_INDEX=1")
-	log, err := cmd.StderrPipe()
+	stderr, err := cmd.StderrPipe()
 	if err == nil {
 		err = cmd.Start()
 	}
@@ -94,19 +102,33 @@ func startLab(t *testing.T, dir, prefix string) *url.URL {
 	})
 	address := regexp.MustCompile(`http://127\.0\.0\.1:\d+\S*\?token=[0-9a-f]{32,}`)
 	var said strings.Builder
-	for lines := bufio.NewScanner(log); lines.Scan(); {
+	for lines := bufio.NewScanner(stderr); lines.Scan(); {
 		fmt.Fprintln(&said, lines.Text())
 		if found := address.FindString(lines.Text()); found != "" {
-			go func() { _, _ = io.Copy(io.Discard, log) }()
+			go func() { _, _ = io.Copy(io.Discard, stderr) }()
 			lab, err := url.Parse(found)
 			if err != nil {
 				t.Fatal(err)
 			}
+			awaitListening(t, lab.Host)
 			return lab
 		}
 	}
 	t.Fatalf("JupyterLab gave no address on loopback with a token:\n%s", &said)
 	return nil
+}
+
+// awaitListening is needed because JupyterLab prints its address a moment early.
+func awaitListening(t *testing.T, host string) {
+	t.Helper()
+	for range 600 {
+		if connection, err := net.Dial("tcp", host); err == nil {
+			_ = connection.Close()
+			return
+		}
+		time.Sleep(100 * time.Millisecond)
+	}
+	t.Fatalf("JupyterLab does not listen on %s", host)
 }
 
 func chromium(t *testing.T) string {
@@ -116,7 +138,7 @@ func chromium(t *testing.T) string {
 			return path
 		}
 	}
-	lacking(t, "this test needs Chromium: install it, or set CHROMIUM to the browser's path")
+	e2e.Lacking(t, "this test needs Chromium: install it, or set CHROMIUM to the browser's path")
 	return ""
 }
 
@@ -125,13 +147,13 @@ var installingPlaywright sync.Mutex
 // drive plays one scenario of testdata/browser.py in a notebook.
 func drive(t *testing.T, browser, scenario string, lab *url.URL, name string) {
 	t.Helper()
-	python, packages := privatePython(t), filepath.Join(scratch, "playwright")
+	python, packages := e2e.PrivatePython(t), filepath.Join(e2e.Scratch, "playwright")
 	func() {
 		installingPlaywright.Lock()
 		defer installingPlaywright.Unlock()
 		if _, err := os.Stat(packages); err != nil {
-			mustRun(t, "", nil, python, "-m", "pip", "install", "--no-deps", "--no-compile", "--target", packages, "-r", "testdata/requirements.txt")
+			e2e.MustRun(t, "", nil, python, "-m", "pip", "install", "--no-deps", "--no-compile", "--target", packages, "-r", "testdata/requirements.txt")
 		}
 	}()
-	mustRun(t, "", []string{"PYTHONPATH=" + packages}, python, "testdata/browser.py", browser, scenario, lab.JoinPath("tree", name).String())
+	e2e.MustRun(t, "", []string{"PYTHONPATH=" + packages}, python, "testdata/browser.py", browser, scenario, lab.JoinPath("tree", name).String())
 }

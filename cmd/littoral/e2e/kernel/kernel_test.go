@@ -1,0 +1,117 @@
+package kernel_test
+
+import (
+	"github.com/littoral-go/littoral/cmd/littoral/e2e"
+	"os"
+	"path/filepath"
+	"strings"
+	"testing"
+)
+
+func TestMain(m *testing.M) { e2e.Main(m) }
+
+func TestRunSetsParametersAndRepeatsItself(t *testing.T) {
+	e2e.Begin(t)
+	dir := filepath.Join(t.TempDir(), "a b")
+	e2e.WriteFile(t, filepath.Join(dir, "my fish.csv"), "age,length\n1,5\n2,8\n3,9.5\n")
+	path := e2e.WriteNotebook(t, filepath.Join(dir, "books", "n.ipynb"),
+		"var (\n\tdata = \"\"\n\tlabel = \"x\" // a title\n\tscale = 1.5\n)",
+		"%%\ndf := nb.Load(data, nil)\nnb.Show(label, scale/4, df, figure.Scatter(df, \"age\", \"length\", \"\"))\nnb.Provenance(df, 7)")
+	source := e2e.ReadFile(t, path)
+	const label = `"); os.Exit(3) // <b>`
+	env := append(e2e.SpareHome(t), "GOPROXY=off")
+	for _, out := range []string{"one", "two"} {
+		e2e.MustRun(t, dir, env, e2e.Binary(), "run", "books/n.ipynb", "--out", out, "--html",
+			"--set", "data=my fish.csv", "--set", "label="+label, "--set", "scale=1")
+	}
+	first := filepath.Join(dir, "one", "n.ipynb")
+	text, figures := e2e.Shown(e2e.ReadNotebook(t, first).Cells...)
+	e2e.WantAll(t, text, label+"\n0.25\n", "9.5", "3 rows", "gonum v0.")
+	e2e.WantAll(t, e2e.ReadFile(t, filepath.Join(dir, "one", "n.html")), "&lt;b&gt;</div>", `alt="Figure: length against age"`)
+	if figures != 1 || e2e.ReadFile(t, path) != source {
+		t.Errorf("%d figures, or the source was changed", figures)
+	}
+	if e2e.ReadFile(t, first) != e2e.ReadFile(t, filepath.Join(dir, "two", "n.ipynb")) {
+		t.Error("two runs gave different files")
+	}
+
+	e2e.WriteFile(t, filepath.Join(dir, "my fish.csv"), "age,length\n1,5\n2,8\n3,9.9\n")
+	if out, err := e2e.Run(dir, env, e2e.Binary(), "run", "--check", first); err == nil || !strings.Contains(out, "stale") {
+		t.Errorf("changed data were not noticed: %v\n%s", err, out)
+	}
+}
+
+func TestFailedCellFailsTheRun(t *testing.T) {
+	e2e.Begin(t)
+	for name, c := range map[string][2]string{
+		"must":     {"%%\nnb.Must(0, errors.New(\"no such coral\"))", "no such coral"},
+		"compile":  {"%%\nnb.Show(misspelt)", "undefined: misspelt"},
+		"import":   {"import \"github.com/littoral-go/littoral/pkg/grwth\"\n%%\ngrwth.Fit()", "Littoral has no package"},
+		"explorer": {"%%\nnb.Explore(func(c nb.Choices) { c.Text(\"b\") }, nb.Menu(\"a\", \"x\"))", `no control is named "b"`},
+	} {
+		path := e2e.WriteNotebook(t, filepath.Join(t.TempDir(), "n.ipynb"), c[0])
+		source := e2e.ReadFile(t, path)
+		out, err := e2e.Run(e2e.Checkout, []string{"GOPROXY=off"}, e2e.Binary(), "run", path, "--in-place")
+		if err == nil || !strings.Contains(out, c[1]) || strings.Contains(out, "goroutine") || e2e.ReadFile(t, path) != source {
+			t.Errorf("%s: %v\n%s", name, err, out)
+		}
+	}
+}
+
+func TestCachedFollowsEditsBetweenCells(t *testing.T) {
+	e2e.Begin(t)
+	const call = "%%\nfmt.Println(nb.Cached(work, 2, 3))"
+	steps := [][2]string{
+		{`func offset() int { return 10 }
+func work(_ context.Context, a, b int) (int, error) { fmt.Print("computed "); return a*b + offset(), nil }
+` + call, "computed 16"},
+		{"func unrelated() {}\n" + call, "16"},
+		{"func offset() int { return 20 }\n" + call, "computed 26"},
+		{"// fails\n%%\nnb.Must(0, errors.New(\"oh\"))", "oh"},
+		{call, "26"},
+	}
+	var cells []string
+	for _, step := range steps {
+		cells = append(cells, step[0])
+	}
+	dir := t.TempDir()
+	_, _ = e2e.Run(e2e.Checkout, nil, e2e.Binary(), "run", e2e.WriteNotebook(t, filepath.Join(dir, "n.ipynb"), cells...), "--out", filepath.Join(dir, "out"))
+	for i, cell := range e2e.ReadNotebook(t, filepath.Join(dir, "out", "n.ipynb")).Cells {
+		if text, _ := e2e.Shown(cell); !strings.HasPrefix(text, steps[i][1]+"\n") {
+			t.Errorf("cell %d shows %q, want %q", i+1, text, steps[i][1])
+		}
+	}
+}
+
+// The kernel must notice an edit to the library between two cells, although it
+// builds the second without asking the go command.
+func TestCheckoutIsLive(t *testing.T) {
+	e2e.Begin(t)
+	dir := filepath.Join(t.TempDir(), "a checkout, edited")
+	for _, name := range []string{"go.mod", "go.sum", "internal/release/release.go"} {
+		e2e.WriteFile(t, filepath.Join(dir, name), e2e.ReadFile(t, filepath.Join(e2e.Checkout, name)))
+	}
+	if err := os.CopyFS(filepath.Join(dir, "cmd/littoral/internal/shim"), os.DirFS("../../internal/shim")); err != nil {
+		t.Fatal(err)
+	}
+	e2e.WriteFile(t, filepath.Join(dir, "pkg/tide/tide.go"), "package tide\nconst Height = 1\n")
+	const show = "%%\nfmt.Println(tide.Height)"
+	path := e2e.WriteNotebook(t, filepath.Join(dir, "n.ipynb"), show, show+"\nfmt.Println(2)",
+		"%%\nos.WriteFile(\"pkg/tide/tide.go\", []byte(\"package tide\\nconst Height = 3\\n\"), 0o644)", show)
+	e2e.MustRun(t, dir, e2e.SpareHome(t), e2e.Binary(), "run", path, "--in-place")
+	if text, _ := e2e.Shown(e2e.ReadNotebook(t, path).Cells...); strings.Join(strings.Fields(text), " ") != "1 1 2 3" {
+		t.Errorf("the cells show %q", text)
+	}
+}
+
+func TestCellCanAddAModule(t *testing.T) {
+	e2e.Begin(t)
+	// Set-up has fetched this module for GoNB, and the library does not require it.
+	modules := strings.TrimSpace(e2e.MustRun(t, e2e.Checkout, nil, "go", "env", "GOMODCACHE"))
+	env := []string{"GOPROXY=file://" + filepath.ToSlash(modules) + "/cache/download", "GOSUMDB=off"}
+	path := e2e.WriteNotebook(t, filepath.Join(t.TempDir(), "n.ipynb"),
+		"import \"github.com/janpfeifer/must\"\n%%\nnb.Show(must.M1(strconv.Atoi(\"41\")) + 1)")
+	e2e.MustRun(t, e2e.Checkout, env, e2e.Binary(), "run", path, "--in-place")
+	text, _ := e2e.Shown(e2e.ReadNotebook(t, path).Cells...)
+	e2e.WantAll(t, text, "42")
+}
