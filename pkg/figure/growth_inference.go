@@ -50,11 +50,14 @@ func CovariateCurves(fit *growth.Result, df dataframe.DataFrame, covariates stri
 	if len(columns) == 0 {
 		return failed(fmt.Errorf("%q names no column of the data: list the model's covariates, like \"R, T\"", covariates))
 	}
-	sel, err := frame.Select(df, frame.Need{Either: columns})
+	rows := fit.Residuals()
+	if slices.Max(rows.Rows) >= df.Nrow() {
+		return failed(errors.New("the data have fewer rows than the fit: give the frame that was fitted"))
+	}
+	sel, err := frame.Select(df.Subset(rows.Rows), frame.Need{Either: columns})
 	if err != nil {
 		return failed(err)
 	}
-	rows := fit.Residuals()
 	var figures []*Figure
 	for _, column := range columns {
 		var t tracer

@@ -85,6 +85,7 @@ func TestGrowthFiguresOfNothing(t *testing.T) {
 		figure.Curves(), figure.Curves(nil), figure.Linearisation(nil), figure.Linearisation(&growth.Linearisation{}),
 		figure.EachCurve(nil), figure.EachCurve(&growth.Each{}), figure.Study(growth.StudyResult{}), figure.ScatterPanels(df, "age", "nope", ""),
 		figure.Tradeoff(fit, "Linf", "Linf"), figure.Tradeoff(fit, "Linf", "t0"), figure.CovariateCurves(fit, df, ""), figure.CovariateCurves(fit, df, "R"),
+		figure.CovariateCurves(fit, data.Leptopsammia(), "R"),
 	}
 	for _, bad := range []*growth.Result{nil, {}, unbounded} {
 		figures = append(figures, figure.Curves(bad), figure.TypicalCurves(fit, bad), figure.GroupCurves(bad), figure.Bands(bad, ""),

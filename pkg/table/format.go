@@ -16,6 +16,8 @@ const (
 	screenRows = 60
 	headRows   = 15
 	tailRows   = 5
+	// Likewise it shows only its first notes.
+	screenNotes = 10
 )
 
 func (c Column) isText() bool { return len(c.Text) > 0 }
@@ -46,11 +48,14 @@ type view struct {
 func (t Table) view(cut bool) view {
 	n := t.Len()
 	v := view{title: heading(t.Title, t.Simulated), gap: -1, notes: t.Notes}
+	if more := len(t.Notes) - screenNotes; cut && more > 1 {
+		v.notes = append(slices.Clone(t.Notes[:screenNotes]), fmt.Sprintf("And %d more notes; the table saved as .md or .txt holds them all.", more))
+	}
 	var rows []int
 	for i := 0; i < n; i++ {
 		if cut && n > screenRows && i == headRows {
 			v.gap, i = i, n-tailRows
-			v.notes = append(slices.Clone(t.Notes),
+			v.notes = append(slices.Clone(v.notes),
 				fmt.Sprintf("Showing %d of %d rows; a saved table holds them all.", headRows+tailRows, n))
 		}
 		rows = append(rows, i)

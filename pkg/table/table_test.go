@@ -174,3 +174,19 @@ func TestSaveProtectsAFile(t *testing.T) {
 		t.Errorf("the folder holds %v", entries)
 	}
 }
+
+func TestManyNotesAreCutOnScreenOnly(t *testing.T) {
+	noted := New("", Counts("n", 1))
+	for i := range 30 {
+		noted.Notes = append(noted.Notes, "note "+strings.Repeat("x", i)+"!")
+	}
+	last := noted.Notes[29][:34]
+	for _, shown := range []string{noted.String(), noted.HTML()} {
+		if strings.Contains(shown, last) || !strings.Contains(shown, "And 20 more notes") {
+			t.Errorf("on screen:\n%s", shown)
+		}
+	}
+	if !strings.Contains(noted.Markdown(), last) {
+		t.Errorf("saved:\n%s", noted.Markdown())
+	}
+}
