@@ -28,6 +28,8 @@ MATH = re.compile(
     r"|\$(?P<inline>(?:\\.|[^$\\\n]|\n(?!\n))+?)\$",
     re.DOTALL | re.MULTILINE,
 )
+# A sign that follows nothing, a relation or an opening bracket belongs to its number.
+SIGN = re.compile(r"\\text\w*\{[^}]*\}|(^|[=<>(\[,]|\\(?:approx|sim|leq?|geq?|to|q?quad)\b)([\s&]*)([-+])")
 MATH_SIZE = 20  # pixels to the em while drawing; the page scales formulas with its text
 
 
@@ -35,6 +37,9 @@ def formula(tex: str, inline: bool) -> str:
     """Draw a formula as outlines, so that it needs neither a script nor a font."""
     source = re.sub(r"\\(begin|end)\{(aligned|align|split)\}", r"\\\1{align*}", tex.strip())
     source = re.sub(r"\\tag\{([^}]*)\}", r"\\qquad\\text{(\1)}", source)
+    # The library's own spacing takes every sign for a sum, and lets a big bracket touch a subscript.
+    source = SIGN.sub(lambda m: m.expand(r"\1\2{\3}") if m[3] else m[0], source)
+    source = re.sub(r"\\[bB]igg?l\b", r"\\,\g<0>", source)
     try:
         svg = ziamath.Latex(source, size=MATH_SIZE, inline=inline).svg()
     except Exception:  # the library raises many kinds; unreadable TeX is shown as typed
@@ -140,7 +145,11 @@ def section(cell: NotebookNode) -> str:
     if cell.cell_type != "code":
         return preformatted(cell.source, "printed")
     outputs = "".join(f'<div class="output">{output(item)}</div>\n' for item in cell.outputs)
-    return f'<section class="cell">{go_code(cell.source)}\n{outputs}</section>'
+    code = go_code(cell.source)
+    if cell.metadata.get("jupyter", {}).get("source_hidden"):  # folded, as JupyterLab shows it
+        summary = cell.source.strip().splitlines()[0].removeprefix("//").strip()
+        code = f"<details><summary>{escape(summary)}</summary>{code}</details>"
+    return f'<section class="cell">{code}\n{outputs}</section>'
 
 
 def main() -> None:
