@@ -108,8 +108,8 @@ func (t *trial) mixed(ctx context.Context, sites int) {
 	d, truth := c.design.WithNewSites(sites+1, t.seed), c.design.Truth()
 	unseen := d.Sites[sites]
 	d.Sites = d.Sites[:sites]
-	for _, method := range []string{"ML", "REML"} {
-		c.model.REML = method == "REML"
+	for _, method := range []string{"ML", "exact REML"} {
+		c.model.ExactREML = method != "ML"
 		fit, err := growth.Fit(d.Simulate(t.seed), c.model)
 		if err != nil {
 			continue
@@ -121,7 +121,7 @@ func (t *trial) mixed(ctx context.Context, sites int) {
 		known := d.Sites[t.rng.IntN(sites)]
 		t.bands(method+", band", "a known site", fit, d, known, growth.BandOptions{Group: known.Name}, true)
 		t.bands(method+", band", "a new site", fit, d, unseen, growth.BandOptions{At: at, Scope: growth.NewGroup}, true)
-		if !c.model.REML {
+		if !c.model.ExactREML {
 			drawn, _ := growth.Bootstrap(ctx, fit, growth.BootstrapOptions{Samples: bootstrapSamples, Seed: t.seed})
 			t.judgeAll("ML, bootstrap", drawn, truth, "Linf", "c.R", "c.T", "sd.Linf", "rho")
 		}

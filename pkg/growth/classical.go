@@ -83,7 +83,7 @@ var fabens = &method{
 				l.Warnings = append(l.Warnings, fmt.Sprintf("The line assumes one interval, and these run from %.3g to %.3g; their mean was used. The curve fabens(length1, dt) allows for each.", floats.Min(interval), floats.Max(interval)))
 			}
 		}
-		l.XName, l.YName = l.data.Size+" at the start of the interval", l.data.Size+" at its end"
+		l.XName, l.YName = l.data.Size+" at the start of the interval", l.data.Size+" at the end of the interval"
 		return nil
 	},
 	convert: func(l *Linearisation, a, b float64) (float64, float64) { return a / (1 - b), -math.Log(b) / l.interval },

@@ -121,6 +121,8 @@ func checkComparable(a, b *Result) error {
 		return fmt.Errorf("%s describe different values (%s and %s), so their likelihoods cannot be compared: use one response and one data frame", pair, a.estimate.Response, b.estimate.Response)
 	case a.Model.REML != b.Model.REML:
 		return fmt.Errorf("of %s only one was fitted by REML, so their likelihoods cannot be compared: set REML to false in both", pair)
+	case a.Model.ExactREML != b.Model.ExactREML:
+		return fmt.Errorf("of %s only one was fitted by exact REML, which reaches a higher likelihood: set ExactREML alike in both", pair)
 	case a.Model.REML && !(a.estimate.FixedWithin(b.estimate) && b.estimate.FixedWithin(a.estimate)):
 		return fmt.Errorf("%s have different fixed effects, and REML likelihoods cannot compare those: set REML to false in both", pair)
 	}

@@ -36,6 +36,7 @@ type Result struct {
 	Warnings               []string
 	Simulated              bool
 
+	failure  error
 	estimate *model.Estimate
 	sample   *model.Sample
 }
@@ -85,7 +86,7 @@ func fitOn(ctx context.Context, df dataframe.DataFrame, m Model, also frame.Need
 	for _, name := range spec.Coefficients {
 		r.Coefficients = append(r.Coefficients, unknown(name))
 	}
-	r.Warnings = append(r.Warnings, err.Error())
+	r.failure, r.Warnings = err, append(r.Warnings, err.Error())
 	return r, err
 }
 
@@ -184,8 +185,8 @@ func (r *Result) Err() error {
 	switch {
 	case r != nil && r.estimate != nil:
 		return nil
-	case r != nil && len(r.Warnings) > 0:
-		return fmt.Errorf("the model was not fitted: %s", r.Warnings[len(r.Warnings)-1])
+	case r != nil && r.failure != nil:
+		return fmt.Errorf("the model was not fitted: %w", r.failure)
 	}
 	return errors.New("there is no fit: look at the error that growth.Fit returned")
 }

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/go-gota/gota/dataframe"
 
@@ -144,6 +145,8 @@ func (each *Each) tabulate(m Model, names []string, selection *frame.Selection) 
 			table.Numbers("SE "+name, collect(each.Fits, func(r *Result) float64 { return r.Coefficient(name).SE })...))
 	}
 	notes, outcomes, dropped := slices.Clone(selection.Warnings), make([]string, len(each.Fits)), selection.Dropped
+	var cautions []string
+	cautioned := map[string][]string{}
 	for g, fit := range each.Fits {
 		if fit != nil {
 			dropped += fit.Dropped
@@ -151,20 +154,37 @@ func (each *Each) tabulate(m Model, names []string, selection *frame.Selection) 
 		switch err := each.Errors[g]; {
 		case err != nil:
 			outcomes[g] = cause(err)
-			if !slices.Contains(notes, err.Error()) {
-				notes = append(notes, err.Error())
+			if !slices.Contains(outcomes[:g], outcomes[g]) {
+				notes = append(notes, fmt.Sprintf("%s: %v.", each.Groups[g], err))
 			}
 		case len(fit.Warnings) > 0:
-			outcomes[g], notes = "converged, see note", append(notes, each.Groups[g]+": "+fit.Warnings[0])
+			outcomes[g] = "converged, with a caution"
+			// The first clause names the trouble; the rest has each group's own numbers.
+			caution, _, _ := strings.Cut(fit.Warnings[0], ":")
+			if cautioned[caution] = append(cautioned[caution], each.Groups[g]); len(cautioned[caution]) == 1 {
+				cautions = append(cautions, caution)
+			}
 		default:
 			outcomes[g] = "converged"
 		}
+	}
+	for _, caution := range cautions {
+		notes = append(notes, fmt.Sprintf("%s (%s). Each of these fits gives the details.", strings.TrimSuffix(caution, "."), some(cautioned[caution])))
 	}
 	if dropped > 0 {
 		notes = append(notes, fmt.Sprintf("%d incomplete rows were dropped.", dropped))
 	}
 	each.Table = newTable(selection.Simulated, fmt.Sprintf("%s, for each %s", m, each.Group), append(columns, table.Text("outcome", outcomes...))...)
 	each.Notes = notes
+}
+
+// some lists the first few names, and counts the rest.
+func some(names []string) string {
+	const shown = 8
+	if len(names) <= shown {
+		return strings.Join(names, ", ")
+	}
+	return fmt.Sprintf("%s and %d more", strings.Join(names[:shown], ", "), len(names)-shown)
 }
 
 func nans(n int) []float64 { return slices.Repeat([]float64{math.NaN()}, n) }

@@ -56,8 +56,12 @@ type Model struct {
 	Variance mixed.Variance
 	// Correlation relates the errors within a group, or in all rows without a Group.
 	Correlation mixed.Correlation
-	// REML chooses restricted maximum likelihood over maximum likelihood.
+	// REML chooses restricted maximum likelihood as R's nlme() computes it, which
+	// corrects sigma but leaves the SDs between groups, relative to it, as they were.
 	REML bool
+	// ExactREML corrects those SDs too, as R's lme() does. It implies REML, and is
+	// the better choice with few groups.
+	ExactREML bool
 }
 
 // Formula writes "size ~ curve(age)", quoting column names where they need it.
@@ -112,7 +116,8 @@ func (m Model) structure() []string {
 	add(m.Random != "" && m.Diagonal, "uncorrelated random %s by %s", m.Random, m.Group)
 	add(m.Variance != "", "%s variance", m.Variance)
 	add(m.Correlation != "", "%s errors", m.Correlation)
-	add(m.REML, "REML")
+	add(m.REML && !m.ExactREML, "REML")
+	add(m.ExactREML, "exact REML")
 	return parts
 }
 

@@ -103,7 +103,7 @@ func CompareGroups(ctx context.Context, df dataframe.DataFrame, m Model) (Rankin
 		return Ranking{}, err
 	case spec.Group == "":
 		return Ranking{}, errors.New("comparing groups needs groups: name the column in Group (--group)")
-	case m.Random != "" || m.REML:
+	case m.Random != "" || spec.REML:
 		return Ranking{}, errors.New("comparing groups gives each its own fixed parameters: leave Random empty and REML false")
 	case len(spec.Params) > 6:
 		return Ranking{}, fmt.Errorf("%d parameters make too many patterns, the limit being 6 parameters: hold some", len(spec.Params))

@@ -88,6 +88,9 @@ func (r *Result) Report() table.Report {
 	}
 	report.Summary = append(report.Summary, fmt.Sprintf("Converged, by %s. %s", r.method(), rows),
 		fmt.Sprintf("logLik %.2f on %d df; AIC %.1f, AICc %.1f, BIC %.1f.", r.LogLik, r.DF, r.AIC, r.AICc, r.BIC))
+	if e := r.estimate; e.REML && !e.ExactREML && len(e.Effects) > 0 {
+		report.Summary = append(report.Summary, "This is REML as R's nlme() computes it, which corrects only sigma. ExactREML (--exact-reml) also corrects the SDs between groups.")
+	}
 	if e := r.estimate; e.Serial && e.Time == "" {
 		report.Summary = append(report.Summary, strings.TrimSuffix("AR(1) runs over the rows in the order given, within each "+e.Group, ", within each ")+".")
 	}

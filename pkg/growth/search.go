@@ -42,7 +42,7 @@ type SearchOptions struct {
 // The chosen model's p values do not allow for the search.
 func Search(ctx context.Context, df dataframe.DataFrame, options SearchOptions) (Ranking, error) {
 	base := options.Model
-	if base.REML {
+	if base.REML || base.ExactREML {
 		return Ranking{}, errors.New("the search compares fixed effects, which REML cannot: set REML to false, and refit the best model with it")
 	}
 	base.Name = ""

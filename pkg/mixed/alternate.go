@@ -45,7 +45,7 @@ func newFitter(p Problem, from *state) (*fitter, error) {
 	}
 	size := lk.p + len(lk.b)
 	f := &fitter{
-		lk: lk, opt: newNewton(limits, lk), beta: slices.Clone(p.Start),
+		lk: lk, opt: newNewton(limits, lk, len(cells), lk.freedom()), beta: slices.Clone(p.Start),
 		here: make(effects, size), next: make(effects, size), step: make(effects, size),
 	}
 	if from != nil {
@@ -78,8 +78,8 @@ func (f *fitter) alternate(ctx context.Context) bool {
 	lk, n := f.lk, len(f.lk.Y)
 	change, last := make([]float64, n), make([]float64, n)
 	fromBeta, fromB := make([]float64, lk.p), make([]float64, len(lk.b))
-	factor, size := 1.0, 1.0
-	f.converged = false
+	factor, size, least := 1.0, 1.0, math.Inf(1)
+	f.converged, lk.pinned = false, false
 	for round := 0; round < lk.MaxIterations && ctx.Err() == nil; round++ {
 		f.iterations++
 		// Early rounds need not be solved more exactly than they will be overturned.
@@ -103,6 +103,9 @@ func (f *fitter) alternate(ctx context.Context) bool {
 		}
 		if size = math.Sqrt(floats.Dot(change, change)); notFinite(size) {
 			return false
+		}
+		if least = min(least, size); round > 3 && size > max(10, 20*least) {
+			return false // thrown far from where it had nearly settled
 		}
 		if !solved {
 			size = max(size, 2*tolerance)

@@ -46,12 +46,16 @@ func (l link) inverse(x float64) float64 {
 }
 
 // Interval is the Wald interval at a level such as 0.95, formed on a scale that
-// keeps SDs positive and correlations within ±1. It is NaN on a boundary.
+// keeps SDs positive and correlations within ±1. It is NaN on a boundary, and
+// runs from 0 to infinity where the limits would be over a millionfold apart.
 func (c Component) Interval(level float64) (lower, upper float64) {
 	if c.Boundary || !(level > 0 && level < 1) {
 		return math.NaN(), math.NaN()
 	}
 	half := distuv.UnitNormal.Quantile((1+level)/2) * c.se
+	if c.link == logLink && half > math.Log(1000) {
+		return 0, math.Inf(1)
+	}
 	a, b := c.link.inverse(c.linked-half), c.link.inverse(c.linked+half)
 	return min(a, b), max(a, b)
 }

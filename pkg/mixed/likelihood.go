@@ -119,3 +119,10 @@ func (lk *likelihood) gradient(theta, gradient []float64) {
 		lk.errors.differentiate(theta, lk.square, lk.lagged, gradient)
 	}
 }
+
+func (lk *likelihood) differences(j, k int) (step float64, elements int) {
+	if j < len(lk.cells) {
+		return 1e-6, len(lk.cells)
+	}
+	return 1e-6, k
+}

@@ -9,7 +9,9 @@ import "math"
 // zero or a correlation of ±1 is then an ordinary point, where L is singular.
 type linear struct {
 	*rows
-	l []float64 // q×q
+	l          []float64 // q×q
+	restricted bool      // whether the likelihood is REML's
+	pinned     bool      // whether δ is held at zero
 
 	// For each group: the Cholesky factor of A = L'Z'ZL + I; the p+1 vectors
 	// chol(A)⁻¹L'Z'[X w]; Z'w; and the solution u.
@@ -27,7 +29,8 @@ type linear struct {
 func newLinear(r *rows) *linear {
 	groups, p, q := len(r.Sizes), r.p, r.q
 	lin := &linear{
-		rows: r, l: make([]float64, q*q), factor: make([]float64, groups*q*q), reduced: make([]float64, groups*(p+1)*q),
+		restricted: r.ExactREML || r.REML && q == 0,
+		rows:       r, l: make([]float64, q*q), factor: make([]float64, groups*q*q), reduced: make([]float64, groups*(p+1)*q),
 		zw: make([]float64, groups*q), u: make([]float64, groups*q),
 		information: make([]float64, p*p), delta: make([]float64, p), long: make([]float64, p),
 	}
@@ -42,7 +45,7 @@ func newLinear(r *rows) *linear {
 
 // freedom is the divisor of the penalised sum of squares that estimates σ².
 func (lin *linear) freedom() float64 {
-	if lin.REML {
+	if lin.restricted {
 		return float64(len(lin.Y) - lin.p)
 	}
 	return float64(len(lin.Y))
@@ -66,8 +69,11 @@ func (lin *linear) solve(b []float64) bool {
 	if !ok {
 		return false
 	}
-	if lin.REML {
+	if lin.restricted {
 		lin.logDet += logDet
+	}
+	if lin.pinned {
+		clear(lin.delta)
 	}
 	forward(lin.information, lin.delta)
 	lin.penalised -= dot(lin.delta, lin.delta)
@@ -130,7 +136,7 @@ func (lin *linear) deviance() float64 {
 func (lin *linear) logLik() float64 {
 	n := lin.freedom()
 	deviance := lin.deviance() + n*(1+math.Log(2*math.Pi/n))
-	if lin.REML {
+	if lin.restricted {
 		deviance += lin.logDetBasis()
 	}
 	return -deviance / 2
@@ -138,7 +144,7 @@ func (lin *linear) logLik() float64 {
 
 // directions is the number of combinations that differentiate builds for a group.
 func (lin *linear) directions() int {
-	if lin.REML {
+	if lin.restricted {
 		return lin.q + 1 + lin.p
 	}
 	return lin.q + 1

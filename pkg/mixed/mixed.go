@@ -38,8 +38,11 @@ type Problem struct {
 	// over Time, which must then increase within each group.
 	Serial bool
 	Time   []float64
-	// REML chooses restricted maximum likelihood.
-	REML bool
+	// REML gives σ and the likelihood of restricted maximum likelihood. With random
+	// effects the other variance parameters stay, relative to σ, at their maximum
+	// likelihood values, as in R's nlme(). ExactREML maximises the restricted
+	// likelihood over them all, as R's lme() does, and implies REML.
+	REML, ExactREML bool
 	// MaxIterations limits the alternations from each start. The default is 150.
 	MaxIterations int
 }
@@ -64,7 +67,11 @@ func Fit(ctx context.Context, p Problem) (*Result, error) {
 // Groups keep their positions in Sizes, and may be empty.
 func Refit(ctx context.Context, p Problem, from *Result) (*Result, error) {
 	if from != nil && from.state != nil && from.Converged && from.state.suits(p) {
-		if f, err := newFitter(p, from.state); err == nil && f.alternate(ctx) {
+		resume := (*fitter).alternate
+		if from.Direct {
+			resume = (*fitter).direct
+		}
+		if f, err := newFitter(p, from.state); err == nil && resume(f, ctx) {
 			return f.result(), nil
 		}
 	}

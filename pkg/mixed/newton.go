@@ -23,12 +23,25 @@ func (b *box) onEdge(theta []float64, k int) bool {
 	return theta[k] <= b.lower[k] || theta[k] >= b.upper[k]
 }
 
+// objective is a deviance.
+type objective interface {
+	// value is infinite where the deviance cannot be computed.
+	value(theta []float64) float64
+	// gradient fills as many leading slopes as fit, at the theta of the last value.
+	gradient(theta, gradient []float64)
+	// differences gives the relative step for column j of a Hessian of order k, and
+	// how many elements of the gradient, at least j + 1, to ask for.
+	differences(j, k int) (step float64, elements int)
+}
+
 // newton minimises the deviance within the box by a trust-region Newton method.
 // gonum's optimisers have no limits and stop at saddle points, and a zero
 // variance is always a stationary point here, whether or not it is the maximum.
 type newton struct {
 	*box
-	lk          *likelihood
+	objective
+	cells       int // how many leading parameters are elements of S
+	rows        float64
 	theta, grad []float64
 	deviance    float64
 	hessian     []float64 // kept between searches, and renewed when it stops serving
@@ -40,11 +53,12 @@ type newton struct {
 	rotated, z, work   []float64
 }
 
-func newNewton(b *box, lk *likelihood) *newton {
+func newNewton(b *box, of objective, cells int, rows float64) *newton {
 	k := len(b.start)
 	vector := func() []float64 { return make([]float64, k) }
 	return &newton{
-		box: b, lk: lk, theta: slices.Clone(b.start), grad: vector(), hessian: make([]float64, k*k),
+		box: b, objective: of, cells: cells, rows: rows,
+		theta: slices.Clone(b.start), grad: vector(), hessian: make([]float64, k*k),
 		unit: vector(), trial: vector(), other: vector(),
 		vectors: make([]float64, k*k), values: vector(), rotated: vector(), z: vector(), work: make([]float64, 3*k+1),
 	}
@@ -54,10 +68,10 @@ func newNewton(b *box, lk *likelihood) *newton {
 // tolerance, and reports whether it got there. If verify, it ends only on a
 // Hessian computed at the solution. The linear model is left solved at theta.
 func (n *newton) minimise(ctx context.Context, k int, tolerance float64, verify bool) bool {
-	if n.deviance = n.lk.value(n.theta); math.IsInf(n.deviance, 1) || k == 0 {
+	if n.deviance = n.value(n.theta); math.IsInf(n.deviance, 1) || k == 0 {
 		return !math.IsInf(n.deviance, 1)
 	}
-	n.lk.gradient(n.theta, n.grad[:k])
+	n.gradient(n.theta, n.grad[:k])
 	radius, before := 1.0, math.Inf(1)
 	renew, fresh, solved, done := verify || !n.known, false, true, false
 	for range 300 {
@@ -67,7 +81,7 @@ func (n *newton) minimise(ctx context.Context, k int, tolerance float64, verify 
 		}
 		length, promised := n.propose(k, radius)
 		// Rounding in the deviance grows with the number of rows.
-		noise := 1e-13 * (math.Abs(n.deviance) + n.lk.freedom())
+		noise := 1e-13 * (math.Abs(n.deviance) + n.rows)
 		if promised < tolerance || radius < 1e-9 || ctx.Err() != nil {
 			if renew = !fresh && (verify || radius < 1e-3); renew {
 				radius = 1
@@ -79,7 +93,7 @@ func (n *newton) minimise(ctx context.Context, k int, tolerance float64, verify 
 			break
 		}
 		n.shortenToBox(k, &promised)
-		deviance := n.lk.value(n.trial)
+		deviance := n.value(n.trial)
 		gain := (n.deviance - deviance) / promised
 		if promised < noise && deviance < n.deviance+noise {
 			gain = 0.5
@@ -93,31 +107,28 @@ func (n *newton) minimise(ctx context.Context, k int, tolerance float64, verify 
 		if solved = gain > 1e-4; solved {
 			copy(n.theta, n.trial)
 			n.deviance, fresh = deviance, false
-			n.lk.gradient(n.theta, n.grad[:k])
+			n.gradient(n.theta, n.grad[:k])
 		}
 	}
 	if !solved {
-		n.lk.value(n.theta)
+		n.value(n.theta)
 	}
 	n.known = n.known && k == len(n.theta)
 	return done
 }
 
-// differentiate computes the Hessian from differences of the exact gradient.
+// differentiate computes the Hessian from differences of the gradient.
 func (n *newton) differentiate(k int) {
-	size, cells := len(n.theta), len(n.lk.cells)
+	size := len(n.theta)
 	for j := range k {
-		h := 1e-6 * max(1, math.Abs(n.theta[j]))
+		step, elements := n.differences(j, k)
+		h, wanted := step*max(1, math.Abs(n.theta[j])), n.other[:elements]
 		copy(n.trial, n.theta)
 		n.trial[j] += h
-		wanted := n.other[:k]
-		if j < cells {
-			wanted = wanted[:cells]
-		}
-		if math.IsInf(n.lk.value(n.trial), 1) {
+		if math.IsInf(n.value(n.trial), 1) {
 			copy(wanted, n.grad)
 		} else {
-			n.lk.gradient(n.trial, wanted)
+			n.gradient(n.trial, wanted)
 		}
 		for i := 0; i <= j; i++ {
 			d := (wanted[i] - n.grad[i]) / h
@@ -143,7 +154,7 @@ func (n *newton) decompose() bool {
 // propose sets trial to the best point within radius, holding the parameters
 // that are on a limit and would pass it.
 func (n *newton) propose(k int, radius float64) (length, promised float64) {
-	cells := len(n.lk.cells)
+	cells := n.cells
 	// The deviance is close to logarithmic in a large S, so steps are relative.
 	large := max(1, math.Sqrt(dot(n.theta[:cells], n.theta))/2)
 	n.free = n.free[:0]

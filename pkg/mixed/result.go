@@ -13,7 +13,10 @@ type Result struct {
 	// Converged is true when the effects minimise the penalised sum of squares for
 	// the variance parameters, and these maximise the likelihood of the model
 	// linearised at those effects.
-	Converged  bool
+	Converged bool
+	// Direct is true when the alternation found no such point, and the likelihood
+	// that it reports, Laplace's approximation, was maximised directly.
+	Direct     bool
 	Iterations int
 
 	Beta []float64
@@ -69,11 +72,15 @@ func (lin *linear) sigmaSquared() float64 {
 }
 
 func (f *fitter) result() *Result {
-	r := &Result{Converged: f.converged, Iterations: f.iterations, Beta: f.beta}
+	r := &Result{Converged: f.converged, Direct: f.lk.pinned, Iterations: f.iterations, Beta: f.beta}
 	if !r.Converged {
 		return r
 	}
 	lk, n, p, q := f.lk, len(f.lk.Y), f.lk.p, f.lk.q
+	if lk.REML && !lk.restricted {
+		lk.restricted = true
+		lk.value(f.opt.theta)
+	}
 	r.Components, r.Rank = f.components()
 	r.Sigma = r.Components[len(lk.cells)].Estimate
 	r.LogLik = lk.logLik()

@@ -25,22 +25,12 @@ func (f *fitter) restore(at position) {
 	f.lk.relinearise(f.beta)
 }
 
-// search finds a solution, from other starts if the first fails, and then looks
-// for a better one.
+// search finds a solution, and then looks for a better one.
 func (f *fitter) search(ctx context.Context) {
 	origin := f.position()
 	f.opt.minimise(ctx, len(f.lk.cells), 1e-2, false)
-	if !f.alternate(ctx) {
-		failed := f.position()
-		recovered := slices.ContainsFunc(append(f.otherStarts(origin.theta), origin.theta), func(theta []float64) bool {
-			f.restore(position{origin.beta, origin.b, theta})
-			return f.alternate(ctx)
-		})
-		if !recovered {
-			f.restore(failed)
-			f.opt.deviance = f.lk.value(failed.theta)
-			return
-		}
+	if !f.alternate(ctx) && (!f.rescue(ctx, origin) || f.lk.pinned) {
+		return
 	}
 	best, deviance, hessian := f.position(), f.opt.deviance, slices.Clone(f.opt.hessian)
 	for _, theta := range f.otherStarts(best.theta) {
@@ -65,6 +55,33 @@ func (f *fitter) search(ctx context.Context) {
 	copy(f.opt.theta, best.theta)
 	copy(f.opt.hessian, hessian)
 	f.opt.deviance, f.converged = f.lk.value(best.theta), true
+}
+
+// rescue follows a failed alternation. It maximises the likelihood directly, and
+// keeps that solution unless the alternation settles from there on one about as good.
+// If nothing converges, it returns to where the first attempt gave up.
+func (f *fitter) rescue(ctx context.Context, origin position) bool {
+	failed := f.position()
+	f.restore(origin)
+	f.opt.minimise(ctx, len(f.lk.cells), 1e-2, false)
+	if f.direct(ctx) {
+		best, deviance, hessian := f.position(), f.opt.deviance, slices.Clone(f.opt.hessian)
+		if f.alternate(ctx) && f.opt.deviance < deviance+2 {
+			return true
+		}
+		f.restore(best)
+		copy(f.opt.hessian, hessian)
+		f.lk.pinned, f.converged = true, true
+		f.opt.deviance = f.lk.value(best.theta)
+		return true
+	}
+	for _, theta := range append(f.otherStarts(origin.theta), origin.theta) {
+		if f.restore(position{origin.beta, origin.b, theta}); f.alternate(ctx) {
+			return true
+		}
+	}
+	f.restore(failed)
+	return false
 }
 
 // constPowerStarts are offsets and slopes that put the bend of a constpower

@@ -46,7 +46,8 @@ func (o *options) register(c cli.Command) {
 	c.BoolVar(&m.Diagonal, "diagonal", false, "make the random effects uncorrelated")
 	c.StringVar((*string)(&m.Variance), "variance", "", "`FUNCTION`: power, exp, constpower or ident(COLUMN), joined by *")
 	c.StringVar((*string)(&m.Correlation), "correlation", "", "`KIND`: ar1 over row order, or car1(COLUMN)")
-	c.BoolVar(&m.REML, "reml", false, "use restricted maximum likelihood")
+	c.BoolVar(&m.REML, "reml", false, "use restricted maximum likelihood, as R's nlme() computes it")
+	c.BoolVar(&m.ExactREML, "exact-reml", false, "maximise the restricted likelihood in full, as R's lme() does")
 	c.BoolVar(&o.json, "json", false, "print one JSON object")
 
 	c.StringVar(&o.method, "method", "", "a linearisation by `NAME`: gulland-holt, fabens or basso-kehr")

@@ -52,6 +52,9 @@ func (s *Spec) checkDesign(d *Data) error {
 	if s.Curve == nil {
 		return nil
 	}
+	if countDistinct(d.Y, 2) < 2 {
+		return &Failure{ErrNoGrowth, fmt.Sprintf("%s is the same in every row: check that it is the right column", s.Response)}
+	}
 	if len(s.Inputs) == 1 && !s.Curve.Tagged() {
 		free := len(slices.DeleteFunc(slices.Clone(s.Curve.Params), func(name string) bool { _, held := s.Hold[name]; return held }))
 		if distinct := countDistinct(d.Inputs[0], max(free, 2)); distinct < max(free, 2) {

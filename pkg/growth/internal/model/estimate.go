@@ -43,6 +43,7 @@ func (s *Spec) Fit(ctx context.Context, d *Data) (*Estimate, error) {
 	if err != nil {
 		return nil, err
 	}
+	starts = s.shortlist(ctx, d, starts)
 	best, err := s.bestLeastSquares(ctx, d, starts)
 	if err != nil {
 		return nil, err
@@ -114,6 +115,28 @@ func (s *Spec) leastSquares(ctx context.Context, d *Data, start []float64) (*nls
 	return nls.Fit(ctx, p)
 }
 
+// shortlist tries several starts on a part of a large sample, where a bad one costs
+// less. If one gives a sound fit, it replaces all but the fallback.
+func (s *Spec) shortlist(ctx context.Context, d *Data, starts [][]float64) [][]float64 {
+	const part = 1000
+	if len(starts) <= 2 || d.Len() < 3*part {
+		return starts
+	}
+	rows := make([]int, part)
+	for i := range rows {
+		rows[i] = i * d.Len() / part
+	}
+	few := d.Take(rows)
+	r, err := s.bestLeastSquares(ctx, few, starts)
+	if err != nil || s.diagnose(few, r.Params, nil, r.Converged, r.Confounded) != nil {
+		return starts
+	}
+	if r, err = s.leastSquares(ctx, d, r.Params); err != nil || s.diagnose(d, r.Params, nil, r.Converged, r.Confounded) != nil {
+		return starts
+	}
+	return [][]float64{r.Params, starts[len(starts)-1]}
+}
+
 // bestLeastSquares prefers a sound fit, and then a smaller sum of squares.
 func (s *Spec) bestLeastSquares(ctx context.Context, d *Data, starts [][]float64) (*nls.Result, error) {
 	var best *nls.Result
@@ -158,7 +181,7 @@ func (s *Spec) fromMixed(d *Data, r *mixed.Result) *Estimate {
 func (s *Spec) problem(d *Data, start []float64) mixed.Problem {
 	p := mixed.Problem{
 		Model: s.Func(d), Y: d.Y, Start: start, Random: s.Effects, Diagonal: s.Diagonal,
-		Variance: d.Variance, Serial: s.Serial, Time: d.Time, REML: s.REML,
+		Variance: d.Variance, Serial: s.Serial, Time: d.Time, REML: s.REML, ExactREML: s.ExactREML,
 	}
 	if s.Group != "" {
 		p.Sizes = make([]int, len(s.Levels[s.Group]))

@@ -54,6 +54,9 @@ func (e *Estimate) boundaryNotes() (notes []string) {
 	if e.Mixed == nil {
 		return nil
 	}
+	if e.Mixed.Direct {
+		notes = append(notes, "The usual algorithm (Lindstrom and Bates, as in R's nlme) does not settle on these data, so the same approximate likelihood was maximised directly (Laplace's method). The fit is valid, and can be compared with others.")
+	}
 	explained := false
 	for _, c := range e.Mixed.Components {
 		kind, rest, _ := strings.Cut(c.Name, ".")

@@ -32,6 +32,7 @@ type Text struct {
 	Variance    mixed.Variance
 	Correlation mixed.Correlation
 	REML        bool
+	ExactREML   bool
 }
 
 // Parameter is one free parameter of the curve.
@@ -82,6 +83,7 @@ func Parse(df dataframe.DataFrame, text Text) (*Spec, error) {
 		return nil, df.Err
 	}
 	text.Start, text.Hold, text.Fixed = maps.Clone(text.Start), maps.Clone(text.Hold), slices.Clone(text.Fixed)
+	text.REML = text.REML || text.ExactREML
 	s := &Spec{Text: text}
 	for _, step := range []func(dataframe.DataFrame) error{s.parseFormula, s.parseFixed, s.parseRandom, s.parseVariance, s.parseCorrelation} {
 		if err := step(df); err != nil {
