@@ -6,6 +6,7 @@ import (
 	"path/filepath"
 	"strings"
 	"testing"
+	"time"
 )
 
 func TestMain(m *testing.M) { e2e.Main(m) }
@@ -114,4 +115,23 @@ func TestCellCanAddAModule(t *testing.T) {
 	e2e.MustRun(t, e2e.Checkout, env, e2e.Binary(), "run", path, "--in-place")
 	text, _ := e2e.Shown(e2e.ReadNotebook(t, path).Cells...)
 	e2e.WantAll(t, text, "42")
+}
+
+func TestKernelEndsWhenJupyterDies(t *testing.T) {
+	e2e.Begin(t)
+	prefix, temp := t.TempDir(), t.TempDir()
+	e2e.MustRun(t, e2e.Checkout, nil, e2e.Binary(), "kernel", "--prefix", prefix)
+	said := e2e.MustRun(t, prefix, []string{"JUPYTER_PATH=" + filepath.Join(prefix, "share", "jupyter"), "TMPDIR=" + temp}, e2e.PrivatePython(t), "-c", `
+import os, subprocess, jupyter_client
+jupyter_client.manager.start_new_kernel(180, "littoral", stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
+print(os.listdir(os.environ["TMPDIR"]), flush=True)
+os._exit(0)`)
+	e2e.WantAll(t, said, "gonb_") // the folder that GoNB removes as it ends
+	for range 600 {
+		if left, _ := filepath.Glob(filepath.Join(temp, "gonb_*")); left == nil {
+			return
+		}
+		time.Sleep(100 * time.Millisecond)
+	}
+	t.Error("the kernel is still there")
 }

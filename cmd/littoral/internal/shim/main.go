@@ -1,9 +1,10 @@
 // Command shim starts the Littoral kernel, and stands between GoNB and the two
 // programs GoNB calls for every cell. It acts on the name it is called by:
 //
-//	littoral-kernel  puts itself first on PATH and becomes GoNB
-//	go               gives a new notebook the library, and builds cells without the network
-//	goimports        imports the library's packages without searching the module cache
+//	littoral-kernel   puts itself first on PATH and becomes GoNB
+//	go                gives a new notebook the library, and builds cells without the network
+//	goimports         imports the library's packages without searching the module cache
+//	littoral-watcher  ends the kernel if Jupyter dies
 package main
 
 import (
@@ -19,7 +20,7 @@ import (
 	"github.com/littoral-go/littoral/internal/release"
 )
 
-// The launcher tells the other two roles where the real programs are.
+// The launcher tells the other roles where the real programs are.
 const (
 	envGo    = "LITTORAL_GO"
 	envTools = "LITTORAL_TOOLS"
@@ -32,6 +33,8 @@ func main() {
 		err = goCommand(args)
 	case "goimports":
 		err = goimports(args)
+	case watcherName:
+		err = watch(args)
 	default:
 		err = launch(args)
 	}
@@ -84,6 +87,7 @@ func launch(args []string) error {
 			return err
 		}
 	}
+	startWatcher(self)
 	// GoNB's log would fill JupyterLab's terminal with every cell and every slip in one.
 	return become(filepath.Join(*tools, "gonb"), "--kernel", fs.Arg(0), "-raw_error",
 		"-logtostderr=false", "-stderrthreshold=FATAL", "-extra_log="+os.DevNull, "-log_file="+os.DevNull)
