@@ -30,7 +30,8 @@ nb.Show(fit, figure.Curves(fit))`
 )
 
 // cellRows times a warm cell that fits the coral paper's model and draws its six
-// panels, beside a hello-world cell in the same kernel. Each time is a median of 15.
+// panels, beside a hello-world cell in plain GoNB, and beside one in our own kernel,
+// where it is quicker. Each time is a median of 15.
 func cellRows(ctx context.Context) ([]row, error) {
 	scratch, err := os.MkdirTemp("", "littoral-bench-")
 	if err != nil {
@@ -60,17 +61,19 @@ func cellRows(ctx context.Context) ([]row, error) {
 	if err != nil {
 		return nil, err
 	}
-	var cells [2]struct {
+	var cells [3]struct {
 		Seconds float64
 		Figures int
 	}
 	if err := json.Unmarshal([]byte(answer), &cells); err != nil {
 		return nil, err
 	}
-	hello, fit := cells[0], cells[1]
-	if fit.Figures != 1 {
-		return nil, fmt.Errorf("the timed cell drew %d figures, not 1", fit.Figures)
+	if figures := cells[2].Figures; figures != 1 {
+		return nil, fmt.Errorf("the timed cell drew %d figures, not 1", figures)
 	}
-	return []row{{Work: "a warm cell that fits and draws", Peer: "a hello-world GoNB cell", Target: 0.4,
-		Ours: time.Duration(fit.Seconds * float64(time.Second)), Theirs: time.Duration(hello.Seconds * float64(time.Second))}}, nil
+	took := func(i int) time.Duration { return time.Duration(cells[i].Seconds * float64(time.Second)) }
+	return []row{
+		{Work: "a warm cell that fits and draws", Peer: "a hello-world GoNB cell", Ours: took(2), Theirs: took(0), Target: 0.4},
+		{Work: "the same", Peer: "hello world in our kernel", Ours: took(2), Theirs: took(1), Target: 0.4},
+	}, nil
 }
