@@ -3,6 +3,10 @@ package formula
 import (
 	"errors"
 	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/littoral-go/littoral/internal/vec"
 )
 
 // chunk is the number of rows computed at once: small enough to stay in cache.
@@ -96,6 +100,10 @@ func (m *machine) buffer(id, n int) []float64 {
 func (m *machine) step(id int, nd *node) {
 	a, b := m.now[nd.a], m.now[nd.b]
 	out := m.buffer(id, max(len(a), len(b)))
+	m.now[id] = out
+	if len(a) > len(b) && withScalar(nd.op, out, a, b[0], false) || len(a) < len(b) && withScalar(nd.op, out, b, a[0], true) {
+		return
+	}
 	if len(a) < len(out) {
 		spread(out, a)
 		a = out
@@ -104,7 +112,29 @@ func (m *machine) step(id int, nd *node) {
 		b = out
 	}
 	run(nd.op, out, a, b)
-	m.now[id] = out
+}
+
+// withScalar does the commonest operations of a column x and a number s, which is
+// the first operand if first, and reports whether op is one of them.
+func withScalar(op opcode, out, x []float64, s float64, first bool) bool {
+	x = x[:len(out)]
+	switch {
+	case op == opMul, op == opChain && s != 0 && !math.IsInf(s, 0) && !math.IsNaN(s):
+		floats.ScaleTo(out, s, x)
+	case op == opSub && first:
+		for i, v := range x {
+			out[i] = s - v
+		}
+	case op == opSub:
+		return withScalar(opAdd, out, x, -s, false)
+	case op == opAdd:
+		for i, v := range x {
+			out[i] = v + s
+		}
+	default:
+		return false
+	}
+	return true
 }
 
 var unaryFuncs = [...]func(float64) float64{
@@ -155,9 +185,7 @@ func run(op opcode, out, a, b []float64) {
 			out[i] = -a[i]
 		}
 	case opExp:
-		for i := range out {
-			out[i] = math.Exp(a[i])
-		}
+		vec.Exp(out, a)
 	default:
 		f := unaryFuncs[op]
 		for i := range out {

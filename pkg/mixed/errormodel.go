@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/littoral-go/littoral/internal/parallel"
+	"github.com/littoral-go/littoral/internal/vec"
 )
 
 // errorModel holds Λ in the form that whitens a column in one pass:
@@ -120,19 +121,9 @@ func (e *errorModel) follow(fitted []float64) {
 // set computes the weights and correlations for θ.
 func (e *errorModel) set(theta []float64) {
 	if len(e.terms) > 0 {
-		e.inParallel(func(task, lo, hi int) {
-			clear(e.weight[lo:hi])
-			for _, t := range e.terms {
-				t.add(theta, e.weight, lo, hi)
-			}
-			e.sums[task] = floats.Sum(e.weight[lo:hi])
-		})
+		e.inParallel(func(task, lo, hi int) { e.sums[task] = e.weigh(theta, lo, hi) })
 		e.meanG = floats.Sum(e.sums) / float64(len(e.weight))
-		e.inParallel(func(_, lo, hi int) {
-			for i := lo; i < hi; i++ {
-				e.weight[i] = math.Exp(e.meanG - e.weight[i])
-			}
-		})
+		floats.Scale(math.Exp(e.meanG), e.weight)
 	}
 	if e.serialAt < 0 {
 		return
@@ -154,6 +145,30 @@ func (e *errorModel) set(theta []float64) {
 		e.rho[j], e.gain[j] = rho, gain
 		e.logDet += logVar
 	}
+}
+
+// weigh sets the weights of rows lo to hi-1 to 1/g, and returns the sum of log g.
+func (e *errorModel) weigh(theta []float64, lo, hi int) (sum float64) {
+	own, logLinear := e.weight[lo:hi], false
+	clear(own)
+	for _, t := range e.terms {
+		if t.kind != ConstPower {
+			t.subtract(theta, e.weight, lo, hi)
+			logLinear = true
+		}
+	}
+	if logLinear {
+		sum = -floats.Sum(own)
+		vec.Exp(own, own)
+	} else {
+		floats.AddConst(1, own)
+	}
+	for _, t := range e.terms {
+		if t.kind == ConstPower {
+			sum += t.divide(theta, e.weight, lo, hi)
+		}
+	}
+	return sum
 }
 
 // whiten writes the whitened rows of column x, from row lo, into dst.

@@ -5,6 +5,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
+
+	"github.com/littoral-go/littoral/internal/vec"
 )
 
 // Variance parameters are optimised on a standardised covariate x, where they
@@ -20,6 +22,7 @@ const (
 	maxSlope    = 8
 	maxOffset   = 25
 	maxLogRatio = 10
+	maxExponent = 300 // only against overflow
 )
 
 // shape is what turns a term's parameters into log g for any row.
@@ -56,23 +59,13 @@ func (s *shape) calibrate(values []float64) {
 func (s *shape) logG(theta []float64, v float64, stratum int) float64 {
 	switch {
 	case s.kind == ConstPower:
-		g, _ := softplus(theta[s.at] + theta[s.at+1]*s.standardise(v))
-		return g
+		return math.Log1p(math.Exp(min(theta[s.at]+theta[s.at+1]*s.standardise(v), maxExponent)))
 	case s.kind != "":
 		return theta[s.at] * s.standardise(v)
 	case stratum > 0 && stratum <= s.size:
 		return theta[s.at+stratum-1]
 	}
 	return 0
-}
-
-// softplus returns log(1 + exp(z)) and its derivative.
-func softplus(z float64) (value, slope float64) {
-	if z > 36 {
-		return z, 1
-	}
-	e := math.Exp(z)
-	return math.Log(1 + e), e / (1 + e)
 }
 
 // term is a variance term being fitted.
@@ -89,25 +82,38 @@ func (t *term) load(values []float64, lo, hi int) {
 	}
 }
 
-// add adds the term to logG on rows lo to hi-1.
-func (t *term) add(theta, logG []float64, lo, hi int) {
-	own := theta[t.at : t.at+t.size]
-	switch t.kind {
-	case ConstPower:
-		for i := lo; i < hi; i++ {
-			var g float64
-			g, t.share[i] = softplus(own[0] + own[1]*t.x[i])
-			logG[i] += g
-		}
-	case Power, Exp:
-		floats.AddScaled(logG[lo:hi], own[0], t.x[lo:hi])
-	default:
-		for i := lo; i < hi; i++ {
-			if s := t.Strata[i]; s > 0 {
-				logG[i] += own[s-1]
-			}
+// subtract takes a power, exp or ident term from the log weights of rows lo to hi-1.
+func (t *term) subtract(theta, logWeight []float64, lo, hi int) {
+	if t.kind != "" {
+		floats.AddScaled(logWeight[lo:hi], -theta[t.at], t.x[lo:hi])
+		return
+	}
+	for i := lo; i < hi; i++ {
+		if s := t.Strata[i]; s > 0 {
+			logWeight[i] -= theta[t.at+s-1]
 		}
 	}
+}
+
+// divide divides the weights of rows lo to hi-1 by a constpower term, and returns
+// the sum of its logarithms, which it takes as a product to save computing each.
+func (t *term) divide(theta, weight []float64, lo, hi int) (sum float64) {
+	share, offset, slope, product := t.share[lo:hi], theta[t.at], theta[t.at+1], 1.0
+	for i, x := range t.x[lo:hi] {
+		if share[i] = offset + slope*x; share[i] > maxExponent {
+			share[i] = maxExponent
+		}
+	}
+	vec.Exp(share, share)
+	weight = weight[lo:hi]
+	for i, e := range share {
+		inverse := 1 / (1 + e)
+		share[i], weight[i] = e*inverse, weight[i]*inverse
+		if product *= 1 + e; product > 1e150 {
+			sum, product = sum+math.Log(product), 1
+		}
+	}
+	return sum + math.Log(product)
 }
 
 // chain turns derivatives by each row's log g into derivatives by the parameters.
@@ -116,10 +122,12 @@ func (t *term) chain(byLogG, gradient []float64) {
 	clear(own)
 	switch t.kind {
 	case ConstPower:
+		var byOffset, bySlope float64
 		for i, d := range byLogG {
-			own[0] += d * t.share[i]
-			own[1] += d * t.share[i] * t.x[i]
+			d *= t.share[i]
+			byOffset, bySlope = byOffset+d, bySlope+d*t.x[i]
 		}
+		own[0], own[1] = byOffset, bySlope
 	case Power, Exp:
 		own[0] = floats.Dot(byLogG, t.x)
 	default:

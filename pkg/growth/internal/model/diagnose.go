@@ -174,7 +174,11 @@ func (s *Spec) extremes(d *Data, beta []float64, effects [][]float64) (linf, k f
 func (d *Data) Largest() float64 {
 	largest := 0.0
 	for _, size := range d.sizes() {
-		largest = max(largest, floats.Max(size))
+		for _, v := range size {
+			if v > largest {
+				largest = v
+			}
+		}
 	}
 	return largest
 }
