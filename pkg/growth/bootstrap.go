@@ -8,6 +8,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/stat/distuv"
+
 	"github.com/littoral-go/littoral/pkg/growth/internal/model"
 	"github.com/littoral-go/littoral/pkg/mixed"
 	"github.com/littoral-go/littoral/pkg/resample"
@@ -26,7 +28,8 @@ type BootstrapOptions struct {
 
 // Bootstrap gives intervals by refitting many samples. Fixed effects get
 // studentised intervals, which hold their level with few groups; variance
-// components get percentile intervals. Samples that give no fit are counted.
+// components get bias-corrected percentile intervals (Efron 1981).
+// Samples that give no fit are counted.
 func Bootstrap(ctx context.Context, fit *Result, options BootstrapOptions) (Intervals, error) {
 	level, err := fit.checkedLevel(options.Level)
 	if err != nil {
@@ -62,11 +65,12 @@ func Bootstrap(ctx context.Context, fit *Result, options BootstrapOptions) (Inte
 
 	var list []Interval
 	for c, k := range fit.Coefficients {
-		low, high := tails(draws, c, level)
+		low, high := tails(sorted(draws, c), level, 0)
 		list = append(list, Interval{k.Name, k.Estimate, k.Estimate - high*k.SE, k.Estimate - low*k.SE})
 	}
 	for i, c := range fit.Components {
-		low, high := tails(draws, len(e.Beta)+i, level)
+		values := sorted(draws, len(e.Beta)+i)
+		low, high := tails(values, level, 2*medianBias(values, c.Estimate))
 		list = append(list, Interval{c.Name, c.Estimate, low, high})
 	}
 	iv := fit.newIntervals("Bootstrap intervals", list, level)
@@ -87,13 +91,30 @@ func bootstrapStatistics(original, again *model.Estimate) []float64 {
 	return out
 }
 
-// tails takes the (m+1)α-th values from each end of one statistic.
-func tails(draws [][]float64, k int, level float64) (low, high float64) {
+// sorted lists the known values of one statistic.
+func sorted(draws [][]float64, k int) []float64 {
 	values := slices.DeleteFunc(collect(draws, func(d []float64) float64 { return d[k] }), math.IsNaN)
-	if len(values) == 0 {
+	slices.Sort(values)
+	return values
+}
+
+// medianBias is the normal score of the estimate among the sorted values, ties counting half.
+func medianBias(values []float64, estimate float64) float64 {
+	below, _ := slices.BinarySearch(values, estimate)
+	notAbove, _ := slices.BinarySearch(values, math.Nextafter(estimate, math.Inf(1)))
+	return distuv.UnitNormal.Quantile(float64(below+notAbove+1) / float64(2*len(values)+2))
+}
+
+// tails takes the (m+1)α-th of the sorted values from each end, after moving α by
+// shift on the normal scale.
+func tails(values []float64, level, shift float64) (low, high float64) {
+	m := len(values)
+	if m == 0 {
 		return math.NaN(), math.NaN()
 	}
-	slices.Sort(values)
-	i := max(int(float64(len(values)+1)*(1-level)/2+1e-9), 1)
-	return values[i-1], values[len(values)-i]
+	rank := func(shift float64) int {
+		alpha := distuv.UnitNormal.CDF(distuv.UnitNormal.Quantile((1-level)/2) + shift)
+		return min(max(int(float64(m+1)*alpha+1e-6), 1), m)
+	}
+	return values[rank(shift)-1], values[m-rank(-shift)]
 }
