@@ -9,6 +9,7 @@ import (
 	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"slices"
 
 	"github.com/littoral-go/littoral/pkg/growth"
 	"github.com/littoral-go/littoral/pkg/resample"
@@ -82,20 +83,31 @@ func count(n *int, when bool) {
 	}
 }
 
-// nlmeAnswers gives nlme its default settings, the true fixed effects and 30 s a sample.
-func (c coralCase) nlmeAnswers(ctx context.Context) ([]growthAnswer, error) {
-	answers := make([]growthAnswer, *samples)
+// nlmeAnswers gives nlme its default settings, the true fixed effects and 20 s of processor time a sample.
+func (c coralCase) nlmeAnswers(ctx context.Context) (answers []growthAnswer, err error) {
 	if *rscript == "" {
-		return answers, nil
+		return make([]growthAnswer, *samples), nil
 	}
 	jobs := make([]growthJob, *samples)
 	for i := range jobs {
-		jobs[i] = growthJob{Model: c.model.Name, CSV: csvOf(c.design.Simulate(uint64(i))), Start: c.start(), Runs: 1, Limit: 30}
+		jobs[i] = growthJob{Model: c.model.Name, CSV: csvOf(c.design.Simulate(uint64(i))), Start: c.start(), Runs: 1, Limit: 20}
 	}
+	for batch := range slices.Chunk(jobs, 50) {
+		more, err := askOrRecall(ctx, batch)
+		if err != nil {
+			return nil, err
+		}
+		answers = append(answers, more...)
+	}
+	return answers, nil
+}
+
+func askOrRecall(ctx context.Context, jobs []growthJob) ([]growthAnswer, error) {
 	if *keep == "" {
 		return askR(ctx, jobs...)
 	}
 	path := filepath.Join(*keep, fmt.Sprintf("nlme-%x.json", sha256.Sum256(fmt.Append(nil, growthScript, jobs))))
+	var answers []growthAnswer
 	if kept, err := os.ReadFile(path); err == nil && json.Unmarshal(kept, &answers) == nil {
 		return answers, nil
 	}

@@ -21,16 +21,19 @@ models <- list(
 
 attempt <- function(work) tryCatch(suppressWarnings(work), error = function(e) NULL)
 
-# nlme can loop for ever in compiled code, so a job with a time limit runs in a process that can be killed.
+# nlme can loop for ever in compiled code, so a job with a limit on its processor time runs in a process that can be killed.
 limited <- function(work, seconds) {
   if (seconds == 0) return(work)
   child <- parallel::mcparallel(work, silent = TRUE)
-  answer <- parallel::mccollect(child, wait = FALSE, timeout = seconds)
-  if (is.null(answer)) {
-    tools::pskill(child$pid, tools::SIGKILL)
-    suppressWarnings(parallel::mccollect(child))
+  repeat {
+    answer <- parallel::mccollect(child, wait = FALSE, timeout = 2)
+    if (!is.null(answer)) return(answer[[1]])
+    clock <- as.numeric(strsplit(system(paste("ps -o time= -p", child$pid), intern = TRUE), ":")[[1]])
+    if (sum(rev(clock) * 60^(seq_along(clock) - 1)) > seconds) break
   }
-  answer[[1]]
+  tools::pskill(child$pid, tools::SIGKILL)
+  suppressWarnings(parallel::mccollect(child))
+  NULL
 }
 
 answer <- function(job) {
@@ -57,6 +60,9 @@ answer <- function(job) {
   }
   out
 }
+
+# A first fit loads and compiles R's code, which no job should be charged for.
+for (i in 1:2) attempt(nlme(height ~ SSasymp(age, Asym, R0, lrc), Loblolly, Asym + R0 + lrc ~ 1, Asym ~ 1, ~Seed, c(103, -8.5, -3.3), corAR1(), varPower()))
 
 jobs <- fromJSON(file("stdin"), simplifyVector = FALSE)
 writeLines(toJSON(lapply(jobs, function(job) limited(answer(job), job$Limit)), auto_unbox = TRUE, digits = NA, null = "null"))

@@ -40,6 +40,7 @@ type part func(context.Context) (table.Table, error)
 var parts = map[string]part{
 	"growth":      ratios("Growth", growthRows),
 	"survival":    ratios("Survival", func(ctx context.Context) ([]row, error) { return survivalRows(ctx, *python) }),
+	"cell":        ratios("Notebook", cellRows),
 	"scale":       scaleTable,
 	"convergence": convergenceTable,
 	"coverage":    coverageTable,
