@@ -171,3 +171,18 @@ func TestDirectSearchFindsTheSameMaximum(t *testing.T) {
 		}
 	})
 }
+
+// The true SD is 0.2·(1 + 30·x⁻²), which falls with x; the search starts from one that rises.
+func TestFallingConstPowerIsFound(t *testing.T) {
+	for seed := range uint64(20) {
+		rng, x := rand.New(rand.NewPCG(seed, 0)), make([]float64, 400)
+		p := Problem{Model: curves(x), Start: []float64{20, -15, 0.4}, Variance: []VarianceTerm{{Kind: ConstPower, Covariate: x}}}
+		for i := range x {
+			x[i] = 2 + 10*rng.Float64()
+			p.Y = append(p.Y, 20-15*math.Exp(-0.4*x[i])+0.2*(1+30/(x[i]*x[i]))*rng.NormFloat64())
+		}
+		if r, err := Fit(t.Context(), p); err != nil || !r.Converged || math.Abs(r.Components[2].Estimate+2) > 1.5 {
+			t.Errorf("seed %d: %v, %v", seed, r.Components, err)
+		}
+	}
+}

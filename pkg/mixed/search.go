@@ -38,9 +38,10 @@ func (f *fitter) search(ctx context.Context) {
 		// then is a whole alternation worth running.
 		copy(f.opt.theta, theta)
 		f.opt.known = false
-		f.opt.minimise(ctx, len(f.lk.cells), 1e-2, false)
-		if !slices.Equal(theta[len(f.lk.cells):], best.theta[len(f.lk.cells):]) {
-			f.opt.minimise(ctx, len(theta), 1e-3, false)
+		if cells := len(f.lk.cells); slices.Equal(theta[cells:], best.theta[cells:]) {
+			f.opt.minimise(ctx, cells, 1e-2, false)
+		} else {
+			f.opt.minimise(ctx, len(theta), 1e-2, false)
 		}
 		if f.opt.deviance > deviance-0.01 {
 			continue
@@ -84,10 +85,6 @@ func (f *fitter) rescue(ctx context.Context, origin position) bool {
 	return false
 }
 
-// constPowerStarts are offsets and slopes that put the bend of a constpower
-// term at either end of the data, gently and sharply.
-var constPowerStarts = [][2]float64{{-2, 2}, {-2, -1.5}, {-9, 6}, {-12, -4}, {6, 4}}
-
 // otherStarts varies theta in the parts where several maxima are usual.
 func (f *fitter) otherStarts(theta []float64) [][]float64 {
 	var starts [][]float64
@@ -105,10 +102,12 @@ func (f *fitter) otherStarts(theta []float64) [][]float64 {
 		}
 	}
 	for _, t := range f.lk.errors.terms {
-		for _, s := range constPowerStarts {
-			if t.kind == ConstPower && s[1] >= f.opt.lower[t.at+1] {
-				copy(vary()[t.at:], s[:])
-			}
+		if t.kind != ConstPower {
+			continue
+		}
+		// Between a rising and a falling constpower lies a plateau that no search crosses.
+		if slope := -math.Copysign(1.5, theta[t.at+1]); slope >= f.opt.lower[t.at+1] {
+			copy(vary()[t.at:], []float64{-2, slope})
 		}
 	}
 	if e := f.lk.errors; e.timeUnit > 0 {

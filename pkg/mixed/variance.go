@@ -19,8 +19,8 @@ import (
 // The limits stop a variance from collapsing on a single row, where the
 // likelihood is unbounded.
 const (
-	maxSlope    = 8
-	maxOffset   = 25
+	maxSlope    = 5
+	maxOffset   = 40
 	maxLogRatio = 10
 	maxExponent = 300 // only against overflow
 )
