@@ -21,8 +21,11 @@ import (
 	"github.com/littoral-go/littoral/internal/release"
 )
 
-// Checkout is the top of the repository, and Scratch is a folder that lasts for the whole run.
-var Checkout, Scratch string
+// Checkout is the top of the repository.
+var Checkout string
+
+// Scratch is a folder that lasts for the whole run.
+var Scratch string
 
 // Main is the TestMain of a package beneath this one.
 func Main(m *testing.M) {
