@@ -247,3 +247,28 @@ func TestNothingPanicsWithoutAFit(t *testing.T) {
 		}
 	}
 }
+
+// Each of 150 animals is measured at ages 1 to between 2 and 7, as from otolith rings.
+// The truth is an SD of 0.2 in log Linf and 0.3 in log K.
+func TestManySmallGroupsConverge(t *testing.T) {
+	for seed := range uint64(10) {
+		rng := rand.New(rand.NewPCG(seed, 0))
+		var id, age, length []float64
+		for animal := range 150 {
+			u, v := rng.NormFloat64(), rng.NormFloat64()
+			linf, k := 20*math.Exp(0.2*u), 0.3*math.Exp(0.3*(0.8*v-0.6*u))
+			for a := range 2 + rng.IntN(6) {
+				id, age, length = append(id, float64(animal)), append(age, float64(a+1)), append(length, linf*(1-math.Exp(-k*float64(a+1)))+0.4*rng.NormFloat64())
+			}
+		}
+		df := table.New("", table.Numbers("id", id...), table.Numbers("age", age...), table.Numbers("length", length...)).Frame()
+		m := growth.Model{Formula: "length ~ vonbert(age)", Group: "id", Random: "Linf + K"}
+		if _, err := growth.Fit(df, m); err != nil {
+			t.Errorf("seed %d: %v", seed, err)
+		}
+		m.Log = m.Random
+		fit := must(growth.Fit(df, m))
+		near(t, "sd.logLinf", fit.Estimate("sd.logLinf"), 0.2, 0.05)
+		near(t, "sd.logK", fit.Estimate("sd.logK"), 0.3, 0.08)
+	}
+}

@@ -78,7 +78,7 @@ func (f *fitter) alternate(ctx context.Context) bool {
 	lk, n := f.lk, len(f.lk.Y)
 	change, last := make([]float64, n), make([]float64, n)
 	fromBeta, fromB := make([]float64, lk.p), make([]float64, len(lk.b))
-	factor, size, least := 1.0, 1.0, math.Inf(1)
+	factor, size, watch := 1.0, 1.0, progress{least: math.Inf(1)}
 	f.converged, lk.pinned = false, false
 	for round := 0; round < lk.MaxIterations && ctx.Err() == nil; round++ {
 		f.iterations++
@@ -104,8 +104,8 @@ func (f *fitter) alternate(ctx context.Context) bool {
 		if size = math.Sqrt(floats.Dot(change, change)); notFinite(size) {
 			return false
 		}
-		if least = min(least, size); round > 3 && size > max(10, 20*least) {
-			return false // thrown far from where it had nearly settled
+		if watch.lost(round, size) {
+			return false
 		}
 		if !solved {
 			size = max(size, 2*tolerance)
@@ -123,6 +123,21 @@ func (f *fitter) alternate(ctx context.Context) bool {
 		lk.relinearise(f.beta)
 	}
 	return false
+}
+
+// progress remembers the last change that was much smaller than those before it.
+type progress struct {
+	least float64
+	round int
+}
+
+// lost reports an alternation that has been thrown far from where it had nearly
+// settled, or that keeps making large moves.
+func (p *progress) lost(round int, size float64) bool {
+	if size < p.least/2 {
+		p.least, p.round = size, round
+	}
+	return round > 3 && size > max(10, 20*p.least) || p.least > 1 && round > p.round+10
 }
 
 // remaining is how far the solved linear model would move the fitted values.

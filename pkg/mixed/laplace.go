@@ -18,10 +18,15 @@ type laplace struct {
 	*modes
 	origin, root []float64 // β = origin + basis'⁻¹·root'⁻¹·z
 	lastB        []float64
+	stopped      func() error
 }
 
-// maxDirect bounds the parameters of a direct search, whose cost grows as their cube.
-const maxDirect = 40
+// These bound the cost of a direct search, which grows as the cube of its
+// parameters, so that one that cannot succeed ends in seconds.
+const (
+	maxDirect    = 40
+	maxRowPasses = 50_000_000
+)
 
 // direct maximises the likelihood over β and θ together, from the present position.
 func (f *fitter) direct(ctx context.Context) bool {
@@ -30,8 +35,8 @@ func (f *fitter) direct(ctx context.Context) bool {
 	if k+lk.p > maxDirect || math.IsInf(lk.value(f.opt.theta), 1) {
 		return false
 	}
-	rounds := 2 * lk.MaxIterations * (k + lk.p) * (k + lk.p + 3)
-	l := &laplace{modes: newModes(f, rounds), origin: slices.Clone(f.beta), root: slices.Clone(lk.information), lastB: slices.Clone(lk.b)}
+	rounds := min(2*lk.MaxIterations*(k+lk.p)*(k+lk.p+3), maxRowPasses/len(lk.Y))
+	l := &laplace{modes: newModes(f, rounds), origin: slices.Clone(f.beta), root: slices.Clone(lk.information), lastB: slices.Clone(lk.b), stopped: ctx.Err}
 	for i := range l.root {
 		l.root[i] /= math.Sqrt(lk.penalised / lk.freedom())
 	}
@@ -86,6 +91,9 @@ func (l *laplace) gradient(x, gradient []float64) {
 		up := l.value(x)
 		x[k] = v - h
 		gradient[k], x[k] = (up-l.value(x))/(2*h), v
+		if notFinite(gradient[k]) || l.stopped() != nil {
+			l.rounds = 0
+		}
 	}
 }
 

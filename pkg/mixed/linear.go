@@ -17,6 +17,9 @@ type linear struct {
 	// chol(A)⁻¹L'Z'[X w]; Z'w; and the solution u.
 	factor, reduced, zw, u []float64
 
+	// While finding effects, each group's u can be held back by damping·‖u − anchor‖².
+	damping, anchor []float64
+
 	information  []float64 // Cholesky factor of X'V⁻¹X
 	delta        []float64 // the solution δ
 	penalised    float64   // the least value of ‖w − Xδ − ZLu‖² + ‖u‖²
@@ -31,7 +34,7 @@ func newLinear(r *rows) *linear {
 	lin := &linear{
 		restricted: r.ExactREML || r.REML && q == 0,
 		rows:       r, l: make([]float64, q*q), factor: make([]float64, groups*q*q), reduced: make([]float64, groups*(p+1)*q),
-		zw: make([]float64, groups*q), u: make([]float64, groups*q),
+		zw: make([]float64, groups*q), u: make([]float64, groups*q), damping: make([]float64, groups),
 		information: make([]float64, p*p), delta: make([]float64, p), long: make([]float64, p),
 	}
 	for i := range lin.work {
@@ -93,14 +96,17 @@ func (lin *linear) solve(b []float64) bool {
 func (lin *linear) eliminate(g int, b []float64) bool {
 	p, q := lin.p, lin.q
 	cross, a, zw := lin.ofGroup(g), part(lin.factor, g, q*q), part(lin.zw, g, q)
-	column, zl := lin.work[0], lin.work[1]
+	column, zl, damping := lin.work[0], lin.work[1], 0.0
+	if lin.anchor != nil {
+		damping = lin.damping[g]
+	}
 	for j := range q {
 		for i := range q {
 			column[i] = lin.l[i*q+j]
 		}
 		times(zl, cross, column)
 		timesTransposed(part(a, j, q), lin.l, zl)
-		a[j*q+j]++
+		a[j*q+j] += 1 + damping
 	}
 	logDet, ok := cholesky(a, q, 0)
 	if !ok {
@@ -114,6 +120,11 @@ func (lin *linear) eliminate(g int, b []float64) bool {
 	reduced := part(lin.reduced, g, (p+1)*q)
 	rw := part(reduced, p, q)
 	timesTransposed(rw, lin.l, zw)
+	if damping > 0 {
+		anchor := part(lin.anchor, g, q)
+		addScaled(rw, damping, anchor)
+		lin.penalised += damping * dot(anchor, anchor)
+	}
 	forward(a, rw)
 	lin.penalised += dot(b, zr) + dot(b, zw) - dot(rw, rw)
 	for i := range p {

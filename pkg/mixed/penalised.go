@@ -17,7 +17,10 @@ func (f *fitter) penalisedStep(tolerance float64) bool {
 	lk := f.lk
 	variance := lk.penalised / lk.freedom()
 	value := f.firstStep(variance)
+	clear(lk.damping)
+	defer func() { lk.anchor = nil }()
 	for range 60 {
+		lk.anchor = f.here[lk.p:]
 		if math.IsInf(value, 1) || !lk.solve(lk.b) {
 			return false
 		}
@@ -87,18 +90,38 @@ func (f *fitter) moveTo(e effects) float64 {
 // direction sets the Gauss-Newton step and returns the fall it promises, as a
 // product of step and gradient, which stays accurate when both are tiny.
 func (f *fitter) direction() float64 {
-	lk, p, q := f.lk, f.lk.p, f.lk.q
+	lk, p := f.lk, f.lk.p
 	promised := dot(lk.delta, lk.shared[p*(p+1):])
 	copy(f.step, lk.delta)
 	backward(lk.basis, f.step[:p])
 	floats.SubTo(f.step[p:], lk.u, f.here[p:])
 	for g := range lk.Sizes {
-		slope := lk.work[0]
-		timesTransposed(slope, lk.l, part(lk.ofGroup(g), q+p, q))
-		addScaled(slope, -1, f.here[p+g*q:])
-		promised += dot(slope, f.step[p+g*q:])
+		promised += f.slopeAlongStep(g, f.here)
 	}
 	return promised
+}
+
+// slopeAlongStep is half the rate at which the sum of squares falls as one group's
+// u follows the step, when the rows are linearised at e.
+func (f *fitter) slopeAlongStep(g int, e effects) float64 {
+	lk, p, q := f.lk, f.lk.p, f.lk.q
+	slope := lk.work[0]
+	timesTransposed(slope, lk.l, part(lk.ofGroup(g), q+p, q))
+	addScaled(slope, -1, e[p+g*q:])
+	return dot(slope, f.step[p+g*q:])
+}
+
+// redamp estimates, from the slopes after a full step, the curvature that
+// Gauss-Newton leaves out of each group. Among many small groups a few always
+// overshoot, and would otherwise hold every step to a fraction of its length.
+func (f *fitter) redamp() {
+	lk := f.lk
+	for g, damping := range lk.damping {
+		step := part(f.step[lk.p:], g, lk.q)
+		if missing := damping - f.slopeAlongStep(g, f.next)/dot(step, step); !notFinite(missing) {
+			lk.damping[g] = min(max(missing, damping/4), 4*damping+2)
+		}
+	}
 }
 
 // lineSearch moves along the step, shortening it to the minimum of a parabola
@@ -107,7 +130,12 @@ func (f *fitter) lineSearch(value, promised float64) (float64, bool) {
 	for t := 1.0; t > 1e-8; {
 		floats.AddScaledTo(f.next, f.here, t, f.step)
 		next := f.moveTo(f.next)
-		if noise := 1e-13 * value; value-next > 0.5*t*promised-noise {
+		noise := 1e-13 * value
+		enough := value-next > 0.5*t*promised-noise
+		if t == 1 && !math.IsInf(next, 1) && (!enough || floats.Max(f.lk.damping) > 0) {
+			f.redamp()
+		}
+		if enough {
 			f.here, f.next = f.next, f.here
 			return next, true
 		}

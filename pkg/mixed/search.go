@@ -76,7 +76,11 @@ func (f *fitter) rescue(ctx context.Context, origin position) bool {
 		f.opt.deviance = f.lk.value(best.theta)
 		return true
 	}
+	// With many rows, other starts cost much and lead to the same place.
 	for _, theta := range append(f.otherStarts(origin.theta), origin.theta) {
+		if len(f.lk.Y) > 5000 {
+			break
+		}
 		if f.restore(position{origin.beta, origin.b, theta}); f.alternate(ctx) {
 			return true
 		}

@@ -148,7 +148,7 @@ func (s *Spec) diagnose(d *Data, beta []float64, effects [][]float64, converged 
 		}
 		return &Failure{ErrConfounded, fmt.Sprintf("the data cannot tell %.300s apart, as a change in one is undone by the others: hold or remove one, or give other values in Start (--start)", strings.Join(names, ", "))}
 	case s.UsesMixed():
-		return &Failure{ErrNoConvergence, "the estimates did not settle: try fewer Random parameters, Diagonal, a simpler Variance, or a parameter on the Log scale"}
+		return &Failure{ErrNoConvergence, "the estimates did not settle: put the Random parameters on the Log scale (--log), or try Diagonal, fewer Random parameters or a simpler Variance"}
 	}
 	return &Failure{ErrNoConvergence, "the search found no minimum: give values in Start (--start) that draw a curve near the data, or hold a parameter"}
 }

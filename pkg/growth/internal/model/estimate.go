@@ -58,7 +58,10 @@ func (s *Spec) Fit(ctx context.Context, d *Data) (*Estimate, error) {
 	// A pooled curve can fail where weights or curves by group succeed.
 	attempts := slices.Clone(starts)
 	if failure == nil {
-		attempts = [][]float64{best.Params, starts[len(starts)-1]}
+		attempts = [][]float64{best.Params}
+	}
+	if failure == nil && d.Len() <= 5000 { // beyond which the pooled fit is the only start worth its cost
+		attempts = append(attempts, starts[len(starts)-1])
 	}
 	if err := s.checkErrorModel(d, best); err != nil {
 		return nil, err
