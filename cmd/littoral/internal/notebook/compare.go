@@ -53,7 +53,8 @@ func flatten(outputs []Output) []piece {
 		case "error":
 			pieces = append(pieces, piece{"error", strings.Join(output.Traceback, "\n")})
 		}
-		for _, kind := range slices.Sorted(maps.Keys(output.Data)) {
+		// Backward, so that a difference is quoted from the plain text, not the HTML.
+		for _, kind := range slices.Backward(slices.Sorted(maps.Keys(output.Data))) {
 			content := string(output.Data[kind])
 			pieces = append(pieces, piece{kind, inline.ReplaceAllString(content, "")})
 			for _, match := range inline.FindAllStringSubmatch(content, -1) {
