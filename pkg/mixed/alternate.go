@@ -51,6 +51,10 @@ func newFitter(p Problem, from *state) (*fitter, error) {
 	if from != nil {
 		lk.basis, lk.scaling = from.basis, from.scaling
 		lk.errors.calibrate(nil, from.shapes)
+		for _, t := range lk.errors.terms {
+			copy(limits.lower[t.at:t.at+t.size], from.lower[t.at:])
+			copy(limits.upper[t.at:t.at+t.size], from.upper[t.at:])
+		}
 		f.restore(from.position)
 		copy(f.opt.hessian, from.hessian)
 		f.opt.known = true

@@ -45,13 +45,13 @@ type Result struct {
 
 // state is what predictions and refits need of a fit.
 type state struct {
-	position
-	basis, scaling, hessian []float64
-	shapes                  []shape
-	l, factor, reduced      []float64
-	logScale                float64 // log SD of a row, less its log g
-	variance                float64 // σ² for weights of geometric mean 1
-	serial, diagonal        bool
+	solution
+	basis, scaling     []float64
+	shapes             []shape
+	l, factor, reduced []float64
+	logScale           float64 // log SD of a row, less its log g
+	variance           float64 // σ² for weights of geometric mean 1
+	serial, diagonal   bool
 }
 
 func (s *state) suits(p Problem) bool {
@@ -109,7 +109,7 @@ func (f *fitter) result() *Result {
 		r.Normalised[j] /= sigma
 	}
 	r.state = &state{
-		position: f.position(), basis: lk.basis, scaling: lk.scaling, hessian: f.opt.hessian,
+		solution: f.solution(), basis: lk.basis, scaling: lk.scaling,
 		l: lk.l, factor: lk.factor, reduced: lk.reduced, variance: variance,
 		logScale: math.Log(sigma) - lk.errors.meanG, serial: lk.Serial, diagonal: lk.Diagonal,
 	}

@@ -32,7 +32,7 @@ func (f *fitter) search(ctx context.Context) {
 	if !f.alternate(ctx) && (!f.rescue(ctx, origin) || f.lk.pinned) {
 		return
 	}
-	best, deviance, hessian := f.position(), f.opt.deviance, slices.Clone(f.opt.hessian)
+	best := f.solution()
 	for _, theta := range f.otherStarts(best.theta) {
 		// A better maximum for the present linearisation is cheap to find, and only
 		// then is a whole alternation worth running.
@@ -43,19 +43,65 @@ func (f *fitter) search(ctx context.Context) {
 		} else {
 			f.opt.minimise(ctx, len(theta), 1e-2, false)
 		}
-		if f.opt.deviance > deviance-0.01 {
+		if f.opt.deviance > best.deviance-0.01 {
 			continue
 		}
-		if f.alternate(ctx) && f.opt.deviance < deviance {
-			best, deviance = f.position(), f.opt.deviance
-			copy(hessian, f.opt.hessian)
+		if f.alternate(ctx) && f.opt.deviance < best.deviance {
+			best = f.solution()
 		} else {
-			f.restore(best)
+			f.restore(best.position)
 		}
 	}
-	copy(f.opt.theta, best.theta)
-	copy(f.opt.hessian, hessian)
-	f.opt.deviance, f.converged = f.lk.value(best.theta), true
+	f.accept(best)
+	for range widenings {
+		if !f.widen() {
+			return
+		}
+		if !f.alternate(ctx) || f.opt.deviance > best.deviance {
+			copy(f.opt.lower, best.lower)
+			copy(f.opt.upper, best.upper)
+			f.restore(best.position)
+			f.accept(best)
+			return
+		}
+		best = f.solution()
+	}
+}
+
+// solution is a converged position, with the limits it was found within.
+type solution struct {
+	position
+	deviance              float64
+	hessian, lower, upper []float64
+}
+
+func (f *fitter) solution() solution {
+	return solution{f.position(), f.opt.deviance, slices.Clone(f.opt.hessian), slices.Clone(f.opt.lower), slices.Clone(f.opt.upper)}
+}
+
+// accept makes s the answer. The rows must be linearised at its effects.
+func (f *fitter) accept(s solution) {
+	copy(f.opt.theta, s.theta)
+	copy(f.opt.hessian, s.hessian)
+	f.opt.deviance, f.converged = f.lk.value(s.theta), true
+}
+
+// widen relaxes the limits of the variance functions, if a slope is on one. A steep
+// function makes the alternation unstable, so it is approached from a gentler one.
+func (f *fitter) widen() bool {
+	terms := f.lk.errors.terms
+	if !slices.ContainsFunc(terms, func(t *term) bool {
+		slope := t.at + t.size - 1
+		return t.kind != "" && f.opt.theta[slope] != 0 && f.opt.onEdge(f.opt.theta, slope) && !t.degenerate()
+	}) {
+		return false
+	}
+	for _, t := range terms {
+		for k := t.at; t.kind != "" && k < t.at+t.size; k++ {
+			f.opt.lower[k], f.opt.upper[k] = widening*f.opt.lower[k], widening*f.opt.upper[k]
+		}
+	}
+	return true
 }
 
 // rescue follows a failed alternation. It maximises the likelihood directly, and
@@ -66,14 +112,13 @@ func (f *fitter) rescue(ctx context.Context, origin position) bool {
 	f.restore(origin)
 	f.opt.minimise(ctx, len(f.lk.cells), 1e-2, false)
 	if f.direct(ctx) {
-		best, deviance, hessian := f.position(), f.opt.deviance, slices.Clone(f.opt.hessian)
-		if f.alternate(ctx) && f.opt.deviance < deviance+2 {
+		best := f.solution()
+		if f.alternate(ctx) && f.opt.deviance < best.deviance+2 {
 			return true
 		}
-		f.restore(best)
-		copy(f.opt.hessian, hessian)
-		f.lk.pinned, f.converged = true, true
-		f.opt.deviance = f.lk.value(best.theta)
+		f.restore(best.position)
+		f.lk.pinned = true
+		f.accept(best)
 		return true
 	}
 	// With many rows, other starts cost much and lead to the same place.

@@ -21,6 +21,8 @@ import (
 const (
 	maxSlope    = 5
 	maxOffset   = 40
+	widening    = 2.0 // of those two, when a slope reaches its limit
+	widenings   = 3
 	maxLogRatio = 10
 	maxExponent = 300 // only against overflow
 )
