@@ -22,8 +22,15 @@ type sample struct {
 func summarise(age, size []float64) sample {
 	const classes = 128
 	var sumAge, sumSize, count [classes]float64
-	lo := floats.Min(age)
-	perYear := (classes - 1) / max(floats.Max(age)-lo, 1e-300)
+	lo, hi := age[0], age[0]
+	for _, t := range age {
+		if t < lo {
+			lo = t
+		} else if t > hi {
+			hi = t
+		}
+	}
+	perYear := (classes - 1) / max(hi-lo, 1e-300)
 	for i, t := range age {
 		c := min(max(int((t-lo)*perYear), 0), classes-1)
 		sumAge[c], sumSize[c], count[c] = sumAge[c]+t, sumSize[c]+size[i], count[c]+1
@@ -50,7 +57,8 @@ func (s *sample) add(time, size, weight, from float64) {
 	s.time, s.size, s.weight, s.from = append(s.time, time), append(s.size, size), append(s.weight, weight), append(s.from, from)
 }
 
-// bestRate minimises misfit over K, on a logarithmic grid that is refined three times.
+// bestRate minimises misfit over K, on a logarithmic grid that is refined three times
+// and then by a parabola, which saves the fit two passes over the rows.
 func bestRate(span float64, misfit func(k float64) float64) float64 {
 	best, least := math.Log(1/span), math.Inf(1)
 	lo, step, points := math.Log(0.02/span), 0.35, 26
@@ -61,6 +69,11 @@ func bestRate(span float64, misfit func(k float64) float64) float64 {
 			}
 		}
 		lo, step, points = best-step*0.8, step/5, 9
+	}
+	const h = 1e-3
+	below, above := misfit(math.Exp(best-h)), misfit(math.Exp(best+h))
+	if shift := h * (below - above) / (2 * (below - 2*least + above)); math.Abs(shift) < 5*h {
+		best += shift
 	}
 	return math.Exp(best)
 }
