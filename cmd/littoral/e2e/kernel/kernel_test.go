@@ -109,6 +109,8 @@ func TestCellCanAddAModule(t *testing.T) {
 	e2e.Begin(t)
 	// Set-up has fetched this module for GoNB, and the library does not require it.
 	modules := strings.TrimSpace(e2e.MustRun(t, e2e.Checkout, nil, "go", "env", "GOMODCACHE"))
+	// Adding any module also reads the go.mod files of the library's whole graph, which no build fetches.
+	e2e.MustRun(t, e2e.Checkout, nil, "go", "mod", "graph")
 	env := []string{"GOPROXY=file://" + filepath.ToSlash(modules) + "/cache/download", "GOSUMDB=off"}
 	path := e2e.WriteNotebook(t, filepath.Join(t.TempDir(), "n.ipynb"),
 		"import \"github.com/janpfeifer/must\"\n%%\nnb.Show(must.M1(strconv.Atoi(\"41\")) + 1)")

@@ -56,10 +56,12 @@ func (o *Output) Write(w io.Writer, asJSON bool) error {
 	if asJSON {
 		return errors.Join(o.writeJSON(w), o.failure)
 	}
+	gap := ""
 	for _, report := range o.reports {
-		if _, err := fmt.Fprintln(w, report); err != nil {
+		if _, err := fmt.Fprintf(w, "%s%s\n", gap, report); err != nil {
 			return err
 		}
+		gap = "\n"
 	}
 	return o.failure
 }
