@@ -147,7 +147,7 @@ func (f *fitter) nameComponents() (list []Component, rank int) {
 	if q > 0 {
 		s := mat.NewSymDense(q, nil)
 		for k, cell := range lk.cells {
-			s.SetSym(cell[0], cell[1], opt.theta[k])
+			s.SetSym(cell[0], cell[1], flush(opt.theta[k]))
 		}
 		var eigen mat.EigenSym
 		if eigen.Factorize(s, false) {

@@ -186,3 +186,12 @@ func TestFallingConstPowerIsFound(t *testing.T) {
 		}
 	}
 }
+
+func TestVanishingCurvatureDoesNotPanic(t *testing.T) {
+	n := newNewton(&box{start: make([]float64, 3)}, nil, 0, 1)
+	n.free, n.unit = []int{0, 1, 2}, []float64{1, 1, 1}
+	n.hessian = []float64{1, 0, 0, 0, 2e-140, 1e-140, 0, 1e-140, 3e-140}
+	if !n.decompose() || n.values[2] != 1 {
+		t.Errorf("the eigenvalues are %v", n.values)
+	}
+}

@@ -143,9 +143,11 @@ func (n *newton) decompose() bool {
 	f, size := len(n.free), len(n.theta)
 	for a, i := range n.free {
 		for b, j := range n.free {
-			if n.vectors[a*f+b] = n.hessian[i*size+j] * n.unit[i] * n.unit[j]; notFinite(n.vectors[a*f+b]) {
+			v := n.hessian[i*size+j] * n.unit[i] * n.unit[j]
+			if !(math.Abs(v) < 1e100) {
 				return false
 			}
+			n.vectors[a*f+b] = flush(v)
 		}
 	}
 	return f > 0 && gonum.Implementation{}.Dsyev(lapack.EVCompute, blas.Upper, f, n.vectors, f, n.values[:f], n.work, len(n.work))

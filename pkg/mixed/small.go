@@ -76,3 +76,12 @@ func timesTransposed(dst, a, x []float64) {
 
 // part returns the i-th of the runs of n elements in s.
 func part(s []float64, i, n int) []float64 { return s[i*n : (i+1)*n] }
+
+// flush rounds a vanishing number to zero. gonum's eigenvalue routine panics when
+// it rescales a block of a matrix that is smaller than about 1e-122.
+func flush(v float64) float64 {
+	if math.Abs(v) < 1e-30 {
+		return 0
+	}
+	return v
+}

@@ -55,7 +55,7 @@ func (e *Estimate) Predict(d *Data, scope Scope) Prediction {
 // for every group, and new errors with the fitted variance and correlation.
 func (e *Estimate) Simulate(rng *rand.Rand) *Data {
 	var effects [][]float64
-	if q := len(e.Effects); q > 0 {
+	if q := len(e.Effects); q > 0 && e.Mixed.Rank > 0 {
 		var eigen mat.EigenSym
 		var vectors mat.Dense
 		eigen.Factorize(e.Mixed.RandomCov, true)
