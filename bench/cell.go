@@ -10,7 +10,6 @@ import (
 	"os/exec"
 	"path/filepath"
 	"strings"
-	"time"
 
 	"github.com/littoral-go/littoral/internal/release"
 )
@@ -71,9 +70,8 @@ func cellRows(ctx context.Context) ([]row, error) {
 	if figures := cells[2].Figures; figures != 1 {
 		return nil, fmt.Errorf("the timed cell drew %d figures, not 1", figures)
 	}
-	took := func(i int) time.Duration { return time.Duration(cells[i].Seconds * float64(time.Second)) }
 	return []row{
-		{Work: "a warm cell that fits and draws", Peer: "a hello-world GoNB cell", Ours: took(2), Theirs: took(0), Target: 0.4},
-		{Work: "the same", Peer: "hello world in our kernel", Ours: took(2), Theirs: took(1), Target: 0.4},
+		{Work: "a warm cell that fits and draws", Peer: "a hello-world GoNB cell", Ours: seconds(cells[2].Seconds), Theirs: seconds(cells[0].Seconds), Target: 0.4},
+		{Work: "the same", Peer: "hello world in our kernel", Ours: seconds(cells[2].Seconds), Theirs: seconds(cells[1].Seconds), Target: 0.4},
 	}, nil
 }

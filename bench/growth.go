@@ -122,7 +122,7 @@ func coralRows(ctx context.Context) ([]row, error) {
 		if err != nil {
 			return nil, err
 		}
-		loo, err := leaveOneOutRow(ctx, c, df)
+		loo, err := leaveOneOutRow(ctx, c, df, fit)
 		return []row{
 			alone.named(fmt.Sprintf("Balanophyllia c model, 238 simulated rows (seed %d), fit alone", seed), "nlme", 30),
 			process.named("the same as a whole littoral fit process", "nlme's fit alone", 12), loo,
@@ -152,13 +152,9 @@ func processRow(ctx context.Context, alone row, df dataframe.DataFrame, m growth
 }
 
 // leaveOneOutRow starts every refit, on both sides, from the full fit's estimates.
-func leaveOneOutRow(ctx context.Context, c coralCase, df dataframe.DataFrame) (row, error) {
-	fit, err := growth.Fit(df, c.model)
-	if err != nil {
-		return row{}, err
-	}
+func leaveOneOutRow(ctx context.Context, c coralCase, df dataframe.DataFrame, fit *growth.Result) (row, error) {
 	var v growth.Validation
-	ours, err := median(5, func() error { v, err = growth.CrossValidate(ctx, fit, growth.Folds{}); return err })
+	ours, err := median(5, func() (err error) { v, err = growth.CrossValidate(ctx, fit, growth.Folds{}); return err })
 	if err != nil {
 		return row{}, err
 	}

@@ -42,17 +42,19 @@ func Replace(path string, content []byte) error {
 	if !info.Mode().IsRegular() {
 		return fmt.Errorf("cannot save %s: it is not an ordinary file", path)
 	}
-	if err := swap(path, content, info.Mode().Perm()); err != nil {
+	target, err := filepath.EvalSymlinks(path)
+	if err == nil {
+		err = Swap(target, content, info.Mode().Perm())
+	}
+	if err != nil {
 		return fmt.Errorf("cannot save %s: %w", path, err)
 	}
 	return nil
 }
 
-func swap(path string, content []byte, mode fs.FileMode) error {
-	path, err := filepath.EvalSymlinks(path)
-	if err != nil {
-		return err
-	}
+// Swap puts a file at path in one step, so that a reader or a crash never meets
+// half of it. The folder must exist, and a link at path is replaced, not followed.
+func Swap(path string, content []byte, mode fs.FileMode) error {
 	f, err := os.CreateTemp(filepath.Dir(path), ".littoral-*")
 	if err != nil {
 		return err

@@ -1,4 +1,3 @@
-// Package vec holds the loop that takes most of a fit's time.
 package vec
 
 import "math"

@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/littoral-go/littoral/internal/vec"
 	"github.com/littoral-go/littoral/pkg/table"
 )
 
@@ -40,7 +41,7 @@ func (r *Result) AgeAt(sizes []float64, options AgeOptions) (Ages, error) {
 	if tr.Curve.Tagged() {
 		return Ages{}, errors.New("recaptures give no absolute age, so fabens cannot be inverted: fit size at age, with vonbert(age)")
 	}
-	if i := slices.IndexFunc(sizes, func(v float64) bool { return math.IsNaN(v) || math.IsInf(v, 0) }); i >= 0 {
+	if i := slices.IndexFunc(sizes, vec.NotFinite); i >= 0 {
 		return Ages{}, fmt.Errorf("size %d is %v: give numbers", i+1, sizes[i])
 	}
 	observed := tr.Data.Inputs[0]

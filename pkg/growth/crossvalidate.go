@@ -8,6 +8,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/littoral-go/littoral/internal/vec"
 	"github.com/littoral-go/littoral/pkg/growth/internal/model"
 	"github.com/littoral-go/littoral/pkg/resample"
 	"github.com/littoral-go/littoral/pkg/table"
@@ -118,7 +119,7 @@ func (f Folds) validate(ctx context.Context, name string, simulated bool, n int,
 		}
 		errs, sds := predict(slices.DeleteFunc(sequence(n), func(row int) bool { return out[row] }), parts[i])
 		for j, e := range errs {
-			if z := e / sds[j]; !math.IsNaN(z) && !math.IsInf(z, 0) {
+			if z := e / sds[j]; !vec.NotFinite(z) {
 				sum.N, sum.CV1, sum.CV2, sum.CV3 = sum.N+1, sum.CV1+z, sum.CV2+z*z, sum.CV3+e*e
 			}
 		}

@@ -10,6 +10,7 @@ import (
 
 	"gonum.org/v1/gonum/stat/distuv"
 
+	"github.com/littoral-go/littoral/internal/vec"
 	"github.com/littoral-go/littoral/pkg/mixed"
 	"github.com/littoral-go/littoral/pkg/resample"
 	"github.com/littoral-go/littoral/pkg/table"
@@ -134,7 +135,7 @@ func Profile(ctx context.Context, fit *Result, level float64) (Intervals, error)
 		list = append(list, Interval{name, e.Beta[c], limits[2*c], limits[2*c+1]})
 	}
 	iv := fit.newIntervals("Profile intervals", list, level)
-	if slices.ContainsFunc(limits, func(v float64) bool { return math.IsNaN(v) || math.IsInf(v, 0) }) {
+	if slices.ContainsFunc(limits, vec.NotFinite) {
 		iv.Notes = append(iv.Notes, "Where a limit is infinite or missing, the fit stays acceptable as far as the curve can be followed: the data set no limit on that side.")
 	}
 	return iv, nil

@@ -176,12 +176,13 @@ func (r *Result) MarshalJSON() ([]byte, error) {
 	}
 	if r.estimate != nil {
 		out.DF = &r.DF
+		groups := r.Groups()
 		for g, b := range r.estimate.GroupEffects() {
 			own := map[string]f{}
 			for k, name := range r.estimate.Effects {
 				own[name] = f(b[k])
 			}
-			out.Effects[r.Groups()[g]] = own
+			out.Effects[groups[g]] = own
 		}
 	}
 	return json.Marshal(out)

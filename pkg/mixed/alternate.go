@@ -7,6 +7,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/littoral-go/littoral/internal/vec"
 )
 
 // tolerance is the change between alternations that counts as none: the length
@@ -105,7 +107,7 @@ func (f *fitter) alternate(ctx context.Context) bool {
 		for j, w := range lk.errors.weight {
 			change[j] = (lk.fitted[j] - change[j]) * w / sigma
 		}
-		if size = math.Sqrt(floats.Dot(change, change)); notFinite(size) {
+		if size = math.Sqrt(floats.Dot(change, change)); vec.NotFinite(size) {
 			return false
 		}
 		if watch.lost(round, size) {

@@ -4,6 +4,8 @@ import (
 	"context"
 	"math"
 	"slices"
+
+	"github.com/littoral-go/littoral/internal/vec"
 )
 
 // The alternation need not have a solution. Its step in β ignores what β does to
@@ -91,7 +93,7 @@ func (l *laplace) gradient(x, gradient []float64) {
 		up := l.value(x)
 		x[k] = v - h
 		gradient[k], x[k] = (up-l.value(x))/(2*h), v
-		if notFinite(gradient[k]) || l.stopped() != nil {
+		if vec.NotFinite(gradient[k]) || l.stopped() != nil {
 			l.rounds = 0
 		}
 	}

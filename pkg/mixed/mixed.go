@@ -11,8 +11,9 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
+
+	"github.com/littoral-go/littoral/internal/vec"
 )
 
 // Func evaluates a model on rows lo to hi-1, which lie in one group whose
@@ -88,7 +89,7 @@ func (p *Problem) check() error {
 	case p.Time != nil && len(p.Time) != n:
 		return fmt.Errorf("there are %d times for %d rows", len(p.Time), n)
 	}
-	if row := slices.IndexFunc(p.Y, notFinite); row >= 0 {
+	if row := slices.IndexFunc(p.Y, vec.NotFinite); row >= 0 {
 		return fmt.Errorf("the response in row %d is %v: remove that row", row+1, p.Y[row])
 	}
 	if len(p.Sizes) == 0 {
@@ -116,5 +117,3 @@ func (p *Problem) check() error {
 	}
 	return nil
 }
-
-func notFinite(v float64) bool { return math.IsNaN(v) || math.IsInf(v, 0) }

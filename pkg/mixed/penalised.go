@@ -4,6 +4,8 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/littoral-go/littoral/internal/vec"
 )
 
 // effects is a value of the fixed effects followed by every group's u.
@@ -118,7 +120,7 @@ func (f *fitter) redamp() {
 	lk := f.lk
 	for g, damping := range lk.damping {
 		step := part(f.step[lk.p:], g, lk.q)
-		if missing := damping - f.slopeAlongStep(g, f.next)/dot(step, step); !notFinite(missing) {
+		if missing := damping - f.slopeAlongStep(g, f.next)/dot(step, step); !vec.NotFinite(missing) {
 			lk.damping[g] = min(max(missing, damping/4), 4*damping+2)
 		}
 	}

@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/littoral-go/littoral/internal/parallel"
+	"github.com/littoral-go/littoral/internal/vec"
 )
 
 const segmentRows = 512
@@ -129,7 +130,7 @@ func (r *rows) cross() bool {
 			addScaled(r.ofGroup(s.group), 1, s.cross)
 		}
 	}
-	return !notFinite(floats.Sum(r.shared) + floats.Sum(r.byGroup))
+	return !vec.NotFinite(floats.Sum(r.shared) + floats.Sum(r.byGroup))
 }
 
 func (r *rows) ofGroup(g int) []float64 { return part(r.byGroup, g, r.m*r.q) }

@@ -122,12 +122,11 @@ func (f *fitter) rescue(ctx context.Context, origin position) bool {
 		return true
 	}
 	// With many rows, other starts cost much and lead to the same place.
-	for _, theta := range append(f.otherStarts(origin.theta), origin.theta) {
-		if len(f.lk.Y) > 5000 {
-			break
-		}
-		if f.restore(position{origin.beta, origin.b, theta}); f.alternate(ctx) {
-			return true
+	if len(f.lk.Y) <= 5000 {
+		for _, theta := range append(f.otherStarts(origin.theta), origin.theta) {
+			if f.restore(position{origin.beta, origin.b, theta}); f.alternate(ctx) {
+				return true
+			}
 		}
 	}
 	f.restore(failed)

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/littoral-go/littoral/internal/vec"
 	"github.com/littoral-go/littoral/pkg/formula"
 )
 
@@ -70,7 +71,7 @@ func (t VarianceTerm) check(n int) error {
 	if !slices.Contains([]Variance{Power, Exp, ConstPower}, t.Kind) {
 		return fmt.Errorf("variance %q is not known: use power, exp or constpower", t.Kind)
 	}
-	if t.Covariate != nil && (len(t.Covariate) != n || slices.ContainsFunc(t.Covariate, notFinite)) {
+	if t.Covariate != nil && (len(t.Covariate) != n || slices.ContainsFunc(t.Covariate, vec.NotFinite)) {
 		return fmt.Errorf("variance %s needs a finite covariate for each of the %d rows", t.Kind, n)
 	}
 	return nil

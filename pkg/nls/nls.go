@@ -7,10 +7,11 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/littoral-go/littoral/internal/vec"
 )
 
 // Func evaluates a model on rows lo to hi-1. It fills value, and jacobian[k]
@@ -63,7 +64,7 @@ func Fit(ctx context.Context, p Problem) (*Result, error) {
 	case len(p.Y) < len(p.Start):
 		return nil, fmt.Errorf("%d rows cannot determine %d parameters: add rows or simplify the model", len(p.Y), len(p.Start))
 	}
-	if row := slices.IndexFunc(p.Y, notFinite); row >= 0 {
+	if row := slices.IndexFunc(p.Y, vec.NotFinite); row >= 0 {
 		return nil, fmt.Errorf("the response in row %d is %v: remove that row", row+1, p.Y[row])
 	}
 	if p.MaxIterations <= 0 {
@@ -82,5 +83,3 @@ func Fit(ctx context.Context, p Problem) (*Result, error) {
 	r.Converged = stationary && r.Unscaled != nil
 	return r, nil
 }
-
-func notFinite(v float64) bool { return math.IsNaN(v) || math.IsInf(v, 0) }

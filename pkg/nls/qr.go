@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 
 	"github.com/littoral-go/littoral/internal/parallel"
+	"github.com/littoral-go/littoral/internal/vec"
 )
 
 const chunk = 256
@@ -147,7 +148,7 @@ func (rs *rows) factor(pt *point) bool {
 	}
 	last := pt.r[m*m-1]
 	pt.rss = pt.explained() + last*last
-	return !notFinite(pt.rss) && !slices.ContainsFunc(pt.r, notFinite)
+	return !vec.NotFinite(pt.rss) && !slices.ContainsFunc(pt.r, vec.NotFinite)
 }
 
 // absorb updates the triangle r with more rows by Householder reflections,

@@ -11,6 +11,7 @@ import (
 
 	"github.com/littoral-go/littoral"
 	"github.com/littoral-go/littoral/internal/release"
+	"github.com/littoral-go/littoral/internal/savefile"
 )
 
 // findCheckout returns the Littoral checkout that holds the working folder, if any.
@@ -76,16 +77,5 @@ func WriteFile(name string, content []byte) error {
 	if err := os.MkdirAll(filepath.Dir(name), 0o755); err != nil {
 		return err
 	}
-	draft, err := os.CreateTemp(filepath.Dir(name), ".littoral-*")
-	if err != nil {
-		return err
-	}
-	defer func() { _ = os.Remove(draft.Name()) }()
-	_, err = draft.Write(content)
-	for _, err := range []error{err, draft.Chmod(mode), draft.Close()} {
-		if err != nil {
-			return err
-		}
-	}
-	return os.Rename(draft.Name(), name)
+	return savefile.Swap(name, content, mode)
 }

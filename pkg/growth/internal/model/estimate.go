@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -56,12 +55,12 @@ func (s *Spec) Fit(ctx context.Context, d *Data) (*Estimate, error) {
 		return s.fromLeastSquares(d, best), nil
 	}
 	// A pooled curve can fail where weights or curves by group succeed.
-	attempts := slices.Clone(starts)
+	attempts := starts
 	if failure == nil {
 		attempts = [][]float64{best.Params}
-	}
-	if failure == nil && d.Len() <= 5000 { // beyond which the pooled fit is the only start worth its cost
-		attempts = append(attempts, starts[len(starts)-1])
+		if d.Len() <= 5000 { // beyond which the pooled fit is the only start worth its cost
+			attempts = append(attempts, starts[len(starts)-1])
+		}
 	}
 	if err := s.checkErrorModel(d, best); err != nil {
 		return nil, err

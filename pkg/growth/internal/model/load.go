@@ -8,6 +8,7 @@ import (
 
 	"github.com/go-gota/gota/dataframe"
 
+	"github.com/littoral-go/littoral/internal/vec"
 	"github.com/littoral-go/littoral/pkg/formula"
 	"github.com/littoral-go/littoral/pkg/frame"
 	"github.com/littoral-go/littoral/pkg/mixed"
@@ -37,7 +38,7 @@ func (c columns) compute(e *formula.Expr, rows []int) ([]float64, error) {
 	if err := program.Eval(nil, inputs, out, nil); err != nil {
 		return nil, err
 	}
-	if bad := slices.IndexFunc(out, notFinite); bad >= 0 {
+	if bad := slices.IndexFunc(out, vec.NotFinite); bad >= 0 {
 		return nil, fmt.Errorf("%s cannot be computed for row %d%s: correct or remove that row", e, rows[bad]+1, where(names, inputs, bad))
 	}
 	return out, nil

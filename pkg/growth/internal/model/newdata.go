@@ -9,6 +9,7 @@ import (
 	"github.com/go-gota/gota/dataframe"
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/littoral-go/littoral/internal/vec"
 	"github.com/littoral-go/littoral/pkg/frame"
 )
 
@@ -125,7 +126,7 @@ func (s *Spec) set(c columns, setting string) error {
 	}
 	if slices.Contains(need.Numeric, name) {
 		v, err := strconv.ParseFloat(value, 64)
-		if err != nil || notFinite(v) {
+		if err != nil || vec.NotFinite(v) {
 			return fmt.Errorf("the setting %q needs a number after the =", setting)
 		}
 		c.numbers[name] = slices.Repeat([]float64{v}, c.n)

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/littoral-go/littoral/internal/vec"
 	"github.com/littoral-go/littoral/pkg/nls"
 )
 
@@ -55,7 +56,7 @@ func (e *Estimate) minimiseHolding(ctx context.Context, beta []float64, c int) (
 		for row, v := range e.Values(d, beta, nil) {
 			rss += (d.Y[row] - v) * (d.Y[row] - v)
 		}
-		return rss, !notFinite(rss)
+		return rss, !vec.NotFinite(rss)
 	}
 	r, err := nls.Fit(ctx, nls.Problem{
 		Y: d.Y, Start: slices.Delete(slices.Clone(beta), c, c+1), MaxIterations: 300,

@@ -6,13 +6,13 @@ import (
 	"errors"
 	"fmt"
 	"maps"
-	"math"
 	"slices"
 	"strings"
 	"sync"
 
 	"github.com/go-gota/gota/dataframe"
 
+	"github.com/littoral-go/littoral/internal/vec"
 	"github.com/littoral-go/littoral/pkg/formula"
 	"github.com/littoral-go/littoral/pkg/frame"
 	"github.com/littoral-go/littoral/pkg/mixed"
@@ -169,7 +169,7 @@ func (s *Spec) parameterNames(f formula.Formula, columns []string) ([]string, er
 			if !slices.Contains(names, name) {
 				return nil, fmt.Errorf("%s names %q, which is not in the formula; its parameters are: %s", field, name, strings.Join(names, ", "))
 			}
-			if v := values[name]; notFinite(v) {
+			if v := values[name]; vec.NotFinite(v) {
 				return nil, fmt.Errorf("%s gives %s the value %v: give it a number", field, name, v)
 			}
 		}
@@ -217,5 +217,3 @@ func (s *Spec) parameter(name, field string) (*Parameter, error) {
 func (s *Spec) UsesMixed() bool {
 	return len(s.Effects) > 0 || len(s.Factors) > 0 || s.Serial || s.REML
 }
-
-func notFinite(v float64) bool { return math.IsNaN(v) || math.IsInf(v, 0) }
