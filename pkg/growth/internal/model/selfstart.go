@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/littoral-go/littoral/pkg/formula"
 )
 
 // Every curve is linear in its other parameters once K is known, after a power
@@ -15,6 +17,10 @@ import (
 // curves that grow from a known size.
 type sample struct {
 	time, size, weight, from []float64
+	// rows holds some of the rows themselves, for the seasonal curves: the curve's
+	// columns, and then size. at is the curve's references.
+	rows [][]float64
+	at   []float64
 }
 
 // summarise averages size in narrow classes of age. Whole ages keep their own
@@ -103,8 +109,6 @@ func startC(s sample) [][]float64 {
 	return starts
 }
 
-func limitsC(p []float64) (linf, k float64) { return p[0], math.Exp(p[1] / p[0]) }
-
 func startOmega(s sample) [][]float64 {
 	starts := startIncrement(s)
 	for _, p := range starts {
@@ -112,8 +116,6 @@ func startOmega(s sample) [][]float64 {
 	}
 	return starts
 }
-
-func limitsOmega(p []float64) (linf, k float64) { return p[0] / p[1], p[1] }
 
 // shaped fits size^(1/m) = A − B·exp(−K·time), or log size when m is 0, and
 // returns Linf, K and b in the form of Richards, or of Gompertz when m is 0.
@@ -204,11 +206,17 @@ func (s *Spec) starts(d *Data) ([][]float64, error) {
 		if err != nil {
 			return nil, err
 		}
+		if err := s.checkSeason(args); err != nil {
+			return nil, err
+		}
 		var preferred, fallback [][]float64
 		for _, size := range d.sizes() {
 			summary := summarise(args[0], size)
 			if s.Curve.Tagged() {
-				summary = thin(args[0], args[1], size)
+				summary = thin(args[0], args[len(args)-1], size)
+			}
+			if summary.at = s.Curve.at; s.Curve.season > 0 {
+				summary.rows = someRows(append(slices.Clip(args), size))
 			}
 			all := s.Curve.starts(summary)
 			preferred, fallback = append(preferred, all[:len(all)-1]...), all[len(all)-1:]
@@ -241,11 +249,56 @@ func (d *Data) sizes() [][]float64 {
 	return [][]float64{d.Y, d.untransformed}
 }
 
-func (s *Spec) curveColumns(d *Data) ([][]float64, error) {
+// Size is what the curve describes: the response, or what it implies of the curve.
+func (d *Data) Size() []float64 {
+	sizes := d.sizes()
+	return sizes[len(sizes)-1]
+}
+
+// withImpliedSize solves for the curve a formula that adds to it or multiplies
+// it by columns, as gain ~ fabens(length1, dt) - length1 does.
+func (s *Spec) withImpliedSize(d *Data) *Data {
+	if s.Curve == nil || s.Curve.around == nil {
+		return d
+	}
+	var at [3][]float64
+	for i := range at {
+		outline := s.Curve.around.Rewrite(func(part *formula.Expr) *formula.Expr {
+			if c, _ := asCurve(part); c != nil {
+				return formula.Number(float64(i + 1))
+			}
+			return part
+		})
+		if slices.ContainsFunc(outline.Names(), func(name string) bool { return !slices.Contains(s.Inputs, name) }) {
+			return d
+		}
+		var err error
+		if at[i], err = s.inputColumns(d).compute(outline, d.Rows); err != nil {
+			return d
+		}
+	}
+	out := *d
+	out.untransformed = make([]float64, d.Len())
+	for row, y := range d.Y {
+		slope := at[1][row] - at[0][row]
+		if !(math.Abs(at[2][row]-at[1][row]-slope) < 1e-6*math.Abs(slope)) {
+			return d
+		}
+		out.untransformed[row] = 1 + (y-at[0][row])/slope
+	}
+	return &out
+}
+
+func (s *Spec) inputColumns(d *Data) columns {
 	inputs := columns{n: d.Len(), numbers: map[string][]float64{}}
 	for i, name := range s.Inputs {
 		inputs.numbers[name] = d.Inputs[i]
 	}
+	return inputs
+}
+
+func (s *Spec) curveColumns(d *Data) ([][]float64, error) {
+	inputs := s.inputColumns(d)
 	args := make([][]float64, len(s.curveArgs))
 	for i, e := range s.curveArgs {
 		var err error
