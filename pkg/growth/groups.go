@@ -118,7 +118,7 @@ func FitEach(ctx context.Context, df dataframe.DataFrame, m Model) (*Each, error
 		members[g] = append(members[g], selection.Rows[i])
 	}
 	each := &Each{Group: spec.Group, Groups: groups.Levels, Errors: make([]error, len(members))}
-	m.Group = ""
+	m.Group, m.Formula = "", spec.Formula // every group has the same reference ages
 	each.Fits, err = resample.Map(ctx, len(members), 0, func(g int, _ *rng) (fit *Result) {
 		own := m
 		own.Name = groups.Levels[g]

@@ -7,10 +7,16 @@
 //	vonbert0(age)        Linf, K         Linf·(1 − exp(−K·age))
 //	vonbertc(age)        Linf, c         Linf·(1 − exp(−age·exp(c/Linf)))
 //	vonbertomega(age)    omega, K        omega/K·(1 − exp(−K·age))
+//	vonbertL0(age)       Linf, K, L0     Linf − (Linf − L0)·exp(−K·age)
+//	francis(age)         L1, L2, L3      von Bertalanffy, by its sizes at three ages
+//	seasonal(age)        also C, ts      von Bertalanffy, oscillating (Somers)
+//	schnute(age)         L1, L2, a, b    Schnute's general curve
 //	gompertz(age)        Linf, K, b      Linf·exp(−b·exp(−K·age))
 //	logistic(age)        Linf, K, b      Linf/(1 + b·exp(−K·age))
 //	richards(age)        Linf, K, b, M   Linf·(1 − b·exp(−K·age))^M
 //	fabens(length1, dt)  Linf, K         length1 + (Linf − length1)·(1 − exp(−K·dt))
+//	grotag(length1, dt)  g1, g2          the same, by its growth at two sizes (Francis)
+//	grotagseasonal(length1, time1, dt)   also u, w
 //
 // Any other formula works with starting values. A [Result] gives intervals,
 // bands, predictions and ages; [Compare], [CompareGroups], [Search] and

@@ -14,8 +14,9 @@ import (
 const help = `littoral fit FILE --model 'length ~ vonbert(age)' [flags]
 
 Fits a growth curve, or any formula, to a CSV, text or xlsx file. These curves need no
-starting values: vonbert, vonbert0, vonbertc, vonbertomega, gompertz, logistic and
-richards, each of (age), and fabens(length1, dt).`
+starting values: vonbert, vonbert0, vonbertc, vonbertomega, vonbertL0, francis, seasonal,
+gompertz, logistic, richards and schnute, each of (age); and for tags, fabens(length1, dt),
+grotag(length1, dt) and grotagseasonal(length1, time1, dt).`
 
 type options struct {
 	model growth.Model

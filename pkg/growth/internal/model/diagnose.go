@@ -63,7 +63,7 @@ func (s *Spec) checkDesign(d *Data) error {
 		}
 	}
 	if args, err := s.curveColumns(d); err == nil && s.Curve.Tagged() && d.untransformed == nil && floats.Sum(d.Y) < 0.8*floats.Sum(args[0]) {
-		return fmt.Errorf("%s is on average much less than %s: the left side of fabens is the length at recapture, not the increment", s.Response, s.curveArgs[0])
+		return fmt.Errorf("%s is on average much less than %s: the left side is the length at recapture; for an increment, write %[1]s ~ %[3]s(...) - %[2]s", s.Response, s.curveArgs[0], s.Curve.Name)
 	}
 	return nil
 }
@@ -187,7 +187,7 @@ func (s *Spec) diagnoseCurve(d *Data, beta []float64, effects [][]float64, conve
 	unbounded := &Failure{ErrNoAsymptote, fmt.Sprintf("%s shows no sign of levelling off, in all the data or in some group, so the asymptote runs off to infinity: add older animals, or Hold the asymptote at a value from elsewhere", s.Response)}
 	if converged {
 		// A single curve that rises for ever is no fit. One group's among many is a warning.
-		if len(s.Coefficients) == len(s.Params) {
+		if len(s.Coefficients) == len(s.Params) && !s.Curve.Open {
 			if linf, _ := s.extremes(d, beta, nil); linf > 1000*d.Largest() && len(s.Params)+len(s.Hold) == len(s.Curve.Params) {
 				return unbounded
 			}
@@ -200,7 +200,7 @@ func (s *Spec) diagnoseCurve(d *Data, beta []float64, effects [][]float64, conve
 	args, _ := s.curveColumns(d)
 	time, growth := args[len(args)-1], d.Y
 	if s.Curve.Tagged() {
-		growth = floats.SubTo(make([]float64, d.Len()), d.Y, args[0])
+		growth = floats.SubTo(make([]float64, d.Len()), d.Size(), args[0])
 	}
 	flat := &Failure{ErrNoGrowth, fmt.Sprintf("%s is level, or falling, over nearly all the data, so the rate of growth cannot be estimated: add young animals, or use vonbert0, which starts from size 0 at age 0", s.Response)}
 	if s.Curve.Name != "vonbert" && len(s.Curve.Params) == 2 {

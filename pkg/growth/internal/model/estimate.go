@@ -35,6 +35,7 @@ func (e *Estimate) GroupEffects() [][]float64 {
 // Fit estimates the model from its starting values. A model that the data cannot
 // support gives a *Failure.
 func (s *Spec) Fit(ctx context.Context, d *Data) (*Estimate, error) {
+	d = s.withImpliedSize(d)
 	if err := s.checkDesign(d); err != nil {
 		return nil, err
 	}

@@ -93,19 +93,6 @@ func (s *Spec) ParametersAt(d *Data, row int, beta, b []float64) []float64 {
 	return out
 }
 
-// Limits gives the asymptote and rate of a self-starting curve from its free parameters.
-func (s *Spec) Limits(free []float64) (linf, k float64) {
-	var all [4]float64
-	for i, name := range s.Curve.Params {
-		if v, held := s.Hold[name]; held {
-			all[i] = v
-		} else {
-			all[i], free = free[0], free[1:]
-		}
-	}
-	return s.Curve.limits(all[:])
-}
-
 // eachRun calls work on runs of rows that share a group and fit in cache.
 func (d *Data) eachRun(work func(lo, hi int)) {
 	for lo, hi := 0, 0; lo < d.Len(); lo = hi {

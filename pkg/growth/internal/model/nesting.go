@@ -7,12 +7,6 @@ import (
 	"github.com/littoral-go/littoral/pkg/mixed"
 )
 
-// special lists, for a curve, the curves that are it with a parameter held.
-var special = map[string][]string{
-	"vonbert":  {"vonbert0", "vonbertc", "vonbertomega"},
-	"richards": {"vonbert", "vonbert0", "vonbertc", "vonbertomega", "logistic"},
-}
-
 // FixedWithin reports whether e's curve and covariates are a special case of big's.
 func (e *Estimate) FixedWithin(big *Estimate) bool {
 	if !e.curveWithin(big) {
@@ -44,13 +38,13 @@ func (e *Estimate) curveWithin(big *Estimate) bool {
 		}
 		return true
 	}
-	if e.Curve == nil || big.Curve == nil || len(big.Hold) > 0 || !slices.Contains(special[big.Curve.Name], e.Curve.Name) {
+	nested, alike := big.Curve.Contains(e.Curve)
+	if !nested || len(big.Hold) > 0 {
 		return false
 	}
-	// The formulas must differ in nothing but the curve's name. A parameter that
-	// the two curves share keeps its meaning only if the rate is called K in both.
+	// The formulas must differ in nothing but the curve's name.
 	varies := len(e.Beta) > len(e.Params) || len(e.Effects) > 0
-	return e.outline() == big.outline() && !(varies && (e.Curve.Params[0] != "Linf" || e.Curve.Params[1] != "K" || big.Curve.Name == "richards"))
+	return e.outline() == big.outline() && (alike || !varies)
 }
 
 // outline is the formula's right side with the curve replaced by its argument.

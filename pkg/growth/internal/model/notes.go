@@ -83,7 +83,9 @@ func (e *Estimate) curveNotes() (notes []string) {
 		return nil
 	}
 	largest := e.Data.Largest()
-	if linf, _ := e.extremes(e.Data, e.Beta, e.GroupEffects()); math.IsInf(linf, 1) {
+	if linf, _ := e.extremes(e.Data, e.Beta, e.GroupEffects()); math.IsInf(linf, 1) && e.Curve.Open {
+		notes = append(notes, "The fitted curve does not level off, in all the data or in some group, so it implies no Linf. Trust it only over the range observed.")
+	} else if math.IsInf(linf, 1) {
 		notes = append(notes, "For some rows the fitted asymptote or rate is not positive, so the curve has no visible asymptote there. Put the parameter on the Log scale.")
 	} else if _, held := e.Hold["Linf"]; linf > 2*largest && !held {
 		notes = append(notes, fmt.Sprintf("There is no visible asymptote: the fitted one reaches %.4g, more than twice the largest size (%.4g). It is an extrapolation; trust the curve only over the ages observed.", linf, largest))

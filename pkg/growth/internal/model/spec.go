@@ -98,6 +98,9 @@ func (s *Spec) parseFormula(df dataframe.DataFrame) error {
 	if err != nil {
 		return err
 	}
+	if f, err = s.withReferences(df, f); err != nil {
+		return err
+	}
 	if s.Curve, s.curveArgs, err = findCurve(f.Mean); err != nil {
 		return err
 	}
