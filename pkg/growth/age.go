@@ -57,7 +57,12 @@ func (r *Result) AgeAt(sizes []float64, options AgeOptions) (Ages, error) {
 	band := trace(x)
 	a := Ages{Size: slices.Clone(sizes)}
 	for _, size := range sizes {
-		age := crossing(x, band, trace, func(b Band) []float64 { return b.Fit }, size, 0)
+		// Begin at the data: below them, covariates of age can turn the curve back.
+		first, _ := slices.BinarySearch(x, youngest)
+		for first > 0 && band.Fit[first] >= size && band.Fit[first-1] < band.Fit[first] {
+			first--
+		}
+		age := crossing(x, band, trace, func(b Band) []float64 { return b.Fit }, size, first)
 		// Work outwards from the estimate: far from the data a band can flare out again.
 		at, _ := slices.BinarySearch(x, age)
 		from := min(at, len(x)-1)

@@ -122,7 +122,7 @@ func (r *Result) along(o BandOptions) (tracer, func(x []float64) Band, error) {
 		rows = tr.Data.Members(len(r.Groups()))[g]
 	}
 	one, err := tr.Average(r.sample, rows, o.At)
-	return tr, func(x []float64) Band { return tr.trace(tr.Along(one, x)) }, err
+	return tr, func(x []float64) Band { return tr.trace(one.Along(x)) }, err
 }
 
 func (b *Band) tabulate(simulated bool, title string, level float64, individual bool, leading table.Column) {

@@ -7,6 +7,10 @@ import (
 	"math"
 	"slices"
 
+	"github.com/go-gota/gota/dataframe"
+
+	"github.com/littoral-go/littoral/pkg/frame"
+	"github.com/littoral-go/littoral/pkg/growth/internal/model"
 	"github.com/littoral-go/littoral/pkg/table"
 )
 
@@ -127,4 +131,30 @@ func checkComparable(a, b *Result) error {
 		return fmt.Errorf("%s have different fixed effects, and REML likelihoods cannot compare those: set REML to false in both", pair)
 	}
 	return nil
+}
+
+// Complete keeps the rows of df that every one of the models can use, so that
+// their fits can be compared.
+func Complete(df dataframe.DataFrame, models ...Model) (dataframe.DataFrame, error) {
+	need, err := needs(df, models...)
+	if err != nil {
+		return dataframe.DataFrame{Err: err}, err
+	}
+	selection, err := frame.Select(df, need)
+	if err != nil {
+		return dataframe.DataFrame{Err: err}, err
+	}
+	out := df.Subset(selection.Rows)
+	return out, out.Err
+}
+
+func needs(df dataframe.DataFrame, models ...Model) (need frame.Need, err error) {
+	for _, m := range models {
+		spec, err := model.Parse(df, model.Text(m))
+		if err != nil {
+			return need, err
+		}
+		need = model.Union(need, spec.Need())
+	}
+	return need, nil
 }

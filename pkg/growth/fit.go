@@ -10,7 +10,6 @@ import (
 	"slices"
 
 	"github.com/go-gota/gota/dataframe"
-	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/littoral-go/littoral/pkg/frame"
 	"github.com/littoral-go/littoral/pkg/growth/internal/model"
@@ -39,15 +38,6 @@ type Result struct {
 	failure  error
 	estimate *model.Estimate
 	sample   *model.Sample
-}
-
-// Coefficient is one fixed effect, with the t test of its being zero.
-type Coefficient struct {
-	Name               string
-	Estimate, SE, T, P float64
-	// DF is the test's degrees of freedom. An effect that only compares groups, on
-	// a parameter with a random effect, has as many as the groups allow.
-	DF float64
 }
 
 // Fit estimates a model from the complete rows of df.
@@ -104,23 +94,13 @@ func cause(err error) string {
 	return err.Error()
 }
 
-func unknown(name string) Coefficient {
-	nan := math.NaN()
-	return Coefficient{name, nan, nan, nan, nan, nan}
-}
-
 func (r *Result) summarise() {
 	e := r.estimate
 	r.Converged, r.Sigma, r.LogLik, r.DF = true, e.Sigma, e.LogLik, len(e.Beta)+1
 	if e.Mixed != nil {
 		r.Components, r.DF = slices.Clone(e.Mixed.Components), len(e.Beta)+len(e.Mixed.Components)
 	}
-	freedom, _, _ := e.Freedom()
-	for c, name := range e.Coefficients {
-		se := math.Sqrt(e.Cov.At(c, c))
-		t := e.Beta[c] / se
-		r.Coefficients = append(r.Coefficients, Coefficient{name, e.Beta[c], se, t, twoSided(t, freedom[c]), freedom[c]})
-	}
+	r.Coefficients = coefficients(e)
 	n, k := float64(r.N), float64(r.DF)
 	if e.REML {
 		n -= float64(len(e.Beta))
@@ -130,23 +110,6 @@ func (r *Result) summarise() {
 		r.AICc = r.AIC + 2*k*(k+1)/(n-k-1)
 	}
 	r.Warnings = append(r.Warnings, e.Warnings()...)
-}
-
-func twoSided(t, df float64) float64 {
-	if math.IsNaN(t) {
-		return t
-	}
-	return 2 * distuv.StudentsT{Sigma: 1, Nu: df}.CDF(-math.Abs(t))
-}
-
-// Coefficient finds a fixed effect by name. One that the model lacks is all NaN.
-func (r *Result) Coefficient(name string) Coefficient {
-	if r != nil {
-		if i := slices.IndexFunc(r.Coefficients, func(c Coefficient) bool { return c.Name == name }); i >= 0 {
-			return r.Coefficients[i]
-		}
-	}
-	return unknown(name)
 }
 
 // Estimate finds a fixed effect or a variance component by name, or gives NaN.
@@ -160,16 +123,6 @@ func (r *Result) Estimate(name string) float64 {
 		}
 	}
 	return r.Coefficient(name).Estimate
-}
-
-// Covariance is the covariance of two fixed effects, or NaN if one is not in the model.
-func (r *Result) Covariance(a, b string) float64 {
-	if r.Err() == nil {
-		if i, j := slices.Index(r.estimate.Coefficients, a), slices.Index(r.estimate.Coefficients, b); i >= 0 && j >= 0 {
-			return r.estimate.Cov.At(i, j)
-		}
-	}
-	return math.NaN()
 }
 
 // Name labels the fit in tables and legends.

@@ -65,7 +65,7 @@ func (r *Result) GroupParameters() table.Table {
 		if len(e.Effects) > 0 {
 			b = e.GroupEffects()[g]
 		}
-		values[g] = e.ParametersAt(one, 0, e.Beta, b)
+		values[g] = e.ParametersAt(one.Data, 0, e.Beta, b)
 	}
 	columns := []table.Column{table.Text(heading, labels...), table.Counts("n", collect(members, func(rows []int) int { return len(rows) })...)}
 	for k, p := range e.Params {

@@ -68,6 +68,9 @@ type Model struct {
 	// ExactREML corrects those SDs too, as R's lme() does. It implies REML, and is
 	// the better choice with few groups.
 	ExactREML bool
+	// Likelihood "nlme" gives the numbers of R's nlme, for comparison with papers
+	// that used it. Its standard errors take the variances as known.
+	Likelihood string
 }
 
 // Formula writes "size ~ curve(age)", quoting column names where they need it.

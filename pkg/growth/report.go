@@ -3,6 +3,7 @@ package growth
 import (
 	"encoding/json"
 	"fmt"
+	"math"
 	"strings"
 
 	"github.com/go-gota/gota/dataframe"
@@ -42,21 +43,6 @@ func (r *Result) method() string {
 	return "least squares"
 }
 
-// Table is the fixed effects, with standard errors and t tests.
-func (r *Result) Table() table.Table {
-	if r == nil {
-		return failedTable("Coefficients", r.Err())
-	}
-	c := r.Coefficients
-	return newTable(r.Simulated, "Coefficients",
-		table.Text("parameter", collect(c, func(c Coefficient) string { return c.Name })...),
-		table.Numbers("estimate", collect(c, func(c Coefficient) float64 { return c.Estimate })...),
-		table.Numbers("SE", collect(c, func(c Coefficient) float64 { return c.SE })...),
-		table.Decimals("df", 0, collect(c, func(c Coefficient) float64 { return c.DF })...),
-		table.Decimals("t", 2, collect(c, func(c Coefficient) float64 { return c.T })...),
-		table.PValues("p", collect(c, func(c Coefficient) float64 { return c.P })...))
-}
-
 func (r *Result) componentTable() table.Table {
 	var list []Interval
 	for _, c := range r.Components {
@@ -86,8 +72,7 @@ func (r *Result) Report() table.Report {
 		report.Summary = append(report.Summary, "Did not converge. "+rows)
 		return report
 	}
-	report.Summary = append(report.Summary, fmt.Sprintf("Converged, by %s. %s", r.method(), rows),
-		fmt.Sprintf("logLik %.2f on %d df; AIC %.1f, AICc %.1f, BIC %.1f.", r.LogLik, r.DF, r.AIC, r.AICc, r.BIC))
+	report.Summary = append(report.Summary, fmt.Sprintf("Converged, by %s. %s", r.method(), rows), r.criteria())
 	if e := r.estimate; e.REML && !e.ExactREML && len(e.Effects) > 0 {
 		report.Summary = append(report.Summary, "This is REML as R's nlme() computes it, which corrects only sigma. ExactREML (--exact-reml) also corrects the SDs between groups.")
 	}
@@ -101,6 +86,17 @@ func (r *Result) Report() table.Report {
 		report.Tables = append(report.Tables, r.componentTable())
 	}
 	return report
+}
+
+// criteria gives the likelihood and the information criteria, or why one is missing.
+func (r *Result) criteria() string {
+	switch {
+	case math.IsInf(r.LogLik, 1):
+		return "The curve passes through every point, so the likelihood has no maximum, and there is no AIC."
+	case math.IsNaN(r.AICc):
+		return fmt.Sprintf("logLik %.2f on %d df; AIC %.1f, BIC %.1f. There is no AICc: %d rows are too few for it with %[2]d parameters.", r.LogLik, r.DF, r.AIC, r.BIC, r.N)
+	}
+	return fmt.Sprintf("logLik %.2f on %d df; AIC %.1f, AICc %.1f, BIC %.1f.", r.LogLik, r.DF, r.AIC, r.AICc, r.BIC)
 }
 
 // String prints the report as text.

@@ -79,31 +79,26 @@ func countDistinct(values []float64, enough int) int {
 	return len(seen)
 }
 
-// checkCovariates looks, by Gram-Schmidt, for a column that earlier ones explain.
+// checkCovariates looks for a column that earlier ones explain.
 func (s *Spec) checkCovariates(d *Data, p Parameter) error {
-	var basis [][]float64
+	if p.N == 1 {
+		return nil
+	}
+	var seen span
+	seen.add(slices.Repeat([]float64{1}, d.Len()))
 	for c := p.At + 1; c < p.At+p.N; c++ {
-		v := slices.Clone(d.Covariates[c])
-		size := floats.Norm(v, 2)
-		floats.AddConst(-stat.Mean(v, nil), v)
-		spread := floats.Norm(v, 2)
-		if spread <= 1e-10*size {
+		related, added := seen.add(slices.Clone(d.Covariates[c]))
+		if added {
+			continue
+		}
+		if related == nil {
 			return &Failure{ErrCollinear, fmt.Sprintf("the covariate of %s is the same in every row used, so it cannot be told from the intercept: leave it out", s.Coefficients[c])}
 		}
-		var related []string
-		for i, earlier := range basis {
-			along := floats.Dot(v, earlier)
-			floats.AddScaled(v, -along, earlier)
-			if math.Abs(along) > 1e-6*spread {
-				related = append(related, s.Coefficients[p.At+1+i])
-			}
+		var names []string
+		for _, i := range related {
+			names = append(names, s.Coefficients[p.At+i])
 		}
-		left := floats.Norm(v, 2)
-		if left < 1e-6*spread {
-			return &Failure{ErrCollinear, fmt.Sprintf("the covariate of %s can be computed from those of %.300s, so their effects cannot be told apart: leave one out", s.Coefficients[c], strings.Join(related, ", "))}
-		}
-		floats.Scale(1/left, v)
-		basis = append(basis, v)
+		return &Failure{ErrCollinear, fmt.Sprintf("the covariate of %s can be computed from those of %.300s, so their effects cannot be told apart: leave one out", s.Coefficients[c], strings.Join(names, ", "))}
 	}
 	return nil
 }
@@ -198,9 +193,9 @@ func (s *Spec) diagnoseCurve(d *Data, beta []float64, effects [][]float64, conve
 		return nil // a parameter of the user's own is involved
 	}
 	args, _ := s.curveColumns(d)
-	time, growth := args[len(args)-1], d.Y
+	time, growth := args[len(args)-1], d.Size()
 	if s.Curve.Tagged() {
-		growth = floats.SubTo(make([]float64, d.Len()), d.Size(), args[0])
+		growth = floats.SubTo(make([]float64, d.Len()), growth, args[0])
 	}
 	flat := &Failure{ErrNoGrowth, fmt.Sprintf("%s is level, or falling, over nearly all the data, so the rate of growth cannot be estimated: add young animals, or use vonbert0, which starts from size 0 at age 0", s.Response)}
 	if s.Curve.Name != "vonbert" && len(s.Curve.Params) == 2 {

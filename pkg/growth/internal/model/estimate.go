@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"sync"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -17,11 +18,14 @@ type Estimate struct {
 	*Spec
 	Data          *Data
 	Beta          []float64
-	Cov           *mat.SymDense
+	Cov           *mat.SymDense // the engine's; users see that of Uncertainty
 	Sigma, LogLik float64
 	Iterations    int
 	// Mixed is nil for least squares.
 	Mixed *mixed.Result
+
+	uncertainty     *Uncertainty
+	uncertaintyOnce sync.Once
 }
 
 // GroupEffects lists each group's random effects, or nil.
@@ -49,6 +53,9 @@ func (s *Spec) Fit(ctx context.Context, d *Data) (*Estimate, error) {
 		return nil, err
 	}
 	failure := s.diagnose(d, best.Params, nil, best.Converged, best.Confounded)
+	if failure != nil && s.Curve == nil {
+		failure = s.diagnoseTyped(ctx, d, starts[0], best, failure)
+	}
 	if !s.UsesMixed() {
 		if failure != nil {
 			return nil, failure

@@ -22,6 +22,7 @@ type columns struct {
 }
 
 // compute evaluates arithmetic on columns; rows says where each row came from.
+// Without rows, a value that cannot be computed is no error.
 func (c columns) compute(e *formula.Expr, rows []int) ([]float64, error) {
 	if name, plain := e.Name(); plain {
 		return c.numbers[name], nil
@@ -38,7 +39,7 @@ func (c columns) compute(e *formula.Expr, rows []int) ([]float64, error) {
 	if err := program.Eval(nil, inputs, out, nil); err != nil {
 		return nil, err
 	}
-	if bad := slices.IndexFunc(out, vec.NotFinite); bad >= 0 {
+	if bad := slices.IndexFunc(out, vec.NotFinite); bad >= 0 && rows != nil {
 		return nil, fmt.Errorf("%s cannot be computed for row %d%s: correct or remove that row", e, rows[bad]+1, where(names, inputs, bad))
 	}
 	return out, nil
@@ -130,7 +131,7 @@ func (s *Spec) Load(df dataframe.DataFrame, also frame.Need) (*Sample, error) {
 	if order := s.order(c); order != nil {
 		c, rows = c.take(order), pick(rows, order)
 	}
-	if err := s.settleTerms(c); err != nil {
+	if err := s.settleTerms(c, rows); err != nil {
 		return nil, err
 	}
 	d, err := s.build(c, rows)
@@ -186,15 +187,9 @@ func (s *Spec) build(c columns, rows []int) (*Data, error) {
 	for _, name := range s.Inputs {
 		d.Inputs = append(d.Inputs, c.numbers[name])
 	}
-	for _, p := range s.Params {
-		d.Covariates = append(d.Covariates, nil)
-		for _, term := range p.Terms {
-			own, err := s.termColumns(term, c, rows)
-			if err != nil {
-				return nil, err
-			}
-			d.Covariates = append(d.Covariates, own...)
-		}
+	var err error
+	if d.Covariates, err = c.design(s.design, rows); err != nil {
+		return nil, err
 	}
 	for _, f := range s.Factors {
 		t := mixed.VarianceTerm{Kind: f.Kind, Column: f.Column}

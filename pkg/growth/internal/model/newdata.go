@@ -3,13 +3,10 @@ package model
 import (
 	"fmt"
 	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/go-gota/gota/dataframe"
-	"gonum.org/v1/gonum/stat"
 
-	"github.com/littoral-go/littoral/internal/vec"
 	"github.com/littoral-go/littoral/pkg/frame"
 )
 
@@ -55,93 +52,4 @@ func (s *Spec) Level(column, label string) (int, error) {
 		return i, nil
 	}
 	return -1, fmt.Errorf("the fit has no %s %q: it has %.300s", column, label, strings.Join(levels, ", "))
-}
-
-// Average is one row that stands for the given rows of the sample, or all of
-// them if nil: numbers and covariates at their means, so that a factor's levels
-// count by their shares, and the commonest variance stratum. Settings such as
-// "T=1.5, sex=F" replace a column first.
-func (s *Spec) Average(sample *Sample, rows []int, settings string) (*Data, error) {
-	d := sample.Data
-	if rows != nil {
-		d = d.Take(rows)
-	}
-	if strings.TrimSpace(settings) != "" {
-		c := sample.source.take(rowsOrAll(rows, sample.Len()))
-		for _, setting := range SplitTerms(settings, ",") {
-			if err := s.set(c, setting); err != nil {
-				return nil, err
-			}
-		}
-		var err error
-		if d, err = s.build(c, d.Rows); err != nil {
-			return nil, err
-		}
-	}
-	one := d.Take([]int{0})
-	means := func(to, from [][]float64) {
-		for i, c := range from {
-			if c != nil {
-				to[i][0] = stat.Mean(c, nil)
-			}
-		}
-	}
-	means(one.Inputs, d.Inputs)
-	means(one.Covariates, d.Covariates)
-	for i, t := range d.Variance {
-		means([][]float64{one.Variance[i].Covariate}, [][]float64{t.Covariate})
-		counts := make([]int, len(t.Levels))
-		for _, stratum := range t.Strata {
-			if counts[stratum]++; counts[stratum] > counts[one.Variance[i].Strata[0]] {
-				one.Variance[i].Strata[0] = stratum
-			}
-		}
-	}
-	return one, nil
-}
-
-func rowsOrAll(rows []int, n int) []int {
-	if rows == nil {
-		for row := range n {
-			rows = append(rows, row)
-		}
-	}
-	return rows
-}
-
-func (s *Spec) set(c columns, setting string) error {
-	name, value, _ := strings.Cut(setting, "=")
-	name, value = strings.Trim(name, "` "), strings.Trim(value, "` ")
-	need := s.predictors()
-	known := slices.Concat(need.Numeric, need.Categorical)
-	if !slices.Contains(known, name) {
-		return fmt.Errorf("the setting %q names no column of the model: write COLUMN=VALUE with one of %s", setting, strings.Join(slices.Compact(slices.Sorted(slices.Values(known))), ", "))
-	}
-	if slices.Contains(need.Categorical, name) {
-		code, err := s.Level(name, value)
-		if err != nil {
-			return err
-		}
-		c.codes[name] = slices.Repeat([]int{code}, c.n)
-	}
-	if slices.Contains(need.Numeric, name) {
-		v, err := strconv.ParseFloat(value, 64)
-		if err != nil || vec.NotFinite(v) {
-			return fmt.Errorf("the setting %q needs a number after the =", setting)
-		}
-		c.numbers[name] = slices.Repeat([]float64{v}, c.n)
-	}
-	return nil
-}
-
-// Along repeats the row one with the curve's first column, usually age, set to x.
-func (s *Spec) Along(one *Data, x []float64) *Data {
-	d := one.Take(make([]int, len(x)))
-	d.Inputs[0] = x
-	for i, t := range d.Variance {
-		if t.Covariate != nil && t.Column == s.Inputs[0] {
-			d.Variance[i].Covariate = x
-		}
-	}
-	return d
 }

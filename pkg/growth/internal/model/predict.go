@@ -23,12 +23,14 @@ const (
 // delta method, and the SD of one more observation about the curve.
 type Prediction struct {
 	Mean, Variance, Residual []float64
+	// Slopes holds each row's derivatives by the coefficients, then by the random effects.
+	Slopes [][]float64
 }
 
 // Predict evaluates the fit on any rows.
 func (e *Estimate) Predict(d *Data, scope Scope) Prediction {
 	n, p, q := d.Len(), len(e.Beta), len(e.Effects)
-	out := Prediction{make([]float64, n), make([]float64, n), make([]float64, n)}
+	out := Prediction{make([]float64, n), make([]float64, n), make([]float64, n), make([][]float64, n)}
 	f, slopes := e.Func(d), make([]float64, p+q)
 	views := slices.Collect(slices.Chunk(slopes, 1))
 	byBeta := mat.NewVecDense(p, slopes[:p])
@@ -38,6 +40,7 @@ func (e *Estimate) Predict(d *Data, scope Scope) Prediction {
 			b = effectsOf(e.GroupEffects(), d.GroupOf(row))
 		}
 		f(row, row+1, e.Beta, b, out.Mean[row:row+1], views[:p], views[p:])
+		out.Slopes[row] = slices.Clone(slopes)
 		if b != nil {
 			out.Variance[row] = e.Mixed.PredictionVariance(d.Group[row], slopes[:p], slopes[p:])
 		} else if out.Variance[row] = mat.Inner(byBeta, e.Cov, byBeta); scope != Typical && q > 0 {

@@ -27,7 +27,7 @@ func (e *Estimate) ProfileLimit(ctx context.Context, c int, t float64) float64 {
 		}
 		beta := slices.Clone(from)
 		beta[c] = e.Beta[c] + math.Copysign(at*se, t)
-		rss, ok := e.minimiseHolding(ctx, beta, c)
+		rss, ok := e.minimiseHolding(ctx, e.Data, beta, c)
 		if !ok && math.IsInf(outer, 1) && step > 1e-6 {
 			step /= 4
 			continue
@@ -49,11 +49,11 @@ func (e *Estimate) ProfileLimit(ctx context.Context, c int, t float64) float64 {
 }
 
 // minimiseHolding refits the other coefficients, in place, and returns the RSS.
-func (e *Estimate) minimiseHolding(ctx context.Context, beta []float64, c int) (float64, bool) {
-	d, f := e.Data, e.Func(e.Data)
+func (s *Spec) minimiseHolding(ctx context.Context, d *Data, beta []float64, c int) (float64, bool) {
+	f := s.Func(d)
 	if len(beta) == 1 {
 		rss := 0.0
-		for row, v := range e.Values(d, beta, nil) {
+		for row, v := range s.Values(d, beta, nil) {
 			rss += (d.Y[row] - v) * (d.Y[row] - v)
 		}
 		return rss, !vec.NotFinite(rss)
@@ -66,7 +66,7 @@ func (e *Estimate) minimiseHolding(ctx context.Context, beta []float64, c int) (
 		},
 	})
 	if err != nil {
-		return 0, false
+		return math.NaN(), false
 	}
 	copy(beta, slices.Insert(r.Params, c, beta[c]))
 	return r.RSS, r.Converged

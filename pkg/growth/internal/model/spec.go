@@ -33,6 +33,7 @@ type Text struct {
 	Correlation mixed.Correlation
 	REML        bool
 	ExactREML   bool
+	Likelihood  string
 }
 
 // Parameter is one free parameter of the curve.
@@ -72,6 +73,8 @@ type Spec struct {
 	Panel  string
 	Levels map[string][]string
 
+	design    []designColumn // one for each coefficient
+	aliased   []string       // coefficients left out because others explain them
 	curveArgs []*formula.Expr
 	program   *formula.Program
 	scratch   sync.Pool
@@ -84,6 +87,9 @@ func Parse(df dataframe.DataFrame, text Text) (*Spec, error) {
 	}
 	text.Start, text.Hold, text.Fixed = maps.Clone(text.Start), maps.Clone(text.Hold), slices.Clone(text.Fixed)
 	text.REML = text.REML || text.ExactREML
+	if text.Likelihood != "" && text.Likelihood != "nlme" {
+		return nil, fmt.Errorf("the likelihood %q is not known: use nlme, or leave it empty", text.Likelihood)
+	}
 	s := &Spec{Text: text}
 	for _, step := range []func(dataframe.DataFrame) error{s.parseFormula, s.parseFixed, s.parseRandom, s.parseVariance, s.parseCorrelation} {
 		if err := step(df); err != nil {

@@ -83,35 +83,55 @@ func (s *Spec) parseFixed(df dataframe.DataFrame) error {
 	return nil
 }
 
+// parseTerms expands the right side of a Fixed line: a*b is a + b + a:b, and
+// brackets group, so that (a + b):c is a:c + b:c.
 func parseTerms(df dataframe.DataFrame, text string) ([]Term, error) {
-	var terms []Term
-	for _, sum := range SplitTerms(text, "+,") {
-		if sum == "1" || sum == "" {
+	if text == "1" || text == "" {
+		return nil, nil
+	}
+	for _, operator := range []string{"+,", "*", ":"} {
+		parts := SplitTerms(text, operator)
+		if len(parts) == 1 {
 			continue
 		}
-		crossed := SplitTerms(sum, "*")
-		if len(crossed) > 4 {
-			return nil, fmt.Errorf("%s crosses more than 4 covariates: list the interactions you need with a colon, as in R:T", sum)
+		if operator == "*" && len(parts) > 4 {
+			return nil, fmt.Errorf("%s crosses more than 4 covariates: list the interactions you need with a colon, as in R:T", text)
 		}
-		var products []Term // a*b is a + b + a:b
-		for _, product := range crossed {
-			var term Term
-			for _, name := range SplitTerms(product, ":") {
-				v, err := parseVariable(df, name)
-				if err != nil {
-					return nil, err
-				}
-				term = append(term, v)
+		var terms []Term
+		for i, part := range parts {
+			next, err := parseTerms(df, part)
+			switch {
+			case err != nil:
+				return nil, err
+			case operator == "+,":
+				terms = append(terms, next...)
+			case next == nil:
+				return nil, fmt.Errorf("%s needs a covariate on each side of its %s; arithmetic goes inside I(), as in I(depth^2)", text, operator)
+			case operator == "*" || i == 0:
+				terms = slices.Concat(terms, next, interactions(terms, next))
+			default:
+				terms = interactions(terms, next)
 			}
-			earlier := products
-			products = append(products, term)
-			for _, t := range earlier {
-				products = append(products, slices.Concat(t, term))
+			if len(terms) > maxCoefficients {
+				return nil, fmt.Errorf("%.100s makes more than %d terms: list fewer", text, maxCoefficients)
 			}
 		}
-		terms = append(terms, products...)
+		return terms, nil
 	}
-	return terms, nil
+	if strings.HasPrefix(text, "(") && strings.HasSuffix(text, ")") && !slices.Contains(df.Names(), text) && len(SplitTerms(text, "-/^")) == 1 {
+		return parseTerms(df, strings.TrimSpace(text[1:len(text)-1]))
+	}
+	v, err := parseVariable(df, text)
+	return []Term{{v}}, err
+}
+
+func interactions(left, right []Term) (products []Term) {
+	for _, b := range right {
+		for _, a := range left {
+			products = append(products, slices.Concat(a, b))
+		}
+	}
+	return products
 }
 
 func parseVariable(df dataframe.DataFrame, text string) (Variable, error) {
@@ -140,106 +160,4 @@ func parseVariable(df dataframe.DataFrame, text string) (Variable, error) {
 		return Variable{}, err
 	}
 	return Variable{Name: e.String(), expr: e}, nil
-}
-
-// The limits keep a fit within memory: each level is a column of derivatives.
-const (
-	maxLevels       = 200
-	maxCoefficients = 1000
-)
-
-// settleTerms decides which covariates are categorical, and names the coefficients.
-func (s *Spec) settleTerms(c columns) error {
-	for i := range s.Params {
-		p := &s.Params[i]
-		p.At, s.Coefficients = len(s.Coefficients), append(s.Coefficients, p.Label())
-		var kept []Term
-		for _, term := range p.Terms {
-			names, err := s.settleTerm(term, c)
-			if err != nil {
-				return err
-			}
-			if !slices.ContainsFunc(kept, func(t Term) bool { return t.Key() == term.Key() }) {
-				kept = append(kept, term)
-				for _, name := range names {
-					s.Coefficients = append(s.Coefficients, p.Label()+"."+name[1:])
-				}
-			}
-		}
-		p.Terms, p.N = kept, len(s.Coefficients)-p.At
-	}
-	if p := len(s.Coefficients); p > maxCoefficients || p*c.n > 5e8 {
-		return fmt.Errorf("%d coefficients on %d rows pass the limits of %d coefficients and 500 million values: make the factor with most levels the Group, with Random effects", p, c.n, maxCoefficients)
-	}
-	return nil
-}
-
-// settleTerm returns the names of the term's columns, each with a leading colon.
-func (s *Spec) settleTerm(term Term, c columns) ([]string, error) {
-	names := []string{""}
-	for j := range term {
-		v := &term[j]
-		v.Categorical = v.Categorical || v.expr == nil && c.numbers[v.Name] == nil
-		suffixes := []string{""}
-		if v.Categorical {
-			levels := s.Levels[v.Name]
-			if len(levels) < 2 {
-				return nil, &Failure{ErrCollinear, fmt.Sprintf("%s is %q in every row used, so its effect cannot be estimated: leave it out", v.Name, levels[0])}
-			}
-			if suffixes = levels[1:]; len(names)*len(suffixes) >= maxLevels {
-				return nil, fmt.Errorf("covariate %s makes %d levels and the limit is %d: merge levels, or make it the Group, with Random effects", v.Name, len(names)*len(levels), maxLevels)
-			}
-			if s.Panel == "" {
-				s.Panel = v.Name
-			}
-		}
-		var longer []string
-		for _, suffix := range suffixes {
-			for _, name := range names {
-				longer = append(longer, name+":"+v.Name+suffix)
-			}
-		}
-		names = longer
-	}
-	return names, nil
-}
-
-// termColumns builds a term's columns, with the first level of a factor as reference.
-func (s *Spec) termColumns(term Term, c columns, rows []int) ([][]float64, error) {
-	var product [][]float64
-	for _, v := range term {
-		own := [][]float64{c.numbers[v.Name]}
-		if v.expr != nil {
-			var err error
-			if own[0], err = c.compute(v.expr, rows); err != nil {
-				return nil, err
-			}
-		} else if v.Categorical {
-			own = slices.Collect(slices.Chunk(make([]float64, (len(s.Levels[v.Name])-1)*c.n), c.n))
-			for row, code := range c.codes[v.Name] {
-				if code > 0 {
-					own[code-1][row] = 1
-				}
-			}
-		}
-		product = multiply(product, own)
-	}
-	return product, nil
-}
-
-func multiply(left, right [][]float64) [][]float64 {
-	if left == nil {
-		return right
-	}
-	var products [][]float64
-	for _, b := range right {
-		for _, a := range left {
-			column := make([]float64, len(a))
-			for i := range column {
-				column[i] = a[i] * b[i]
-			}
-			products = append(products, column)
-		}
-	}
-	return products
 }

@@ -9,42 +9,6 @@ import (
 	"gonum.org/v1/gonum/stat"
 )
 
-// betweenGroups reports whether a coefficient's covariate is constant within every group.
-func (e *Estimate) betweenGroups(c int) bool {
-	x := e.Data.Covariates[c]
-	for row := range x {
-		if e.Follows(e.Data, row) && x[row] != x[row-1] {
-			return false
-		}
-	}
-	return true
-}
-
-// Freedom gives the degrees of freedom for each coefficient's t test, and those
-// between and within groups. A coefficient that only compares groups, on a
-// parameter with a random effect, is estimated from the groups and not the rows.
-func (e *Estimate) Freedom() (each []float64, between, within float64) {
-	n, p, groups := e.Data.Len(), len(e.Beta), len(e.Levels[e.Group])
-	within = float64(n - p)
-	if len(e.Effects) > 0 {
-		within = float64(max(n-p-groups+1, 1))
-	}
-	each, between = slices.Repeat([]float64{within}, p), within
-	for _, param := range e.Params {
-		var outer []int
-		for c := param.At; param.Random >= 0 && c < param.At+param.N; c++ {
-			if e.betweenGroups(c) {
-				outer = append(outer, c)
-			}
-		}
-		for _, c := range outer {
-			each[c] = float64(max(groups-len(outer), 1))
-			between = min(between, each[c])
-		}
-	}
-	return each, between, within
-}
-
 // Warnings lists what to be careful of in a converged fit.
 func (e *Estimate) Warnings() []string {
 	return slices.Concat(e.boundaryNotes(), e.curveNotes(), e.groupNotes(), e.covariateNotes(), e.orderNotes())
@@ -80,7 +44,7 @@ func (e *Estimate) boundaryNotes() (notes []string) {
 
 func (e *Estimate) curveNotes() (notes []string) {
 	if e.Curve == nil {
-		return nil
+		return e.typedNotes()
 	}
 	largest := e.Data.Largest()
 	if linf, _ := e.extremes(e.Data, e.Beta, e.GroupEffects()); math.IsInf(linf, 1) && e.Curve.Open {
@@ -88,15 +52,23 @@ func (e *Estimate) curveNotes() (notes []string) {
 	} else if math.IsInf(linf, 1) {
 		notes = append(notes, "For some rows the fitted asymptote or rate is not positive, so the curve has no visible asymptote there. Put the parameter on the Log scale.")
 	} else if _, held := e.Hold["Linf"]; linf > 2*largest && !held {
-		notes = append(notes, fmt.Sprintf("There is no visible asymptote: the fitted one reaches %.4g, more than twice the largest size (%.4g). It is an extrapolation; trust the curve only over the ages observed.", linf, largest))
+		notes = append(notes, distantAsymptote(linf, largest))
 	}
 	for _, p := range e.Params[:min(2, len(e.Params))] {
 		se := math.Sqrt(e.Cov.At(p.At, p.At))
 		if p.N == 1 && p.Name != "t0" && (p.Log && se > 0.5 || !p.Log && se > 0.5*math.Abs(e.Beta[p.At])) {
-			notes = append(notes, fmt.Sprintf("%s is poorly determined: its standard error is over half its size. Wald intervals will mislead; use profile or bootstrap intervals.", p.Name))
+			notes = append(notes, poorlyDetermined(p.Name))
 		}
 	}
 	return notes
+}
+
+func distantAsymptote(linf, largest float64) string {
+	return fmt.Sprintf("There is no visible asymptote: the fitted one reaches %.4g, more than twice the largest size (%.4g). It is an extrapolation; trust the curve only over the ages observed.", linf, largest)
+}
+
+func poorlyDetermined(name string) string {
+	return name + " is poorly determined: its standard error is over half its size. Wald intervals will mislead; use profile or bootstrap intervals."
 }
 
 func (e *Estimate) groupNotes() (notes []string) {
@@ -126,6 +98,9 @@ func (e *Estimate) groupNotes() (notes []string) {
 }
 
 func (e *Estimate) covariateNotes() (notes []string) {
+	if e.aliased != nil {
+		notes = append(notes, fmt.Sprintf("Left out, because the other coefficients already account for them, as when a combination of levels has no rows: %.300s. Do not predict for a combination that is not in the data.", strings.Join(e.aliased, ", ")))
+	}
 	for _, p := range e.Params {
 		for a := p.At + 1; p.N <= 20 && a < p.At+p.N; a++ {
 			for b := p.At + 1; b < a; b++ {
