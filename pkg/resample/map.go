@@ -35,6 +35,27 @@ type progress struct {
 	taken  atomic.Bool
 }
 
+// Progress lets work that is not one [Map] report as Map does: call step total
+// times, from any goroutine, and release at the end.
+func Progress(ctx context.Context, total int) (step, release func()) {
+	if p, _ := ctx.Value(progressKey{}).(*progress); p != nil && p.taken.CompareAndSwap(false, true) {
+		return p.counter(total), func() { p.taken.Store(false) }
+	}
+	return func() {}, func() {}
+}
+
+// MaxSamples is the most bootstrap samples, permutations or simulated data sets
+// that an analysis takes. It gives a p-value of 0.05 to within 0.0005.
+const MaxSamples = 1_000_000
+
+// CheckSamples refuses a count, of what is named, that is negative or over [MaxSamples].
+func CheckSamples(n int, what string) error {
+	if n < 0 || n > MaxSamples {
+		return fmt.Errorf("the number of %s is %d, and must be from 1 to %d: a few thousand are enough for most purposes", what, n, MaxSamples)
+	}
+	return nil
+}
+
 // Map returns work(i, rng) for i from 0 to n-1, in that order, using every core.
 // rng is [Stream](seed, i) and is valid only during the call.
 //
@@ -63,11 +84,8 @@ func MapWith[S, T any](ctx context.Context, n int, seed uint64, scratch func() S
 	case ctx == nil:
 		ctx = context.Background()
 	}
-	finished := func() {}
-	if p, _ := ctx.Value(progressKey{}).(*progress); p != nil && p.taken.CompareAndSwap(false, true) {
-		defer p.taken.Store(false)
-		finished = p.counter(n)
-	}
+	finished, release := Progress(ctx, n)
+	defer release()
 	ctx, stop := context.WithCancelCause(ctx)
 	defer stop(nil)
 
