@@ -3,7 +3,6 @@ package survival
 import (
 	"cmp"
 	"context"
-	"encoding/json"
 	"errors"
 	"fmt"
 	"math"
@@ -12,21 +11,21 @@ import (
 	"strings"
 
 	"github.com/go-gota/gota/dataframe"
+	"github.com/go-gota/gota/series"
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/littoral-go/littoral/internal/jsonnum"
 	"github.com/littoral-go/littoral/pkg/polyfit"
 	"github.com/littoral-go/littoral/pkg/resample"
-	"github.com/littoral-go/littoral/pkg/table"
 )
 
 // BootstrapOptions says what [Bootstrap] refits and how it draws. By default it
 // draws single rows.
 type BootstrapOptions struct {
+	// Model is for [Bootstrap]; [Result.Bootstrap] has its own.
 	Model Model
-	// Replicates is 1000 by default.
+	// Replicates is another name for Samples.
 	Replicates int
 	Seed       uint64
 	// Level is 0.95 by default.
@@ -37,6 +36,8 @@ type BootstrapOptions struct {
 	// Within names columns within whose combinations rows are drawn, so that each
 	// keeps its size.
 	Within []string
+	// Samples is 1000 by default, and at most a million.
+	Samples int
 }
 
 // Intervals holds percentile intervals for the parameters, and a band for the curve.
@@ -57,7 +58,7 @@ type Intervals struct {
 }
 
 const (
-	mostReplicates = 1_000_000
+	mostReplicates = resample.MaxSamples
 	// leastUsable is the fewest replicates from which a 95% limit means anything.
 	leastUsable = 20
 )
@@ -66,13 +67,38 @@ const (
 // varies, and does not remove a method's bias. For WLS with a Covariance, whose
 // rows cannot be repeated, it resamples the decorrelated residuals.
 func Bootstrap(ctx context.Context, df dataframe.DataFrame, options BootstrapOptions) (*Intervals, error) {
-	out := &Intervals{Level: cmp.Or(options.Level, 0.95), Replicates: cmp.Or(options.Replicates, 1000), Seed: options.Seed,
+	return promptly(ctx, func(ctx context.Context) (*Intervals, error) { return bootstrap(ctx, df, options) })
+}
+
+// Bootstrap is [Bootstrap] for the model and the rows of this fit. A fit keeps only
+// density and survival, so blocks, weights and columns of SDs need [Bootstrap] itself.
+func (r *Result) Bootstrap(ctx context.Context, options BootstrapOptions) (*Intervals, error) {
+	if r == nil || r.N == 0 {
+		return nil, r.Err()
+	}
+	m := r.Model
+	if len(options.Blocks)+len(options.Within) > 0 || m.Weights+m.DensityErrorColumn+m.SurvivalErrorColumn != "" || m.Covariance != nil {
+		return nil, errors.New("this bootstrap needs more of the data than the fit keeps: call survival.Bootstrap(ctx, data, options), with the Model among the options")
+	}
+	options.Model, options.Model.Initial = m, ""
+	out, err := Bootstrap(ctx, dataframe.New(series.New(r.Density, series.Float, m.Density), series.New(r.Survival, series.Float, m.Survival)), options)
+	if err != nil {
+		return nil, err
+	}
+	out.Fit, out.Warnings = r, slices.Concat(r.Warnings, out.Warnings[len(out.Fit.Warnings):])
+	return out, nil
+}
+
+func bootstrap(ctx context.Context, df dataframe.DataFrame, options BootstrapOptions) (*Intervals, error) {
+	out := &Intervals{Level: cmp.Or(options.Level, 0.95), Replicates: cmp.Or(options.Samples, options.Replicates, 1000), Seed: options.Seed,
 		Lower: unknown(), Upper: unknown(), SE: unknown()}
 	switch {
 	case !(out.Level > 0 && out.Level < 1):
 		return nil, fmt.Errorf("the level is %v: give a proportion such as 0.95", out.Level)
 	case out.Replicates < leastUsable || out.Replicates > mostReplicates:
 		return nil, fmt.Errorf("the number of bootstrap replicates is %d: choose from %d to %d", out.Replicates, leastUsable, mostReplicates)
+	case options.Replicates != 0 && options.Replicates != out.Replicates:
+		return nil, fmt.Errorf("the bootstrap is given %d Samples and %d Replicates, which are the same thing: keep one", options.Samples, options.Replicates)
 	case len(options.Blocks) > 0 && len(options.Within) > 0:
 		return nil, errors.New("the bootstrap draws either whole blocks or rows within blocks, not both")
 	}
@@ -213,70 +239,4 @@ func (out *Intervals) summarise(replicates []replicate) {
 	if float64(lost) > (1-out.Level)*float64(out.Replicates) {
 		out.Warnings = append(out.Warnings, fmt.Sprintf("%d of %d replicates gave no estimate, so the limits understate the uncertainty.", lost, out.Replicates))
 	}
-}
-
-// Table returns the estimates with their bootstrap standard errors and limits.
-func (out *Intervals) Table() table.Table {
-	if out == nil || out.Fit == nil {
-		return table.Table{}
-	}
-	level := fmt.Sprintf(" %.4g%%", 100*out.Level)
-	t := table.New("", nameColumn(), valueColumn("estimate", out.Fit.Estimate), valueColumn("bootstrap SE", out.SE), valueColumn("lower"+level, out.Lower), valueColumn("upper"+level, out.Upper))
-	t.Simulated = out.Fit.Simulated
-	return t
-}
-
-// Report describes the intervals.
-func (out *Intervals) Report() table.Report {
-	if out == nil || out.Fit == nil {
-		return nothing
-	}
-	report := table.Report{Title: "Bootstrap intervals for " + out.Fit.Model.Method.inText(), Warnings: out.Warnings, Simulated: out.Fit.Simulated}
-	if out.Fit.Converged {
-		report.Summary = []string{fmt.Sprintf("%d replicates drawing %s, seed %d: %d did not converge and %d had no peak.", out.Replicates, out.Scheme, out.Seed, out.Failed, out.NoPeak)}
-	}
-	if out.Fit.HasPeak {
-		report.Tables = []table.Table{out.Table()}
-	}
-	return report
-}
-
-// String returns the report as text.
-func (out *Intervals) String() string { return out.Report().String() }
-
-// HTML returns the report as an HTML fragment.
-func (out *Intervals) HTML() string { return out.Report().HTML() }
-
-// Frame returns [Intervals.Table] as a data frame.
-func (out *Intervals) Frame() dataframe.DataFrame { return out.Table().Frame() }
-
-// MarshalJSON writes the limits, the band and the counts.
-func (out *Intervals) MarshalJSON() ([]byte, error) {
-	if out == nil || out.Fit == nil {
-		return []byte("null"), nil
-	}
-	type limits struct {
-		estimateJSON
-		Lower number `json:"lower"`
-		Upper number `json:"upper"`
-	}
-	return json.Marshal(struct {
-		Converged    bool                `json:"converged"`
-		Label        string              `json:"label"`
-		Level        float64             `json:"level"`
-		Scheme       string              `json:"scheme"`
-		Seed         uint64              `json:"seed"`
-		Replicates   int                 `json:"replicates"`
-		Failed       int                 `json:"failed"`
-		NoPeak       int                 `json:"noPeak"`
-		Coefficients named[limits]       `json:"coefficients"`
-		Band         map[string][]number `json:"band"`
-		Simulated    bool                `json:"simulated"`
-		Warnings     []string            `json:"warnings"`
-	}{out.Fit.Converged, out.Fit.Label, out.Level, out.Scheme, out.Seed, out.Replicates, out.Failed, out.NoPeak,
-		byName(func(k int) limits {
-			return limits{estimateJSON{number(out.Fit.Estimate.Values()[k]), number(out.SE.Values()[k])}, number(out.Lower.Values()[k]), number(out.Upper.Values()[k])}
-		}),
-		map[string][]number{"density": jsonnum.Floats(out.Density), "lower": jsonnum.Floats(out.BandLower), "upper": jsonnum.Floats(out.BandUpper)},
-		out.Fit.Simulated, list(out.Warnings)})
 }

@@ -1,6 +1,7 @@
 package survival
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"math"
@@ -51,6 +52,15 @@ type Result struct {
 
 // Fit estimates the curve by one method.
 func Fit(df dataframe.DataFrame, model Model) (*Result, error) {
+	return FitContext(context.Background(), df, model)
+}
+
+// FitContext is [Fit], stopping when ctx is cancelled.
+func FitContext(ctx context.Context, df dataframe.DataFrame, model Model) (*Result, error) {
+	return promptly(ctx, func(ctx context.Context) (*Result, error) { return fitOne(ctx, df, model) })
+}
+
+func fitOne(_ context.Context, df dataframe.DataFrame, model Model) (*Result, error) {
 	d, err := load(df, model)
 	if err != nil {
 		return nil, err

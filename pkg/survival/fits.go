@@ -30,6 +30,15 @@ type Fits struct {
 // fit too if the model has a DensityError. LOLS keeps the paper's scaling unless
 // an error SD is also given for survival. Model.Method is ignored.
 func FitAll(df dataframe.DataFrame, model Model) (*Fits, error) {
+	return FitAllContext(context.Background(), df, model)
+}
+
+// FitAllContext is [FitAll], stopping when ctx is cancelled.
+func FitAllContext(ctx context.Context, df dataframe.DataFrame, model Model) (*Fits, error) {
+	return promptly(ctx, func(ctx context.Context) (*Fits, error) { return fitAll(ctx, df, model) })
+}
+
+func fitAll(ctx context.Context, df dataframe.DataFrame, model Model) (*Fits, error) {
 	model.Method = LOLS
 	model, err := model.checked()
 	if err != nil {
@@ -44,42 +53,56 @@ func FitAll(df dataframe.DataFrame, model Model) (*Fits, error) {
 	}
 	fits := &Fits{Title: "The survival curve by each method", By: "method", Simulated: d.selection.Simulated}
 	for _, method := range methods {
-		if method != Structural || model.DensityError > 0 {
+		if ctx.Err() != nil {
+			return nil, context.Cause(ctx)
+		} else if method != Structural || model.DensityError > 0 {
 			fits.Results = append(fits.Results, d.result(&d.sample, d.model.as(method), method.Name()))
 		}
 	}
 	return fits, nil
 }
 
-// FitBy fits a curve for each value of the column by. With by "", the one curve
-// is that of all rows.
-func FitBy(df dataframe.DataFrame, model Model, by string) (*Fits, error) {
-	if by == "" {
-		r, err := Fit(df, model)
+// FitEach fits a curve for each level of the model's Group, with nothing shared
+// between them. With no Group, the one curve is that of all rows.
+func FitEach(ctx context.Context, df dataframe.DataFrame, model Model) (*Fits, error) {
+	if model.Group == "" {
+		r, err := FitContext(ctx, df, model)
 		if err != nil {
 			return nil, err
 		}
 		r.Label = "all rows"
 		return &Fits{"The survival curve, by " + r.Model.Method.inText(), "group", []*Result{r}, r.Simulated}, nil
 	}
-	d, err := load(df, model, by)
-	if err != nil {
-		return nil, err
-	}
-	return d.fitBy(by), nil
+	return promptly(ctx, func(ctx context.Context) (*Fits, error) {
+		d, err := load(df, model, model.Group)
+		if err != nil {
+			return nil, err
+		}
+		return d.fitBy(ctx, model.Group)
+	})
 }
 
-func (d *dataset) fitBy(by string) *Fits {
+// FitBy is [FitEach] with by for the model's Group.
+func FitBy(df dataframe.DataFrame, model Model, by string) (*Fits, error) {
+	model.Group = by
+	return FitEach(context.Background(), df, model)
+}
+
+func (d *dataset) fitBy(ctx context.Context, by string) (*Fits, error) {
 	factor := d.selection.Factor(by)
 	fits := &Fits{Title: fmt.Sprintf("The survival curve of each %s, by %s", factor.Name, d.model.Method.inText()), By: factor.Name, Simulated: d.selection.Simulated}
 	members := make([][]int, len(factor.Levels))
 	for i, code := range factor.Codes {
 		members[code] = append(members[code], i)
 	}
-	for code, level := range factor.Levels {
-		fits.Results = append(fits.Results, d.result(new(sample).take(&d.sample, members[code]), d.model, level))
+	var err error
+	fits.Results, err = resample.Map(resample.WithProgress(ctx, nil), len(members), 0, func(code int, _ *rand.Rand) *Result {
+		return d.result(new(sample).take(&d.sample, members[code]), d.model, factor.Levels[code])
+	})
+	if err != nil {
+		return nil, err
 	}
-	return fits
+	return fits, nil
 }
 
 // SensitivityOptions says what [Sensitivity] varies.
@@ -95,6 +118,10 @@ type SensitivityOptions struct {
 // Sensitivity repeats the structural fit over a range of error SDs for density,
 // which is seldom known exactly.
 func Sensitivity(ctx context.Context, df dataframe.DataFrame, options SensitivityOptions) (*Fits, error) {
+	return promptly(ctx, func(ctx context.Context) (*Fits, error) { return sensitivity(ctx, df, options) })
+}
+
+func sensitivity(ctx context.Context, df dataframe.DataFrame, options SensitivityOptions) (*Fits, error) {
 	options.Model.Method = OLS
 	model, err := options.Model.checked()
 	if err != nil {

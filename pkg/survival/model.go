@@ -4,7 +4,7 @@
 //
 //	s = smax - b0·(1 + b1·(V - Vopt))·(V - Vopt)²
 //
-// [Fit] uses one method, [FitAll] every method, and [FitBy] one method for each
+// [Fit] uses one method, [FitAll] every method, and [FitEach] one method for each
 // group. [Bootstrap] gives intervals and bands, [Permute] tests differences
 // between groups, and [Study] checks the methods against a known truth.
 //
@@ -88,6 +88,9 @@ type Model struct {
 	// Phi is the power of IRLS, between 0 and 2. The default is 1: least absolute
 	// deviations.
 	Phi float64
+
+	// Group names the column of stages, species or other groups, for [FitEach] and [Permute].
+	Group string
 }
 
 const maxDegree = 20

@@ -3,7 +3,7 @@ package survival
 import (
 	"math"
 
-	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/littoral-go/littoral/pkg/polyfit"
 )
@@ -68,25 +68,34 @@ func peakOf(curve polyfit.Curve) (Parameters, bool) {
 	return p, true
 }
 
-// standardErrors applies the delta method to the expansion c about the peak. A
-// change dc1 moves the peak by -dc1/(2·c2), and each c[j] then changes by
-// (j+1)·c[j+1] times that move.
+// gradients gives the derivatives of the parameters by the first coefficients c of
+// the curve's expansion about its peak; quartic is c4. A change dc1 moves the peak
+// by -dc1/(2·c2), and each c[j] then changes by (j+1)·c[j+1] times that move.
+// With only three coefficients there is none for b1.
+func (p Parameters) gradients(quartic float64, coefficients int) [][]float64 {
+	c2, c3 := -p.B0, -p.B0*p.B1
+	move := -1 / (2 * c2)
+	return [][]float64{{1}, {0, move}, {0, -3 * c3 * move, -1},
+		{0, (4*quartic - 3*p.B1*c3) * move / c2, -p.B1 / c2, 1 / c2}}[:min(coefficients, 4)]
+}
+
+// variance is gᵀCg, for a covariance of order n and a g that may stop short of it.
+func variance(g, covariance []float64, n int) (sum float64) {
+	for j, v := range g {
+		sum += v * floats.Dot(g, covariance[j*n:][:len(g)])
+	}
+	return sum
+}
+
+// standardErrors applies the delta method to the expansion about the peak.
 func standardErrors(curve polyfit.Curve, vopt float64) Parameters {
-	covariance, p := curve.CovarianceAround(vopt), len(curve.Scaled)
+	covariance, n := curve.CovarianceAround(vopt), len(curve.Scaled)
 	if covariance == nil {
 		return unknown()
 	}
-	c := append(curve.Around(vopt), 0, 0)
-	se := func(gradient ...float64) float64 {
-		g := make([]float64, p)
-		copy(g, gradient)
-		v := mat.NewVecDense(p, g)
-		return math.Sqrt(mat.Inner(v, mat.NewDense(p, p, covariance), v))
+	c, se := append(curve.Around(vopt), 0, 0), unknown().Values()
+	for k, g := range (Parameters{B0: -c[2], B1: c[3] / c[2]}).gradients(c[4], n) {
+		se[k] = math.Sqrt(variance(g, covariance, n))
 	}
-	move, b1 := -1/(2*c[2]), c[3]/c[2]
-	out := Parameters{se(1), se(0, move), se(0, 3*c[3]*move, 1), math.NaN()}
-	if p > 3 {
-		out.B1 = se(0, (4*c[4]-3*b1*c[3])*move/c[2], -b1/c[2], 1/c[2])
-	}
-	return out
+	return parameters(se)
 }

@@ -17,7 +17,7 @@ import (
 // PermutationOptions says what [Permute] compares.
 type PermutationOptions struct {
 	Model Model
-	// By names the column of groups.
+	// By names the column of groups: Model.Group by default.
 	By string
 	// Within names the columns of blocks, such as site and season. Labels move
 	// only among rows that agree in all of them.
@@ -29,6 +29,8 @@ type PermutationOptions struct {
 	Holm bool
 	// Alpha is the p-value at or below which Vopt differs, 0.05 by default.
 	Alpha float64
+	// Statistic is Studentised by default.
+	Statistic Statistic
 }
 
 // Comparison holds the curve of each group and the tests between them.
@@ -45,7 +47,7 @@ type PairTest struct {
 	A, B string
 	// Difference is A's estimate less B's.
 	Difference Parameters
-	// P is (b+1)/(m+1), where b of the m permutations Used gave a difference at
+	// P is (b+1)/(m+1), where b of the m permutations Used gave a Statistic at
 	// least as large, in either direction.
 	P Parameters
 	// Adjusted is P after Holm's adjustment, or P itself without it.
@@ -56,9 +58,11 @@ type PairTest struct {
 	Used, Failed, NoPeak int
 	// Note says why some or all parameters were not tested.
 	Note string
+	// Statistic is the data's: about a t value if studentised, and else Difference.
+	Statistic Parameters
 }
 
-const mostGroups = 30
+const mostGroups, mostShuffles = 30, 10 * mostReplicates
 
 // Permute tests each pair of groups by exchanging their labels within blocks and
 // refitting both curves, which gives the paper's Table 1. Vopt is tested first.
@@ -69,8 +73,15 @@ const mostGroups = 30
 // The test is conditional on both fits having a peak, as the real ones do, and
 // the others are counted in the result.
 func Permute(ctx context.Context, df dataframe.DataFrame, options PermutationOptions) (*Comparison, error) {
+	return promptly(ctx, func(ctx context.Context) (*Comparison, error) { return permute(ctx, df, options) })
+}
+
+func permute(ctx context.Context, df dataframe.DataFrame, options PermutationOptions) (c *Comparison, err error) {
 	options.Permutations, options.Alpha = cmp.Or(options.Permutations, 1000), cmp.Or(options.Alpha, 0.05)
-	switch {
+	options.By = cmp.Or(options.By, options.Model.Group)
+	switch options.Statistic, err = options.Statistic.checked(); {
+	case err != nil:
+		return nil, err
 	case options.By == "":
 		return nil, errors.New("name the column of groups to compare")
 	case options.Permutations < 1 || options.Permutations > mostReplicates:
@@ -84,10 +95,16 @@ func Permute(ctx context.Context, df dataframe.DataFrame, options PermutationOpt
 	}
 	options.Model = d.model
 	factor := d.selection.Factor(options.By)
-	if n := len(factor.Levels); n > mostGroups {
+	n, m := len(factor.Levels), options.Permutations
+	if n > mostGroups {
 		return nil, fmt.Errorf("%s has %d groups, and pairwise tests take at most %d: merge or filter them", factor.Name, n, mostGroups)
+	} else if pairs := n * (n - 1) / 2; pairs*m > mostShuffles {
+		return nil, fmt.Errorf("%d pairs of groups with %d permutations each is past the limit of %d in all: ask for at most %d", pairs, m, mostShuffles, mostShuffles/pairs)
 	}
-	c := &Comparison{Options: options, Groups: d.fitBy(options.By)}
+	c = &Comparison{Options: options}
+	if c.Groups, err = d.fitBy(ctx, options.By); err != nil {
+		return nil, err
+	}
 	var pairs []*pair
 	for a := range factor.Levels {
 		for b := a + 1; b < len(factor.Levels); b++ {
@@ -96,18 +113,14 @@ func Permute(ctx context.Context, df dataframe.DataFrame, options PermutationOpt
 			}
 		}
 	}
-	m := options.Permutations
-	if len(pairs)*m > 10*mostReplicates {
-		return nil, fmt.Errorf("%d pairs of groups with %d permutations each is too many: ask for fewer", len(pairs), m)
-	}
 	shuffles, err := resample.MapWith(ctx, len(pairs)*m, options.Seed, newScratch, func(s *scratch, i int, rng *rand.Rand) shuffle {
-		return pairs[i/m].shuffled(s, d.model, rng)
+		return pairs[i/m].shuffled(s, d.model, options.Statistic, rng)
 	})
 	if err != nil {
 		return nil, err
 	}
 	for k, p := range pairs {
-		c.Tests[p.test].count(shuffles[k*m:(k+1)*m], d.model.Degree)
+		c.Tests[p.test].count(shuffles[k*m : (k+1)*m])
 	}
 	c.decide()
 	return c, nil
@@ -119,23 +132,35 @@ type pair struct {
 	test   int
 	labels []int
 	blocks resample.Blocks
+	// observed is the statistic of the labels as they are.
+	observed Parameters
 }
 
 // addTest lists the test of groups a and b, and returns their rows if it can be run.
 func (c *Comparison) addTest(d *dataset, codes []int, a, b int) *pair {
 	first, second := c.Groups.Results[a], c.Groups.Results[b]
-	c.Tests = append(c.Tests, PairTest{A: first.Label, B: second.Label, Difference: difference(first.Estimate, second.Estimate), P: unknown(), Cautious: unknown()})
+	c.Tests = append(c.Tests, PairTest{A: first.Label, B: second.Label, Difference: difference(first.Estimate, second.Estimate),
+		P: unknown(), Cautious: unknown(), Statistic: unknown()})
 	test := &c.Tests[len(c.Tests)-1]
-	for _, r := range []*Result{first, second} {
+	var humps [2]hump
+	for i, r := range []*Result{first, second} {
 		if !r.HasPeak {
 			if test.Note = r.Label + " has no peak"; !r.Converged {
 				test.Note = r.Label + " has no estimate"
 			}
 			return nil
 		}
+		humps[i] = hump{(&sample{density: r.Density, survival: r.Survival}).withScatter(r.Curve, d.model.Degree), r.Estimate}
+	}
+	if test.Statistic = c.Options.Statistic.between(humps[0], humps[1]); d.model.Degree == 2 {
+		test.Statistic.B1 = math.NaN()
+	}
+	if math.IsNaN(test.Statistic.Vopt) {
+		test.Note = "too few rows for a standard error"
+		return nil
 	}
 	chosen := where(nil, codes, a, b)
-	p := &pair{test: len(c.Tests) - 1, labels: make([]int, len(chosen)), blocks: d.blocks(c.Options.Within, chosen)}
+	p := &pair{test: len(c.Tests) - 1, labels: make([]int, len(chosen)), blocks: d.blocks(c.Options.Within, chosen), observed: test.Statistic}
 	p.take(&d.sample, chosen)
 	for i, row := range chosen {
 		if codes[row] == b {
@@ -151,30 +176,36 @@ func (c *Comparison) addTest(d *dataset, codes []int, a, b int) *pair {
 	return nil
 }
 
-func difference(a, b Parameters) Parameters {
-	return Parameters{a.Smax - b.Smax, a.Vopt - b.Vopt, a.B0 - b.B0, a.B1 - b.B1}
-}
-
+// shuffle says, for each parameter, whether one permutation was as extreme as the data.
 type shuffle struct {
-	difference Parameters
-	outcome    outcome
+	extreme [4]bool
+	outcome outcome
 }
 
-func (p *pair) shuffled(s *scratch, m Model, rng *rand.Rand) shuffle {
+func (p *pair) shuffled(s *scratch, m Model, statistic Statistic, rng *rand.Rand) (out shuffle) {
 	s.labels = append(s.labels[:0], p.labels...)
 	p.blocks.Shuffle(rng, s.labels)
-	var peaks [2]Parameters
-	for label := range peaks {
+	var humps [2]hump
+	for label := range humps {
+		h := &humps[label]
 		s.chosen = where(s.chosen, s.labels, label)
-		var result outcome
-		if _, peaks[label], result = s.take(&p.sample, s.chosen).refit(m); result != peaked {
-			return shuffle{outcome: result}
+		if h.Curve, h.peak, out.outcome = s.take(&p.sample, s.chosen).refit(m); out.outcome != peaked {
+			return out
 		}
+		h.Curve = s.withScatter(h.Curve, m.Degree)
 	}
-	return shuffle{difference: difference(peaks[0], peaks[1])}
+	shuffled := statistic.between(humps[0], humps[1])
+	if math.IsNaN(shuffled.Vopt) {
+		return shuffle{outcome: failed}
+	}
+	for k, observed := range p.observed.Values() {
+		// The margin keeps a tie a tie, whatever the order of the rows.
+		out.extreme[k] = math.Abs(shuffled.Values()[k]) >= math.Abs(observed)*(1-1e-7)
+	}
+	return out
 }
 
-func (t *PairTest) count(shuffles []shuffle, degree int) {
+func (t *PairTest) count(shuffles []shuffle) {
 	var extreme [4]int
 	for _, s := range shuffles {
 		switch s.outcome {
@@ -184,9 +215,8 @@ func (t *PairTest) count(shuffles []shuffle, degree int) {
 			t.NoPeak++
 		default:
 			t.Used++
-			for k, observed := range t.Difference.Values() {
-				// The margin keeps a tie a tie, whatever the order of the rows.
-				if math.Abs(s.difference.Values()[k]) >= math.Abs(observed)*(1-1e-7) {
+			for k, is := range s.extreme {
+				if is {
 					extreme[k]++
 				}
 			}
@@ -196,13 +226,24 @@ func (t *PairTest) count(shuffles []shuffle, degree int) {
 		t.Note = "no permutation gave two peaks"
 		return
 	}
-	var p, cautious [4]float64
+	p, cautious := unknown().Values(), unknown().Values()
 	for k, b := range extreme {
-		p[k], cautious[k] = resample.PValue(b, t.Used), resample.PValue(b+t.Failed+t.NoPeak, len(shuffles))
+		if !math.IsNaN(t.Statistic.Values()[k]) {
+			p[k], cautious[k] = resample.PValue(b, t.Used), resample.PValue(b+t.Failed+t.NoPeak, len(shuffles))
+		}
 	}
-	if t.P, t.Cautious = parameters(p), parameters(cautious); degree == 2 {
-		t.P.B1, t.Cautious.B1 = math.NaN(), math.NaN()
+	t.P, t.Cautious = parameters(p), parameters(cautious)
+}
+
+// unevenGroups warns where the plain difference is known to mislead.
+func (c *Comparison) unevenGroups() []string {
+	for _, t := range c.Tests {
+		a, b := c.Groups.Get(t.A).N, c.Groups.Get(t.B).N
+		if c.Options.Statistic == Difference && t.Used > 0 && 2*max(a, b) >= 3*min(a, b) {
+			return []string{"The groups differ in size, and the plain difference then finds differences that are not there if the smaller group is the noisier. Prefer the studentised statistic."}
+		}
 	}
+	return nil
 }
 
 // decide applies Holm's adjustment and the rule of Vopt first, and warns.
@@ -216,7 +257,7 @@ func (c *Comparison) decide() {
 		}
 	}
 	c.adjust()
-	c.Warnings = c.Groups.warnings()
+	c.Warnings = append(c.Groups.warnings(), c.unevenGroups()...)
 	if len(c.Tests) == 0 {
 		c.Warnings = append(c.Warnings, c.Groups.By+" has only one group, so there is nothing to compare.")
 	}

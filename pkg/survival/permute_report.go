@@ -39,8 +39,12 @@ func (c *Comparison) Table() table.Table {
 	if len(c.Options.Within) > 0 {
 		scheme = "within " + strings.Join(c.Options.Within, " × ")
 	}
-	t.Notes = []string{fmt.Sprintf("%d permutations for each pair, exchanging labels %s; seed %d. The p-values come from those used, in which both curves had a peak.",
-		c.Options.Permutations, scheme, c.Options.Seed)}
+	statistic := "the difference over its standard error (studentised)"
+	if c.Options.Statistic == Difference {
+		statistic = "the plain difference, as in the paper"
+	}
+	t.Notes = []string{fmt.Sprintf("%d permutations for each pair, exchanging labels %s; seed %d. The statistic is %s. The p-values come from the permutations used, in which both curves had a peak.",
+		c.Options.Permutations, scheme, c.Options.Seed, statistic)}
 	t.Simulated = c.Groups.Simulated
 	return t
 }
@@ -76,6 +80,7 @@ func (c *Comparison) MarshalJSON() ([]byte, error) {
 		P          number `json:"p"`
 		Adjusted   number `json:"pAdjusted"`
 		Cautious   number `json:"pCautious"`
+		Statistic  number `json:"statistic"`
 	}
 	type pairTest struct {
 		A          string               `json:"a"`
@@ -89,7 +94,8 @@ func (c *Comparison) MarshalJSON() ([]byte, error) {
 	tests := make([]pairTest, len(c.Tests))
 	for i, t := range c.Tests {
 		tests[i] = pairTest{t.A, t.B, byName(func(k int) parameterTest {
-			return parameterTest{number(t.Difference.Values()[k]), number(t.P.Values()[k]), number(t.Adjusted.Values()[k]), number(t.Cautious.Values()[k])}
+			return parameterTest{number(t.Difference.Values()[k]), number(t.P.Values()[k]), number(t.Adjusted.Values()[k]), number(t.Cautious.Values()[k]),
+				number(t.Statistic.Values()[k])}
 		}), t.Used, t.Failed, t.NoPeak, t.Note}
 	}
 	return json.Marshal(struct {
@@ -100,8 +106,10 @@ func (c *Comparison) MarshalJSON() ([]byte, error) {
 		Seed         uint64     `json:"seed"`
 		Holm         bool       `json:"holm"`
 		Alpha        float64    `json:"alpha"`
+		Statistic    Statistic  `json:"statistic"`
 		Tests        []pairTest `json:"tests"`
 		Simulated    bool       `json:"simulated"`
 		Warnings     []string   `json:"warnings"`
-	}{c.Groups.By, c.Groups.Results, list(c.Options.Within), c.Options.Permutations, c.Options.Seed, c.Options.Holm, c.Options.Alpha, tests, c.Groups.Simulated, list(c.Warnings)})
+	}{c.Groups.By, c.Groups.Results, list(c.Options.Within), c.Options.Permutations, c.Options.Seed, c.Options.Holm, c.Options.Alpha,
+		c.Options.Statistic, tests, c.Groups.Simulated, list(c.Warnings)})
 }

@@ -74,19 +74,6 @@ func TestPermutationTestHoldsItsLevel(t *testing.T) {
 	}
 }
 
-func BenchmarkPermutationLevel(b *testing.B) {
-	for b.Loop() {
-		rates, tested := rejections(b.Context(), 1000, 499)
-		b.ReportMetric(float64(tested), "tested")
-		for k, name := range survival.ParameterNames() {
-			b.ReportMetric(100*rates[k], "%"+name)
-			if rates[k] < 0.03 || rates[k] > 0.07 {
-				b.Errorf("%s is rejected in %.1f%% of null samples", name, 100*rates[k])
-			}
-		}
-	}
-}
-
 func changed(df dataframe.DataFrame, column, by, level string, add float64) dataframe.DataFrame {
 	values := df.Col(column).Float()
 	for i, label := range df.Col(by).Records() {

@@ -3,6 +3,7 @@ package survival
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -24,6 +25,9 @@ type StudyOptions struct {
 	Seed    uint64
 	// DensityError is the SD told to the structural fit: the design's by default.
 	DensityError float64
+	// Models are fitted to every sample too, as they are, and make the default for
+	// Methods empty. They need name no columns.
+	Models []Model
 }
 
 // Accuracy is how each method did against a known truth.
@@ -50,15 +54,19 @@ type MethodAccuracy struct {
 // Study simulates samples from the design, fits each by each method, and measures
 // bias and the coverage of the 95% intervals. LOLS uses the paper's scaling.
 func Study(ctx context.Context, design Design, options StudyOptions) (*Accuracy, error) {
+	return promptly(ctx, func(ctx context.Context) (*Accuracy, error) { return study(ctx, design, options) })
+}
+
+func study(ctx context.Context, design Design, options StudyOptions) (*Accuracy, error) {
 	out := &Accuracy{Design: design, Samples: cmp.Or(options.Samples, 200), Seed: options.Seed}
-	if _, _, err := design.draw(resample.Stream(options.Seed, 0)); err != nil {
-		return nil, err
-	}
 	if out.Samples < 2 || out.Samples > mostReplicates {
 		return nil, fmt.Errorf("the number of samples is %d: choose from 2 to %d", out.Samples, mostReplicates)
 	}
+	if _, _, err := design.draw(resample.Stream(options.Seed, 0)); err != nil {
+		return nil, err
+	}
 	told := cmp.Or(options.DensityError, design.DensityError)
-	if len(options.Methods) == 0 {
+	if len(options.Methods)+len(options.Models) == 0 {
 		if options.Methods = []Method{OLS, LOLS}; told > 0 {
 			options.Methods = append(options.Methods, Structural)
 		}
@@ -70,6 +78,17 @@ func Study(ctx context.Context, design Design, options StudyOptions) (*Accuracy,
 			return nil, err
 		}
 		models[j] = m.as(m.Method)
+	}
+	for _, m := range options.Models {
+		m.Density, m.Survival = "density", "survival"
+		m, err := m.checked()
+		if err != nil {
+			return nil, err
+		}
+		if m, _ = m.trimmed(); m.Initial+m.Weights+m.DensityErrorColumn+m.SurvivalErrorColumn != "" || m.Covariance != nil {
+			return nil, errors.New("a simulated sample has only density and survival: leave out the model's other columns and its covariance")
+		}
+		models = append(models, m)
 	}
 	trials, err := resample.Map(ctx, out.Samples, out.Seed, func(_ int, rng *rand.Rand) []trial {
 		s, _, err := design.draw(rng)

@@ -1,6 +1,7 @@
 package survivalcmd
 
 import (
+	"cmp"
 	"errors"
 	"flag"
 	"fmt"
@@ -8,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/littoral-go/littoral/pkg/frame"
+	"github.com/littoral-go/littoral/pkg/resample"
 	"github.com/littoral-go/littoral/pkg/survival"
 )
 
@@ -35,6 +37,9 @@ type options struct {
 	seed                            uint64
 	level, alpha                    float64
 	holm, sensitivity, json, forAll bool
+	each                            bool
+	intervals                       string
+	statistic                       survival.Statistic
 }
 
 func register(fs *flag.FlagSet) *options {
@@ -57,11 +62,16 @@ func register(fs *flag.FlagSet) *options {
 	fs.Float64Var(&m.Phi, "phi", 0, "the `power` of the residuals, between 0 and 2 (irls; default 1)")
 
 	fs.StringVar(&o.by, "by", "", "also fit each group in this `column`")
+	fs.StringVar(&o.by, "group", "", "the same `column` as --by, spelt as for littoral fit")
+	fs.BoolVar(&o.each, "each", false, "fit each group separately, as --by does")
 	fs.Func("within", "`columns` of blocks: test the groups of --by by permuting within them; --bootstrap draws within them", names(&o.within))
-	fs.IntVar(&o.permutations, "permutations", 0, "test the groups of --by with this `number` of permutations (default 1000 with --within)")
+	fs.IntVar(&o.permutations, "permutations", 0, "test the groups of --by with this `number` of permutations (default 1000 with --within; at most 1000000)")
+	fs.StringVar((*string)(&o.statistic), "statistic", "", "the `name` of what is permuted: studentised (the default), or difference, the paper's")
 	fs.BoolVar(&o.holm, "holm", false, "adjust the p-values for the number of pairs")
 	fs.Float64Var(&o.alpha, "alpha", 0.05, "the `p` at or below which Vopt differs and the other tests are left out")
 	fs.IntVar(&o.bootstrap, "bootstrap", 0, "give intervals and a band for all rows from this `number` of replicates")
+	fs.IntVar(&o.bootstrap, "samples", 0, "the same `number` as --bootstrap (default 1000 with --intervals bootstrap; at most 1000000)")
+	fs.StringVar(&o.intervals, "intervals", "", "the `kind` of intervals: wald, which are always given, or bootstrap")
 	fs.Func("blocks", "`columns` of blocks that --bootstrap draws whole", names(&o.blocks))
 	fs.Float64Var(&o.level, "level", 0.95, "the `coverage` of the bootstrap intervals")
 	fs.Uint64Var(&o.seed, "seed", 0, "the seed of the permutations and the bootstrap")
@@ -106,13 +116,23 @@ func (o *options) fromCensus() bool {
 }
 
 func (o *options) tests() bool {
-	return o.by != "" && (len(o.within) > 0 || o.permutations != 0 || o.holm)
+	return o.by != "" && (len(o.within) > 0 || o.permutations != 0 || o.holm || o.statistic != "")
 }
 
 // check refuses flags that would otherwise do nothing.
 func (o *options) check() error {
 	o.forAll = strings.EqualFold(string(o.model.Method), "all")
+	if o.intervals == "bootstrap" {
+		o.bootstrap = cmp.Or(o.bootstrap, 1000)
+	}
+	if err := resample.CheckSamples(max(o.bootstrap, o.permutations, 0), "samples or permutations"); err != nil {
+		return err
+	}
 	switch {
+	case o.intervals != "" && o.intervals != "wald" && o.intervals != "bootstrap":
+		return fmt.Errorf("--intervals takes wald or bootstrap, not %q", o.intervals)
+	case o.each && o.by == "":
+		return errors.New("--each needs the column of groups: name it with --group")
 	case o.fromCensus() && o.model.Density+o.model.Survival != "":
 		return errors.New("density and survival are derived from a census sheet: leave out --density and --survival")
 	case !o.fromCensus() && (o.model.Density == "" || o.model.Survival == ""):
@@ -121,8 +141,8 @@ func (o *options) check() error {
 		return errors.New("--degree must be 1 or more")
 	case o.forAll && o.by != "":
 		return errors.New("--by fits one method: choose one in place of --method all")
-	case o.by == "" && (o.permutations != 0 || o.holm):
-		return errors.New("--permutations and --holm compare groups: name their column with --by")
+	case o.by == "" && (o.permutations != 0 || o.holm || o.statistic != ""):
+		return errors.New("--permutations, --statistic and --holm compare groups: name their column with --by")
 	case o.by == "" && o.bootstrap == 0 && len(o.within) > 0:
 		return errors.New("--within needs --by, to test groups, or --bootstrap")
 	case o.bootstrap == 0 && len(o.blocks) > 0:

@@ -90,7 +90,7 @@ func readMatrix(path string, read frame.ReadOptions) ([][]float64, error) {
 func (o *options) analyse(ctx context.Context, df dataframe.DataFrame, out *output.Output) error {
 	var fits []*survival.Result
 	if o.forAll {
-		all, err := survival.FitAll(df, o.model)
+		all, err := survival.FitAllContext(ctx, df, o.model)
 		if err != nil {
 			return err
 		}
@@ -98,7 +98,7 @@ func (o *options) analyse(ctx context.Context, df dataframe.DataFrame, out *outp
 		out.Add("", all, all.Err())
 		out.Member("n", fits[0].N)
 	} else {
-		fit, err := survival.Fit(df, o.model)
+		fit, err := survival.FitContext(ctx, df, o.model)
 		if err != nil {
 			return err
 		}
@@ -111,7 +111,7 @@ func (o *options) analyse(ctx context.Context, df dataframe.DataFrame, out *outp
 		return err
 	}
 	if o.bootstrap != 0 {
-		if err := o.intervals(ctx, df, fits, out); err != nil {
+		if err := o.resample(ctx, df, fits, out); err != nil {
 			return err
 		}
 	}
@@ -129,13 +129,15 @@ func (o *options) analyse(ctx context.Context, df dataframe.DataFrame, out *outp
 func (o *options) groups(ctx context.Context, df dataframe.DataFrame, out *output.Output) error {
 	if o.tests() {
 		c, err := survival.Permute(ctx, df, survival.PermutationOptions{Model: o.model, By: o.by, Within: o.within,
-			Permutations: o.permutations, Seed: o.seed, Holm: o.holm, Alpha: o.alpha})
+			Permutations: o.permutations, Seed: o.seed, Holm: o.holm, Alpha: o.alpha, Statistic: o.statistic})
 		if err != nil {
 			return err
 		}
 		out.Add("", c, c.Groups.Err())
 	} else if o.by != "" {
-		fits, err := survival.FitBy(df, o.model, o.by)
+		model := o.model
+		model.Group = o.by
+		fits, err := survival.FitEach(ctx, df, model)
 		if err != nil {
 			return err
 		}
@@ -146,8 +148,8 @@ func (o *options) groups(ctx context.Context, df dataframe.DataFrame, out *outpu
 	return nil
 }
 
-func (o *options) intervals(ctx context.Context, df dataframe.DataFrame, fits []*survival.Result, out *output.Output) error {
-	options := survival.BootstrapOptions{Model: o.model, Replicates: o.bootstrap, Seed: o.seed, Level: o.level, Blocks: o.blocks}
+func (o *options) resample(ctx context.Context, df dataframe.DataFrame, fits []*survival.Result, out *output.Output) error {
+	options := survival.BootstrapOptions{Model: o.model, Samples: o.bootstrap, Seed: o.seed, Level: o.level, Blocks: o.blocks}
 	if len(o.blocks) == 0 || o.by == "" {
 		options.Within = o.within
 	}

@@ -108,6 +108,18 @@ func TestSeveralAnalysesMakeOneObject(t *testing.T) {
 	}
 }
 
+func TestFitsSpellingsAreAccepted(t *testing.T) {
+	for ours, theirs := range map[string]string{"--by site": "--group site --each", "--bootstrap 40": "--intervals bootstrap --samples 40", "--bootstrap 1000": "--intervals bootstrap"} {
+		a, _ := run(t, sample+"--method ols "+ours)
+		if b, err := run(t, sample+"--method ols "+theirs); a != b || err != nil {
+			t.Errorf("%s gives\n%s\nand %s gives %v\n%s", ours, a, theirs, err, b)
+		}
+	}
+	if text, _ := run(t, sample+"--method ols --by stage --statistic difference --json"); !strings.Contains(text, `"statistic": "difference"`) {
+		t.Error(text)
+	}
+}
+
 func TestAnIdentityCovarianceGivesOLS(t *testing.T) {
 	identity := file(t, "a,b,c,d,e,f", 6, func(i int) string { return strings.Repeat("0,", i) + "1" + strings.Repeat(",0", 5-i) })
 	args := file(t, "V,s", 6, func(i int) string { return fmt.Sprint(i, ",", math.Sin(float64(i)/2)) }) + " --density V --survival s --method "
@@ -137,17 +149,22 @@ func TestCensusSheet(t *testing.T) {
 
 func TestMistakesAreNamed(t *testing.T) {
 	for args, want := range map[string]string{
-		"":                                 "data file",
-		"x.csv":                            "--density",
-		sample + "--method best":           `"best"`,
-		sample + "--method structural":     "--density-error",
-		sample + "--density-error -1":      "positive",
-		sample + "--within site":           "--by",
-		sample + "--by stag":               "stage",
-		sample + "--classes 4,x":           "not a number",
-		sample + "--method all --by stage": "one method",
-		sample + "--bootstrap -5":          "replicates",
-		sample + "--blocks pool":           "--bootstrap",
+		"":                                  "data file",
+		"x.csv":                             "--density",
+		sample + "--method best":            `"best"`,
+		sample + "--method structural":      "--density-error",
+		sample + "--density-error -1":       "positive",
+		sample + "--within site":            "--by",
+		sample + "--by stag":                "stage",
+		sample + "--classes 4,x":            "not a number",
+		sample + "--method all --by stage":  "one method",
+		sample + "--bootstrap -5":           "replicates",
+		"x.csv --samples 100000000":         "1000000",
+		sample + "--statistic difference":   "--by",
+		sample + "--by stage --statistic t": "studentised",
+		sample + "--intervals profile":      "wald or bootstrap",
+		sample + "--each":                   "--group",
+		sample + "--blocks pool":            "--bootstrap",
 	} {
 		if text, err := run(t, args); err == nil || !strings.Contains(err.Error(), want) || text != "" {
 			t.Errorf("%q: got %v and %q, want an error with %q", args, err, text, want)
