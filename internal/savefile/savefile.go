@@ -8,20 +8,22 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"syscall"
 )
 
 // Create writes a new file, and its folder if need be. A file that already
-// holds exactly these bytes is left alone; any other is an error.
+// holds exactly these bytes is left alone; any other is an error, the only one
+// that matches [fs.ErrExist].
 func Create(path string, content []byte) error {
 	if err := os.MkdirAll(filepath.Dir(path), 0o777); err != nil {
-		return fmt.Errorf("cannot save %s: %w", path, err)
+		return fmt.Errorf("cannot save %s: %s", path, err.Error())
 	}
 	f, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666)
 	if errors.Is(err, fs.ErrExist) {
 		if holds(path, content) {
 			return nil
 		}
-		return fmt.Errorf("%s already exists and holds something else: choose another name, or call Overwrite in place of Save to replace it", path)
+		return occupied(path)
 	}
 	if err == nil {
 		err = fill(f, content)
@@ -31,6 +33,15 @@ func Create(path string, content []byte) error {
 	}
 	return nil
 }
+
+// occupied is the refusal to write over the file at this path.
+type occupied string
+
+func (o occupied) Error() string {
+	return string(o) + " already exists and holds something else: choose another name, or call Overwrite in place of Save to replace it"
+}
+
+func (occupied) Is(target error) bool { return target == fs.ErrExist }
 
 // Replace writes the file whether or not it exists. The old content stays in
 // place until the new is complete.
@@ -71,13 +82,22 @@ func Swap(path string, content []byte, mode fs.FileMode) error {
 	return err
 }
 
-// fill writes and closes a new file, and removes it if that fails.
+// fill writes a new file through to the disk and closes it, or removes it. Unsynced,
+// a file renamed over an old one can be empty after a power cut.
 func fill(f *os.File, content []byte) error {
 	_, err := f.Write(content)
-	if err = errors.Join(err, f.Close()); err != nil {
+	if err = errors.Join(err, synced(f), f.Close()); err != nil {
 		_ = os.Remove(f.Name())
 	}
 	return err
+}
+
+// synced excuses the file systems, some network shares among them, that cannot sync.
+func synced(f *os.File) error {
+	if err := f.Sync(); !errors.Is(err, errors.ErrUnsupported) && !errors.Is(err, syscall.EINVAL) {
+		return err
+	}
+	return nil
 }
 
 func holds(path string, content []byte) bool {

@@ -1,7 +1,9 @@
 package savefile
 
 import (
+	"errors"
 	"fmt"
+	"io/fs"
 	"os"
 	"path/filepath"
 )
@@ -12,7 +14,7 @@ func Example() {
 	path := filepath.Join(dir, "tables", "one.csv")
 	show := func(err error) {
 		content, _ := os.ReadFile(path)
-		fmt.Printf("%s, refused: %t\n", content, err != nil)
+		fmt.Printf("%s, refused: %t\n", content, errors.Is(err, fs.ErrExist))
 	}
 	show(Create(path, []byte("old")))
 	show(Create(path, []byte("old")))
