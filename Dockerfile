@@ -6,8 +6,9 @@ FROM python:3.11.13-slim-bookworm
 COPY --from=go /usr/local/go /usr/local/go
 
 # On Linux, give your own id so that you own the files in a mounted work folder.
+# It may be one that the image already has, such as 0.
 ARG UID=1000
-RUN useradd --create-home --uid "$UID" littoral && install -d -o littoral /opt/littoral /home/littoral/work
+RUN useradd --create-home --non-unique --uid "$UID" littoral && install -d -o littoral /opt/littoral /home/littoral/work
 USER $UID
 
 # Nothing is installed in the home folder, where a hub may mount the user's disk.

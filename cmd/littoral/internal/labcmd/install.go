@@ -16,7 +16,9 @@ import (
 
 // Init is `littoral init`.
 func Init(_ context.Context, args []string, stdout, _ io.Writer) error {
-	cmd := cli.NewCommand("init", "Usage: littoral init DIR\n\nWrites a workspace: DIR/notebooks and DIR/data. A file that exists is never changed.")
+	cmd := cli.NewCommand("init", "Usage: littoral init DIR [flags]\n\nWrites a workspace: DIR/notebooks, DIR/data and the manual in DIR/docs. A file that exists is never changed.")
+	var options workspace.Options
+	cmd.BoolVar(&options.Student, "student", false, "leave out the solutions to the exercises")
 	positional, err := cmd.Read(args, 1, stdout)
 	if err != nil {
 		return err
@@ -24,15 +26,15 @@ func Init(_ context.Context, args []string, stdout, _ io.Writer) error {
 	if len(positional) == 0 || positional[0] == "" {
 		return errors.New("name the folder to write: littoral init DIR")
 	}
-	if err := writeWorkspace(positional[0], stdout); err != nil {
+	if err := writeWorkspace(positional[0], options, stdout); err != nil {
 		return err
 	}
 	fmt.Fprintf(stdout, "Open it with: littoral lab %q\n", positional[0])
 	return nil
 }
 
-func writeWorkspace(dir string, stdout io.Writer) error {
-	summary, err := workspace.Write(littoral.Files(), dir)
+func writeWorkspace(dir string, options workspace.Options, stdout io.Writer) error {
+	summary, err := workspace.Write(littoral.Files(), dir, options)
 	if err != nil {
 		return err
 	}

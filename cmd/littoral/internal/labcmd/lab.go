@@ -15,13 +15,13 @@ import (
 
 	"github.com/littoral-go/littoral/cmd/littoral/internal/cli"
 	"github.com/littoral-go/littoral/cmd/littoral/internal/setup"
+	"github.com/littoral-go/littoral/cmd/littoral/internal/workspace"
 )
 
 const labHelp = `Usage: littoral lab [DIR] [flags] [-- JUPYTER OPTIONS]
 
 Sets up what is missing, then opens JupyterLab in DIR. A new or empty DIR is first
-filled as by "littoral init". Without DIR it opens the working folder or, at the
-top of a checkout, its notebooks.`
+filled as by "littoral init". Without DIR it opens the working folder.`
 
 // Lab is `littoral lab`. On success it does not return: the process becomes JupyterLab.
 func Lab(ctx context.Context, args []string, stdout, stderr io.Writer) error {
@@ -47,13 +47,13 @@ func Lab(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 	if err != nil {
 		return err
 	}
-	if s.root, err = labFolder(in, positional, stdout); err != nil {
+	if s.root, err = labFolder(positional, stdout); err != nil {
 		return err
 	}
 	if err := in.Ensure(ctx, setup.Needs{Python: true, Hub: s.hub, Completion: true}, stderr); err != nil {
 		return err
 	}
-	if err := in.QuietenLab(); err != nil {
+	if err := in.ConfigureLab(); err != nil {
 		return err
 	}
 	fmt.Fprintf(stderr, "Opening JupyterLab in %s. Press Ctrl-C twice to stop it.\n", s.root)
@@ -108,30 +108,29 @@ func (s server) arguments() []string {
 }
 
 // labFolder returns the folder to serve, making it a workspace if it is new or empty.
-func labFolder(in *setup.Installation, positional []string, stdout io.Writer) (string, error) {
+func labFolder(positional []string, stdout io.Writer) (string, error) {
 	root, err := filepath.Abs(append(positional, ".")[0])
 	if err != nil {
 		return "", err
-	}
-	if in.Checkout && len(positional) == 0 && root == in.Source {
-		return filepath.Join(root, "notebooks"), nil
 	}
 	entries, err := os.ReadDir(root)
 	entries = slices.DeleteFunc(entries, func(entry os.DirEntry) bool { // the system's, not the user's
 		return entry.Name() == ".DS_Store" || entry.Name() == "lost+found"
 	})
 	if errors.Is(err, os.ErrNotExist) || err == nil && len(entries) == 0 {
-		return root, writeWorkspace(root, stdout)
+		return root, writeWorkspace(root, workspace.Options{}, stdout)
 	} else if err != nil {
 		return "", fmt.Errorf("lab needs a folder to open: %w", err)
 	}
 	return root, nil
 }
 
-// firstPage opens the file browser on the notebooks.
+// firstPage opens the first notebook or, if the user has removed it, the folder of notebooks.
 func firstPage(root string) string {
-	if info, err := os.Stat(filepath.Join(root, "notebooks")); err == nil && info.IsDir() {
-		return "/lab/tree/notebooks"
+	for _, name := range []string{"notebooks/01-start-here.ipynb", "01-start-here.ipynb", "notebooks"} {
+		if _, err := os.Stat(filepath.Join(root, name)); err == nil {
+			return "/lab/tree/" + name
+		}
 	}
 	return "/lab"
 }

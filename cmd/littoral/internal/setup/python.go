@@ -73,7 +73,7 @@ print(sys.version_info[1], int(importlib.util.find_spec("ensurepip") is not None
 
 // FindPython returns a Python that can host JupyterLab, or one line on what to install.
 func FindPython(ctx context.Context) (string, error) {
-	names := []string{"python3", "python3.13", "python3.12", "python3.11", "python3.10", "python"}
+	names := []string{"python3", "python3.14", "python3.13", "python3.12", "python3.11", "python3.10", "python"}
 	problem := errors.New("Python 3 was not found: install Python 3.10 or later, from python.org or your package manager")
 	if chosen := os.Getenv(envPython); chosen != "" {
 		names = []string{chosen}

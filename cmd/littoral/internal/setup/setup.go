@@ -143,11 +143,20 @@ func (in *Installation) JupyterEnviron() []string {
 	})
 }
 
-// QuietenLab turns off JupyterLab's offer of news, unless the page is configured already.
-func (in *Installation) QuietenLab() error {
-	file := filepath.Join(in.Home, "jupyter", "config", "labconfig", "page_config.json")
-	if _, err := os.Stat(file); err == nil {
-		return nil
+// ConfigureLab turns off JupyterLab's offer of news, and has it show the manual as
+// pages rather than as their source. A file that the user has written is kept.
+func (in *Installation) ConfigureLab() error {
+	for name, content := range map[string]string{
+		"page_config.json":               `{"disabledExtensions": {"@jupyterlab/apputils-extension:announcements": true}}`,
+		"default_setting_overrides.json": `{"@jupyterlab/docmanager-extension:plugin": {"defaultViewers": {"markdown": "Markdown Preview"}}}`,
+	} {
+		file := filepath.Join(in.Home, "jupyter", "config", "labconfig", name)
+		if _, err := os.Stat(file); err == nil {
+			continue
+		}
+		if err := WriteFile(file, []byte(content)); err != nil {
+			return err
+		}
 	}
-	return WriteFile(file, []byte(`{"disabledExtensions": {"@jupyterlab/apputils-extension:announcements": true}}`))
+	return nil
 }

@@ -1,14 +1,15 @@
-// Package workspace writes a folder of notebooks and sample data for a user to work in.
+// Package workspace writes a folder of notebooks, sample data and the manual for a user to work in.
 package workspace
 
 import (
-	"bytes"
 	"errors"
 	"io/fs"
 	"os"
 	"path"
 	"path/filepath"
 	"strings"
+
+	"github.com/littoral-go/littoral/internal/savefile"
 )
 
 // Summary lists, relative to the workspace, what Write did.
@@ -17,9 +18,15 @@ type Summary struct {
 	Kept    []string // were there and differ from ours
 }
 
-// Write copies the notebooks and data files of from into dir. It adds what is
+// Options says what a workspace leaves out.
+type Options struct {
+	Student bool // no solutions to the exercises
+}
+
+// Write copies the notebooks, data files and manual of from into dir. They are laid out
+// as in the repository, so that their links to each other hold. It adds what is
 // missing and never changes a file that exists.
-func Write(from fs.FS, dir string) (Summary, error) {
+func Write(from fs.FS, dir string, options Options) (Summary, error) {
 	var summary Summary
 	for _, folder := range []string{"notebooks", "data"} {
 		if err := os.MkdirAll(filepath.Join(dir, folder), 0o755); err != nil {
@@ -27,7 +34,7 @@ func Write(from fs.FS, dir string) (Summary, error) {
 		}
 	}
 	err := fs.WalkDir(from, ".", func(name string, entry fs.DirEntry, err error) error {
-		if err != nil || entry.IsDir() || !belongs(name) {
+		if err != nil || entry.IsDir() || !options.includes(name) {
 			return err
 		}
 		content, err := fs.ReadFile(from, name)
@@ -35,38 +42,26 @@ func Write(from fs.FS, dir string) (Summary, error) {
 			return err
 		}
 		target := filepath.Join(dir, filepath.FromSlash(name))
-		switch err := create(target, content); {
-		case err == nil:
-			summary.Written = append(summary.Written, name)
+		_, absent := os.Lstat(target)
+		switch err := savefile.Create(target, content); {
 		case errors.Is(err, fs.ErrExist):
-			if theirs, err := os.ReadFile(target); err != nil || !bytes.Equal(theirs, content) {
-				summary.Kept = append(summary.Kept, name)
-			}
-		default:
+			summary.Kept = append(summary.Kept, name)
+		case err != nil:
 			return err
+		case absent != nil:
+			summary.Written = append(summary.Written, name)
 		}
 		return nil
 	})
 	return summary, err
 }
 
-func belongs(name string) bool {
-	return strings.HasPrefix(name, "notebooks/") ||
-		strings.HasPrefix(name, "data/") && path.Ext(name) != ".go" && !strings.Contains(name, "/testdata/")
-}
-
-// create writes a file that does not exist yet, and leaves none if it fails.
-func create(name string, content []byte) error {
-	if err := os.MkdirAll(filepath.Dir(name), 0o755); err != nil {
-		return err
+func (o Options) includes(name string) bool {
+	switch folder, _, _ := strings.Cut(name, "/"); folder {
+	case "notebooks":
+		return !o.Student || !strings.HasPrefix(name, "notebooks/solutions/")
+	case "data":
+		return path.Ext(name) != ".go" && !strings.Contains(name, "/testdata/")
 	}
-	file, err := os.OpenFile(name, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o644)
-	if err != nil {
-		return err
-	}
-	_, err = file.Write(content)
-	if err = errors.Join(err, file.Close()); err != nil {
-		_ = os.Remove(name)
-	}
-	return err
+	return name == "README.md" || strings.HasPrefix(name, "docs/")
 }
