@@ -49,18 +49,6 @@ func isSpreadsheetError(s string) bool {
 	return len(s) > 3 && len(s) < 16 && s[0] == '#' && strings.IndexByte("!?", s[len(s)-1]) >= 0 && s == strings.ToUpper(s)
 }
 
-// plainNumber parses a decimal number with a point. It refuses what only Go
-// would take for one: "Inf", "0x1p2", "1_000".
-func plainNumber(s string) (float64, bool) {
-	for i := range len(s) {
-		if c := s[i]; !isDigit(c) && c != '.' && c != '-' && c != '+' && c != 'e' && c != 'E' {
-			return 0, false
-		}
-	}
-	v, err := strconv.ParseFloat(s, 64)
-	return v, err == nil
-}
-
 func isDigit(c byte) bool { return c >= '0' && c <= '9' }
 
 func digits(s string) int {
@@ -77,14 +65,13 @@ func isCode(s string) bool {
 	return len(s) > 1 && (s[0] == '0' || len(s) > exactDigits) && digits(s) == len(s)
 }
 
-// isLettered reports whether s is a whole number with one letter, as in "13b" or "A7".
-func isLettered(s string) bool {
-	if len(s) < 2 {
+// tooLarge reports whether a number is beyond a float64, as the tag 12E345 is.
+func tooLarge(s string) bool {
+	if n := len(s); n < 5 || n < 200 && strings.IndexByte(s, 'e') < 0 && strings.IndexByte(s, 'E') < 0 {
 		return false
 	}
-	letter := func(c byte) bool { return c|0x20 >= 'a' && c|0x20 <= 'z' }
-	n := len(s) - 1
-	return digits(s) == n && letter(s[n]) || letter(s[0]) && digits(s[1:]) == n
+	_, ok := parseNumber(s, '.')
+	return !ok
 }
 
 // bound splits a cell such as "<0.5" into its number and its side.
@@ -95,7 +82,7 @@ func bound(s string) (number string, below, ok bool) {
 	for _, sign := range []string{"<=", "<", "≤", ">=", ">", "≥"} {
 		if rest, found := strings.CutPrefix(s, sign); found {
 			rest = strings.TrimSpace(rest)
-			return rest, sign[0] == '<' || sign == "≤", shapeOf(rest) != 0
+			return rest, sign[0] == '<' || sign == "≤", shapeOf(rest) != 0 && !tooLarge(rest)
 		}
 	}
 	return "", false, false

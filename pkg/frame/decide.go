@@ -1,6 +1,8 @@
 package frame
 
 import (
+	"cmp"
+	"errors"
 	"fmt"
 	"slices"
 	"strings"
@@ -8,11 +10,16 @@ import (
 	"golang.org/x/text/unicode/norm"
 
 	"github.com/littoral-go/littoral/internal/origin"
+	"github.com/littoral-go/littoral/internal/workbook"
 )
 
-// place names a cell as both an editor and a spreadsheet would find it.
+// place names a cell as both an editor and a spreadsheet would find it or, in a
+// frame, by its place among the data.
 func (c *column) place(s sighting) string {
-	return fmt.Sprintf("row %d, column %s (%s)", s.row, quote(c.name), columnLetters(c.position))
+	if c.letters == "" {
+		return fmt.Sprintf("column %s must hold numbers, but data row %d", quote(c.name), s.row)
+	}
+	return fmt.Sprintf("row %d, column %s (%s)", s.row, quote(c.name), c.letters)
 }
 
 func columnLetters(position int) string {
@@ -24,17 +31,17 @@ func columnLetters(position int) string {
 }
 
 // decide names the columns to keep, and settles the type and decimal mark of each.
-func (s *survey) decide() ([]*column, error) {
+func (s *survey) decide(rows source) ([]*column, error) {
 	columns, err := s.named()
 	if err != nil {
 		return nil, err
 	}
 	var point, comma bool
 	for _, c := range columns {
-		if err := s.decideType(c); err != nil {
+		if err := s.decideType(c, rows); err != nil {
 			return nil, err
 		}
-		if !c.asText {
+		if !c.asText && c.words.n == 0 {
 			point, comma = point || c.point.n > 0, comma || c.comma.n > 0
 		}
 	}
@@ -46,15 +53,40 @@ func (s *survey) decide() ([]*column, error) {
 	case !comma && (point || s.separator != ';'):
 		usual = '.'
 	}
+	var held []string
 	for _, c := range columns {
-		if !c.asText {
-			if err := s.decideMark(c, usual); err != nil {
-				return nil, err
-			}
-			s.remark(c)
+		if fault := s.decideNumbers(c, usual); fault != nil {
+			held = append(held, c.place(fault.sighting)+" holds "+quote(fault.cell)+more(fault.sighting))
 		}
 	}
+	if held != nil {
+		const most = 5
+		if len(held) > most {
+			held = append(held[:most], fmt.Sprintf("and likewise %d more columns", len(held)-most))
+		}
+		s.warn("kept as text, which matters only if used as numbers: %s", strings.Join(held, "; "))
+	}
 	return columns, nil
+}
+
+// decideNumbers settles how to read a column that is mostly numbers. If that is
+// open it keeps the column as text, and returns the cell at fault.
+func (s *survey) decideNumbers(c *column, usual byte) *cellError {
+	if c.asText {
+		return nil
+	}
+	mark := s.decideMark(c, usual)
+	fault, held := errors.AsType[*cellError](cmp.Or(s.checkCells(c), mark))
+	if held {
+		c.asText, c.held, c.unsure = true, true, mark != nil || c.decimal == ','
+	} else {
+		s.remark(c)
+		// Text is later read with no options, so 1,234 cannot be left to that.
+		if c.asTyped && c.maybeComma.n == 0 && (c.maybePoint.n == 0 || c.decimal == '.') {
+			c.asText, c.held = true, true
+		}
+	}
+	return fault
 }
 
 func (s *survey) named() ([]*column, error) {
@@ -62,15 +94,19 @@ func (s *survey) named() ([]*column, error) {
 	var names []string
 	for i := range s.columns {
 		c := &s.columns[i]
-		if c.position = i; i < len(s.names) {
+		c.position, c.letters = i, columnLetters(i)
+		if i < len(s.sheetColumns) {
+			c.letters = columnLetters(s.sheetColumns[i])
+		}
+		if i < len(s.names) {
 			c.name = norm.NFC.String(strings.Join(strings.Fields(s.names[i]), " "))
 		}
 		if c.name == "" {
 			if c.numbers.n+c.words.n+c.bounds.n == 0 || i == 0 && s.rowNames && c.words.n == 0 {
 				continue
 			}
-			c.name = "column_" + columnLetters(i)
-			s.warn("column %s has values but no name in row %d, and was named %s", columnLetters(i), s.header, quote(c.name))
+			c.name = "column_" + c.letters
+			s.warn("column %s has values but no name in row %d, and was named %s", c.letters, s.header, quote(c.name))
 		}
 		columns, names = append(columns, c), append(names, c.name)
 	}
@@ -98,19 +134,25 @@ func (s *survey) named() ([]*column, error) {
 		}
 		columns = slices.DeleteFunc(columns, func(c *column) bool { return !wanted[c.name] && !strings.EqualFold(c.name, origin.Column) })
 	}
-	seen := map[string]*column{}
-	for _, c := range columns {
-		if first := seen[c.name]; first != nil {
-			return nil, fmt.Errorf("row %d: columns %s and %s are both named %s: rename one, or have the second read as %s %s",
-				s.header, columnLetters(first.position), columnLetters(c.position), quote(c.name), quote(c.name+"_2"),
-				option("RenameDuplicates", "rename-duplicates"))
-		}
-		seen[c.name] = c
-	}
+	tellApart(columns)
 	if len(columns) == 0 {
 		return nil, fmt.Errorf("row %d names no columns %s", s.header, option("HeaderRow", "header-row"))
 	}
 	return columns, nil
+}
+
+// tellApart adds its letters to each column that shares a name, as in "notes (C)".
+// The bare name then finds neither: see [repeated].
+func tellApart(columns []*column) {
+	count := map[string]int{}
+	for _, c := range columns {
+		count[c.name]++
+	}
+	for _, c := range columns {
+		if count[c.name] > 1 {
+			c.name += " (" + c.letters + ")"
+		}
+	}
 }
 
 func renameDuplicates(names []string) {
@@ -130,27 +172,21 @@ func renameDuplicates(names []string) {
 	}
 }
 
-// decideType keeps a column of numbers from turning into labels unnoticed.
-func (s *survey) decideType(c *column) error {
+// decideType finds the columns of labels.
+func (s *survey) decideType(c *column, rows source) error {
 	numbers, whole := c.numbers.n+c.bounds.n, c.shapes&fractional == 0 && c.bounds.n == 0
+	cells := func(yield func(string) bool) {
+		_ = rows(func(r row) bool { return r.number <= s.header || yield(r.cell(c.position)) }) // the survey met no error
+	}
 	switch {
 	case c.asText:
 	case c.codes > 0 && whole:
 		c.asText = true
-	case c.words.n == 0 && c.bounds.n > 0 && s.Censored == "":
-		return fmt.Errorf("%s holds the bound %s%s, not a number: say whether a bound is missing, its limit or half its limit %s, or keep the column as labels %s",
-			c.place(c.bounds), quote(c.bounds.cell), more(c.bounds), option("Censored", "censored"), option("Text", "text"))
 	case c.words.n == 0:
+		c.asTyped = c.bounds.n+c.percentages.n == 0 && c.shapes&grouped == 0 && c.spelling.matters(cells)
 	case len(s.columns) == 1 && numbers == 0 && strings.ContainsAny(c.name, ",;") && strings.ContainsAny(c.words.cell, ",;"):
-		return fmt.Errorf("%s holds a whole line, %s, in one cell: split it in a spreadsheet (Data, Text to Columns), or keep it as a label %s",
-			c.place(c.words), quote(c.words.cell), option("Text", "text"))
-	case numbers > c.words.n && (!whole || c.lettered < c.words.n):
-		hint := ""
-		if c.words.row < c.numbers.row {
-			hint = "; if that row holds the column names, say so " + option("HeaderRow", "header-row")
-		}
-		return fmt.Errorf("%s holds %s%s among numbers: correct it, declare it a missing value %s, or keep the column as labels %s%s",
-			c.place(c.words), quote(c.words.cell), more(c.words), option("Missing", "missing"), option("Text", "text"), hint)
+		return c.fault(c.words, ", a whole line, in one cell: split it in a spreadsheet (Data, Text to Columns), or keep it as a label %s", option("Text", "text"))
+	case numbers > c.words.n || c.words.cell == workbook.Uncalculated:
 	default:
 		c.asText = true
 		if c.measures == c.words.n {
@@ -167,28 +203,26 @@ func (s *survey) decideType(c *column) error {
 // decideMark settles a column's decimal mark. A mark is taken to separate
 // thousands only on the user's word or the column's own proof, since a wrong
 // guess would be out by a factor of 1000.
-func (s *survey) decideMark(c *column, usual byte) error {
-	setting := option("Decimal", "decimal")
-	if c.percentages.n > 0 && c.bare.n > 0 && s.separator != 0 {
-		return fmt.Errorf("%s holds %s, but row %d holds %s: write all the column's values as percentages or none, or keep it as labels %s",
-			c.place(c.percentages), quote(c.percentages.cell), c.bare.row, quote(c.bare.cell), option("Text", "text"))
+func (r *reader) decideMark(c *column, usual byte) error {
+	if c.percentages.n > 0 && c.bare.n > 0 && r.separator != 0 {
+		return c.fault(c.percentages, " and row %d holds %s: write all the column's values as percentages or none", c.bare.row, quote(c.bare.cell))
 	}
-	if s.separator == 0 {
+	if r.separator == 0 {
 		// A workbook stores numbers with a point; only those typed as text can differ.
 		c.point.n, c.maybePoint.n = 0, 0
-		if typed, ok := s.typedPoints[c.position]; ok {
+		if typed, ok := r.typedPoints[c.position]; ok {
 			return c.ambiguity(typed)
 		}
 	}
 	switch {
-	case s.Decimal != "":
-		c.decimal = s.Decimal[0]
+	case r.Decimal != "":
+		c.decimal = r.Decimal[0]
 		other := c.comma
 		if c.decimal == ',' {
 			other = c.point
 		}
 		if other.n > 0 {
-			return fmt.Errorf("%s holds %s, but the decimal mark was given as %q %s", c.place(other), quote(other.cell), s.Decimal, setting)
+			return c.fault(other, ", but the decimal mark was given as %q %s", r.Decimal, option("Decimal", "decimal"))
 		}
 		return nil
 	case c.point.n > 0 && c.comma.n > 0:
@@ -196,8 +230,7 @@ func (s *survey) decideMark(c *column, usual byte) error {
 		if odd.n > rest.n {
 			odd, rest = rest, odd
 		}
-		return fmt.Errorf("%s holds %s%s, but row %d holds %s: use one decimal mark in a column, or keep it as labels %s",
-			c.place(odd), quote(odd.cell), more(odd), rest.row, quote(rest.cell), option("Text", "text"))
+		return c.fault(odd, "%s and row %d holds %s: use one decimal mark in a column", more(odd), rest.row, quote(rest.cell))
 	case c.comma.n > 0:
 		c.decimal = ','
 	case c.point.n > 0:
@@ -218,8 +251,7 @@ func (s *survey) decideMark(c *column, usual byte) error {
 func (c *column) ambiguity(doubt sighting) error {
 	small, _ := parseNumber(doubt.cell, doubt.cell[strings.IndexAny(doubt.cell, ".,")])
 	large, _ := parseNumber(doubt.cell, 0)
-	return fmt.Errorf(`%s holds %s, which may be %g or %g: say whether the decimal mark is "." or "," %s`,
-		c.place(doubt), quote(doubt.cell), small, large, option("Decimal", "decimal"))
+	return c.fault(doubt, `, which may be %g or %g: say whether the decimal mark is "." or "," %s`, small, large, option("Decimal", "decimal"))
 }
 
 // remark warns of what was read from a numeric column in a way worth checking.

@@ -216,7 +216,7 @@ func (r *reader) detectSeparator(text string) byte {
 // and penalises cells that a stronger separator would have split. It also
 // returns the number of the header row.
 func (r *reader) tableScore(rows []row, separator byte) (score, header int) {
-	l, err := findLayout(rows, r.HeaderRow, separator)
+	l, err := r.findLayout(rows, separator)
 	if err != nil || filled(l.names) < 2 {
 		return 0, 0
 	}

@@ -56,6 +56,7 @@ func factorOf(df dataframe.DataFrame, c int) Factor {
 	for i := range f.Codes {
 		// gota spells its own missing value "NaN".
 		if s := df.Elem(i, c).String(); s != last {
+			last, s = s, strings.TrimSuffix(s, doubtMark)
 			var ok bool
 			if code, ok = seen[s]; !ok {
 				code = -1
@@ -64,7 +65,6 @@ func factorOf(df dataframe.DataFrame, c int) Factor {
 				}
 				seen[s] = code
 			}
-			last = s
 		}
 		f.Codes[i] = code
 	}

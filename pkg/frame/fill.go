@@ -2,7 +2,6 @@ package frame
 
 import (
 	"cmp"
-	"fmt"
 	"math"
 	"strings"
 
@@ -17,7 +16,6 @@ func (s *survey) fill(rows source, columns []*column) (dataframe.DataFrame, erro
 	// Each distinct label is copied and boxed for gota once.
 	labels := map[string]any{}
 	skip, i := s.skip, 0
-	var failure error
 	err := rows(func(r row) bool {
 		if len(skip) > 0 && r.number == skip[0] {
 			skip = skip[1:]
@@ -30,21 +28,19 @@ func (s *survey) fill(rows source, columns []*column) (dataframe.DataFrame, erro
 			cell := r.cell(c.position)
 			switch {
 			case cell == "" || isMissing(cell) && (cell != "-" || !c.plus) || s.Missing != nil && s.declaredMissing(cell):
+			case (c.held || !c.asText) && isSpreadsheetError(cell):
+			case c.unsure && s.inDoubt(cell):
+				df.Elem(i, j).Set(intern(labels, cell+doubtMark))
 			case c.asText:
 				df.Elem(i, j).Set(intern(labels, cell))
-			case !isSpreadsheetError(cell):
-				v, err := s.number(c, cell)
-				if err != nil {
-					failure = fmt.Errorf("%s holds %s, %w", c.place(sighting{row: r.number}), quote(cell), err)
-					return false
-				}
-				df.Elem(i, j).Set(v)
+			default:
+				df.Elem(i, j).Set(s.number(c, cell))
 			}
 		}
 		i++
 		return true
 	})
-	return df, cmp.Or(err, failure)
+	return df, err
 }
 
 // allocate returns a frame of missing values. gota's constructor copies its
@@ -75,15 +71,19 @@ func intern(labels map[string]any, cell string) any {
 	return label
 }
 
-func (s *survey) number(c *column, cell string) (float64, error) {
+// inDoubt reports whether a number, left to be judged without its file, could be misread.
+func (s *survey) inDoubt(cell string) bool {
+	h := shapeOf(cell)
+	return h.ambiguous() || s.Decimal == "," && h&eitherMark == withPoint || s.Decimal == "." && h&eitherMark == withComma
+}
+
+func (s *survey) number(c *column, cell string) float64 {
 	factor := 1.0
-	if number, below, ok := bound(cell); ok {
-		switch cell = number; {
-		case s.Censored == "missing":
-			return math.NaN(), nil
-		case s.Censored == "half" && !below:
-			return 0, fmt.Errorf("a lower bound, which cannot be halved: choose limit or missing %s", option("Censored", "censored"))
-		case s.Censored == "half":
+	if number, _, ok := bound(cell); ok {
+		switch cell = number; s.Censored {
+		case "missing":
+			return math.NaN()
+		case "half":
 			factor = 0.5
 		}
 	}
@@ -91,9 +91,6 @@ func (s *survey) number(c *column, cell string) (float64, error) {
 	if s.separator == 0 && shapeOf(cell)&withPoint != 0 && !strings.Contains(cell, ",") {
 		decimal = '.'
 	}
-	v, ok := parseNumber(cell, decimal)
-	if !ok {
-		return 0, fmt.Errorf("which is too large for a number: correct it, or keep the column as labels %s", option("Text", "text"))
-	}
-	return factor * v, nil
+	v, _ := parseNumber(cell, decimal) // one too large was counted as a word
+	return factor * v
 }

@@ -84,7 +84,7 @@ func TestDialectsNeverMisread(t *testing.T) {
 			add(cells...)
 		}
 		df, err := new(reader).read(text)
-		if err != nil && strings.Contains(err.Error(), "which may be") {
+		if _, doubt := Select(df, Need{Numeric: []string{"x", "y"}}); doubt != nil && strings.Contains(doubt.Error(), "which may be") {
 			df, err = (&reader{ReadOptions: ReadOptions{Decimal: decimal}}).read(text)
 		}
 		if err != nil || !slices.Equal(df.Names(), []string{"site name", "x", "y"}) || !slices.Equal(df.Col("site name").Records(), sites) ||

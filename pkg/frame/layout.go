@@ -97,7 +97,8 @@ func (r row) count(positions []int) (numbers, words int) {
 
 // findLayout finds the header among the first rows, unless its number is given.
 // The separator is 0 for a workbook.
-func findLayout(rows []row, header int, separator byte) (layout, error) {
+func (r *reader) findLayout(rows []row, separator byte) (layout, error) {
+	header := r.HeaderRow
 	if len(rows) == 0 {
 		return layout{}, errors.New("there is no data in it")
 	}

@@ -100,12 +100,33 @@ func find(names []string, name, what string) (int, error) {
 	case 1:
 		return at, nil
 	case 0:
+		if err := repeated(names, want); err != nil && what == "column" {
+			return 0, err
+		}
 		if near := nearest(names, want); len(near) > 0 {
 			return 0, fmt.Errorf("there is no %s %s; nearest: %s", what, quote(name), quoteList(near, 3))
 		}
 		return 0, fmt.Errorf("there is no %s %s; the %ss are %s", what, quote(name), what, quoteList(names, 15))
 	}
 	return 0, fmt.Errorf("%s %s could be any of %s: write it exactly", what, quote(name), quoteList(matches, 15))
+}
+
+// repeated refuses a name that the file gave to several columns.
+func repeated(names []string, want string) error {
+	var same, letters []string
+	for _, name := range names {
+		if at := strings.LastIndex(name, " ("); at > 0 && fold(name[:at]) == want {
+			if l, ok := strings.CutSuffix(name[at+2:], ")"); ok && l != "" && len(l) <= 3 && strings.Trim(l, "ABCDEFGHIJKLMNOPQRSTUVWXYZ") == "" {
+				same, letters = append(same, name), append(letters, l)
+			}
+		}
+	}
+	if len(same) < 2 {
+		return nil
+	}
+	name := same[0][:strings.LastIndex(same[0], " (")]
+	return fmt.Errorf("columns %s and %s are both named %s: rename one, ask for `%s` or `%s`, or have the second read as %s %s",
+		letters[0], letters[1], quote(name), same[0], same[1], quote(name+"_2"), option("RenameDuplicates", "rename-duplicates"))
 }
 
 // fold removes the differences of case, spacing and accent encoding.

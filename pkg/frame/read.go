@@ -10,27 +10,30 @@ import (
 	"strings"
 
 	"github.com/go-gota/gota/dataframe"
+
+	"github.com/littoral-go/littoral/internal/inputs"
+	"github.com/littoral-go/littoral/internal/workbook"
 )
 
 // The limits, past which a file is refused before it can exhaust the memory.
 const (
-	maxFileBytes     = 512 << 20
-	maxUnpackedBytes = 512 << 20
-	maxColumns       = 16384
-	maxCells         = 50_000_000
+	maxFileBytes = 512 << 20
+	maxColumns   = 16384
+	maxCells     = 50_000_000
 )
 
 var errTooManyCells = fmt.Errorf("the table has more than %d million cells, which is the limit: split it or remove columns", maxCells/1_000_000)
 
-// Read reads a table from a CSV, TSV, space-separated or xlsx file, whatever
+// Read reads a table from a CSV, TSV, space-separated, xlsx or xls file, whatever
 // its extension. It finds the encoding, the separator, the decimal mark and the
 // header row by itself, and passes over titles, blank rows and columns, stray
 // spaces and R's row numbers. Columns of numbers become Float or Int; codes such
 // as 007 and all else stay text.
 //
-// What the file leaves open, such as 1,234 or a word among numbers, is an error
-// that names the row, the column and the field of [ReadOptions] that settles it.
-// On an error the frame holds it too, in Err.
+// A column that the file leaves open, as by 1,234 or a word among numbers, stays
+// text, with a warning. Using it as numbers is then an error that names the row
+// and the field of [ReadOptions] that settles it. If the file as a whole cannot
+// be read, the frame holds the error too, in Err.
 func Read(path string, options ...ReadOptions) (dataframe.DataFrame, error) {
 	r := &reader{name: path}
 	df, err := r.readFile(path, options)
@@ -58,7 +61,8 @@ type reader struct {
 	separator byte   // 0 until it is known, and for a workbook
 	warnings  []string
 
-	typedPoints map[int]sighting // by position, a workbook's text cells such as 1.234
+	sheetColumns []int            // by position, the column of a workbook's sheet
+	typedPoints  map[int]sighting // by position, a workbook's text cells such as 1.234
 }
 
 func (r *reader) warn(format string, args ...any) {
@@ -87,6 +91,7 @@ func (r *reader) readFile(path string, options []ReadOptions) (dataframe.DataFra
 	if err != nil {
 		return dataframe.DataFrame{}, err
 	}
+	inputs.Note(path)
 	return r.read(content)
 }
 
@@ -175,7 +180,7 @@ func (r *reader) read(content string) (df dataframe.DataFrame, err error) {
 	if err != nil {
 		return df, err
 	}
-	columns, err := s.decide()
+	columns, err := s.decide(rows)
 	if err != nil {
 		return df, err
 	}
@@ -192,7 +197,7 @@ func (r *reader) layoutOf(rows source) (layout, error) {
 	if len(head) == 0 && r.HeaderRow > 0 {
 		return layout{}, fmt.Errorf("there is nothing from row %d on %s", r.HeaderRow, option("HeaderRow", "header-row"))
 	}
-	l, err := findLayout(head, r.HeaderRow, r.separator)
+	l, err := r.findLayout(head, r.separator)
 	if err != nil {
 		return l, err
 	}
@@ -207,17 +212,14 @@ func (r *reader) layoutOf(rows source) (layout, error) {
 
 // open tells the kind of file from its first bytes.
 func (r *reader) open(content string) (source, error) {
-	switch {
-	case strings.HasPrefix(content, "PK\x03\x04"):
+	if workbook.Is(content) {
 		r.separator = 0
 		return r.openWorkbook(content)
-	case strings.HasPrefix(content, "\xd0\xcf\x11\xe0"):
-		return nil, errors.New("this is an old .xls workbook, or one with a password: save it as .xlsx or CSV, without a password")
-	case strings.HasPrefix(content, "\x1f\x8b"):
-		return nil, errors.New("this is a compressed file: unpack it first")
-	case strings.HasPrefix(content, "%PDF-"):
-		return nil, errors.New("this is a PDF: copy its table into a spreadsheet and save that as CSV or xlsx")
-	case r.Sheet != "":
+	}
+	if err := foreign(r.name, content); err != nil {
+		return nil, err
+	}
+	if r.Sheet != "" {
 		return nil, fmt.Errorf("this is a text file, which has no sheets %s", option("Sheet", "sheet"))
 	}
 	text, err := r.decode(content)

@@ -34,6 +34,17 @@ func read(tb testing.TB, content string, o ReadOptions) (dataframe.DataFrame, st
 	return df, warnings, err
 }
 
+// useLast reads a file and asks for its last column as numbers.
+func useLast(tb testing.TB, content string, o ReadOptions) error {
+	tb.Helper()
+	df, _, err := read(tb, content, o)
+	if err != nil {
+		return err
+	}
+	_, err = Select(df, Need{Numeric: df.Names()[df.Ncol()-1:]})
+	return err
+}
+
 func mustRead(tb testing.TB, content string) dataframe.DataFrame {
 	tb.Helper()
 	df, _, err := read(tb, content, ReadOptions{})
@@ -134,29 +145,38 @@ func TestVariantsGiveTheCleanFile(t *testing.T) {
 
 func TestWhatIsOpenNamesItsOption(t *testing.T) {
 	for _, c := range []struct {
-		name, content string
-		message       []string
-		option        ReadOptions
-		want          string
+		name, content, place string
+		message              []string
+		option               ReadOptions
+		want                 string
 	}{
-		{"thousands comma", "a,n\nx,950\ny,\"1,234\"\n", []string{`row 3, column "n"`, "1.234 or 1234", "ReadOptions.Decimal", "--decimal"}, ReadOptions{Decimal: "."}, "a,n\nx,950\ny,1234\n"},
-		{"decimal comma", "a;n\nx;2\ny;1,234\n", []string{"row 3", "--decimal"}, ReadOptions{Decimal: ","}, "a,n\nx,2\ny,1.234\n"},
-		{"point among commas", "a;n\n0,5;2\n1,5;1.234\n", []string{"row 3", "--decimal"}, ReadOptions{Decimal: ","}, "a,n\n0.5,2\n1.5,1234\n"},
-		{"both marks", "a;n\nx;2,5\ny;3,5\nz;1.5\n", []string{`row 4, column "n"`, "--text"}, ReadOptions{Text: []string{"n"}}, "a,n\nx,\"2,5\"\ny,\"3,5\"\nz,1.5\n"},
-		{"duplicate", "n,n,n_2\n1,2,3\n", []string{"columns A and B", "ReadOptions.RenameDuplicates", "--rename-duplicates"}, ReadOptions{RenameDuplicates: true}, "n,n_3,n_2\n1,2,3\n"},
-		{"bound halved", "a,n\nx,<0.5\ny,2\n", []string{`row 2, column "n"`, "<0.5", "ReadOptions.Censored", "--censored"}, ReadOptions{Censored: "half"}, "a,n\nx,0.25\ny,2\n"},
-		{"bound kept", "a;n\nx;> 7,5\ny;2\n", []string{"--censored"}, ReadOptions{Censored: "limit"}, "a,n\nx,7.5\ny,2\n"},
-		{"bound dropped", "a,n\nx,<1\ny,2\n", []string{"--censored"}, ReadOptions{Censored: "missing"}, "a,n\nx,NA\ny,2\n"},
-		{"word", "a,n\nx,1\ny,dead\nz,3\n", []string{`row 3, column "n"`, `"dead"`, "ReadOptions.Missing", "--missing"}, ReadOptions{Missing: []string{"Dead"}}, "a,n\nx,1\ny,NA\nz,3\n"},
-		{"word in the first row", "a,n\nx,dead\ny,1\nz,3\n", []string{`row 2, column "n"`}, ReadOptions{Columns: []string{"A"}}, "a\nx\ny\nz\n"},
-		{"word in the last row", "a,n\nx,1\ny,2\nz,dead\n", []string{`row 4, column "n"`}, ReadOptions{Text: []string{"n"}}, "a,n\nx,1\ny,2\nz,dead\n"},
-		{"numbers for names", "site,2010,2011\nx,1,2\ny,3,4\n", []string{"ReadOptions.HeaderRow", "--header-row"}, ReadOptions{HeaderRow: 1}, "site,2010,2011\nx,1,2\ny,3,4\n"},
+		{"thousands comma", "a,n\nx,950\ny,\"1,234\"\n", `row 3, column "n"`, []string{"data row 2", "1.234 or 1234", "ReadOptions.Decimal", "--decimal"}, ReadOptions{Decimal: "."}, "a,n\nx,950\ny,1234\n"},
+		{"decimal comma", "a;n\nx;2\ny;1,234\n", "row 3", []string{"data row 2", "--decimal"}, ReadOptions{Decimal: ","}, "a,n\nx,2\ny,1.234\n"},
+		{"point among commas", "a;n\n0,5;2\n1,5;1.234\n", "row 3", []string{"data row 2", "--decimal"}, ReadOptions{Decimal: ","}, "a,n\n0.5,2\n1.5,1234\n"},
+		{"both marks", "a;n\nx;2,5\ny;3,5\nz;1.5\n", `row 4, column "n"`, []string{"data row 3", "one decimal mark"}, ReadOptions{Text: []string{"n"}}, "a,n\nx,\"2,5\"\ny,\"3,5\"\nz,1.5\n"},
+		{"duplicate", "n,n,n_2\n1,2,3\n", "", []string{"columns A and B", "`n (B)`", "ReadOptions.RenameDuplicates", "--rename-duplicates"}, ReadOptions{RenameDuplicates: true}, "n,n_3,n_2\n1,2,3\n"},
+		{"bound halved", "a,n\nx,<0.5\ny,2\n", `row 2, column "n"`, []string{"data row 1", "<0.5", "ReadOptions.Censored", "--censored"}, ReadOptions{Censored: "half"}, "a,n\nx,0.25\ny,2\n"},
+		{"bound kept", "a;n\nx;> 7,5\ny;2\n", "row 2", []string{"--censored"}, ReadOptions{Censored: "limit"}, "a,n\nx,7.5\ny,2\n"},
+		{"bound dropped", "a,n\nx,<1\ny,2\n", "row 2", []string{"--censored"}, ReadOptions{Censored: "missing"}, "a,n\nx,NA\ny,2\n"},
+		{"word", "a,n\nx,1\ny,dead\nz,3\n", `row 3, column "n"`, []string{"data row 2", `"dead"`, "ReadOptions.Missing", "--missing"}, ReadOptions{Missing: []string{"Dead"}}, "a,n\nx,1\ny,NA\nz,3\n"},
+		{"word among commas", "a;n\nx;1,5\ny;?\nz;3\n", `row 3, column "n"`, []string{"data row 2", `"?"`}, ReadOptions{Missing: []string{"?"}}, "a,n\nx,1.5\ny,NA\nz,3\n"},
+		{"word in the first row", "a,n\nx,dead\ny,1\nz,3\n", `row 2, column "n"`, []string{"data row 1"}, ReadOptions{Columns: []string{"A"}}, "a\nx\ny\nz\n"},
+		{"word in the last row", "a,n\nx,1\ny,2\nz,dead\n", `row 4, column "n"`, []string{"data row 3"}, ReadOptions{Text: []string{"n"}}, "a,n\nx,1\ny,2\nz,dead\n"},
 	} {
 		t.Run(c.name, func(t *testing.T) {
-			df, _, err := read(t, c.content, ReadOptions{})
-			wantError(t, err, append(c.message, "fish.csv")...)
-			if df.Err == nil {
-				t.Error("the frame does not carry the error")
+			df, warnings, err := read(t, c.content, ReadOptions{})
+			if err != nil {
+				t.Fatalf("a column that nothing has asked for stopped the reading: %v", err)
+			}
+			for _, need := range []Need{{Numeric: []string{"n"}}, {Either: []string{"n"}}} {
+				sel, err := Select(df.Copy(), need)
+				if err == nil && need.Either != nil && len(sel.Warnings) > 0 {
+					continue // whole numbers with a word may be labels
+				}
+				wantError(t, err, c.message...)
+			}
+			if !strings.Contains(warnings, c.place) {
+				t.Errorf("warnings %q lack the place in the file, %s", warnings, c.place)
 			}
 			if df, _, _ = read(t, c.content, c.option); dump(df) != c.want {
 				t.Errorf("with the option got\n%s\nwant\n%s", dump(df), c.want)
@@ -214,10 +234,14 @@ func TestRefusals(t *testing.T) {
 		{"a,n\nx,1e999\n", ReadOptions{}, "too large"},
 		{"a,n\nx,5%\ny,7\n", ReadOptions{}, "percentages or none"},
 		{"a,n\nx,>5\n", ReadOptions{Censored: "half"}, "cannot be halved"},
-		{"a,n\nx,1.5\n", ReadOptions{Decimal: ","}, "was given as"},
+		{"a,n\nx,1.5\n", ReadOptions{Decimal: ","}, "not the one given"},
 		{"a,n\nx,1\x00\ny,2\n", ReadOptions{}, "row 2 holds a zero byte"},
-		{"\xd0\xcf\x11\xe0", ReadOptions{}, "old .xls"},
+		{"\xd0\xcf\x11\xe0", ReadOptions{}, "damaged"},
 		{"PK\x03\x04 and no more", ReadOptions{}, "damaged"},
+		{"X\n\x00\x00\x00\x03", ReadOptions{}, "R data file (.rds)"},
+		{"RDX3\nX\n", ReadOptions{}, "write.csv"},
+		{"$FL2@(#) SPSS", ReadOptions{}, "SPSS"},
+		{"\x1f\x8b\x08", ReadOptions{}, "compressed"},
 		{"<html><table>", ReadOptions{}, "web page"},
 		{strings.Repeat("a,", maxColumns+1), ReadOptions{}, "16384 columns"},
 		{strings.Repeat("a,", 9999) + "a\n" + strings.Repeat("1,2\n", 5001), ReadOptions{HeaderRow: 1}, "50 million cells"},
@@ -230,8 +254,7 @@ func TestRefusals(t *testing.T) {
 		{cleanFile, ReadOptions{Text: []string{"sito"}}, `nearest: "site"`},
 	} {
 		t.Run(c.message, func(t *testing.T) {
-			_, _, err := read(t, c.content, c.option)
-			wantError(t, err, c.message)
+			wantError(t, useLast(t, c.content, c.option), c.message)
 		})
 	}
 }

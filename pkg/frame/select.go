@@ -66,7 +66,7 @@ func Select(df dataframe.DataFrame, need Need) (*Selection, error) {
 				col.values, err = numbersOf(df, c)
 			case col.factor.Codes != nil:
 			case role == categorical || types[c] == series.Bool:
-				col.factor = factorOf(df, c)
+				col.factor, err = labelsOf(df, c)
 			default:
 				err = s.takeText(df, c, col)
 			}
@@ -87,67 +87,6 @@ func Select(df dataframe.DataFrame, need Need) (*Selection, error) {
 		}
 	}
 	return s, nil
-}
-
-// numbersOf returns column c as finite numbers, with NaN for a missing value.
-func numbersOf(df dataframe.DataFrame, c int) ([]float64, error) {
-	values := make([]float64, df.Nrow())
-	text := df.Types()[c] == series.String
-	for i := range values {
-		e := df.Elem(i, c)
-		if !text {
-			values[i] = e.Float()
-		} else if s := strings.TrimSpace(e.String()); isMissing(s) {
-			values[i] = math.NaN()
-		} else if v, ok := plainNumber(s); ok {
-			values[i] = v
-		} else {
-			return nil, fmt.Errorf("column %s must hold numbers, but data row %d holds %s: correct it, leave it empty, or declare it a missing value when reading the file (ReadOptions.Missing, --missing)",
-				quote(df.Names()[c]), i+1, quote(s))
-		}
-		if math.IsInf(values[i], 0) {
-			return nil, fmt.Errorf("column %s is infinite in data row %d: correct the value or leave it empty", quote(df.Names()[c]), i+1)
-		}
-	}
-	return values, nil
-}
-
-// takeText decides whether a text column holds labels or is really numeric, as
-// when gota's own reader met "N/A" or "<0.5" among the numbers.
-func (s *Selection) takeText(df dataframe.DataFrame, c int, col *selected) (err error) {
-	const fewLevels = 12
-	f := factorOf(df, c)
-	var numbers, gaps, words int
-	measured, codes := false, false
-	for i, code := range f.Codes {
-		if code < 0 && !df.Elem(i, c).IsNA() {
-			gaps++
-		}
-	}
-	for _, label := range f.Levels {
-		label = strings.TrimSpace(label)
-		switch v, ok := plainNumber(label); {
-		case isMissing(label):
-			gaps++
-		case ok:
-			numbers++
-			measured = measured || v != math.Trunc(v)
-			codes = codes || isCode(label)
-		default:
-			words++
-			measured = measured || isCensored(label)
-		}
-	}
-	switch {
-	case codes || numbers <= words:
-	case words == 0 && gaps > 0, words > 0 && (measured || numbers > fewLevels):
-		col.values, err = numbersOf(df, c)
-		return err
-	default:
-		s.Warnings = append(s.Warnings, fmt.Sprintf("column %s is stored as text, so its numbers are taken as group labels, not as quantities", quote(f.Name)))
-	}
-	col.factor = f
-	return nil
 }
 
 func (s *Selection) dropIncomplete(n int, columns []*selected) error {

@@ -21,21 +21,27 @@ func (s *sighting) see(row int, cell string) {
 
 // column is what the first pass learns of a position, and what it then decides.
 type column struct {
-	name     string
-	position int
+	name, letters string
+	position      int
 
 	numbers, words, bounds, failures sighting
 	point, comma                     sighting // numbers that need a decimal point, or a comma
 	maybePoint, maybeComma           sighting // 1.234 and 1,234
 	percentages, bare, sentinels     sighting
 	shapes                           shape // of all the numbers together
-	codes, lettered, measures        int
+	lowerBounds                      sighting
+	spelling                         spelling
+	codes, measures                  int
+	queried                          bool // a word has a question mark or an asterisk
 	longest                          int  // the length of the longest number
 	plus                             bool // "+" is among the labels, so "-" is one too
 
 	deep bool // other values are below -99, so -999 may be a true one
 
 	asText  bool
+	asTyped bool // numbers whose spelling may matter
+	held    bool // meant for numbers, but kept as text to be judged when it is used
+	unsure  bool // and its decimal mark is in doubt
 	decimal byte
 }
 
@@ -51,8 +57,12 @@ func (r *reader) observe(c *column, row int, cell string) {
 		return
 	}
 	h := shapeOf(cell)
+	if h != 0 && tooLarge(cell) {
+		h = 0
+	}
 	switch {
 	case h != 0:
+		c.spelling.see(cell)
 		c.numbers.see(row, cell)
 		c.longest = max(c.longest, len(cell))
 		if isCode(cell) {
@@ -70,14 +80,15 @@ func (r *reader) observe(c *column, row int, cell string) {
 		return
 	case isCensored(cell):
 		c.bounds.see(row, cell)
-		number, _, _ := bound(cell)
+		number, below, _ := bound(cell)
+		if !below {
+			c.lowerBounds.see(row, cell)
+		}
 		h = shapeOf(number)
 	default:
 		c.words.see(row, cell)
 		c.plus = c.plus || cell == "+"
-		if isLettered(cell) {
-			c.lettered++
-		}
+		c.queried = c.queried || strings.ContainsAny(cell, "?*")
 		if isMeasure(cell) {
 			c.measures++
 		}

@@ -1,250 +1,147 @@
 package frame
 
 import (
-	"archive/zip"
-	"bytes"
-	"errors"
 	"fmt"
 	"slices"
 	"strconv"
 	"strings"
 
-	"github.com/xuri/excelize/v2"
+	"github.com/littoral-go/littoral/internal/workbook"
 )
 
-// openWorkbook returns the rows of one sheet. Numbers come as they are stored,
-// not as they are rounded for display.
-func (r *reader) openWorkbook(content string) (rows source, err error) {
-	if err := checkArchive(content); err != nil {
+// openWorkbook returns the rows of one sheet.
+func (r *reader) openWorkbook(content string) (source, error) {
+	sheets, err := workbook.Open(content)
+	if err != nil {
 		return nil, err
 	}
-	defer func() {
-		if cause := recover(); cause != nil { // excelize trusts parts of the file
-			rows, err = nil, damaged(fmt.Errorf("%v", cause))
+	sheet, err := r.chooseSheet(sheets)
+	if err != nil {
+		return nil, err
+	}
+	r.name += ", sheet " + quote(sheet.Name)
+	rows, err := sheet.Rows(0)
+	if err != nil {
+		return nil, err
+	}
+	r.sheetColumns = closeUp(rows)
+	r.typedPoints = typedPoints(rows, r.Decimal)
+	var hidden sighting
+	for _, row := range rows {
+		if row.Hidden {
+			hidden.see(row.Number, "")
 		}
-	}()
-	// Equal limits keep every part in memory, and out of temporary files.
-	book, err := excelize.OpenReader(strings.NewReader(content),
-		excelize.Options{RawCellValue: true, UnzipSizeLimit: maxUnpackedBytes, UnzipXMLSizeLimit: maxUnpackedBytes})
-	if err != nil {
-		return nil, damaged(err)
 	}
-	defer func() { _ = book.Close() }()
-	name, err := r.chooseSheet(book)
-	if err != nil {
-		return nil, err
+	if hidden.n > 0 {
+		r.warn("row %d%s is hidden or filtered out in the sheet, and was read like the others", hidden.row, more(hidden))
 	}
-	r.name += ", sheet " + quote(name)
-	s := sheet{book: book, name: name}
-	if err := s.load(0); err != nil {
-		return nil, err
-	}
-	if err := s.interpret(); err != nil {
-		return nil, err
-	}
-	if r.typedPoints, err = s.typedPoints(r.Decimal); err != nil {
-		return nil, damaged(err)
-	}
-	if s.hidden.n > 0 {
-		r.warn("row %d%s is hidden or filtered out in the sheet, and was read like the others", s.hidden.row, more(s.hidden))
-	}
-	return s.source, nil
-}
-
-func damaged(cause error) error {
-	return fmt.Errorf("the workbook is damaged or incomplete (%w): open it in a spreadsheet and save it again", cause)
-}
-
-// checkArchive looks at the archive's directory before anything is unpacked.
-// archive/zip refuses a part that grows beyond its declared size.
-func checkArchive(content string) error {
-	archive, err := zip.NewReader(strings.NewReader(content), int64(len(content)))
-	if err != nil {
-		return damaged(err)
-	}
-	var size uint64
-	workbook := false
-	for _, part := range archive.File {
-		if size += min(part.UncompressedSize64, maxUnpackedBytes+1); size > maxUnpackedBytes {
-			return fmt.Errorf("the workbook unpacks to more than %d MB, which is the limit: save the sheet as CSV", maxUnpackedBytes>>20)
-		}
-		workbook = workbook || strings.HasSuffix(strings.ToLower(part.Name), "workbook.xml")
-	}
-	if !workbook {
-		return errors.New("this is a zip archive, or a spreadsheet of another kind (.ods, .numbers, .xlsb): save the table as xlsx or CSV")
-	}
-	return nil
+	return sheetSource(rows), nil
 }
 
 // chooseSheet returns the sheet asked for, else the first visible one that
 // holds a table of numbers.
-func (r *reader) chooseSheet(book *excelize.File) (string, error) {
-	names := book.GetSheetList()
-	if len(names) == 0 {
-		return "", damaged(errors.New("it has no sheets"))
+func (r *reader) chooseSheet(sheets []workbook.Sheet) (workbook.Sheet, error) {
+	var names []string
+	for _, s := range sheets {
+		names = append(names, s.Name)
 	}
 	if r.Sheet != "" {
 		i, err := find(names, r.Sheet, "sheet")
 		if err == nil {
-			return names[i], nil
+			return sheets[i], nil
 		}
 		if n, _ := strconv.Atoi(r.Sheet); n >= 1 && n <= len(names) {
-			return names[n-1], nil
+			return sheets[n-1], nil
 		}
-		return "", fmt.Errorf("%w %s", err, option("Sheet", "sheet"))
-	}
-	if len(names) == 1 {
-		return names[0], nil
+		return workbook.Sheet{}, fmt.Errorf("%w %s", err, option("Sheet", "sheet"))
 	}
 	var tables, others []string
-	for _, name := range names {
-		s := sheet{book: book, name: name}
-		if visible, _ := book.GetSheetVisible(name); !visible || s.load(sampleRows) != nil || len(s.rows) == 0 {
+	for _, s := range sheets {
+		if s.Hidden || len(sheets) == 1 {
 			continue
 		}
-		if l, err := findLayout(s.rows, r.HeaderRow, 0); err == nil && len(l.numeric) > 0 && filled(l.names) > 1 {
-			tables = append(tables, name)
-		} else {
-			others = append(others, name)
+		rows, _ := s.Rows(sampleRows) // a sheet that cannot be read is passed over
+		closeUp(rows)
+		head, _ := sample(sheetSource(rows))
+		if l, err := r.findLayout(head, 0); err == nil && len(l.numeric) > 0 && filled(l.names) > 1 {
+			tables = append(tables, s.Name)
+		} else if len(head) > 0 {
+			others = append(others, s.Name)
 		}
 	}
 	if len(tables) > 1 {
 		r.warn("this is the first of several sheets with a table; to read %s, choose the sheet %s", quoteList(tables[1:], 5), option("Sheet", "sheet"))
 	}
-	return slices.Concat(tables, others, names)[0], nil
+	return sheets[slices.Index(names, slices.Concat(tables, others, names)[0])], nil
 }
 
-type sheet struct {
-	book   *excelize.File
-	name   string
-	rows   []row
-	blanks [][2]int // the column and row of empty cells that may hold a formula
-	hidden sighting
-	cells  int
-}
-
-func (s *sheet) source(yield func(row) bool) error {
-	for _, r := range s.rows {
-		if !yield(r) {
-			break
+// closeUp cleans the cells and renumbers their columns without the empty ones,
+// so that a note far to the right costs nothing. It returns where each one was.
+func closeUp(rows []workbook.Row) (columns []int) {
+	position := make([]int, maxColumns)
+	for _, r := range rows {
+		for _, c := range r.Cells {
+			position[c.Column] = 1
 		}
 	}
-	return nil
+	for column, used := range position {
+		if used == 1 {
+			position[column], columns = len(columns), append(columns, column)
+		}
+	}
+	for _, r := range rows {
+		for i, c := range r.Cells {
+			r.Cells[i].Column, r.Cells[i].Text = position[c.Column], clean(c.Text)
+		}
+	}
+	return columns
 }
 
-// load reads the rows that are not blank: all of them, or at most so many.
-func (s *sheet) load(most int) error {
-	const mostBlanks = 100_000
-	rows, err := s.book.Rows(s.name)
-	if err != nil {
-		return damaged(err)
-	}
-	defer func() { _ = rows.Close() }()
-	for number := 1; (most == 0 || len(s.rows) < most) && rows.Next(); number++ {
-		if number > excelize.TotalRows {
-			return damaged(excelize.ErrMaxRows)
-		}
-		hidden := rows.GetRowOpts().Hidden
-		cells, err := rows.Columns(excelize.Options{RawCellValue: true})
-		if err != nil {
-			return damaged(err)
-		}
-		if s.cells += len(cells); s.cells > maxCells {
-			return errTooManyCells
-		}
-		for i := range cells {
-			if cells[i] == "" && len(s.blanks) < mostBlanks {
-				s.blanks = append(s.blanks, [2]int{i + 1, number})
+func sheetSource(rows []workbook.Row) source {
+	return func(yield func(row) bool) error {
+		var cells []string
+		for _, r := range rows {
+			cells = append(cells[:0], make([]string, r.Cells[len(r.Cells)-1].Column+1)...)
+			for _, c := range r.Cells {
+				cells[c.Column] = c.Text
 			}
-			cells[i] = clean(cells[i])
-		}
-		if filled(cells) > 0 {
-			s.rows = append(s.rows, row{number: number, cells: cells})
-			if hidden {
-				s.hidden.see(number, "")
+			if filled(cells) > 0 && !yield(row{number: r.Number, cells: cells}) {
+				break
 			}
 		}
+		return nil
 	}
-	if err := rows.Error(); err != nil {
-		return damaged(err)
-	}
-	return nil
 }
 
-// interpret adds what the stored values alone do not say. Each step makes
-// excelize hold the whole sheet, so it is taken only if the workbook needs it.
-func (s *sheet) interpret() error {
-	if s.mentions("<f>", "<f ", ":f>") {
-		if err := s.checkFormulas(); err != nil {
-			return err
-		}
-	}
-	if err := s.applyFormats(); err != nil {
-		return damaged(err)
-	}
-	if s.mentions("mergeCell ") {
-		return s.fillMerged()
-	}
-	return nil
-}
-
-// mentions reports whether the XML of any sheet holds one of the marks.
-func (s *sheet) mentions(marks ...string) (found bool) {
-	s.book.Pkg.Range(func(key, value any) bool {
-		name, _ := key.(string)
-		part, _ := value.([]byte)
-		found = strings.Contains(name, "worksheets/") &&
-			slices.ContainsFunc(marks, func(mark string) bool { return bytes.Contains(part, []byte(mark)) })
-		return !found
-	})
-	return found
-}
-
-func cellName(column, row int) string { return columnLetters(column-1) + strconv.Itoa(row) }
-
-// checkFormulas refuses a formula whose result was never stored, as when a
-// script wrote the workbook.
-func (s *sheet) checkFormulas() error {
-	for _, at := range s.blanks {
-		cell := cellName(at[0], at[1])
-		formula, err := s.book.GetCellFormula(s.name, cell)
-		if err != nil {
-			return damaged(err)
-		}
-		if formula == "" {
-			continue
-		}
-		// A formula whose stored result is "" has the type of a text formula.
-		if kind, _ := s.book.GetCellType(s.name, cell); kind != excelize.CellTypeFormula {
-			return fmt.Errorf("cell %s holds a formula that has never been calculated: open the workbook in a spreadsheet and save it again", cell)
-		}
-	}
-	return nil
-}
-
-// fillMerged gives the value of cells merged downward to each of their rows, as
-// when a site is named once beside all its animals.
-func (s *sheet) fillMerged() error {
-	merged, err := s.book.GetMergeCells(s.name, true)
-	if err != nil {
-		return damaged(err)
-	}
-	for _, m := range merged {
-		column, top, err1 := excelize.CellNameToCoordinates(m.GetStartAxis())
-		_, bottom, err2 := excelize.CellNameToCoordinates(m.GetEndAxis())
-		if err := errors.Join(err1, err2); err != nil {
-			return damaged(err)
-		}
-		first, ok := slices.BinarySearchFunc(s.rows, top, func(r row, n int) int { return r.number - n })
-		for i := first + 1; ok && i < len(s.rows) && s.rows[i].number <= bottom; i++ {
-			r := &s.rows[i]
-			missing := max(column-len(r.cells), 0)
-			if s.cells += missing + 1; s.cells > maxCells {
-				return errTooManyCells
+// typedPoints deals with cells such as 1.234 that were typed as text in a sheet
+// of decimal commas. If the user or the column (1.234,5) says that the points
+// separate thousands it removes them; else it returns the first of each column.
+func typedPoints(rows []workbook.Row, decimal string) map[int]sighting {
+	commas, proven := false, map[int]bool{}
+	for _, r := range rows {
+		for _, c := range r.Cells {
+			if h := shapeOf(c.Text); h&withComma != 0 {
+				commas = commas || strings.Contains(c.Text, ",")
+				if h&grouped != 0 {
+					proven[c.Column] = true
+				}
 			}
-			r.cells = append(r.cells, make([]string, missing)...)
-			r.cells[column-1] = s.rows[first].cell(column - 1)
 		}
 	}
-	return nil
+	if decimal == "." || decimal == "" && !commas {
+		return nil
+	}
+	first := map[int]sighting{}
+	for _, r := range rows {
+		for i, c := range r.Cells {
+			switch {
+			case !c.Typed || !shapeOf(c.Text).ambiguous() || !strings.Contains(c.Text, "."):
+			case decimal == "," || proven[c.Column]:
+				r.Cells[i].Text = strings.Replace(c.Text, ".", "", 1)
+			case first[c.Column].n == 0:
+				first[c.Column] = sighting{1, r.Number, c.Text}
+			}
+		}
+	}
+	return first
 }

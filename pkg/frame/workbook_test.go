@@ -3,11 +3,14 @@ package frame
 import (
 	"archive/zip"
 	"bytes"
+	"strconv"
 	"strings"
 	"testing"
 	"time"
 
 	"github.com/xuri/excelize/v2"
+
+	"github.com/littoral-go/littoral/internal/workbook"
 )
 
 // book builds workbooks, failing the test on any error.
@@ -33,7 +36,7 @@ func (b book) sheet(name string, rows ...[]any) book {
 	_, err := b.NewSheet(name)
 	b.do(err)
 	for i, r := range rows {
-		b.do(b.SetSheetRow(name, cellName(1, i+1), &r))
+		b.do(b.SetSheetRow(name, "A"+strconv.Itoa(i+1), &r))
 	}
 	return b
 }
@@ -86,16 +89,19 @@ func TestWorkbookTraps(t *testing.T) {
 	lengths := func(third any) book {
 		return newBook(t, []any{"age", "length"}, []any{1, 2.5}, []any{2, third}, []any{3, 4.5})
 	}
-	_, _, err := read(t, lengths(45413).format("B3", "B3", "dd-mmm").content(), ReadOptions{})
-	wantError(t, err, `sheet "Sheet1"`, `row 3, column "length" (B)`, "2024-05-01")
+	wantError(t, useLast(t, lengths(45413).format("B3", "B3", "dd-mmm").content(), ReadOptions{}), `column "length"`, "data row 2", "2024-05-01")
 
 	// A formula as openpyxl writes it, with neither a value nor a type.
 	b := newBook(t)
 	b.Sheet.Delete("xl/worksheets/sheet1.xml")
 	b.Pkg.Store("xl/worksheets/sheet1.xml", []byte(`<worksheet xmlns="http://schemas.openxmlformats.org/spreadsheetml/2006/main">`+
-		`<sheetData><row r="3"><c r="A3"><v>1</v></c><c r="B3"><f>A3*2</f><v></v></c></row></sheetData></worksheet>`))
-	_, _, err = read(t, b.content(), ReadOptions{})
-	wantError(t, err, "B3", "never been calculated")
+		`<sheetData><row><c t="inlineStr"><is><t>a</t></is></c><c t="inlineStr"><is><t>b</t></is></c></row>`+
+		`<row r="3"><c r="A3"><v>1</v></c><c r="B3"><f>A3*2</f><v></v></c></row></sheetData></worksheet>`))
+	scripted := mustRead(t, b.content())
+	for _, need := range []Need{{Numeric: []string{"b"}}, {Categorical: []string{"b"}}, {Either: []string{"b"}}} {
+		_, err := Select(scripted, need)
+		wantError(t, err, "data row 1", "never been calculated")
+	}
 
 	proven := newBook(t, []any{"density"}, []any{"6.988"}, []any{"1.200,5"}).content()
 	if got := dump(mustRead(t, proven)); got != "density\n6988\n1200.5\n" {
@@ -103,7 +109,7 @@ func TestWorkbookTraps(t *testing.T) {
 	}
 
 	typed := newBook(t, []any{"density", "survival", "stored"}, []any{"6.988", "0,5", 1.234}).content()
-	_, _, err = read(t, typed, ReadOptions{})
+	_, err := Select(mustRead(t, typed), Need{Numeric: []string{"density"}})
 	wantError(t, err, "6.988 or 6988")
 	if df, _, _ := read(t, typed, ReadOptions{Decimal: ","}); dump(df) != "density,survival,stored\n6988,0.5,1.234\n" {
 		t.Errorf("got %q", dump(df))
@@ -112,7 +118,7 @@ func TestWorkbookTraps(t *testing.T) {
 
 func TestArchivesAreRefusedUnopened(t *testing.T) {
 	for message, part := range map[string]zip.FileHeader{
-		"more than 512 MB": {Name: "xl/workbook.xml", UncompressedSize64: maxUnpackedBytes + 1},
+		"more than 512 MB": {Name: "xl/workbook.xml", UncompressedSize64: workbook.MaxUnpackedBytes + 1},
 		".ods":             {Name: "content.xml"},
 	} {
 		var content bytes.Buffer
