@@ -49,7 +49,7 @@ func (t Table) view(cut bool) view {
 	n := t.Len()
 	v := view{title: heading(t.Title, t.Simulated), gap: -1, notes: t.Notes}
 	if more := len(t.Notes) - screenNotes; cut && more > 1 {
-		v.notes = append(slices.Clone(t.Notes[:screenNotes]), fmt.Sprintf("And %d more notes; the table saved as .md or .txt holds them all.", more))
+		v.notes = append(slices.Clone(t.Notes[:screenNotes]), fmt.Sprintf("And %d more notes; the table saved as .docx, .xlsx or .txt holds them all.", more))
 	}
 	var rows []int
 	for i := 0; i < n; i++ {

@@ -1,6 +1,7 @@
 package table
 
 import (
+	"cmp"
 	"fmt"
 	"html"
 	"strings"
@@ -32,7 +33,9 @@ func (t Table) html(cut bool) string {
 }
 
 // HTML returns the report as an HTML fragment.
-func (r Report) HTML() string {
+func (r Report) HTML() string { return r.html(true) }
+
+func (r Report) html(cut bool) string {
 	title, tables := r.parts()
 	var b strings.Builder
 	b.WriteString(openBlock)
@@ -40,10 +43,14 @@ func (r Report) HTML() string {
 		paragraph(&b, "font-weight:bold;font-size:1.1em;margin-bottom:0.2em", title)
 	}
 	for _, line := range r.Summary {
-		paragraph(&b, "line-height:1.45", line)
+		style := "line-height:1.45"
+		if len(tables) == 0 { // prose, such as a Methods section
+			style += ";max-width:60em;margin-bottom:0.4em"
+		}
+		paragraph(&b, style, line)
 	}
 	for _, t := range tables {
-		t.writeHTML(&b, true)
+		t.writeHTML(&b, cut)
 	}
 	for _, w := range r.Warnings {
 		paragraph(&b, "margin-top:0.5em;padding:0.2em 0.6em;max-width:60em;border-left:3px solid #e69f00", "Warning: "+w)
@@ -113,3 +120,18 @@ func paragraph(b *strings.Builder, style, text string) {
 var inertMath = strings.NewReplacer("$", "<span>$</span>", `\`, `<span>\</span>`)
 
 func escapeHTML(s string) string { return inertMath.Replace(html.EscapeString(oneLine(s))) }
+
+// page returns whole reports as a document of their own.
+func page(reports []Report) string {
+	var b strings.Builder
+	title, tables := reports[0].parts()
+	if title == "" && len(tables) > 0 {
+		title = heading(tables[0].Title, tables[0].Simulated)
+	}
+	fmt.Fprintf(&b, "<!DOCTYPE html>\n<meta charset=\"utf-8\">\n<title>%s</title>\n<body style=\"font-family:sans-serif;margin:1.5em\">\n",
+		html.EscapeString(oneLine(cmp.Or(title, "Results"))))
+	for _, r := range reports {
+		b.WriteString(r.html(false) + "\n")
+	}
+	return b.String()
+}

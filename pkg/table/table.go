@@ -1,9 +1,9 @@
 // Package table holds results as tables and reports, and writes them as text,
-// HTML, Markdown, LaTeX, CSV and JSON.
+// HTML, Markdown, LaTeX, Word, Excel, CSV and JSON.
 //
-// Forms meant for reading round numbers to about four significant digits; CSV,
-// JSON and data frames keep every digit. NaN stands for a value that is not
-// known. All fields are exported, so encoding/gob can store a table.
+// Forms meant for reading round numbers to about four significant digits; Excel,
+// CSV, JSON and data frames keep every digit. NaN stands for a value that is
+// not known. All fields are exported, so encoding/gob can store a table.
 package table
 
 // Style says how the numbers of a column are shown.

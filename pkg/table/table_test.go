@@ -167,7 +167,7 @@ func TestSaveProtectsAFile(t *testing.T) {
 		t.Fatal(err)
 	}
 	holds("site\nElba\n")
-	if err := first.Save(path + ".docx"); err == nil || !strings.Contains(err.Error(), ".tex") {
+	if err := first.Save(path + ".odt"); err == nil || !strings.Contains(err.Error(), ".tex") {
 		t.Errorf("an unknown form gave %v", err)
 	}
 	if entries, _ := os.ReadDir(filepath.Dir(path)); len(entries) != 1 {

@@ -56,7 +56,9 @@ func (t Table) text(cut bool) string {
 }
 
 // String returns the report as text.
-func (r Report) String() string {
+func (r Report) String() string { return r.text(true) }
+
+func (r Report) text(cut bool) string {
 	title, tables := r.parts()
 	var head, warnings, blocks []string
 	if title != "" {
@@ -72,7 +74,7 @@ func (r Report) String() string {
 		blocks = append(blocks, strings.Join(head, "\n"))
 	}
 	for _, t := range tables {
-		blocks = append(blocks, t.String())
+		blocks = append(blocks, t.text(cut))
 	}
 	if len(warnings) > 0 {
 		blocks = append(blocks, strings.Join(warnings, "\n"))
