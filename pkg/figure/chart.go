@@ -56,6 +56,8 @@ type chart struct {
 	equal        bool // a unit is as long on x as on y
 	noLegend     bool
 
+	choices choices // the user's, which prepared applies
+
 	wrapped *plot.Plot // drawn in place of panels
 }
 
@@ -66,6 +68,7 @@ type panel struct {
 	ownY           bool     // Labelled leaves yLabel alone, and gives its label to the other panels
 	categories     []string // if any, x is 0, 1, 2... and these are its tick labels
 	layers         []layer
+	letter         string // such as "(a)"
 }
 
 func (p *panel) add(layers ...layer) { p.layers = append(p.layers, layers...) }

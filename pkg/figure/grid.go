@@ -69,8 +69,7 @@ func (c chart) arrange(size vg.Point, xLabel, yLabel vg.Length) (grid, error) {
 	g.down = (n + g.across - 1) / g.across
 	across, down := vg.Length(g.across), vg.Length(g.down)
 	sharedX, sharedY := c.scales(c.panels)
-	var ownX, ownY vg.Length
-	for i, p := range c.panels {
+	for i := range c.panels {
 		g.x[i].scale, g.y[i].scale = sharedX, sharedY
 		if (c.freeX || c.freeY) && !c.equal {
 			x, y := c.scales(c.panels[i : i+1])
@@ -81,19 +80,19 @@ func (c chart) arrange(size vg.Point, xLabel, yLabel vg.Length) (grid, error) {
 				g.y[i].scale = y
 			}
 		}
-		if p.title != "" {
-			g.heading = panelText.leading() + 3
-		}
-		if p.xLabel != "" {
-			ownX = axisText.leading() + 2
-		}
-		if p.yLabel != "" {
-			ownY = axisText.leading() + 2
-		}
 	}
 	g.width, g.height = size.X/across, size.Y/down
-	for range 3 {
+	var ownX, ownY vg.Length // never shrink, so that the rounds settle
+	for round := 0; ; round++ {
 		var depthX, depthY, before, after vg.Length
+		had := g.heading + ownX + ownY
+		for _, p := range c.panels {
+			g.heading = max(g.heading, p.headingHeight(g.width))
+			ownX, ownY = max(ownX, labelDepth(p.xLabel, g.width)), max(ownY, labelDepth(p.yLabel, g.height))
+		}
+		if round >= 3 && had == g.heading+ownX+ownY {
+			return g, nil
+		}
 		for i := range c.panels {
 			g.x[i] = g.x[0].orOwn(i == 0 || c.freeX, g.x[i].scale, g.width, true)
 			depthX, before, after = max(depthX, g.x[i].depth), max(before, g.x[i].before), max(after, g.x[i].after)
@@ -120,7 +119,29 @@ func (c chart) arrange(size vg.Point, xLabel, yLabel vg.Length) (grid, error) {
 			g.width, g.height = unit*vg.Length(sharedX.span()), unit*vg.Length(sharedY.span())
 		}
 	}
-	return g, nil
+}
+
+// labelDepth is the room across its axis that a panel's own label takes.
+func labelDepth(label string, length vg.Length) vg.Length {
+	if label == "" {
+		return 0
+	}
+	return axisText.height(axisText.wrap(label, length)) + 2
+}
+
+// heading is the lines above a panel of this width.
+func (p panel) heading(width vg.Length) []string {
+	if p.letter != "" { // set from the left, not about the middle
+		return panelText.wrap(p.letter+" "+p.title, width)
+	}
+	return panelText.wrap(p.title, width+6)
+}
+
+func (p panel) headingHeight(width vg.Length) vg.Length {
+	if lines := p.heading(width); lines != nil {
+		return panelText.height(lines) + 3
+	}
+	return 0
 }
 
 // orOwn returns the shared axis a, or a new one if the panel has its own.
@@ -131,21 +152,23 @@ func (a axis) orOwn(own bool, s scale, length vg.Length, horizontal bool) axis {
 	return a
 }
 
-// draw fills area with the chart's panels and axis labels.
-func (c chart) draw(s *scene.Scene, area vg.Rectangle, budget int) error {
+// draw fills area with the chart's panels and axis labels, and returns the data area
+// of each panel.
+func (c chart) draw(s *scene.Scene, area vg.Rectangle, budget int) ([]vg.Rectangle, error) {
 	size := area.Size()
 	if size.X < 40 || size.Y < 40 {
-		return errNoRoom
+		return nil, errNoRoom
 	}
 	if c.wrapped != nil {
 		c.drawWrapped(s, area)
-		return nil
+		return []vg.Rectangle{area}, nil
 	}
-	xLines, yLines := axisText.wrap(c.xLabel, size.X-50, 2), axisText.wrap(c.yLabel, size.Y-36, 2)
+	xLines, yLines := axisText.wrap(c.xLabel, max(size.X-50, 40)), axisText.wrap(c.yLabel, max(size.Y-36, 40))
 	g, err := c.arrange(size, axisText.height(xLines)+2, axisText.height(yLines)+4)
 	if err != nil {
-		return err
+		return nil, err
 	}
+	var areas []vg.Rectangle
 	whole := vg.Point{
 		X: vg.Length(g.across)*(g.width+g.gapX) - g.gapX,
 		Y: vg.Length(g.down)*(g.height+g.gapY) - g.gapY,
@@ -163,19 +186,17 @@ func (c chart) draw(s *scene.Scene, area vg.Rectangle, budget int) error {
 			scene:  s, x: g.x[i], y: g.y[i], looks: k, budget: budget / len(c.panels), crowded: marks > budget,
 		}
 		a.backdrop = slices.ContainsFunc(p.layers, func(l layer) bool { return l.kind == lineLayer })
-		a.drawGrid()
+		if areas = append(areas, a.Rectangle); !c.choices.gridless {
+			a.drawGrid()
+		}
 		for _, l := range p.layers {
 			a.drawLayer(l)
 		}
 		a.drawAxes(p, c.freeX || i+g.across >= len(c.panels), c.freeY || i%g.across == 0)
 	}
 	axisText.block(s, xLines, left+whole.X/2, top-whole.Y-g.bottom+axisText.height(xLines), alignMiddle)
-	for i, text := range yLines {
-		at := vg.Point{X: left - g.labels + (vg.Length(i)+0.5)*axisText.leading(), Y: top - whole.Y/2}
-		at.Y = min(at.Y, area.Max.Y-axisText.width(text)/2)
-		axisText.write(s, text, at, alignMiddle, math.Pi/2)
-	}
-	return nil
+	axisText.upright(s, yLines, left-g.labels, top-whole.Y/2, area.Max.Y)
+	return areas, nil
 }
 
 // marks counts the points of a chart.
@@ -244,8 +265,13 @@ func (a plotArea) drawAxes(p panel, labelX, labelY bool) {
 			tickText.write(a.scene, t.label, vg.Point{X: a.Min.X - tickRoom, Y: a.Y(t.fraction)}, alignEnd, 0)
 		}
 	}
-	size, middle, half := a.Size(), a.Center(), axisText.leading()/2+2
-	panelText.write(a.scene, panelText.shorten(p.title, size.X+6), vg.Point{X: middle.X, Y: a.Max.Y + half}, alignMiddle, 0)
-	axisText.write(a.scene, axisText.shorten(p.xLabel, size.X), vg.Point{X: middle.X, Y: a.Min.Y - depthX - half}, alignMiddle, 0)
-	axisText.write(a.scene, axisText.shorten(p.yLabel, size.Y), vg.Point{X: a.Min.X - depthY - half, Y: middle.Y}, alignMiddle, math.Pi/2)
+	size, middle := a.Size(), a.Center()
+	title, yLines := p.heading(size.X), axisText.wrap(p.yLabel, size.Y)
+	if top := a.Max.Y + panelText.height(title) + 2; p.letter != "" {
+		panelText.block(a.scene, title, a.Min.X, top, alignStart)
+	} else {
+		panelText.block(a.scene, title, middle.X, top, alignMiddle)
+	}
+	axisText.block(a.scene, axisText.wrap(p.xLabel, size.X), middle.X, a.Min.Y-depthX-2, alignMiddle)
+	axisText.upright(a.scene, yLines, a.Min.X-depthY-2-axisText.height(yLines), middle.Y, a.Max.Y)
 }

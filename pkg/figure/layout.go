@@ -1,8 +1,9 @@
 package figure
 
 import (
+	"cmp"
 	"errors"
-	"slices"
+	"math"
 
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
@@ -13,81 +14,186 @@ import (
 const (
 	pageMargin     = 8
 	chartGap       = 16
+	tallestPage    = 2000 * vg.Millimeter
 	simulatedLabel = "Simulated data"
 	// markBudget is the number of symbols beyond which a figure is thinned.
 	markBudget = 1600
 )
 
-var errNoRoom = errors.New("the figure is too small for its panels, labels and legend: make it larger with Sized")
+var errNoRoom = errors.New("the figure is too small for its panels, labels and legend: make it larger with Sized, or its text smaller with FontSize")
 
-// draw lays the figure out: the title and the simulated label, rows of charts,
-// and the legend if they share one.
+// sheet is the layout of a figure: the title and the simulated label, rows of charts,
+// the legend if they share one, and the footnote.
+type sheet struct {
+	charts       []chart
+	across, down int
+	place        string // of the legends
+	head         header
+	shared       legend
+	legends      []legend   // of each chart, unless it is shared
+	titles       [][]string // of each chart
+	notes        [][]string
+	footnote     []string
+
+	width, inner, each vg.Length // of the page, within its margins, and of a chart
+	above, body, below vg.Length // a chart's title, its panels, and its legend and note
+	right              vg.Length // a chart's legend at its side
+}
+
+// draw lays the figure out at the default size of text, on a page made larger or
+// smaller to match, and then scales the drawing to the size asked for.
 func (f *Figure) draw() (*scene.Scene, error) {
-	charts, title := slices.Clone(f.charts), f.title
-	if len(charts) == 1 {
-		title, charts[0].title = charts[0].title, ""
+	zoom := vg.Length(1)
+	if f.page.fontSize > 0 {
+		zoom = f.page.fontSize / tickText.size
 	}
-	across := min(len(charts), 2)
-	if len(charts) == 3 || len(charts) > 4 {
-		across = 3
+	l := f.newSheet(zoom)
+	if l.each < 40 {
+		return nil, errNoRoom
 	}
-	down := (len(charts) + across - 1) / across
-	width := f.width
-	if width == 0 {
-		width = naturalWidth(charts, across)
+	rows := vg.Length(l.down)
+	fixed := 2*pageMargin + l.head.height() + noteText.height(l.footnote) + rows*(l.above+l.below+chartGap) - chartGap
+	if l.outside() {
+		fixed += l.shared.height()
 	}
-	inner := width - 2*pageMargin
-	each := (inner - vg.Length(across-1)*chartGap) / vg.Length(across)
-
-	legends := make([]legend, len(charts))
-	var shared legend
-	for i, c := range charts {
-		legends[i] = c.legend()
+	height := vg.Length(math.Ceil(float64(fixed + rows*l.body)))
+	if f.page.height > 0 {
+		height = f.page.height / zoom
+	} else if height > tallestPage {
+		return nil, errors.New("the figure would be more than two metres tall: shorten its text, or give it more Columns")
 	}
-	if common, ok := commonLegend(legends); ok {
-		shared = common.arranged(inner)
-		clear(legends)
+	l.body = (height - fixed) / rows
+	s := scene.New(l.width, height)
+	if err := l.draw(s, height); err != nil {
+		return nil, err
 	}
-	var body, above, below vg.Length
-	titles, notes := make([][]string, len(charts)), make([][]string, len(charts))
-	for i, c := range charts {
-		legends[i] = legends[i].arranged(each)
-		titles[i], notes[i] = panelText.wrap(c.title, each, 2), noteText.wrap(c.note, each, 4)
-		body = max(body, c.naturalHeight(each))
-		above = max(above, panelText.height(titles[i]))
-		below = max(below, legends[i].height()+noteText.height(notes[i]))
+	s.Magnify(float64(zoom))
+	if f.page.grey {
+		s.Desaturate()
 	}
-	var footnote []string
-	if len(charts) == 1 { // the note goes beneath the legend
-		footnote, notes[0], below = notes[0], nil, 0
-	}
-
-	head := newHeader(title, f.simulated, inner)
-	fixed := 2*pageMargin + head.height() + shared.height() + noteText.height(footnote) +
-		vg.Length(down)*(above+below+chartGap) - chartGap
-	if f.height > 0 {
-		body = (f.height - fixed) / vg.Length(down)
-	}
-	s := scene.New(width, fixed+vg.Length(down)*body)
-	_, top := s.Size()
-	top -= pageMargin
-	head.draw(s, top)
-	top -= head.height()
-	for i, c := range charts {
-		left := pageMargin + vg.Length(i%across)*(each+chartGap)
-		y := top - vg.Length(i/across)*(above+body+below+chartGap)
-		panelText.block(s, titles[i], left, y, alignStart)
-		area := vg.Rectangle{Min: vg.Point{X: left, Y: y - above - body}, Max: vg.Point{X: left + each, Y: y - above}}
-		if err := c.draw(s, area, markBudget/len(charts)); err != nil {
-			return nil, err
-		}
-		legends[i].draw(s, left+each/2, area.Min.Y)
-		noteText.block(s, notes[i], left, area.Min.Y-legends[i].height(), alignStart)
-	}
-	bottom := pageMargin + noteText.height(footnote)
-	shared.draw(s, width/2, bottom+shared.height())
-	noteText.block(s, footnote, pageMargin, bottom, alignStart)
 	return s, nil
+}
+
+// outside reports whether the legends take room above or below the panels.
+func (l *sheet) outside() bool { return l.place == "bottom" || l.place == "top" }
+
+func (f *Figure) newSheet(zoom vg.Length) *sheet {
+	l := &sheet{charts: f.prepared(), place: cmp.Or(f.page.legend, "bottom"), across: min(len(f.charts), 2)}
+	title, n := f.title, len(l.charts)
+	if n == 1 {
+		title, l.charts[0].title = l.charts[0].title, ""
+	}
+	if f.page.columns > 0 {
+		l.across = min(n, f.page.columns)
+	} else if n == 3 || n > 4 {
+		l.across = 3
+	}
+	l.down = (n + l.across - 1) / l.across
+	l.width = cmp.Or(f.page.width, naturalWidth(l.charts, l.across)) / zoom
+	l.inner = l.width - 2*pageMargin
+	l.head = newHeader(l.charts[0].choices.emphasised(title), f.simulated, l.inner)
+	l.placeLegends()
+	for i, c := range l.charts {
+		if n == 1 || f.page.noted { // a lone chart's note goes beneath the legend
+			l.footnote, c.note = noteText.wrap(c.note, l.inner), ""
+		}
+		l.titles, l.notes = append(l.titles, panelText.wrap(c.title, l.each)), append(l.notes, noteText.wrap(c.note, l.each))
+		above, below := panelText.height(l.titles[i]), noteText.height(l.notes[i])
+		switch l.place {
+		case "top":
+			above += l.legends[i].height()
+		case "bottom":
+			below += l.legends[i].height()
+		case "right":
+			l.body = max(l.body, l.legends[i].height(), l.shared.height()/vg.Length(l.down))
+		}
+		l.above, l.body, l.below = max(l.above, above), max(l.body, c.naturalHeight(l.each-l.right)), max(l.below, below)
+	}
+	if f.page.noted {
+		l.footnote = noteText.wrap(l.charts[0].choices.emphasised(f.page.note), l.inner)
+	}
+	return l
+}
+
+// placeLegends arranges one legend for all the charts, or one for each, and so finds
+// the width that is left for a chart.
+func (l *sheet) placeLegends() {
+	l.legends = make([]legend, len(l.charts))
+	for i, c := range l.charts {
+		if l.place != "none" {
+			l.legends[i] = c.legend()
+		}
+	}
+	room := l.inner
+	if common, ok := commonLegend(l.legends); ok {
+		clear(l.legends)
+		switch {
+		case l.outside():
+			l.shared = common.arranged(l.inner)
+		case l.place == "right":
+			l.shared = common.stacked(0.35 * l.inner)
+			room -= l.shared.width()
+		default:
+			l.legends[0] = common
+		}
+	}
+	l.each = (room - vg.Length(l.across-1)*chartGap) / vg.Length(l.across)
+	for i, g := range l.legends {
+		if l.outside() {
+			l.legends[i] = g.arranged(l.each)
+		} else if l.place == "right" {
+			l.legends[i] = g.stacked(0.35 * l.each)
+			l.right = max(l.right, l.legends[i].width())
+		}
+	}
+}
+
+func (l *sheet) draw(s *scene.Scene, height vg.Length) error {
+	top, bottom := height-pageMargin, pageMargin+noteText.height(l.footnote)
+	l.head.draw(s, top)
+	if top -= l.head.height(); l.place == "top" {
+		l.shared.drawCentred(s, l.width/2, top+4)
+		top -= l.shared.height()
+	}
+	for i := range l.charts {
+		corner := vg.Point{X: pageMargin + vg.Length(i%l.across)*(l.each+chartGap), Y: top - vg.Length(i/l.across)*(l.above+l.body+l.below+chartGap)}
+		if err := l.drawChart(s, i, corner); err != nil {
+			return err
+		}
+	}
+	var err error
+	switch l.place {
+	case "bottom":
+		l.shared.drawCentred(s, l.width/2, bottom+l.shared.height())
+	case "right":
+		err = l.shared.drawBeside(s, vg.Rectangle{Min: vg.Point{Y: bottom}, Max: vg.Point{X: pageMargin + l.inner - l.shared.width(), Y: top}})
+	}
+	noteText.block(s, l.footnote, pageMargin, bottom, alignStart)
+	return err
+}
+
+func (l *sheet) drawChart(s *scene.Scene, i int, topLeft vg.Point) error {
+	left, key := topLeft.X, l.legends[i]
+	titled := topLeft.Y - panelText.block(s, l.titles[i], left, topLeft.Y, alignStart)
+	area := vg.Rectangle{Min: vg.Point{X: left, Y: topLeft.Y - l.above - l.body}, Max: vg.Point{X: left + l.each - l.right, Y: topLeft.Y - l.above}}
+	panels, err := l.charts[i].draw(s, area, markBudget/len(l.charts))
+	if err != nil {
+		return err
+	}
+	beneath := area.Min.Y
+	switch l.place {
+	case "bottom":
+		key.drawCentred(s, left+l.each/2, beneath)
+		beneath -= key.height()
+	case "top":
+		key.drawCentred(s, left+l.each/2, titled+4)
+	case "right":
+		err = key.drawBeside(s, area)
+	default:
+		err = key.drawInside(s, panels, l.place)
+	}
+	noteText.block(s, l.notes[i], left, beneath, alignStart)
+	return err
 }
 
 func naturalWidth(charts []chart, across int) vg.Length {
@@ -134,14 +240,19 @@ func (c chart) naturalHeight(width vg.Length) vg.Length {
 		x, y := c.scales(c.panels)
 		height = min(panelWidth*vg.Length(y.span()/x.span()), 285)
 	}
-	if len(c.panels) > 1 {
-		height += 20
+	var heading vg.Length
+	for _, p := range c.panels {
+		heading = max(heading, p.headingHeight(max(panelWidth-panelGap, 20)))
 	}
+	if len(c.panels) > 1 {
+		heading = max(heading+5, 20)
+	}
+	height += heading
 	if len(c.panels) > 0 && c.panels[0].categories != nil {
 		x, _ := c.scales(c.panels[:1])
 		height += newAxis(x, panelWidth, true).depth - tickText.leading()
 	}
-	return down*height + 36
+	return down*height + 36 + max(labelDepth(c.xLabel, max(width-50, 40))-axisText.leading()-2, 0)
 }
 
 // header is the title, with the simulated label beside it or, for want of room, above it.
@@ -152,7 +263,7 @@ type header struct {
 }
 
 func newHeader(title string, simulated bool, width vg.Length) header {
-	h := header{lines: titleText.wrap(title, width, 3), simulated: simulated, width: width}
+	h := header{lines: titleText.wrap(title, width), simulated: simulated, width: width}
 	h.above = simulated && (title == "" || titleText.width(title)+simulatedText.width(simulatedLabel)+12 > width)
 	return h
 }
@@ -181,7 +292,7 @@ func (h header) draw(s *scene.Scene, top vg.Length) {
 // drawWrapped draws a user's plot, leaving the original as it is.
 func (c chart) drawWrapped(s *scene.Scene, area vg.Rectangle) {
 	p := *c.wrapped
-	p.Title.Text, p.X.Label.Text, p.Y.Label.Text = "", c.xLabel, c.yLabel
+	p.Title.Text, p.X.Label.Text, p.Y.Label.Text = "", plain(c.xLabel), plain(c.yLabel)
 	s.Push()
 	p.Draw(draw.Canvas{Canvas: s, Rectangle: area})
 	s.Pop()

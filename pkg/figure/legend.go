@@ -1,9 +1,11 @@
 package figure
 
 import (
+	"errors"
 	"fmt"
 	"image/color"
 	"slices"
+	"strings"
 
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
@@ -17,6 +19,8 @@ const (
 	legendGap       = 11
 )
 
+var errLegendRoom = errors.New(`the legend does not fit there: use Legend("bottom"), a smaller FontSize, or a larger figure`)
+
 // legendEntry is a label and the marks that it explains.
 type legendEntry struct {
 	label string
@@ -24,15 +28,21 @@ type legendEntry struct {
 	point color.NRGBA // transparent if there is none
 	fill  color.NRGBA
 	line  draw.LineStyle
-	at    vg.Point // from the legend's top left corner
+
+	// These are set when the legend is arranged.
+	at    vg.Point  // from the legend's top left corner
+	key   vg.Length // the width of the marks
+	lines []string
 }
 
-// legend lies beneath the panels, in as many rows as it needs.
+// legend explains the marks of a chart.
 type legend struct {
 	title   string
 	entries []legendEntry
-	rows    int
-	width   vg.Length
+
+	// These are set when it is arranged.
+	heading []string
+	size    vg.Point
 }
 
 func (e *legendEntry) show(k looks, l layer) {
@@ -113,52 +123,137 @@ func commonLegend(legends []legend) (legend, bool) {
 }
 
 // arranged places the entries: in one row if they fit, else in as many aligned
-// columns as there is room for.
+// columns as there is room for. A long title goes above them.
 func (g legend) arranged(room vg.Length) legend {
 	if len(g.entries) == 0 {
 		return legend{}
 	}
 	var indent vg.Length
-	if g.title != "" {
-		g.title = legendHeading.shorten(g.title, room/3)
+	if g.title != "" && legendHeading.width(g.title) <= room/4 {
 		indent = legendHeading.width(g.title) + legendGap
 	}
-	g.entries = slices.Clone(g.entries)
-	widths := make([]vg.Length, len(g.entries))
-	for i := range g.entries {
-		e := &g.entries[i]
-		e.label = legendText.shorten(e.label, room-indent-e.keyWidth()-4)
-		widths[i] = e.keyWidth() + 4 + legendText.width(e.label)
-	}
-	for g.rows = 1; ; g.rows++ {
-		across := (len(widths) + g.rows - 1) / g.rows
-		x := indent
-		for column := range across {
-			var widest vg.Length
-			for i := column; i < len(widths); i += across {
-				g.entries[i].at = vg.Point{X: x, Y: -vg.Length(i/across) * legendRow}
-				widest = max(widest, widths[i])
-			}
-			x += widest + legendGap
-		}
-		if g.width = x - legendGap; g.width <= room || across == 1 {
-			return g
+	for rows := 1; ; rows++ {
+		across := (len(g.entries) + rows - 1) / rows
+		if placed := g.inColumns(across, indent, room); placed.size.X <= room || across == 1 {
+			return placed
 		}
 	}
 }
 
-func (g legend) height() vg.Length {
-	if g.rows == 0 {
+// stacked places the entries in one column, beneath the title.
+func (g legend) stacked(room vg.Length) legend {
+	if len(g.entries) == 0 {
+		return legend{}
+	}
+	return g.inColumns(1, 0, room)
+}
+
+// inColumns sets the title to the left of the entries if they are indented, and
+// otherwise above them.
+func (g legend) inColumns(across int, indent, room vg.Length) legend {
+	g.entries, g.heading, g.size = slices.Clone(g.entries), legendHeading.wrap(g.title, room), vg.Point{}
+	for _, line := range g.heading {
+		g.size.X = max(g.size.X, legendHeading.width(line))
+	}
+	if indent == 0 {
+		g.size.Y = legendHeight(g.heading)
+	}
+	x := indent
+	for column := range across {
+		var key, text vg.Length
+		for i := column; i < len(g.entries); i += across {
+			key = max(key, g.entries[i].keyWidth())
+		}
+		for i := column; i < len(g.entries); i += across {
+			e := &g.entries[i]
+			e.at.X, e.key, e.lines = x, key, legendText.wrap(e.label, room-indent-key-4)
+			for _, line := range e.lines {
+				text = max(text, legendText.width(line))
+			}
+		}
+		x += key + 4 + text + legendGap
+	}
+	g.size.X = max(g.size.X, x-legendGap)
+	for row := range slices.Chunk(g.entries, across) {
+		tallest := vg.Length(legendRow)
+		for i := range row {
+			row[i].at.Y, tallest = -g.size.Y, max(tallest, legendHeight(row[i].lines))
+		}
+		g.size.Y += tallest
+	}
+	return g
+}
+
+func legendHeight(lines []string) vg.Length {
+	if len(lines) == 0 {
 		return 0
 	}
-	return vg.Length(g.rows)*legendRow + 6
+	return legendRow + legendText.height(lines[1:])
 }
 
-func (g legend) draw(s *scene.Scene, centre, top vg.Length) {
+// height and width are the room that a legend takes outside the panels.
+func (g legend) height() vg.Length {
+	if g.entries == nil {
+		return 0
+	}
+	return g.size.Y + 6
+}
+
+func (g legend) width() vg.Length {
+	if g.entries == nil {
+		return 0
+	}
+	return g.size.X + 8
+}
+
+// drawCentred draws the legend beneath top.
+func (g legend) drawCentred(s *scene.Scene, centre, top vg.Length) {
+	g.draw(s, vg.Point{X: centre - g.size.X/2, Y: top - 5})
+}
+
+// drawBeside draws the legend to the right of an area, level with its middle.
+func (g legend) drawBeside(s *scene.Scene, area vg.Rectangle) error {
+	if g.size.Y > area.Size().Y {
+		return errLegendRoom
+	}
+	g.draw(s, vg.Point{X: area.Max.X + 8, Y: min((area.Min.Y+area.Max.Y+g.size.Y)/2+12, area.Max.Y)})
+	return nil
+}
+
+// drawInside draws the legend in a corner of the panel that lies nearest that corner.
+// It has no ground of its own, which would hide data.
+func (g legend) drawInside(s *scene.Scene, panels []vg.Rectangle, corner string) error {
+	const inset = 5
+	top, left := strings.HasPrefix(corner, "top"), strings.HasSuffix(corner, "left")
+	var row []vg.Rectangle
+	for _, p := range panels {
+		if top && p.Min.Y == panels[0].Min.Y || !top && p.Min.Y == panels[len(panels)-1].Min.Y {
+			row = append(row, p)
+		}
+	}
+	area := row[len(row)-1]
+	if left {
+		area = row[0]
+	}
+	if g = g.stacked(area.Size().X - 2*inset); g.size.Y > area.Size().Y-inset {
+		return errLegendRoom
+	}
+	at := vg.Point{X: area.Max.X - inset - g.size.X, Y: area.Min.Y + inset + g.size.Y}
+	if left {
+		at.X = area.Min.X + inset
+	}
+	if top {
+		at.Y = area.Max.Y - inset/2
+	}
+	g.draw(s, at)
+	return nil
+}
+
+func (g legend) draw(s *scene.Scene, topLeft vg.Point) {
 	c := draw.Canvas{Canvas: s}
-	origin := vg.Point{X: centre - g.width/2, Y: top - 5 - legendRow/2}
+	origin := topLeft.Add(vg.Point{Y: -legendRow / 2})
 	for _, e := range g.entries {
-		p, width := origin.Add(e.at), e.keyWidth()
+		p, width := origin.Add(e.at), e.key
 		if e.fill.A > 0 {
 			s.SetColor(e.fill)
 			s.Fill(vg.Rectangle{Min: p.Add(vg.Point{Y: -4}), Max: p.Add(vg.Point{X: width, Y: 4})}.Path())
@@ -172,8 +267,9 @@ func (g legend) draw(s *scene.Scene, centre, top vg.Length) {
 			s.Symbols(outline, stroke, []vg.Point{p.Add(vg.Point{X: width / 2})})
 		}
 	}
-	legendHeading.write(s, g.title, origin, alignStart, 0)
+	top := origin.Y + legendText.leading()/2
+	legendHeading.block(s, g.heading, origin.X, top, alignStart)
 	for _, e := range g.entries {
-		legendText.write(s, e.label, origin.Add(e.at).Add(vg.Point{X: e.keyWidth() + 4}), alignStart, 0)
+		legendText.block(s, e.lines, origin.X+e.at.X+e.key+4, top+e.at.Y, alignStart)
 	}
 }

@@ -227,7 +227,7 @@ func scientific(v float64, decimals int) string {
 // categoryTicks labels a category axis: level if the labels fit, else slanted,
 // and only every few if even so they would touch. Numbers are never slanted.
 func (s scale) categoryTicks(length vg.Length) (ticks []tick, slanted bool) {
-	const longest = 95
+	const longest = 130
 	var widest vg.Length
 	numbers := true
 	for _, label := range s.categories {

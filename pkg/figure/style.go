@@ -31,6 +31,8 @@ var (
 		rgb(0x0072b2), rgb(0xd55e00), rgb(0x009e73), rgb(0xcc79a7), rgb(0xe69f00), rgb(0x56b4e9),
 		rgb(0x332288), rgb(0x882255), rgb(0x999933), rgb(0x117733), rgb(0xaa4499), rgb(0x777777),
 	}
+	// In grey, symbols and dashes tell the groups apart, and shades only help.
+	groupGreys  = []color.NRGBA{rgb(0x000000), rgb(0x707070), rgb(0x383838), rgb(0x969696)}
 	groupDashes = [][]vg.Length{nil, {6, 2.5}, {1.5, 1.8}, {7, 2, 1.5, 2}, {3.2, 2.2}}
 )
 
@@ -85,14 +87,18 @@ func symbol(group int, r vg.Length) (vg.Path, vg.Length) {
 
 // looks gives each group of a chart its place in the cycles.
 type looks struct {
-	order  []string
-	index  map[string]int
-	dashes bool // lines differ in their dashes as well as their colour
-	apart  bool // each group has its own panel, and needs no symbol of its own
+	order   []string
+	index   map[string]int
+	dashes  bool // lines differ in their dashes as well as their colour
+	palette []color.NRGBA
+	apart   bool // each group has its own panel, and needs no symbol of its own
 }
 
 func (c chart) looks() looks {
-	k := looks{index: map[string]int{}}
+	k := looks{index: map[string]int{}, palette: groupColours}
+	if c.choices.palette != nil {
+		k.palette = c.choices.palette
+	}
 	note := func(groups ...string) {
 		for _, g := range groups {
 			if _, ok := k.index[g]; !ok && g != "" {
@@ -112,7 +118,7 @@ func (c chart) looks() looks {
 	}
 	k.apart = c.onePerPanel()
 	// Dashes cannot tell groups apart where they already mean something else.
-	k.dashes = !dashedLines && (!symbols || len(k.order) > distinctColours) && !k.apart
+	k.dashes = !dashedLines && (!symbols || len(k.order) > min(distinctColours, len(k.palette)) || c.choices.grey) && !k.apart
 	return k
 }
 
@@ -158,13 +164,13 @@ func (k looks) each(l layer) func(i int) int {
 func (k looks) colour(l layer, group int) color.NRGBA {
 	switch {
 	case group >= 0:
-		return groupColours[group%len(groupColours)]
+		return k.palette[group%len(k.palette)]
 	case l.kind == lineLayer || l.kind == labelLayer || l.kind == pointLayer && l.isBold:
 		return inkColour
 	case len(k.order) > 0 || l.kind >= hlineLayer || l.kind == segmentLayer:
 		return greyColour
 	}
-	return groupColours[0]
+	return k.palette[0]
 }
 
 func (k looks) fill(l layer, group int) color.NRGBA {

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"cmp"
 	"encoding/binary"
+	"fmt"
 	"hash/crc32"
 	"image"
 	"image/color"
@@ -17,10 +18,43 @@ import (
 	"golang.org/x/image/math/fixed"
 )
 
+// maxPixels keeps an image within 400 MB of memory. A4 at 1000 dots per inch fits.
+const maxPixels = 100e6
+
 // PNG writes the scene at the given dots per inch, with a palette of at most
-// the given number of colours (256 or fewer).
+// the given number of colours (256 or fewer), or in full colour if that is 0.
 func (s *Scene) PNG(dpi float64, colours int) ([]byte, error) {
+	img, err := s.raster(dpi)
+	if err != nil {
+		return nil, err
+	}
+	var final image.Image = img
+	if colours > 0 {
+		final = paletted(img, colours)
+	} else if s.grey {
+		final = greyOf(img)
+	}
+	var out bytes.Buffer
+	if err := png.Encode(&out, final); err != nil {
+		return nil, err
+	}
+	return withResolution(out.Bytes(), dpi), nil
+}
+
+// greyOf keeps one channel of an image whose three are equal.
+func greyOf(img *image.RGBA) *image.Gray {
+	grey := image.NewGray(img.Rect)
+	for i := range grey.Pix {
+		grey.Pix[i] = img.Pix[4*i+1]
+	}
+	return grey
+}
+
+func (s *Scene) raster(dpi float64) (*image.RGBA, error) {
 	zoom := dpi / 72
+	if pixels := s.width * zoom * s.height * zoom; pixels > maxPixels {
+		return nil, fmt.Errorf("at %g dpi the image would have %.0f million pixels, and the limit is %g million: lower the dpi, or save a PDF", dpi, pixels/1e6, maxPixels/1e6)
+	}
 	img := image.NewRGBA(image.Rect(0, 0, int(math.Round(s.width*zoom)), int(math.Round(s.height*zoom))))
 	img.Pix[0] = 0xff
 	for n := 1; n < len(img.Pix); n *= 2 {
@@ -54,11 +88,7 @@ func (s *Scene) PNG(dpi float64, colours int) ([]byte, error) {
 			dc.Fill()
 		}
 	}
-	var out bytes.Buffer
-	if err := png.Encode(&out, paletted(img, colours)); err != nil {
-		return nil, err
-	}
-	return withResolution(out.Bytes(), dpi), nil
+	return img, nil
 }
 
 func trace(dc *gg.Context, outline []step, offset point, zoom float64) {

@@ -1,5 +1,5 @@
 // Package scene records what is drawn on a gonum/plot canvas and writes it as
-// SVG, PNG or PDF.
+// SVG, PDF, PNG or TIFF.
 //
 // It stands in for gonum/plot's own writers because a notebook stores every
 // figure: repeated symbols are kept as one outline and a list of places, the
@@ -40,6 +40,9 @@ type item struct {
 	face  font.Face
 	at    point   // start of the baseline, or top left of an image
 	angle float64 // anticlockwise, in radians
+	// These are set on the first piece of a line: see [Scene.Line].
+	pieces        int
+	align, length float64
 
 	image image.Image
 	size  point
@@ -56,6 +59,7 @@ type state struct {
 type Scene struct {
 	width, height float64
 	items         []item
+	grey          bool
 	state
 	stack []state
 }
@@ -63,8 +67,8 @@ type Scene struct {
 // New returns an empty white scene.
 func New(width, height vg.Length) *Scene {
 	return &Scene{
-		width: math.Ceil(width.Points()), height: math.Ceil(height.Points()),
-		state: state{a: 1, d: -1, f: math.Ceil(height.Points()), width: 1, colour: color.NRGBA{A: 255}},
+		width: width.Points(), height: height.Points(),
+		state: state{a: 1, d: -1, f: height.Points(), width: 1, colour: color.NRGBA{A: 255}},
 	}
 }
 
@@ -137,6 +141,17 @@ func (s *Scene) FillString(f font.Face, pt vg.Point, text string) {
 	if at := s.place(pt); f.Font.Size > 0 && f.Face != nil && text != "" && at.sane() {
 		f.Font.Size *= vg.Length(s.zoom())
 		s.items = append(s.items, item{colour: s.colour, text: Printable(text), face: f, at: at, angle: math.Atan2(-s.b, s.a)})
+	}
+}
+
+// Line makes one line of the texts that write draws. It is length long, and was placed
+// by the point that lies the share align along it. An SVG viewer that substitutes
+// another font then keeps the pieces together, and the line in its place.
+func (s *Scene) Line(length vg.Length, align float64, write func()) {
+	first := len(s.items)
+	if write(); first < len(s.items) {
+		it := &s.items[first]
+		it.pieces, it.align, it.length = len(s.items)-first, align, length.Points()*s.zoom()
 	}
 }
 

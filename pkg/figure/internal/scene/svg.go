@@ -18,7 +18,7 @@ import (
 // tenths of a point, and relative, which keeps them to a few digits.
 func (s *Scene) SVG(title string) ([]byte, error) {
 	var b bytes.Buffer
-	fmt.Fprintf(&b, `<svg xmlns="http://www.w3.org/2000/svg" xmlns:xlink="http://www.w3.org/1999/xlink" width="%gpt" height="%gpt" viewBox="0 0 %d %d" role="img" class="tex2jax_ignore mathjax_ignore" font-family="Liberation Sans,Arial,Helvetica,sans-serif" stroke-linejoin="round">`,
+	fmt.Fprintf(&b, `<svg xmlns="http://www.w3.org/2000/svg" xmlns:xlink="http://www.w3.org/1999/xlink" width="%.6gpt" height="%.6gpt" viewBox="0 0 %d %d" role="img" class="tex2jax_ignore mathjax_ignore" font-family="Liberation Sans,Arial,Helvetica,sans-serif" stroke-linejoin="round">`,
 		s.width, s.height, tenths(s.width), tenths(s.height))
 	fmt.Fprintf(&b, `<title>%s</title><rect width="100%%" height="100%%" fill="#fff"/>`, html.EscapeString(Printable(title)))
 	items := s.finished()
@@ -32,9 +32,12 @@ func (s *Scene) SVG(title string) ([]byte, error) {
 			}
 			fmt.Fprintf(&b, `<image x="%d" y="%d" width="%d" height="%d" preserveAspectRatio="none" xlink:href="data:image/png;base64,%s"/>`,
 				tenths(it.at.x), tenths(it.at.y), tenths(it.size.x), tenths(it.size.y), base64.StdEncoding.EncodeToString(encoded.Bytes()))
+		case it.pieces > 1:
+			writeLine(&b, items[i:i+it.pieces])
+			i += it.pieces - 1
 		case it.text != "":
 			fmt.Fprintf(&b, `<g %s>`, it.textStyle())
-			for it.writeText(&b); i+1 < len(items) && items[i+1].text != "" && items[i+1].face == it.face && items[i+1].colour == it.colour; i++ {
+			for it.writeText(&b); i+1 < len(items) && items[i+1].text != "" && items[i+1].pieces <= 1 && items[i+1].face == it.face && items[i+1].colour == it.colour; i++ {
 				items[i+1].writeText(&b)
 			}
 			b.WriteString("</g>")
@@ -100,13 +103,37 @@ func (it item) textStyle() string {
 	return s
 }
 
-func (it item) writeText(b *bytes.Buffer) {
-	x, y := tenths(it.at.x), tenths(it.at.y)
+// openText starts a text element at the point by which the item's line was placed.
+func (it item) openText(b *bytes.Buffer) {
+	sin, cos := math.Sincos(it.angle)
+	along := it.align * it.length
+	x, y := tenths(it.at.x+along*cos), tenths(it.at.y-along*sin)
 	fmt.Fprintf(b, `<text x="%d" y="%d"`, x, y)
+	if it.align > 0.75 {
+		b.WriteString(` text-anchor="end"`)
+	} else if it.align > 0 {
+		b.WriteString(` text-anchor="middle"`)
+	}
 	if math.Abs(it.angle) > 1e-6 {
 		fmt.Fprintf(b, ` transform="rotate(%.4g %d %d)"`, -it.angle*180/math.Pi, x, y)
 	}
-	fmt.Fprintf(b, `>%s</text>`, html.EscapeString(it.text))
+	b.WriteString(">")
+}
+
+func (it item) writeText(b *bytes.Buffer) {
+	it.openText(b)
+	b.WriteString(html.EscapeString(it.text) + "</text>")
+}
+
+// writeLine writes the pieces of a line in several styles as one text.
+func writeLine(b *bytes.Buffer, pieces []item) {
+	pieces[0].openText(b)
+	sin, cos := math.Sincos(pieces[0].angle)
+	for i, it := range pieces {
+		step := it.at.minus(pieces[max(i-1, 0)].at)
+		fmt.Fprintf(b, `<tspan %s dy="%d" xml:space="preserve">%s</tspan>`, it.textStyle(), tenths(step.x*sin+step.y*cos), html.EscapeString(it.text))
+	}
+	b.WriteString("</text>")
 }
 
 // pathData builds the d attribute of a path.

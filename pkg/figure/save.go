@@ -1,0 +1,97 @@
+package figure
+
+import (
+	"cmp"
+	"fmt"
+	"path/filepath"
+	"strings"
+
+	"github.com/littoral-go/littoral/internal/savefile"
+	"github.com/littoral-go/littoral/pkg/figure/internal/scene"
+)
+
+// A PNG for the screen is stored in a notebook and must be small, so a busy
+// figure gets fewer colours; a saved image must be fit to print.
+const (
+	screenDPI, screenColours = 96, 96
+	busyColours              = 32
+	busyPieces               = 1000
+	printDPI                 = 300
+)
+
+// Extensions lists the forms in which a figure can be saved.
+func Extensions() []string { return []string{".pdf", ".svg", ".png", ".tif", ".tiff"} }
+
+// SVG returns the figure as an SVG image, whose text stays text.
+func (f *Figure) SVG() ([]byte, error) {
+	return f.render(func(s *scene.Scene) ([]byte, error) { return s.SVG(f.String()) })
+}
+
+// PNG returns the figure as a small PNG image for the screen. A PNG written by
+// Save has full colour, and the resolution that [Figure.DPI] sets.
+func (f *Figure) PNG() ([]byte, error) {
+	return f.render(func(s *scene.Scene) ([]byte, error) {
+		dpi := float64(screenDPI)
+		if f.page.fontSize > 0 && f.page.fontSize < tickText.size { // small type needs finer dots to be read
+			dpi *= 2
+		}
+		if s.Pieces() > busyPieces {
+			return s.PNG(dpi, busyColours)
+		}
+		return s.PNG(dpi, screenColours)
+	})
+}
+
+// PDF returns the figure as a one-page PDF with embedded fonts.
+func (f *Figure) PDF() ([]byte, error) {
+	return f.render(func(s *scene.Scene) ([]byte, error) { return s.PDF(f.String()) })
+}
+
+func (f *Figure) render(write func(*scene.Scene) ([]byte, error)) (out []byte, err error) {
+	if err := f.Err(); err != nil {
+		return nil, err
+	}
+	f.mu.Lock()
+	defer f.mu.Unlock()
+	defer func() {
+		// gonum/plot reports bad input, such as 0 on a log scale, by panicking.
+		if cause := recover(); cause != nil {
+			out, err = nil, fmt.Errorf("cannot draw the figure: %v", cause)
+		}
+	}()
+	if f.drawn == nil {
+		if f.drawn, err = f.draw(); err != nil {
+			return nil, err
+		}
+	}
+	return write(f.drawn)
+}
+
+// Save writes the figure in the form that the extension of path names: one of
+// [Extensions]. It refuses to replace a file that holds something else;
+// Overwrite does that.
+func (f *Figure) Save(path string) error { return f.write(path, savefile.Create) }
+
+// Overwrite is Save, but replaces the file if it exists.
+func (f *Figure) Overwrite(path string) error { return f.write(path, savefile.Replace) }
+
+func (f *Figure) write(path string, save func(string, []byte) error) error {
+	var content []byte
+	var err error
+	switch strings.ToLower(filepath.Ext(path)) {
+	case ".svg":
+		content, err = f.SVG()
+	case ".pdf":
+		content, err = f.PDF()
+	case ".png":
+		content, err = f.render(func(s *scene.Scene) ([]byte, error) { return s.PNG(cmp.Or(f.page.dpi, printDPI), 0) })
+	case ".tif", ".tiff":
+		content, err = f.render(func(s *scene.Scene) ([]byte, error) { return s.TIFF(cmp.Or(f.page.dpi, printDPI)) })
+	default:
+		err = fmt.Errorf("cannot save a figure as %q: end the name with one of %s", path, strings.Join(Extensions(), " "))
+	}
+	if err != nil {
+		return err
+	}
+	return save(path, content)
+}
