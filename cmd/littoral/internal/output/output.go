@@ -1,5 +1,5 @@
 // Package output prints the results of one run of an analysis, as text or as one
-// JSON object.
+// JSON object, and saves them to the files that --save names.
 package output
 
 import (
@@ -15,10 +15,12 @@ import (
 
 // Output gathers results. The zero value is ready to use.
 type Output struct {
+	results  []table.Reporter
 	reports  []table.Report
 	members  []member
 	warnings []string // from reading the data
 	failure  error    // of the fits that did not converge
+	saving   saving
 }
 
 // member is one member of the JSON object or, with no key, an object whose
@@ -36,6 +38,7 @@ func (o *Output) Add(key string, r table.Reporter, failure error) {
 
 // Text records a result for the text form, and its warnings and failure for both.
 func (o *Output) Text(r table.Reporter, failure error) {
+	o.results = append(o.results, r)
 	o.reports, o.failure = append(o.reports, r.Report()), errors.Join(o.failure, failure)
 }
 
@@ -51,11 +54,16 @@ func (o *Output) Warner(stderr io.Writer) func(message string) {
 	}
 }
 
-// Write prints everything, and then returns any failure to converge.
+// Write prints everything and saves it, and then returns any failure to converge.
 func (o *Output) Write(w io.Writer, asJSON bool) error {
+	show := o.writeText
 	if asJSON {
-		return errors.Join(o.writeJSON(w), o.failure)
+		show = o.writeJSON
 	}
+	return errors.Join(show(w), o.failure, o.save())
+}
+
+func (o *Output) writeText(w io.Writer) error {
 	gap := ""
 	for _, report := range o.reports {
 		if _, err := fmt.Fprintf(w, "%s%s\n", gap, report); err != nil {
@@ -63,7 +71,7 @@ func (o *Output) Write(w io.Writer, asJSON bool) error {
 		}
 		gap = "\n"
 	}
-	return o.failure
+	return nil
 }
 
 // writeJSON puts "converged", which covers every fit, first, and the warnings of

@@ -1,0 +1,113 @@
+// Package export saves results for a manuscript. It is what `--save` and nb.Save
+// share: it knows which tables complete a result, and which figure is its main one.
+package export
+
+import (
+	"errors"
+	"fmt"
+	"io/fs"
+	"path/filepath"
+	"slices"
+	"strings"
+
+	"github.com/littoral-go/littoral/pkg/figure"
+	"github.com/littoral-go/littoral/pkg/growth"
+	"github.com/littoral-go/littoral/pkg/survival"
+	"github.com/littoral-go/littoral/pkg/table"
+)
+
+func extension(path string) string { return strings.ToLower(filepath.Ext(path)) }
+
+// IsFigure reports whether path names a form for figures.
+func IsFigure(path string) bool { return slices.Contains(figure.Extensions(), extension(path)) }
+
+// IsDelimited reports whether path names a form that can have a decimal comma.
+func IsDelimited(path string) bool { return extension(path) == ".csv" || extension(path) == ".tsv" }
+
+// CheckName refuses a path whose extension names no form.
+func CheckName(path string) error {
+	if IsFigure(path) || slices.Contains(table.Extensions(), extension(path)) {
+		return nil
+	}
+	return fmt.Errorf("cannot tell what to write in %q: end the name with one of %s for tables, or %s for the figure",
+		path, strings.Join(table.Extensions(), " "), strings.Join(figure.Extensions(), " "))
+}
+
+// Tables writes the results to one file. A grouped fit is followed by its table of
+// groups, unless that is among the results already.
+func Tables(path string, options table.SaveOptions, results ...table.Reporter) error {
+	var all []table.Reporter
+	for _, r := range results {
+		all = append(all, r)
+		if fit, ok := r.(*growth.Result); ok && len(fit.Groups()) > 0 {
+			if groups := fit.GroupParameters(); !holds(results, groups) {
+				all = append(all, groups)
+			}
+		}
+	}
+	return table.Save(path, options, all...)
+}
+
+func holds(results []table.Reporter, wanted table.Table) bool {
+	return slices.ContainsFunc(results, func(r table.Reporter) bool {
+		return slices.ContainsFunc(r.Report().Tables, func(t table.Table) bool { return t.Title == wanted.Title && t.CSV() == wanted.CSV() })
+	})
+}
+
+// MainFigure draws the results. Fits of growth are drawn together. Otherwise the
+// last result that has a figure is drawn, since later ones refine the first.
+func MainFigure(results ...table.Reporter) (*figure.Figure, error) {
+	var fits []figure.GrowthFit
+	var main *figure.Figure
+	for _, r := range results {
+		switch r := r.(type) {
+		case figure.GrowthFit:
+			fits = append(fits, r)
+			main = figure.Curves(fits...)
+		case *growth.Each:
+			main = figure.EachCurve(r)
+		case growth.StudyResult:
+			main = figure.Study(r)
+		case *survival.Result:
+			main = figure.Survival(r)
+		case *survival.Fits:
+			main = figure.SurvivalCurves(r)
+		case *survival.Comparison:
+			main = figure.SurvivalCurves(r.Groups)
+		case *survival.Intervals:
+			if !slices.ContainsFunc(results, isSeveralCurves) { // the band is for one curve of all rows
+				main = figure.SurvivalBand(r)
+			}
+		case *survival.Accuracy:
+			main = figure.SurvivalAccuracy(r)
+		}
+	}
+	if main == nil {
+		return nil, errors.New("this result has no figure: save it as a table, or fit the model that you want drawn")
+	}
+	return main, main.Err()
+}
+
+func isSeveralCurves(r table.Reporter) bool {
+	switch r.(type) {
+	case *survival.Fits, *survival.Comparison:
+		return true
+	}
+	return false
+}
+
+// Figure writes a figure to a file.
+func Figure(path string, f *figure.Figure, overwrite bool) error {
+	if overwrite {
+		return f.Overwrite(path)
+	}
+	return f.Save(path)
+}
+
+// Advise rewords the refusal to replace a file with the caller's way to insist.
+func Advise(err error, path, how string) error {
+	if errors.Is(err, fs.ErrExist) {
+		return fmt.Errorf("%s already exists and holds something else: choose another name, or %s to replace it", path, how)
+	}
+	return err
+}
