@@ -16,7 +16,7 @@ func TestSaveTakesWhatShowTakes(t *testing.T) {
 	t.Chdir(t.TempDir())
 	corals := data.Balanophyllia()
 	fit := Must(growth.Fit(corals, growth.Model{Formula: "length ~ vonbert0(age)", Fixed: []string{"K ~ site"}}))
-	hump := Must(survival.Fit(data.Algae(), survival.Model{Density: "density", Survival: "survival", Method: survival.OLS}))
+	hump := Must(survival.Fit(data.Gracilaria(), survival.Model{Density: "density", Survival: "survival", Method: survival.OLS}))
 	scatter := figure.Scatter(corals, "age", "length", "")
 	for _, c := range []struct {
 		path  string

@@ -52,8 +52,8 @@ func TestSaveWritesTablesAndTheFigure(t *testing.T) {
 		t.Fatal(err)
 	}
 	for file, wanted := range map[string][]string{
-		"a.csv": {"Coefficients;Linf;17,", ";Elba;", "Warning: a row of totals"},
-		"b.csv": {"Coefficients,Linf,17.", ",Elba,"},
+		"a.csv": {"Coefficients;Linf;18,3", ";Elba;", "Warning: a row of totals"},
+		"b.csv": {"Coefficients,Linf,18.3", ",Elba,"},
 		"a.svg": {`width="360pt" height="288pt"`, ">Elba<", ">Simulated data<"},
 	} {
 		for _, want := range wanted {
