@@ -44,7 +44,8 @@ func (r *Result) RandomEffects() table.Table {
 
 // GroupParameters is the curve's parameters in each group: the fixed effects at
 // the group's mean covariates, plus its random effects. For a curve that does not
-// name Linf or K, the implied value is added.
+// name Linf or K, the implied value is added. Standard errors follow; they allow
+// for the error in the estimated random effects.
 func (r *Result) GroupParameters() table.Table {
 	const title = "Parameters by group"
 	if err := r.Err(); err != nil {
@@ -55,7 +56,7 @@ func (r *Result) GroupParameters() table.Table {
 		labels, heading = []string{"all"}, "group"
 	}
 	members := e.Data.Members(len(labels))
-	values := make([][]float64, len(labels))
+	values := make([][]model.Quantity, len(labels))
 	for g, rows := range members {
 		one, err := e.Average(r.sample, rows, "")
 		if err != nil {
@@ -65,20 +66,15 @@ func (r *Result) GroupParameters() table.Table {
 		if len(e.Effects) > 0 {
 			b = e.GroupEffects()[g]
 		}
-		values[g] = e.ParametersAt(one.Data, 0, e.Beta, b)
+		values[g] = e.Quantities(one.Data, b)
 	}
 	columns := []table.Column{table.Text(heading, labels...), table.Counts("n", collect(members, func(rows []int) int { return len(rows) })...)}
-	for k, p := range e.Params {
-		columns = append(columns, table.Numbers(p.Name, collect(values, func(v []float64) float64 { return v[k] })...))
+	var errs []table.Column
+	for k, q := range values[0] {
+		columns = append(columns, table.Numbers(q.Name, collect(values, func(v []model.Quantity) float64 { return v[k].Value })...))
+		errs = append(errs, table.Numbers("SE "+q.Name, collect(sequence(len(labels)), func(g int) float64 { return e.GroupSE(values[g][k], g) })...))
 	}
-	for k, name := range []string{"Linf", "K"} {
-		if e.Curve != nil && !slices.Contains(e.Curve.Params, name) {
-			columns = append(columns, table.Numbers(name, collect(values, func(v []float64) float64 {
-				linf, rate := e.Limits(v)
-				return [2]float64{linf, rate}[k]
-			})...))
-		}
-	}
+	columns = append(columns, errs...)
 	return newTable(r.Simulated, title, columns...)
 }
 

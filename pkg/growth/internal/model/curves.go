@@ -236,3 +236,37 @@ func (s *Spec) expandCurve(params []string) (*formula.Expr, error) {
 	}
 	return expanded, nil
 }
+
+// WithCurves lists the formula, and then the formula with each of the named curves
+// in place of its own.
+func WithCurves(text string, names []string) ([]string, error) {
+	f, err := formula.Parse(text)
+	if err != nil {
+		return nil, err
+	}
+	formulas := []string{text}
+	for _, name := range names {
+		i := slices.IndexFunc(Curves, func(c Curve) bool { return strings.EqualFold(c.Name, name) })
+		if i < 0 {
+			return nil, fmt.Errorf("there is no curve %q: choose from %s", name, curveNames())
+		}
+		err = fmt.Errorf("%s cannot take the place of a curve in %s: write a formula with one that takes the same columns, (%s)", name, text, strings.Join(Curves[i].Args, ", "))
+		other := f.Mean.Rewrite(func(part *formula.Expr) *formula.Expr {
+			if c, args := asCurve(part); c != nil && slices.Equal(c.Args, Curves[i].Args) && len(args) >= len(c.Args) {
+				var typed []string
+				for _, arg := range args[:len(c.Args)] {
+					typed = append(typed, arg.String())
+				}
+				part, err = formula.ParseExpr(Curves[i].Name + "(" + strings.Join(typed, ", ") + ")")
+			}
+			return part
+		})
+		if err != nil {
+			return nil, err
+		}
+		if swapped := (formula.Formula{Response: f.Response, Mean: other}).String(); swapped != f.String() {
+			formulas = append(formulas, swapped)
+		}
+	}
+	return formulas, nil
+}
