@@ -23,6 +23,8 @@ import (
 func Run(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 	command := cli.NewCommand("survival", help)
 	o, read := register(command.FlagSet), readflags.Register(command.FlagSet)
+	var out output.Output
+	out.Register(command.FlagSet)
 	files, err := command.Read(args, 1, stdout)
 	if err != nil {
 		return err
@@ -33,7 +35,9 @@ func Run(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 	if err := o.check(); err != nil {
 		return err
 	}
-	var out output.Output
+	if err := out.Check(slices.DeleteFunc([]string{files[0], o.covariance}, func(path string) bool { return path == "" })...); err != nil {
+		return err
+	}
 	read.Warn = out.Warner(stderr)
 	df, err := o.load(files[0], *read)
 	if err != nil {

@@ -120,6 +120,14 @@ func TestFitsSpellingsAreAccepted(t *testing.T) {
 	}
 }
 
+func TestSave(t *testing.T) {
+	path := filepath.Join(t.TempDir(), "fit.csv")
+	_, err := run(t, sample+"--method ols --save "+path)
+	if saved, _ := os.ReadFile(path); err != nil || !strings.Contains(string(saved), "4.16144") { // Vopt, as R gives it
+		t.Errorf("%v: %s", err, saved)
+	}
+}
+
 func TestAnIdentityCovarianceGivesOLS(t *testing.T) {
 	identity := file(t, "a,b,c,d,e,f", 6, func(i int) string { return strings.Repeat("0,", i) + "1" + strings.Repeat(",0", 5-i) })
 	args := file(t, "V,s", 6, func(i int) string { return fmt.Sprint(i, ",", math.Sin(float64(i)/2)) }) + " --density V --survival s --method "
