@@ -55,7 +55,7 @@ func (t Table) latex() string {
 		if from > 0 {
 			fmt.Fprintf(&b, "%s (continued)\\par\\smallskip\n", escapeLaTeX(v.title))
 		} else if v.title != "" {
-			fmt.Fprintf(&b, "\\caption{%s}\n", escapeLaTeX(v.title))
+			fmt.Fprintf(&b, "\\caption{%s}\\smallskip\n", escapeLaTeX(v.title))
 		}
 		if len(t.Columns) > 0 {
 			fmt.Fprintf(&b, "%s\\begin{tabular}{%s}\n", size, align)

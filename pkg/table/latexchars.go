@@ -14,7 +14,7 @@ var (
 	// latexText spells the characters that TeX would obey, and letters and signs of their own.
 	latexText = map[rune]string{
 		'\\': `\textbackslash{}`, '{': `\{`, '}': `\}`, '$': `\$`, '&': `\&`, '#': `\#`, '%': `\%`, '_': `\_`,
-		'~': `\textasciitilde{}`, '^': `\textasciicircum{}`, '<': `\textless{}`, '>': `\textgreater{}`,
+		'µ': `\textmu{}`, '^': `\textasciicircum{}`, '<': `\textless{}`, '>': `\textgreater{}`,
 		'|': `\textbar{}`, '[': `{[}`, ']': `{]}`, '*': `{*}`, '–': "--", '—': "---",
 		'‘': "`", '’': "'", '“': "``", '”': "''", 'ʻ': "`", '…': `\dots{}`, '\u00a0': "~", '\u2009': `\,`, '\u202f': `\,`,
 		'ß': `\ss{}`, 'æ': `\ae{}`, 'Æ': `\AE{}`, 'œ': `\oe{}`, 'Œ': `\OE{}`, 'ø': `\o{}`, 'Ø': `\O{}`, 'ł': `\l{}`, 'Ł': `\L{}`, 'ı': `\i{}`,
@@ -31,7 +31,7 @@ var (
 	latexMath = map[rune]string{
 		'∞': `\infty`, '±': `\pm`, '×': `\times`, '−': `-`, '≤': `\le`, '≥': `\ge`, '≈': `\approx`, '≠': `\ne`, '∼': `\sim`, '÷': `\div`,
 		'→': `\rightarrow`, '←': `\leftarrow`, '·': `\cdot`, '•': `\bullet`, '√': `\surd`, '∑': `\sum`, '∫': `\int`, '°': `^\circ`, '′': `'`, '″': `''`,
-		'†': `\dagger`, '‡': `\ddagger`, '§': `\mathsection`, '⁻': `^-`, '⁺': `^+`, 'µ': `\mu`,
+		'†': `\dagger`, '‡': `\ddagger`, '§': `\mathsection`, '⁻': `^-`, '⁺': `^+`, '~': `\sim`,
 		'α': `\alpha`, 'β': `\beta`, 'γ': `\gamma`, 'δ': `\delta`, 'ε': `\epsilon`, 'ζ': `\zeta`, 'η': `\eta`,
 		'θ': `\theta`, 'ι': `\iota`, 'κ': `\kappa`, 'λ': `\lambda`, 'μ': `\mu`, 'ν': `\nu`, 'ξ': `\xi`, 'ο': `o`, 'π': `\pi`,
 		'ρ': `\rho`, 'σ': `\sigma`, 'ς': `\varsigma`, 'τ': `\tau`, 'υ': `\upsilon`, 'φ': `\phi`, 'χ': `\chi`, 'ψ': `\psi`, 'ω': `\omega`,

@@ -20,7 +20,7 @@ const (
 // Lengths are in twentieths of a point. The page is A4, with margins of 20 mm.
 const (
 	pageWidth, pageHeight, margin = 11906, 16838, 1134
-	digitWidth                    = 105 // at the 10 points of a table
+	digitWidth                    = 135 // at the 10 points of a table, in the widest font that may stand in for Times
 	cellPadding                   = 200
 	wordNamespace                 = `xmlns:w="` + schemas + `wordprocessingml/2006/main"`
 )
