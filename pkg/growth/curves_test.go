@@ -196,3 +196,18 @@ func TestEachGroupsSEAgreesWithHendersonsEquations(t *testing.T) {
 		near(t, "its SE", got.Col("SE a").Float()[g], se, 0.005*se)
 	}
 }
+
+func TestParametersAtChosenCovariates(t *testing.T) {
+	df, m := cod2005(t), growth.Model{Formula: "length_mm ~ vonbert(age_yr)", Log: "K", Fixed: []string{"Linf + K ~ depth_m"}}
+	got := must(must(growth.Fit(df, m)).Parameters("depth_m=100"))
+	// With depth measured from 100 m, the intercepts are those parameters.
+	depth := df.Col("depth_m").Float()
+	want := must(growth.Fit(with(df, "depth_m", func(row int) float64 { return depth[row] - 100 }), m))
+	linf, logK := want.Coefficient("Linf"), want.Coefficient("logK")
+	k := math.Exp(logK.Estimate)
+	near(t, "Linf", got.List[0].Estimate, linf.Estimate, 1e-3*linf.SE)
+	near(t, "its t", got.List[0].T, linf.T, 1e-3*linf.T)
+	near(t, "K", got.Frame().Col("estimate").Float()[1], k, 1e-5)
+	near(t, "its SE", got.Frame().Col("SE").Float()[1], k*logK.SE, 1e-5)
+	near(t, "their covariance", got.Covariance[0][1], k*want.Covariance("Linf", "logK"), 1e-3*k*linf.SE*logK.SE)
+}
