@@ -49,22 +49,23 @@ func (g twoGroups) simulate(rng *rand.Rand) dataframe.DataFrame {
 func permutationTable(ctx context.Context) (table.Table, error) {
 	var designs, statistics []string
 	var tested []int
-	var rates [4][]float64
+	var rates [5][]float64
 	for _, g := range permutationDesigns {
 		for _, statistic := range []survival.Statistic{survival.Studentised, survival.Difference} {
-			p, err := resample.Map(ctx, *samples, 1, func(_ int, rng *rand.Rand) survival.Parameters {
-				c, err := survival.Permute(ctx, g.simulate(rng), survival.PermutationOptions{By: "group", Statistic: statistic, Permutations: 199, Seed: rng.Uint64(),
+			p, err := resample.Map(ctx, *samples, 1, func(_ int, rng *rand.Rand) [5]float64 {
+				c, err := survival.Permute(ctx, g.simulate(rng), survival.PermutationOptions{By: "group", Statistic: statistic, Permutations: 99, Seed: rng.Uint64(),
 					Model: survival.Model{Density: "density", Survival: "survival", Method: g.method}})
 				if err != nil {
 					panic(err) // which Map returns
 				}
-				return c.Tests[0].P
+				t := c.Tests[0]
+				return [5]float64{t.P.Smax, t.P.Vopt, t.P.B0, t.P.B1, t.CurveP}
 			})
 			if err != nil {
 				return table.Table{}, err
 			}
 			for k := range rates {
-				made := slices.DeleteFunc(collect(p, func(p survival.Parameters) float64 { return p.Values()[k] }), math.IsNaN)
+				made := slices.DeleteFunc(collect(p, func(p [5]float64) float64 { return p[k] }), math.IsNaN)
 				if k == 1 {
 					tested = append(tested, len(made))
 				}
@@ -80,7 +81,7 @@ func permutationTable(ctx context.Context) (table.Table, error) {
 		}
 	}
 	t := table.New(fmt.Sprintf("Permutation tests: %% rejected at 5%%, in %d samples", *samples), table.Text("design", designs...), table.Text("statistic", statistics...), table.Counts("tested", tested...))
-	for k, name := range survival.ParameterNames() {
+	for k, name := range []string{"smax", "Vopt", "b0", "b1", "curve"} {
 		t.Columns = append(t.Columns, table.Decimals(name, 1, rates[k]...))
 	}
 	t.Simulated = true

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat/distuv"
 )
 
@@ -46,6 +47,9 @@ func (r *Result) cautions() []string {
 	case p.Smax > r.Curve.Y.Max+0.1*(r.Curve.Y.Max-r.Curve.Y.Min):
 		add("The peak (smax = %.3g) is well above the highest survival observed, %.3g: the data do not reach it.", p.Smax, r.Curve.Y.Max)
 	}
+	if v, leaves := r.leavesProportions(); leaves && !(p.Smax > 1 && r.At(v) > 1) {
+		add("Fitted survival leaves 0 to 1: it is %.3g at density %.4g. Do not read the curve there; if you have counts, the binomial method stays within those bounds.", r.At(v), v)
+	}
 	if m.Method == LOLS && r.overshoot() > 0.25 {
 		add("LOLS has stopped at a steep curve that swings far beyond the observed survival. Such a curve gains by passing near many points and may describe none: look at it, and compare OLS.")
 	}
@@ -77,6 +81,18 @@ func (r *Result) cautions() []string {
 		}
 	}
 	return out
+}
+
+// leavesProportions finds where a curve through proportions is furthest outside 0 to 1.
+func (r *Result) leavesProportions() (v float64, leaves bool) {
+	from, to := r.reach()
+	furthest := 0.5 + 1e-9
+	for _, at := range floats.Span(make([]float64, 201), from, to) {
+		if distance := math.Abs(r.At(at) - 0.5); distance > furthest {
+			v, furthest, leaves = at, distance, true
+		}
+	}
+	return v, leaves && slices.Min(r.Survival) >= 0 && slices.Max(r.Survival) <= 1
 }
 
 // overshoot is how far a LOLS curve leaves the range of survival between its

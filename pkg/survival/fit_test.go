@@ -103,16 +103,17 @@ func TestParametersMatchRsNls(t *testing.T) {
 func TestPlainStatements(t *testing.T) {
 	wiggle := func(v float64) float64 { return 0.002 * math.Sin(40*v) }
 	for want, df := range map[string]dataframe.DataFrame{
-		"No peak":                 curve(30, func(v float64) float64 { return math.Exp(-v / 5) }),
-		"peak is above 1":         curve(30, func(v float64) float64 { return 1.1 - 0.02*(v-5)*(v-5) + wiggle(v) }),
-		"outside 0 to 1":          curve(30, func(v float64) float64 { return 0.5 - 0.1*v + wiggle(v) }),
-		"percentages":             curve(30, func(v float64) float64 { return 80 - v }),
-		"only a local one":        curve(30, func(v float64) float64 { return 0.5 + 0.005*(v-3)*(v-3)*(v-6) }),
-		"too few distinct":        csv("density,survival", "1,.2", "1,.3", "2,.5", "2,.6", "3,.1"),
-		"(density) is constant":   csv("density,survival", "1,.2", "1,.3"),
-		"(survival) is constant":  curve(30, func(float64) float64 { return 1 }),
-		"through every point":     csv("density,survival", "1,.2", "2,.5", "3,.6", "4,.1"),
-		"5 rows used, 1 dropped.": csv("density,survival", "1,.2", "2,.5", "3,.6", "4,.1", "5,NaN", "6,.1"),
+		"No peak":                                curve(30, func(v float64) float64 { return math.Exp(-v / 5) }),
+		"peak is above 1":                        curve(30, func(v float64) float64 { return 1.1 - 0.02*(v-5)*(v-5) + wiggle(v) }),
+		"outside 0 to 1":                         curve(30, func(v float64) float64 { return 0.5 - 0.1*v + wiggle(v) }),
+		"Fitted survival leaves 0 to 1: it is -": curve(30, func(v float64) float64 { return math.Exp(-2 * v) }),
+		"percentages":                            curve(30, func(v float64) float64 { return 80 - v }),
+		"only a local one":                       curve(30, func(v float64) float64 { return 0.5 + 0.005*(v-3)*(v-3)*(v-6) }),
+		"too few distinct":                       csv("density,survival", "1,.2", "1,.3", "2,.5", "2,.6", "3,.1"),
+		"(density) is constant":                  csv("density,survival", "1,.2", "1,.3"),
+		"(survival) is constant":                 curve(30, func(float64) float64 { return 1 }),
+		"through every point":                    csv("density,survival", "1,.2", "2,.5", "3,.6", "4,.1"),
+		"5 rows used, 1 dropped.":                csv("density,survival", "1,.2", "2,.5", "3,.6", "4,.1", "5,NaN", "6,.1"),
 	} {
 		fit, err := survival.Fit(df, by(survival.OLS))
 		if said := fmt.Sprint(fit, err); !strings.Contains(strings.Join(strings.Fields(said), " "), want) {

@@ -60,6 +60,10 @@ type PairTest struct {
 	Note string
 	// Statistic is the data's: about a t value if studentised, and else Difference.
 	Statistic Parameters
+	// CurveP tests whether the two curves differ in any way, peak or no peak, from the
+	// CurveUsed permutations in which both converged. It is NaN with the paper's statistic.
+	CurveP, CurveAdjusted float64
+	CurveUsed             int
 }
 
 const mostGroups, mostShuffles = 30, 10 * mostReplicates
@@ -71,7 +75,7 @@ const mostGroups, mostShuffles = 30, 10 * mostReplicates
 //
 // Permutations in which a fit fails or has no peak have no difference to compare.
 // The test is conditional on both fits having a peak, as the real ones do, and
-// the others are counted in the result.
+// the others are counted in the result. A test of the whole curve needs no peak.
 func Permute(ctx context.Context, df dataframe.DataFrame, options PermutationOptions) (*Comparison, error) {
 	return promptly(ctx, func(ctx context.Context) (*Comparison, error) { return permute(ctx, df, options) })
 }
@@ -120,7 +124,10 @@ func permute(ctx context.Context, df dataframe.DataFrame, options PermutationOpt
 		return nil, err
 	}
 	for k, p := range pairs {
-		c.Tests[p.test].count(shuffles[k*m : (k+1)*m])
+		t, own := &c.Tests[p.test], shuffles[k*m:(k+1)*m]
+		if t.countCurves(own); !math.IsNaN(p.observed.Vopt) {
+			t.count(own)
+		}
 	}
 	c.decide()
 	return c, nil
@@ -132,35 +139,39 @@ type pair struct {
 	test   int
 	labels []int
 	blocks resample.Blocks
-	// observed is the statistic of the labels as they are.
+	// observed and apart are the statistics of the labels as they are.
 	observed Parameters
+	apart    float64
 }
 
 // addTest lists the test of groups a and b, and returns their rows if it can be run.
 func (c *Comparison) addTest(d *dataset, codes []int, a, b int) *pair {
 	first, second := c.Groups.Results[a], c.Groups.Results[b]
 	c.Tests = append(c.Tests, PairTest{A: first.Label, B: second.Label, Difference: difference(first.Estimate, second.Estimate),
-		P: unknown(), Cautious: unknown(), Statistic: unknown()})
+		P: unknown(), Cautious: unknown(), Statistic: unknown(), CurveP: math.NaN()})
 	test := &c.Tests[len(c.Tests)-1]
 	var humps [2]hump
 	for i, r := range []*Result{first, second} {
-		if !r.HasPeak {
-			if test.Note = r.Label + " has no peak"; !r.Converged {
-				test.Note = r.Label + " has no estimate"
-			}
+		if !r.Converged {
+			test.Note = r.Label + " has no estimate"
 			return nil
+		} else if !r.HasPeak {
+			test.Note = cmp.Or(test.Note, r.Label+" has no peak")
 		}
 		humps[i] = hump{(&sample{density: r.Density, survival: r.Survival}).withScatter(r.Curve, d.model.Degree), r.Estimate}
 	}
-	if test.Statistic = c.Options.Statistic.between(humps[0], humps[1]); d.model.Degree == 2 {
-		test.Statistic.B1 = math.NaN()
+	if test.Note == "" {
+		if test.Statistic = c.Options.Statistic.between(humps[0], humps[1]); d.model.Degree == 2 {
+			test.Statistic.B1 = math.NaN()
+		}
 	}
-	if math.IsNaN(test.Statistic.Vopt) {
-		test.Note = "too few rows for a standard error"
+	apart := c.Options.Statistic.apart(humps[0].Curve, humps[1].Curve)
+	if math.IsNaN(test.Statistic.Vopt) && math.IsNaN(apart) {
+		test.Note = cmp.Or(test.Note, "too few rows for a standard error")
 		return nil
 	}
 	chosen := where(nil, codes, a, b)
-	p := &pair{test: len(c.Tests) - 1, labels: make([]int, len(chosen)), blocks: d.blocks(c.Options.Within, chosen), observed: test.Statistic}
+	p := &pair{test: len(c.Tests) - 1, labels: make([]int, len(chosen)), blocks: d.blocks(c.Options.Within, chosen), observed: test.Statistic, apart: apart}
 	p.take(&d.sample, chosen)
 	for i, row := range chosen {
 		if codes[row] == b {
@@ -176,33 +187,57 @@ func (c *Comparison) addTest(d *dataset, codes []int, a, b int) *pair {
 	return nil
 }
 
-// shuffle says, for each parameter, whether one permutation was as extreme as the data.
+// shuffle says, for each parameter and for the whole curve, whether one permutation
+// was as extreme as the data.
 type shuffle struct {
-	extreme [4]bool
-	outcome outcome
+	extreme                 [4]bool
+	outcome                 outcome
+	curveUsed, curveExtreme bool
 }
+
+// tie keeps a tie a tie, whatever the order of the rows.
+const tie = 1 - 1e-7
 
 func (p *pair) shuffled(s *scratch, m Model, statistic Statistic, rng *rand.Rand) (out shuffle) {
 	s.labels = append(s.labels[:0], p.labels...)
 	p.blocks.Shuffle(rng, s.labels)
 	var humps [2]hump
 	for label := range humps {
-		h := &humps[label]
+		h, result := &humps[label], peaked
 		s.chosen = where(s.chosen, s.labels, label)
-		if h.Curve, h.peak, out.outcome = s.take(&p.sample, s.chosen).refit(m); out.outcome != peaked {
+		h.Curve, h.peak, result = s.take(&p.sample, s.chosen).refit(m)
+		if out.outcome = cmp.Or(out.outcome, result); result == failed {
 			return out
 		}
 		h.Curve = s.withScatter(h.Curve, m.Degree)
 	}
+	apart := statistic.apart(humps[0].Curve, humps[1].Curve)
+	if out.curveUsed, out.curveExtreme = !math.IsNaN(apart+p.apart), apart >= p.apart*tie; out.outcome != peaked {
+		return out
+	}
 	shuffled := statistic.between(humps[0], humps[1])
 	if math.IsNaN(shuffled.Vopt) {
-		return shuffle{outcome: failed}
+		out.outcome = failed
 	}
 	for k, observed := range p.observed.Values() {
-		// The margin keeps a tie a tie, whatever the order of the rows.
-		out.extreme[k] = math.Abs(shuffled.Values()[k]) >= math.Abs(observed)*(1-1e-7)
+		out.extreme[k] = math.Abs(shuffled.Values()[k]) >= math.Abs(observed)*tie
 	}
 	return out
+}
+
+func (t *PairTest) countCurves(shuffles []shuffle) {
+	extreme := 0
+	for _, s := range shuffles {
+		if s.curveUsed {
+			t.CurveUsed++
+		}
+		if s.curveExtreme {
+			extreme++
+		}
+	}
+	if t.CurveUsed > 0 {
+		t.CurveP = resample.PValue(extreme, t.CurveUsed)
+	}
 }
 
 func (t *PairTest) count(shuffles []shuffle) {
@@ -272,10 +307,10 @@ func (c *Comparison) decide() {
 }
 
 func (c *Comparison) adjust() {
-	var columns [4][]float64
+	var columns [5][]float64
 	for k := range columns {
 		for _, t := range c.Tests {
-			columns[k] = append(columns[k], t.P.Values()[k])
+			columns[k] = append(columns[k], [5]float64{t.P.Smax, t.P.Vopt, t.P.B0, t.P.B1, t.CurveP}[k])
 		}
 		if c.Options.Holm {
 			columns[k] = resample.Holm(columns[k])
@@ -283,5 +318,6 @@ func (c *Comparison) adjust() {
 	}
 	for i := range c.Tests {
 		c.Tests[i].Adjusted = Parameters{columns[0][i], columns[1][i], columns[2][i], columns[3][i]}
+		c.Tests[i].CurveAdjusted = columns[4][i]
 	}
 }

@@ -19,9 +19,11 @@ func (c *Comparison) Table() table.Table {
 	}
 	var pairs, notes []string
 	var p []Parameters
+	var curves []float64
 	var used, fails, flat []int
 	for _, t := range c.Tests {
 		pairs, notes, p = append(pairs, t.A+" – "+t.B), append(notes, t.Note), append(p, t.Adjusted)
+		curves = append(curves, t.CurveAdjusted)
 		used, fails, flat = append(used, t.Used), append(fails, t.Failed), append(flat, t.NoPeak)
 	}
 	t := table.New("Permutation p-values", table.Text("pair", pairs...))
@@ -32,6 +34,9 @@ func (c *Comparison) Table() table.Table {
 		t.Columns = append(t.Columns, table.PValues(column.Name, column.Values...))
 	}
 	t.Columns = append(t.Columns, table.Counts("used", used...), table.Counts("failed", fails...), table.Counts("no peak", flat...))
+	if c.Options.Statistic != Difference {
+		t.Columns = append(t.Columns, table.PValues("p curve", curves...))
+	}
 	if slices.ContainsFunc(notes, func(note string) bool { return note != "" }) {
 		t.Columns = append(t.Columns, table.Text("note", notes...))
 	}
@@ -45,6 +50,9 @@ func (c *Comparison) Table() table.Table {
 	}
 	t.Notes = []string{fmt.Sprintf("%d permutations for each pair, exchanging labels %s; seed %d. The statistic is %s. The p-values come from the permutations used, in which both curves had a peak.",
 		c.Options.Permutations, scheme, c.Options.Seed, statistic)}
+	if c.Options.Statistic != Difference {
+		t.Notes = append(t.Notes, "The column \"p curve\" tests whether the two curves differ in any way, and needs no peak.")
+	}
 	t.Simulated = c.Groups.Simulated
 	return t
 }
@@ -83,20 +91,23 @@ func (c *Comparison) MarshalJSON() ([]byte, error) {
 		Statistic  number `json:"statistic"`
 	}
 	type pairTest struct {
-		A          string               `json:"a"`
-		B          string               `json:"b"`
-		Parameters named[parameterTest] `json:"parameters"`
-		Used       int                  `json:"used"`
-		Failed     int                  `json:"failed"`
-		NoPeak     int                  `json:"noPeak"`
-		Note       string               `json:"note,omitempty"`
+		A             string               `json:"a"`
+		B             string               `json:"b"`
+		Parameters    named[parameterTest] `json:"parameters"`
+		Used          int                  `json:"used"`
+		Failed        int                  `json:"failed"`
+		NoPeak        int                  `json:"noPeak"`
+		Note          string               `json:"note,omitempty"`
+		CurveP        number               `json:"pCurve"`
+		CurveAdjusted number               `json:"pCurveAdjusted"`
+		CurveUsed     int                  `json:"usedCurve"`
 	}
 	tests := make([]pairTest, len(c.Tests))
 	for i, t := range c.Tests {
 		tests[i] = pairTest{t.A, t.B, byName(func(k int) parameterTest {
 			return parameterTest{number(t.Difference.Values()[k]), number(t.P.Values()[k]), number(t.Adjusted.Values()[k]), number(t.Cautious.Values()[k]),
 				number(t.Statistic.Values()[k])}
-		}), t.Used, t.Failed, t.NoPeak, t.Note}
+		}), t.Used, t.Failed, t.NoPeak, t.Note, number(t.CurveP), number(t.CurveAdjusted), t.CurveUsed}
 	}
 	return json.Marshal(struct {
 		By           string     `json:"by"`

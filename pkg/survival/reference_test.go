@@ -19,7 +19,7 @@ import (
 
 // fromR holds the answers of testdata/inference.R.
 var fromR = func() (r struct {
-	Sigma, RSS, LogLik, BIC, ExactUsed                         float64
+	Sigma, RSS, LogLik, BIC, ExactUsed, ExactCurveP            float64
 	Polynomial, PolynomialSE, At, Fitted, BandLower, BandUpper []float64
 	Lower, Upper, QuadraticSE, Quartic, QuarticSE              []float64
 	Difference, Studentised                                    []float64
@@ -127,4 +127,14 @@ func TestPValuesMatchCompleteEnumeration(t *testing.T) {
 	}
 	options.Alpha, options.Permutations = 0.08, 4000 // between the two p-values of Vopt
 	says(t, must(survival.Permute(t.Context(), df, options)).String(), "The difference in Vopt between a and b rests on setting aside", "Vopt differs")
+
+	options.Model.Degree, options.Statistic, options.Permutations = 1, survival.Studentised, 20_000
+	lines := must(survival.Permute(t.Context(), df, options))
+	printed := decoded[struct {
+		Tests []struct{ PCurve, PCurveAdjusted, UsedCurve float64 }
+	}](lines).Tests[0]
+	same(t, "p of the curve", []float64{column(lines.Table(), "p curve")[0], printed.PCurve, printed.PCurveAdjusted}, slices.Repeat([]float64{fromR.ExactCurveP}, 3), 0.007, 1)
+	if says(t, lines.String(), "a has no peak"); printed.UsedCurve != 20_000 || !math.IsNaN(lines.Tests[0].P.Vopt) {
+		t.Error(lines)
+	}
 }

@@ -82,6 +82,28 @@ func studentised(a, b hump) Parameters {
 	return parameters(t)
 }
 
+// apart is Wald's χ² for all the coefficients of two curves being equal. The
+// paper's statistic has no counterpart, and gives NaN.
+func (s Statistic) apart(a, b polyfit.Curve) (sum float64) {
+	centre := (a.X.Out(0) + b.X.Out(0)) / 2
+	if s == Difference || a.Covariance == nil || b.Covariance == nil {
+		return math.NaN()
+	}
+	gap, c := a.Around(centre), a.CovarianceAround(centre)
+	floats.Sub(gap, b.Around(centre))
+	floats.Add(c, b.CovarianceAround(centre))
+	// Each coefficient adds its square, given those before it.
+	for j, n := 0, len(gap); j < n; j++ {
+		sum += gap[j] * gap[j] / c[j*n+j]
+		for k := j + 1; k < n; k++ {
+			share := c[k*n+j] / c[j*n+j]
+			gap[k] -= share * gap[j]
+			floats.AddScaled(c[k*n:][:n], -share, c[j*n:][:n])
+		}
+	}
+	return sum
+}
+
 // withScatter lends the covariance of least squares to a curve that has none, as
 // IRLS with phi below 1 has not. A statistic needs only a measure of scatter that
 // is taken alike in every shuffle.

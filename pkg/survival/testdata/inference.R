@@ -34,6 +34,10 @@ vertex <- function(rows) { k <- unname(coef(cubic(few[rows, ], 2))); v <- -k[2] 
 gaps <- apply(combn(10, 5), 2, function(rows) abs(vertex(rows) - vertex(-rows)))
 extreme <- gaps >= gaps[, 1] * (1 - 1e-9)
 
+# The same splits for the whole curve, here two straight lines, by Wald's statistic.
+wald <- apply(combn(10, 5), 2, function(rows) { a <- cubic(few[rows, ], 1); b <- cubic(few[-rows, ], 1)
+  mahalanobis(coef(a), coef(b), vcov(a) + vcov(b)) })
+
 write_json(list(
   sigma = sigma(fit), rss = deviance(fit), logLik = c(logLik(fit)), bic = BIC(fit), polynomial = unname(coef(fit)), polynomialSE = unname(sqrt(diag(vcov(fit)))),
   at = at, fitted = unname(band[, 1]), bandLower = unname(band[, 2]), bandUpper = unname(band[, 3]),
@@ -41,5 +45,5 @@ write_json(list(
   quadraticSE = se(cubic(d, 2)), quartic = peak(coef(cubic(d, 4))), quarticSE = se(cubic(d, 4)),
   difference = peak(coef(a)) - peak(coef(b)), studentised = c(t),
   fewDensity = few$density, fewSurvival = few$survival,
-  exactP = rowMeans(extreme, na.rm = TRUE), exactCautious = rowMeans(extreme | is.na(extreme)), exactUsed = mean(!is.na(gaps[1, ]))
+  exactCurveP = mean(wald >= wald[1] * (1 - 1e-9)), exactP = rowMeans(extreme, na.rm = TRUE), exactCautious = rowMeans(extreme | is.na(extreme)), exactUsed = mean(!is.na(gaps[1, ]))
 ), "inference.json", digits = 12, auto_unbox = TRUE, pretty = TRUE)
