@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strconv"
 	"strings"
 )
 
@@ -104,7 +105,7 @@ func (r *reader) findLayout(rows []row, separator byte) (layout, error) {
 	}
 	at := slices.IndexFunc(rows, func(r row) bool { return r.number == header })
 	if header == 0 {
-		if at = findHeader(rows, separator); at < 0 {
+		if at = r.findHeader(rows, separator); at < 0 {
 			return layout{}, fmt.Errorf("found no row of column names above the numbers: add one, or if the names are numbers too, say which row holds them %s",
 				option("HeaderRow", "header-row"))
 		}
@@ -123,8 +124,51 @@ func (r *reader) findLayout(rows []row, separator byte) (layout, error) {
 	return l, nil
 }
 
-// findHeader returns the index of the fullest row of words above the numbers, or -1.
-func findHeader(rows []row, separator byte) int {
+// findHeader returns the index of the row of column names, or -1. In a wide sheet
+// they may be numbers, and a row of words beneath them, such as "dead", is data.
+func (r *reader) findHeader(rows []row, separator byte) int {
+	if wide := Names(strings.ReplaceAll(r.Wide, ":", ",")); wide != nil {
+		if at := slices.IndexFunc(rows, func(row row) bool { return holdsAll(row.cells, wide) }); at >= 0 {
+			return at
+		}
+	}
+	at, widest := findWords(rows, separator), 0
+	for _, row := range rows[len(rows)/2:] {
+		widest = max(widest, filled(row.cells))
+	}
+	first := slices.IndexFunc(rows, func(row row) bool { return filled(row.cells) >= max(widest-1, 3) })
+	if first >= 0 && isTimeline(rows[first].cells) && (at < 0 || at > first || filled(rows[at].cells) < widest-1) {
+		return first
+	}
+	return at
+}
+
+func holdsAll(cells, names []string) bool {
+	return !slices.ContainsFunc(names, func(name string) bool {
+		return !slices.ContainsFunc(cells, func(cell string) bool { return fold(cell) == fold(name) })
+	})
+}
+
+// isTimeline reports whether a row has a word, and rising years or the ages 1, 2, 3.
+func isTimeline(cells []string) bool {
+	var times []int
+	for _, cell := range cells {
+		n, err := strconv.Atoi(cell)
+		if err == nil && (times == nil || n > times[len(times)-1]) {
+			times = append(times, n)
+		} else if isNumberLike(cell) {
+			return false
+		}
+	}
+	n := len(times)
+	if n < 2 || n == filled(cells) {
+		return false
+	}
+	return times[0] >= 1800 && times[n-1] <= 2100 || n > 2 && times[0] <= 1 && times[n-1]-times[0] == n-1
+}
+
+// findWords returns the index of the fullest row of words above the numbers, or -1.
+func findWords(rows []row, separator byte) int {
 	numeric := numericColumns(rows)
 	widths := make([]int, len(rows))
 	for i, r := range rows {

@@ -1,12 +1,14 @@
 // Package frame takes a file or a gota data frame to checked numeric and
 // categorical columns, and does the reshaping that a rerun needs.
 //
-// [Read] reads CSV, text and xlsx files as spreadsheets save them. [Select]
+// [Read] reads CSV, text and Excel files as spreadsheets save them. [Select]
 // hands complete, checked columns to an estimator. The reshaping functions take
 // a frame and return a new one; as in gota, a failure travels in the frame's
 // Err field, so calls can follow one another and be checked once.
 //
 // Column names match without regard to case wherever that is unambiguous.
+// Where a numeric column is named, "years(date1, date2)" or "days(date1, date2)"
+// stands for the time between two columns of dates, at 365.25 days a year.
 package frame
 
 import (
@@ -56,6 +58,11 @@ func Names(list string) []string {
 // Resolve returns the real name of a column: the exact match, else the only one
 // that differs in case or spacing. The error lists the nearest names.
 func Resolve(df dataframe.DataFrame, name string) (string, error) {
+	if e, err := parseElapsed(df, name); err != nil {
+		return "", err
+	} else if e != nil {
+		return e.String(), nil
+	}
 	c, err := columnIndex(df, name)
 	if err != nil {
 		return "", err

@@ -23,8 +23,19 @@ type ReadOptions struct {
 	// Censored says what a bound such as "<0.5" becomes: "missing", "limit"
 	// (0.5), or "half" (0.25; an upper bound only).
 	Censored string
+	// Dates is the order of dates such as 01/02/03: "day-first", "month-first" or
+	// "year-first". Columns of such dates are then rewritten as ISO dates.
+	Dates string
 	// RenameDuplicates reads a repeated column name as "name_2", "name_3" and so on.
 	RenameDuplicates bool
+
+	// Wide and Into have the table reshaped as by [Gather], as in "age1:age5" and "age, length".
+	Wide, Into string
+	// Otoliths then has lengths worked out as by [BackCalculate].
+	Otoliths Otoliths
+	// Pair, Time and Size then have a capture history paired as by [Pair].
+	Pair, Time, Size string
+
 	// Warn receives what the reader did that is worth a look, such as a row of
 	// totals left out. By default warnings go to standard error, which a
 	// notebook shows beneath the cell.

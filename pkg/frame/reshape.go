@@ -36,11 +36,11 @@ func with(df dataframe.DataFrame, step string, column series.Series) dataframe.D
 }
 
 func numericColumn(df dataframe.DataFrame, name string) ([]float64, error) {
-	c, err := columnIndex(df, name)
+	source, c, err := lookup(df, name)
 	if err != nil {
 		return nil, err
 	}
-	return numbersOf(df, c)
+	return numbersOf(source, c)
 }
 
 // Derive returns df with a column computed row by row from numeric columns,

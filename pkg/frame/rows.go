@@ -60,7 +60,7 @@ func subset(df dataframe.DataFrame, step, column string, keep func(i int) bool) 
 }
 
 // Sort returns the rows in order of the first column, then of the second, and
-// so on. A minus sign before a name reverses its order. Labels sort as the
+// so on. A minus sign before a name reverses its order. Dates sort as dates, other labels as the
 // levels of a [Factor] do, missing values come last, and ties keep their order.
 func Sort(df dataframe.DataFrame, columns ...string) dataframe.DataFrame {
 	if err := usable(df); err != nil {
@@ -99,6 +99,12 @@ func sortKeys(df dataframe.DataFrame, c int, sign float64) []float64 {
 	if isNumeric(df.Types()[c]) {
 		for i := range keys {
 			keys[i] = sign * df.Elem(i, c).Float()
+		}
+		return keys
+	}
+	if times, err := timesOf(df, c); err == nil {
+		for i, v := range times.Values {
+			keys[i] = sign * v
 		}
 		return keys
 	}

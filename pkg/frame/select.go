@@ -45,30 +45,33 @@ func Select(df dataframe.DataFrame, need Need) (*Selection, error) {
 		return nil, errors.New("the data have no rows")
 	}
 	s := &Selection{Simulated: IsSimulated(df), columns: map[string]*selected{}}
-	names, types := df.Names(), df.Types()
 	var order []*selected
 	const numeric, categorical, either = 0, 1, 2
 	for role, list := range [][]string{numeric: need.Numeric, categorical: need.Categorical, either: need.Either} {
 		for _, name := range list {
-			c, err := find(names, name, "column")
+			source, c, err := lookup(df, name)
 			if err != nil {
 				return nil, err
 			}
-			col := s.columns[names[c]]
+			own, kind := source.Names()[c], source.Types()[c]
+			col := s.columns[own]
 			if col == nil {
-				col = &selected{name: names[c]}
+				col = &selected{name: own}
 				order = append(order, col)
 			}
-			s.columns[name], s.columns[names[c]] = col, col
+			s.columns[name], s.columns[own] = col, col
 			switch {
 			case role != categorical && col.values != nil:
-			case role == numeric || role == either && isNumeric(types[c]):
-				col.values, err = numbersOf(df, c)
+			case role == numeric || role == either && isNumeric(kind):
+				col.values, err = numbersOf(source, c)
+				if !slices.Contains(df.Names(), own) {
+					s.warn(backwards(own, col.values))
+				}
 			case col.factor.Codes != nil:
-			case role == categorical || types[c] == series.Bool:
-				col.factor, err = labelsOf(df, c)
+			case role == categorical || kind == series.Bool:
+				col.factor, err = labelsOf(source, c)
 			default:
-				err = s.takeText(df, c, col)
+				err = s.takeText(source, c, col)
 			}
 			if err != nil {
 				return nil, err
@@ -81,12 +84,16 @@ func Select(df dataframe.DataFrame, need Need) (*Selection, error) {
 	for _, col := range order {
 		if col.factor.Codes != nil {
 			col.factor = col.factor.sorted()
-			if w := col.factor.lookalikes(); w != "" {
-				s.Warnings = append(s.Warnings, w)
-			}
+			s.warn(col.factor.lookalikes())
 		}
 	}
 	return s, nil
+}
+
+func (s *Selection) warn(message string) {
+	if message != "" {
+		s.Warnings = append(s.Warnings, message)
+	}
 }
 
 func (s *Selection) dropIncomplete(n int, columns []*selected) error {

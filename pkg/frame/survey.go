@@ -205,7 +205,7 @@ func (s *survey) visit(r row) error {
 }
 
 func (s *survey) isHeader(r row) bool {
-	if r.cells[0] != s.names[0] || len(s.numeric) == 0 || isNumberLike(r.cell(s.numeric[0])) {
+	if r.cells[0] != s.names[0] || len(s.numeric) == 0 || isNumberLike(r.cells[0]) {
 		return false
 	}
 	return slices.Equal(r.cells[:extent(r.cells)], s.names[:extent(s.names)])

@@ -1,0 +1,189 @@
+// Package calendar reads a column of dates, however they were typed. The column
+// is judged as a whole: one day above 12 settles the order of day and month for
+// all its cells, and where nothing does, it is refused.
+package calendar
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+	"time"
+)
+
+// DaysInYear converts between days and years.
+const DaysInYear = 365.25
+
+// Order says how a date of three numbers is written. "" leaves it to the column.
+type Order string
+
+// The orders of 01/02/03.
+const (
+	DayFirst   Order = "day-first"
+	MonthFirst Order = "month-first"
+	YearFirst  Order = "year-first"
+)
+
+const setting = "(ReadOptions.Dates, --dates)"
+
+// ParseOrder reads the name of an order, or its initials such as "dmy".
+func ParseOrder(name string) (Order, error) {
+	order := Order(strings.ReplaceAll(strings.ToLower(strings.TrimSpace(name)), " ", "-"))
+	if long, ok := map[Order]Order{"dmy": DayFirst, "mdy": MonthFirst, "ymd": YearFirst}[order]; ok {
+		return long, nil
+	}
+	if !slices.Contains([]Order{"", DayFirst, MonthFirst, YearFirst}, order) {
+		return "", fmt.Errorf("dates are day-first, month-first or year-first, not %q %s", name, setting)
+	}
+	return order, nil
+}
+
+// Kind is what a column of times holds.
+type Kind int
+
+// The kinds, with the unit of their values.
+const (
+	Numbers Kind = iota // ages, census numbers and the like, as they stand
+	Years               // calendar years, perhaps with decimals
+	Dates               // days since 1970
+)
+
+// Times are the values of a column's labels.
+type Times struct {
+	Kind   Kind
+	Values []float64
+	// Form names the way in which mere numbers were read as dates, or is "".
+	Form string
+}
+
+// Column is a column of a table: row i holds Labels[Codes[i]], or nothing if that is -1.
+type Column struct {
+	Name   string
+	Labels []string
+	Codes  []int
+}
+
+func (c Column) fault(label int, format string, args ...any) error {
+	return fmt.Errorf("column %q holds %.60q in data row %d, %s", c.Name, c.Labels[label], slices.Index(c.Codes, label)+1, fmt.Sprintf(format, args...))
+}
+
+// Read gives each label of the column its time.
+func (c Column) Read(order Order) (Times, error) {
+	dates, times, numeric := readNumbers(c.Labels)
+	if numeric && dates == nil {
+		return times, nil
+	}
+	for i := len(dates); i < len(c.Labels); i++ {
+		d, ok := parse(c.Labels[i])
+		if !ok {
+			return Times{}, c.fault(i, "which is no date and cannot be put in order: write it as 2010-02-28, or declare it a missing value (ReadOptions.Missing, --missing)")
+		}
+		dates = append(dates, d)
+	}
+	if order == "" {
+		var err error
+		if order, err = c.settle(dates); err != nil {
+			return Times{}, err
+		}
+	}
+	times = Times{Kind: Dates, Values: make([]float64, len(dates)), Form: times.Form}
+	for i, d := range dates {
+		if times.Values[i] = d.day(order); math.IsNaN(times.Values[i]) {
+			if d.order != "" {
+				return Times{}, c.fault(i, "which is not in the calendar: correct it")
+			}
+			return Times{}, c.fault(i, "which is no date if read %s: correct it, or say the order %s", order, setting)
+		}
+	}
+	return times, nil
+}
+
+// Open reports whether some label is three numbers, such as 01/02/2021, whose order could be in doubt.
+func (c Column) Open() bool {
+	return slices.ContainsFunc(c.Labels, func(label string) bool {
+		d, ok := parse(label)
+		return ok && d.order == ""
+	})
+}
+
+// reading is how the dates of open order fare under one order.
+type reading struct {
+	order           Order
+	failures, first int // first is the first label that fails
+	span            float64
+}
+
+func try(dates []date, order Order) reading {
+	r := reading{order: order}
+	low, high := math.Inf(1), math.Inf(-1)
+	for i, d := range dates {
+		if d.order != "" {
+			continue
+		}
+		if day := d.day(order); !math.IsNaN(day) {
+			low, high = min(low, day), max(high, day)
+		} else if r.failures++; r.failures == 1 {
+			r.first = i
+		}
+	}
+	r.span = high - low
+	return r
+}
+
+// settle finds the one order in which the column can be read.
+func (c Column) settle(dates []date) (Order, error) {
+	open := slices.IndexFunc(dates, func(d date) bool { return d.order == "" })
+	if open < 0 {
+		return DayFirst, nil
+	}
+	best, other, year := try(dates, DayFirst), try(dates, MonthFirst), try(dates, YearFirst)
+	if other.failures < best.failures {
+		best, other = other, best
+	}
+	// 21-01-05 and 21-03-04 are more likely one spring than two years, but may be either.
+	const longStudy = 15 * DaysInYear
+	switch {
+	case best.failures > 0 && year.failures == 0 && slices.ContainsFunc(dates, func(d date) bool { return d.order == "" && d.fields[0] > 31 }):
+		return YearFirst, nil
+	case best.failures > 0 && other.failures > 0 && !math.IsNaN(dates[best.first].day(other.order)):
+		return "", c.fault(best.first, "which is %s, and %q, which is not: write them all one way", other.order, c.Labels[other.first])
+	case best.failures > 0:
+		return best.order, nil // and the reading names the cell
+	case year.failures == 0 && year.span < best.span && (strings.Contains(c.Labels[open], "-") || best.span > longStudy):
+		other = year
+	case other.failures > 0:
+		return best.order, c.checkHalfConverted(dates, other.failures, best.order)
+	}
+	for i, d := range dates {
+		if a, b := d.day(best.order), d.day(other.order); d.order == "" && a != b {
+			return "", c.fault(i, "which may be %s or %s, and nothing in the column says which: give the order, %s or %s %s",
+				moment(a).Format("2 January 2006"), moment(b).Format("2 January 2006"), best.order, other.order, setting)
+		}
+	}
+	return best.order, nil
+}
+
+// checkHalfConverted catches a spreadsheet that read dates in the wrong order: it
+// converts those it can, with day and month exchanged, and leaves the rest as text.
+func (c Column) checkHalfConverted(dates []date, unconvertible int, order Order) error {
+	converted, last := 0, 0
+	for i, d := range dates {
+		if d.order != "" && (d.order != YearFirst || moment(d.day(order)).Day() > 12) {
+			return nil
+		} else if d.order != "" {
+			converted, last = converted+1, i
+		}
+	}
+	if converted < 2 || converted+unconvertible < len(dates) {
+		return nil
+	}
+	return c.fault(last, "among dates typed %s. Only days up to 12 are written so, as when a spreadsheet has exchanged their day and month: "+
+		"check them against the field sheet, and if they are right give the order %s", order, setting)
+}
+
+func moment(day float64) time.Time { return time.Unix(int64(math.Round(day*86400)), 0).UTC() }
+
+// ISO writes days since 1970 as 2010-02-28, with the time of day if there is one.
+func ISO(day float64) string {
+	return strings.TrimSuffix(moment(day).Format(time.DateTime), " 00:00:00")
+}
