@@ -7,8 +7,6 @@ import (
 	"maps"
 	"math"
 	"slices"
-	"strconv"
-	"time"
 
 	"github.com/go-gota/gota/dataframe"
 
@@ -22,7 +20,8 @@ import (
 type Census struct {
 	// Pool and Individual identify it; names may repeat from pool to pool.
 	Pool, Individual string
-	// Time orders the censuses: numbers, or dates as 2010-02-28 or 2010-02.
+	// Time orders the censuses: numbers, or dates in any form that frame reads.
+	// A census may take several days.
 	Time string
 	// Length and Diameter are those of the frond, and Area that of the pool in m².
 	Length, Diameter, Area string
@@ -33,6 +32,9 @@ type Census struct {
 	Group string
 	// Keep names columns to carry over, such as site and season.
 	Keep []string
+	// Interval, if given, standardises survival to that time: s^(Interval/elapsed).
+	// It is in days if Time holds dates, else in the units of Time.
+	Interval float64
 }
 
 // FrondVolume returns the volume in litres of a cylinder whose length and diameter
@@ -47,7 +49,8 @@ func FrondVolume(length, diameter float64) float64 {
 //   - density: the volume of all the pool's fronds over its area, in L/m²;
 //   - at_risk, survivors and their ratio, survival. An individual has survived if
 //     it is seen at any later census, so one that was overlooked is not a death;
-//   - confirmed: "no" if only one census followed, so that deaths were not re-checked.
+//   - confirmed: "no" if only one census followed, so that deaths were not re-checked;
+//   - elapsed: the time to the next census, in the units of [Census.Interval].
 //
 // The table's notes say what to be careful of, and its Frame method gives the data.
 func FromCensus(df dataframe.DataFrame, census Census) (table.Table, error) {
@@ -59,13 +62,14 @@ func FromCensus(df dataframe.DataFrame, census Census) (table.Table, error) {
 	for _, label := range sheet.labels {
 		t.Columns = append(t.Columns, table.Text(label.Name))
 	}
-	var density, survival []float64
+	var density, survival, elapsed []float64
+	var spans []span
 	var atRisk, survivors []int
 	var confirmed []string
 	for _, pool := range sheet.pools {
 		times := slices.Sorted(maps.Keys(pool.visits))
 		for k, when := range times[:len(times)-1] {
-			v := pool.visits[when]
+			v, gap := pool.visits[when], times[k+1]-when
 			if v.unmeasured > 0 {
 				t.Notes = append(t.Notes, fmt.Sprintf("%s: %d fronds lack a length, diameter or area, so density is unknown.", sheet.place(v.first), v.unmeasured))
 				v.density = math.NaN()
@@ -83,12 +87,13 @@ func FromCensus(df dataframe.DataFrame, census Census) (table.Table, error) {
 					}
 					t.Columns[j].Text = append(t.Columns[j].Text, label.Levels[label.Codes[rows[0]]])
 				}
-				density, survival = append(density, v.density), append(survival, float64(alive)/float64(len(rows)))
+				density, survival = append(density, v.density), append(survival, math.Pow(float64(alive)/float64(len(rows)), cmp.Or(census.Interval, gap)/gap))
+				elapsed, spans = append(elapsed, gap), append(spans, span{v.first, gap})
 				atRisk, survivors = append(atRisk, len(rows)), append(survivors, alive)
 				confirmed = append(confirmed, map[bool]string{true: "yes", false: "no"}[k+2 < len(times)])
 			}
 		}
-		if last := times[len(times)-1]; last < sheet.lastTime && len(pool.visits[last].present) > 0 {
+		if last := times[len(times)-1]; last < sheet.lastTime-sheet.near && len(pool.visits[last].present) > 0 {
 			t.Notes = append(t.Notes, sheet.place(pool.visits[last].first)+" is that pool's last census, so it gives no record. If the pool was later found empty, add a row with length 0.")
 		}
 	}
@@ -96,12 +101,14 @@ func FromCensus(df dataframe.DataFrame, census Census) (table.Table, error) {
 		return table.Table{}, errors.New("no pool has individuals at one census and a census after it, so there is no survival to derive")
 	}
 	t.Columns = append(t.Columns, table.Numbers("density", density...), table.Counts("at_risk", atRisk...),
-		table.Counts("survivors", survivors...), table.Numbers("survival", survival...), table.Text("confirmed", confirmed...))
+		table.Counts("survivors", survivors...), table.Numbers("survival", survival...), table.Text("confirmed", confirmed...), table.Numbers("elapsed", elapsed...))
+	t.Notes = append(t.Notes, sheet.describeSpans(spans, census.Interval)...)
 	return t, nil
 }
 
 // sheet is a field sheet gathered by pool and census.
 type sheet struct {
+	schedule
 	labels     []frame.Factor // pool, time, then the group and the columns kept
 	individual frame.Factor
 	rows       []int
@@ -136,6 +143,9 @@ func readSheet(df dataframe.DataFrame, c Census) (*sheet, error) {
 	if !ok {
 		return nil, fmt.Errorf("the unit of frond size is %q: choose mm, cm or m", c.Unit)
 	}
+	if !(c.Interval >= 0) || math.IsInf(c.Interval, 0) {
+		return nil, fmt.Errorf("the interval to which survival is standardised must be above zero, not %v", c.Interval)
+	}
 	names := slices.DeleteFunc(append([]string{c.Pool, c.Time, c.Group}, c.Keep...), func(name string) bool { return name == "" })
 	selection, err := frame.Select(df, frame.Need{Categorical: append([]string{c.Individual}, names...)})
 	if err != nil {
@@ -154,8 +164,7 @@ func readSheet(df dataframe.DataFrame, c Census) (*sheet, error) {
 			s.labels = append(s.labels, f)
 		}
 	}
-	times, err := censusTimes(s.labels[1])
-	if err != nil {
+	if err := s.readSchedule(); err != nil {
 		return nil, err
 	}
 	var sizes [3][]float64
@@ -172,7 +181,7 @@ func readSheet(df dataframe.DataFrame, c Census) (*sheet, error) {
 		if c.Group != "" {
 			group = selection.Factor(c.Group).Codes[row]
 		}
-		if err := s.add(row, times[s.labels[1].Codes[row]], group, cm*sizes[0][row], cm*sizes[1][row], sizes[2][row]); err != nil {
+		if err := s.add(row, s.times[row], group, cm*sizes[0][row], cm*sizes[1][row], sizes[2][row]); err != nil {
 			return nil, err
 		}
 	}
@@ -220,20 +229,4 @@ func measurements(df dataframe.DataFrame, name string) ([]float64, error) {
 		}
 	}
 	return all, nil
-}
-
-func censusTimes(f frame.Factor) ([]float64, error) {
-	times := make([]float64, len(f.Levels))
-	for i, level := range f.Levels {
-		v, err := strconv.ParseFloat(level, 64)
-		for _, layout := range []string{time.DateOnly, "2006-01", time.DateTime} {
-			if date, e := time.Parse(layout, level); e == nil {
-				v, err = float64(date.Unix()), nil
-			}
-		}
-		if times[i] = v; err != nil || math.IsNaN(v) {
-			return nil, fmt.Errorf("column %q holds %q, which cannot be put in order: number the censuses, or write dates as 2010-02-28", f.Name, level)
-		}
-	}
-	return times, nil
 }
