@@ -11,7 +11,7 @@ import (
 // Data and notebooks are named because users save their own files beside them: those
 // must stay out of the command, and an apostrophe in a name would stop the build.
 //
-//go:embed README.md docs
+//go:embed README.md LICENSE CITATION.cff docs
 //go:embed go.mod go.sum internal kernelext pkg cmd/littoral/internal/shim
 //go:embed data/*.go data/algae_*.csv data/coral_*.csv data/*_simulated.csv
 //go:embed notebooks/01-start-here.ipynb notebooks/02-growth-curves.ipynb
