@@ -63,7 +63,11 @@ func MainFigure(results ...table.Reporter) (*figure.Figure, error) {
 		switch r := r.(type) {
 		case figure.GrowthFit:
 			fits = append(fits, r)
-			main = figure.Curves(fits...)
+			if fit, ok := r.(*growth.Result); ok && len(fits) == 1 {
+				main = figure.Fitted(fit)
+			} else {
+				main = figure.Curves(fits...)
+			}
 		case *growth.Each:
 			main = figure.EachCurve(r)
 		case growth.StudyResult:

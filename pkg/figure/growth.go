@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -18,8 +19,12 @@ type GrowthFit interface {
 	Band(growth.BandOptions) (growth.Band, error)
 }
 
-// With more groups than this, curves by group share one panel.
-const maxGroupPanels = 16
+const (
+	// With more groups than this, curves by group share one panel.
+	maxGroupPanels = 16
+	// More curves than this would merge into one blot.
+	maxCurves = 100
+)
 
 // rowsOf gives the residuals of each fit.
 func rowsOf(fits []GrowthFit) ([]growth.Residuals, error) {
@@ -145,34 +150,55 @@ func GroupCurves(fit GrowthFit) *Figure {
 	}
 	var t tracer
 	var p panel
-	c, step := chart{legendTitle: rows.Group.Name}, 1+(len(groups)-1)/100
-	if len(groups) > maxGroupPanels {
-		p.add(points(rows.X, rows.Observed).faint())
-		if c.legendTitle = ""; step > 1 {
-			c.note = fmt.Sprintf("Curves are drawn for %d of the %d groups.", 1+(len(groups)-1)/step, len(groups))
+	c, x := chart{legendTitle: rows.Group.Name}, split(rows.X, rows.Group)
+	if len(groups) <= maxGroupPanels {
+		p.add(points(rows.X, rows.Observed).by(rows.Group).faint())
+		for g, name := range groups {
+			b := t.trace(fit, growth.BandOptions{Group: name, X: across(x[g])})
+			p.add(line(b.X, b.Fit).in(name))
 		}
 	} else {
-		p.add(points(rows.X, rows.Observed).by(rows.Group).faint())
-	}
-	x := split(rows.X, rows.Group)
-	for g := 0; g < len(groups); g += step {
-		b := t.trace(fit, growth.BandOptions{Group: groups[g], X: across(x[g])})
-		if len(groups) > maxGroupPanels {
+		p.add(points(rows.X, rows.Observed).faint())
+		drawn := someOf(len(groups), func(g int) bool { return spans(x[g]) })
+		for _, g := range drawn {
+			b := t.trace(fit, growth.BandOptions{Group: groups[g], X: across(x[g])})
 			p.add(line(b.X, b.Fit).in("A curve for each " + rows.Group.Name).faint())
-		} else {
-			p.add(line(b.X, b.Fit).in(groups[g]))
 		}
-	}
-	if len(groups) > maxGroupPanels {
 		typical := t.trace(fit, growth.BandOptions{})
 		p.add(dashed(typical.X, typical.Fit).bold().named("Typical curve"))
+		c.legendTitle, c.note = "", drawnNote(len(drawn), len(groups))
 	}
 	c.panels = []panel{p}
 	return t.finish(c, rows)
 }
 
+// spans reports whether a curve across these values has any length.
+func spans(x []float64) bool { return len(x) > 0 && floats.Min(x) < floats.Max(x) }
+
+// someOf picks, evenly, at most maxCurves of the n groups that can be drawn.
+func someOf(n int, can func(g int) bool) []int {
+	var all []int
+	for g := range n {
+		if can(g) {
+			all = append(all, g)
+		}
+	}
+	some := make([]int, min(len(all), maxCurves))
+	for i := range some {
+		some[i] = all[i*len(all)/len(some)]
+	}
+	return some
+}
+
+func drawnNote(drawn, groups int) string {
+	if drawn == groups {
+		return ""
+	}
+	return fmt.Sprintf("Curves are drawn for %d of the %d groups.", drawn, groups)
+}
+
 // EachCurve draws, in one panel, the curves fitted to each group separately. Of
-// many groups it draws the curves alike, without their data.
+// many groups it draws at most a hundred curves, alike and without their data.
 func EachCurve(each *growth.Each) *Figure {
 	if each == nil {
 		return failed(errors.New("there are no fits to draw"))
@@ -182,13 +208,18 @@ func EachCurve(each *growth.Each) *Figure {
 	var lines []layer // drawn over all the points
 	var rows growth.Residuals
 	c, missing := chart{legendTitle: each.Group}, 0
-	for g, fit := range each.Fits {
+	for _, fit := range each.Fits {
 		if fit.Err() != nil {
 			missing++
-			continue
 		}
-		rows = fit.Residuals()
-		if b := t.trace(fit, growth.BandOptions{X: across(rows.X)}); len(each.Fits) > maxGroupPanels {
+	}
+	if missing == len(each.Fits) {
+		return failed(fmt.Errorf("no %s has a fit to draw: the table gives the causes", each.Group))
+	}
+	drawn := someOf(len(each.Fits), func(g int) bool { return each.Fits[g].Err() == nil })
+	for _, g := range drawn {
+		rows = each.Fits[g].Residuals()
+		if b := t.trace(each.Fits[g], growth.BandOptions{X: across(rows.X)}); len(each.Fits) > maxGroupPanels {
 			c.legendTitle = ""
 			p.add(line(b.X, b.Fit).in("A curve for each " + each.Group).faint())
 		} else {
@@ -196,10 +227,8 @@ func EachCurve(each *growth.Each) *Figure {
 			lines = append(lines, line(b.X, b.Fit).in(each.Groups[g]))
 		}
 	}
-	if missing == len(each.Fits) {
-		return failed(fmt.Errorf("no %s has a fit to draw: the table gives the causes", each.Group))
-	} else if missing > 0 {
-		c.note = fmt.Sprintf("%d of %d groups have no fit, and are not drawn.", missing, len(each.Fits))
+	if c.note = drawnNote(len(drawn), len(each.Fits)-missing); missing > 0 {
+		c.note = fmt.Sprintf("%d of %d groups have no fit. %s", missing, len(each.Fits), strings.Replace(c.note, " groups", " others", 1))
 	}
 	p.add(lines...)
 	c.panels = []panel{p}

@@ -1,10 +1,13 @@
 package figure
 
 import (
+	"cmp"
 	"errors"
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/littoral-go/littoral/pkg/frame"
@@ -89,16 +92,43 @@ func ObservedFitted(fits ...GrowthFit) *Figure {
 	})
 }
 
+// With more groups than this, their boxes would be too thin to read.
+const maxBoxes = 60
+
 // ResidualsByGroup draws a box plot of Pearson residuals in each group, with a
-// panel for each fit.
+// panel for each fit. Of more than 60 groups it draws each one's mean residual
+// against its number of rows, in a funnel.
 func ResidualsByGroup(fits ...GrowthFit) *Figure {
+	all, _ := rowsOf(fits) // diagnostic reports the error
+	many := slices.ContainsFunc(all, func(r growth.Residuals) bool { return len(r.Group.Levels) > maxBoxes })
 	return diagnostic(chart{yLabel: "Pearson residual"}, fits, func(c *chart, rows growth.Residuals) []layer {
 		if rows.Group.Codes == nil {
 			rows.Group = frame.Factor{Levels: []string{"all rows"}, Codes: make([]int, len(rows.Rows))}
 		}
+		if many {
+			c.xLabel, c.yLabel = "Rows in each "+cmp.Or(rows.Group.Name, "group"), "Mean Pearson residual"
+			return funnel(split(rows.Pearson, rows.Group))
+		}
 		c.xLabel = rows.Group.Name
 		return []layer{hline(0), boxes(rows.Pearson, rows.Group)}
 	})
+}
+
+// funnel sets the mean of each group against its size, between the limits that
+// independent residuals of SD 1 keep to 19 times in 20.
+func funnel(groups [][]float64) []layer {
+	var n, mean []float64
+	for _, residuals := range groups {
+		if len(residuals) > 0 {
+			n, mean = append(n, float64(len(residuals))), append(mean, stat.Mean(residuals, nil))
+		}
+	}
+	sizes := evenly(floats.Min(n)-0.2, floats.Max(n)+0.2, 200)
+	lower, upper := make([]float64, len(sizes)), make([]float64, len(sizes))
+	for i, size := range sizes {
+		lower[i], upper[i] = -1.96/math.Sqrt(size), 1.96/math.Sqrt(size)
+	}
+	return []layer{band(sizes, lower, upper).named("95% limits of chance"), hline(0), points(n, mean).named("A group")}
 }
 
 // Autocorrelation draws the autocorrelation of the residuals within groups, with

@@ -1,0 +1,55 @@
+package growth
+
+import (
+	"cmp"
+	"errors"
+	"math"
+	"slices"
+
+	"github.com/littoral-go/littoral/pkg/table"
+)
+
+// Recaptures sets tagged animals, whose ages are not known, on the typical curve. It
+// holds the rows of a fit in the order of the data, and shows as a table.
+type Recaptures struct {
+	table.Table
+	// Linf and K are those of the typical curve, at the mean covariates.
+	Linf, K float64
+	// Before and After are the sizes at release and at recapture, Elapsed apart.
+	Before, After, Elapsed []float64
+	// Age is the time that the typical curve takes from size 0 to Before. It is NaN for
+	// an animal released at Linf or more.
+	Age []float64
+}
+
+// Recaptures gives each row of a fit of fabens or grotag its relative age at release.
+func (r *Result) Recaptures() (Recaptures, error) {
+	if err := r.Err(); err != nil {
+		return Recaptures{}, err
+	}
+	e := r.estimate
+	before, after, elapsed, err := e.Recaptures(e.Data)
+	if err != nil {
+		return Recaptures{}, err
+	}
+	typical, err := e.Average(r.sample, nil, "")
+	if err != nil {
+		return Recaptures{}, err
+	}
+	var c Recaptures
+	if c.Linf, c.K = e.Limits(e.ParametersAt(typical.Data, 0, e.Beta, nil)); !(c.K > 0 && c.Linf > 0) || math.IsInf(c.Linf, 0) {
+		return Recaptures{}, errors.New("the fitted curve has no asymptote, so sizes give no relative age")
+	}
+	order := sequence(len(before))
+	slices.SortFunc(order, func(a, b int) int { return cmp.Compare(e.Data.Rows[a], e.Data.Rows[b]) })
+	for _, i := range order {
+		age := math.NaN()
+		if before[i] < c.Linf {
+			age = -math.Log1p(-before[i]/c.Linf) / c.K
+		}
+		c.Before, c.After, c.Elapsed, c.Age = append(c.Before, before[i]), append(c.After, after[i]), append(c.Elapsed, elapsed[i]), append(c.Age, age)
+	}
+	c.Table = newTable(r.Simulated, "Recaptures", rowNumbers(collect(order, func(i int) int { return e.Data.Rows[i] })),
+		table.Numbers("before", c.Before...), table.Numbers("after", c.After...), table.Numbers("elapsed", c.Elapsed...), table.Numbers("relative age", c.Age...))
+	return c, nil
+}
