@@ -10,13 +10,11 @@ import (
 	"net/http/httptest"
 	"net/http/httputil"
 	"net/url"
-	"os"
 	"os/exec"
 	"path/filepath"
 	"regexp"
 	"strconv"
 	"strings"
-	"sync"
 	"syscall"
 	"testing"
 	"time"
@@ -31,7 +29,6 @@ func TestBrowserChangesTheGrouping(t *testing.T) {
 	const name = "08-your-growth-data.ipynb"
 	dir := t.TempDir()
 	e2e.WriteFile(t, filepath.Join(dir, name), e2e.ReadFile(t, filepath.Join(e2e.Checkout, "notebooks", name)))
-	browser := chromium(t)
 	lab := startLab(t, dir, "/")
 
 	response, err := http.Get("http://" + lab.Host + "/api/contents")
@@ -41,7 +38,7 @@ func TestBrowserChangesTheGrouping(t *testing.T) {
 	if _ = response.Body.Close(); response.StatusCode != http.StatusForbidden {
 		t.Errorf("without the token, JupyterLab answers %s", response.Status)
 	}
-	drive(t, browser, "regroup", lab, name)
+	drive(t, "regroup", lab, name)
 }
 
 func TestBrowserMovesAWidgetBehindAPrefix(t *testing.T) {
@@ -49,7 +46,7 @@ func TestBrowserMovesAWidgetBehindAPrefix(t *testing.T) {
 	const name = "10-explore.ipynb"
 	dir := t.TempDir()
 	e2e.WriteFile(t, filepath.Join(dir, name), e2e.ReadFile(t, filepath.Join(e2e.Checkout, "notebooks", name)))
-	drive(t, chromium(t), "explore", startLab(t, dir, "/user/student/"), name)
+	drive(t, "explore", startLab(t, dir, "/user/student/"), name)
 }
 
 func TestBrowserUsesEveryControlOverHTTPS(t *testing.T) {
@@ -65,7 +62,6 @@ nb.Explore(func(c nb.Choices) {
 }, nb.Menu("kind", "plain", "<b>ω</b>"), nb.Slider("k", 0, 1, 0.25, 0.5), nb.Switch("band", true))
 nb.Explore(func(c nb.Choices) { nb.Show("second " + c.Text("which")) }, nb.Menu("which", "a", "b"))`,
 		"%%\nnb.Show(\"a later cell\")")
-	browser := chromium(t)
 	lab := startLab(t, dir, "/class/seat-2/")
 	proxy := httptest.NewUnstartedServer(httputil.NewSingleHostReverseProxy(&url.URL{Scheme: "http", Host: lab.Host}))
 	proxy.Config.ErrorLog = log.New(io.Discard, "", 0) // the browser first refuses the certificate
@@ -73,7 +69,7 @@ nb.Explore(func(c nb.Choices) { nb.Show("second " + c.Text("which")) }, nb.Menu(
 	defer proxy.Close()
 	defer proxy.CloseClientConnections()
 	lab.Scheme, lab.Host = "https", proxy.Listener.Addr().String()
-	drive(t, browser, "controls", lab, "n.ipynb")
+	drive(t, "controls", lab, "n.ipynb")
 }
 
 // startLab runs `littoral lab` until the test ends, and returns the address it prints.
@@ -131,29 +127,8 @@ func awaitListening(t *testing.T, host string) {
 	t.Fatalf("JupyterLab does not listen on %s", host)
 }
 
-func chromium(t *testing.T) string {
-	t.Helper()
-	for _, name := range []string{os.Getenv("CHROMIUM"), "chromium", "chromium-browser", "google-chrome"} {
-		if path, err := exec.LookPath(name); err == nil {
-			return path
-		}
-	}
-	e2e.Lacking(t, "this test needs Chromium: install it, or set CHROMIUM to the browser's path")
-	return ""
-}
-
-var installingPlaywright sync.Mutex
-
 // drive plays one scenario of testdata/browser.py in a notebook.
-func drive(t *testing.T, browser, scenario string, lab *url.URL, name string) {
+func drive(t *testing.T, scenario string, lab *url.URL, name string) {
 	t.Helper()
-	python, packages := e2e.PrivatePython(t), filepath.Join(e2e.Scratch, "playwright")
-	func() {
-		installingPlaywright.Lock()
-		defer installingPlaywright.Unlock()
-		if _, err := os.Stat(packages); err != nil {
-			e2e.MustRun(t, "", nil, python, "-m", "pip", "install", "--no-deps", "--no-compile", "--target", packages, "-r", "testdata/requirements.txt")
-		}
-	}()
-	e2e.MustRun(t, "", []string{"PYTHONPATH=" + packages}, python, "testdata/browser.py", browser, scenario, lab.JoinPath("tree", name).String())
+	e2e.Drive(t, "testdata/browser.py", scenario, lab.JoinPath("tree", name).String())
 }
