@@ -13,6 +13,7 @@ import (
 	"runtime"
 	"syscall"
 
+	"github.com/littoral-go/littoral/cmd/littoral/internal/datacmd"
 	"github.com/littoral-go/littoral/cmd/littoral/internal/fitcmd"
 	"github.com/littoral-go/littoral/cmd/littoral/internal/labcmd"
 	"github.com/littoral-go/littoral/cmd/littoral/internal/runcmd"
@@ -31,6 +32,7 @@ var commands = []command{
 	{"run", "NOTEBOOK...", "run notebooks without a browser", runcmd.Run},
 	{"fit", "FILE", "fit a growth curve, or any nonlinear model", fitcmd.Run},
 	{"survival", "FILE", "fit the density-dependent survival curve", survivalcmd.Run},
+	{"data", "[NAME]", "list or download the real data sets", datacmd.Run},
 	{"setup", "", "install what lab and run need, for use offline", labcmd.Setup},
 	{"kernel", "", "register the kernel with your own Jupyter", labcmd.Kernel},
 	{"doctor", "", "say what is missing and how to mend it", labcmd.Doctor},

@@ -64,7 +64,7 @@ func isoSeries(f Factor, times calendar.Times) series.Series {
 // One that does not is left to be judged by itself, if it is used.
 func orderDates(df dataframe.DataFrame, order calendar.Order) dataframe.DataFrame {
 	for c, kind := range df.Types() {
-		if kind != series.String {
+		if kind != series.String || order == "" {
 			continue
 		}
 		if f := factorOf(df, c); datesOf(f).Open() {

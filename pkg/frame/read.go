@@ -11,7 +11,6 @@ import (
 
 	"github.com/go-gota/gota/dataframe"
 
-	"github.com/littoral-go/littoral/internal/calendar"
 	"github.com/littoral-go/littoral/internal/inputs"
 	"github.com/littoral-go/littoral/internal/workbook"
 )
@@ -60,7 +59,6 @@ type reader struct {
 	ReadOptions
 	name      string // the file, and then its sheet too
 	separator byte   // 0 until it is known, and for a workbook
-	order     calendar.Order
 	warnings  []string
 
 	sheetColumns []int            // by position, the column of a workbook's sheet
@@ -89,25 +87,16 @@ func (r *reader) readFile(path string, options []ReadOptions) (dataframe.DataFra
 	if err := r.checkOptions(); err != nil {
 		return dataframe.DataFrame{}, err
 	}
-	shapers, err := r.shapers()
-	if err != nil {
-		return dataframe.DataFrame{}, err
-	}
 	content, err := load(path)
 	if err != nil {
 		return dataframe.DataFrame{}, err
 	}
 	inputs.Note(path)
 	df, err := r.read(content)
-	for _, shape := range shapers {
-		if err == nil {
-			df, err = shape(df, func(message string) { r.warnings = append(r.warnings, message) })
-		}
-		if err == nil && r.order != "" { // headings may have become dates
-			df = orderDates(df, r.order)
-		}
+	if err != nil {
+		return df, err
 	}
-	return df, err
+	return r.reshape(df, func(message string) { r.warnings = append(r.warnings, message) })
 }
 
 func (r *reader) checkOptions() error {
@@ -122,10 +111,7 @@ func (r *reader) checkOptions() error {
 	default:
 		return fmt.Errorf("the separator must be one plain character, tab or space, not %s %s", quote(r.Separator), option("Separator", "separator"))
 	}
-	var err error
-	switch r.order, err = calendar.ParseOrder(r.Dates); {
-	case err != nil:
-		return err
+	switch {
 	case r.Decimal != "" && r.Decimal != "." && r.Decimal != ",":
 		return fmt.Errorf(`the decimal mark must be "." or ",", not %s %s`, quote(r.Decimal), option("Decimal", "decimal"))
 	case r.Censored != "" && r.Censored != "missing" && r.Censored != "limit" && r.Censored != "half":
@@ -202,13 +188,7 @@ func (r *reader) read(content string) (df dataframe.DataFrame, err error) {
 	if err != nil {
 		return df, err
 	}
-	if df, err = s.fill(rows, columns); err != nil {
-		return df, err
-	}
-	if r.order != "" {
-		df = orderDates(df, r.order)
-	}
-	return df, nil
+	return s.fill(rows, columns)
 }
 
 func (r *reader) layoutOf(rows source) (layout, error) {

@@ -1,6 +1,7 @@
 package frame
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -8,6 +9,8 @@ import (
 
 	"github.com/go-gota/gota/dataframe"
 	"github.com/go-gota/gota/series"
+
+	"github.com/littoral-go/littoral/internal/calendar"
 )
 
 // A shaper turns a field sheet into the rows that a model takes. It says what it
@@ -23,6 +26,31 @@ func (shape shaper) apply(df dataframe.DataFrame, step string) dataframe.DataFra
 		return failure(df, step, err)
 	}
 	return out
+}
+
+// Reshape takes a frame through the steps that [Read] takes after reading: Dates,
+// Wide, Otoliths and Pair. What they report goes to Warn.
+func (o ReadOptions) Reshape(df dataframe.DataFrame) dataframe.DataFrame {
+	return shaper(func(df dataframe.DataFrame, report func(string)) (dataframe.DataFrame, error) {
+		if o.Warn != nil {
+			report = o.Warn
+		}
+		return o.reshape(df, report)
+	}).apply(df, "Reshape")
+}
+
+func (o ReadOptions) reshape(df dataframe.DataFrame, report func(string)) (dataframe.DataFrame, error) {
+	order, errOrder := calendar.ParseOrder(o.Dates)
+	steps, err := o.shapers()
+	if err = cmp.Or(errOrder, err); err != nil {
+		return df, err
+	}
+	for _, shape := range steps {
+		if df, err = shape(orderDates(df, order), report); err != nil {
+			return df, err
+		}
+	}
+	return orderDates(df, order), nil // headings may have become dates
 }
 
 // shapers returns the steps that the options ask for, in the order they are taken.
