@@ -75,8 +75,6 @@ var runningCode = sync.OnceValues(func() (code *memo.Code, err error) {
 	source, cellDir := os.Getenv(release.EnvSource), os.Getenv(protocol.GONB_TMP_DIR_ENV)
 	self, _ := os.Executable()
 	switch dir := filepath.Dir(self); {
-	case redrawing():
-		return frozenCode(dir)
 	case source != "" && sameFolder(dir, cellDir):
 		code.Cell = filepath.Join(dir, "main.go")
 		code.Library, err = memo.SourceDigest(source, dir)

@@ -1,6 +1,7 @@
 package nb
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"html"
@@ -9,15 +10,23 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/go-gota/gota/dataframe"
+
+	"github.com/littoral-go/littoral/pkg/frame"
 )
 
 // A Control is one thing a reader can change in [Explore]. Make one with [Menu],
-// [Slider] or [Switch].
+// [Subsets], [Slider], [Switch], [File], [Column] or [OptionalColumn].
 type Control struct {
 	name  string
 	start string
 	input string // its HTML
+	after string // and more, outside its label
 	err   error
+
+	data   *dataframe.DataFrame // of a File
+	column columnKind
 }
 
 // Menu offers a choice among options, starting at the first. An option "" is
@@ -26,25 +35,74 @@ func Menu(name string, options ...string) Control {
 	if len(options) == 0 {
 		return Control{name: name, err: fmt.Errorf("the menu %q needs at least one option", name)}
 	}
-	var input strings.Builder
-	fmt.Fprintf(&input, `<select %s>`, attributes(name))
-	for _, option := range options {
-		label := option
-		if label == "" {
-			label = "(none)"
-		}
-		fmt.Fprintf(&input, `<option value="%s">%s</option>`, html.EscapeString(option), html.EscapeString(label))
-	}
-	return Control{name: name, start: options[0], input: input.String() + "</select>"}
+	return Control{name: name, start: options[0], input: menuHTML(attributes(name), labelOptions(options, "(none)"), options[0])}
 }
 
-// Slider offers the numbers from low to high in steps, beginning at start. Read it
-// with [Choices.Number] or [Choices.Int].
+// Subsets is a [Menu] of the ways to choose from a list such as "R, T": all of them, at
+// which it starts, then fewer, then none. Of a list longer than four it offers all, each
+// alone, and none. [Choices.Text] gives a list again.
+func Subsets(name, list string) Control {
+	items := frame.Names(list)
+	subsets := [][]string{nil}
+	for _, item := range items {
+		if strings.ContainsAny(item, ",+") {
+			item = "`" + item + "`"
+		}
+		for _, subset := range subsets {
+			if len(items) <= 4 || subset == nil {
+				subsets = append(subsets, append(slices.Clone(subset), item))
+			}
+		}
+	}
+	slices.SortStableFunc(subsets, func(a, b []string) int { return len(b) - len(a) })
+	var options []string
+	if len(items) > 4 {
+		options = append(options, list)
+	}
+	for _, subset := range subsets {
+		options = append(options, strings.Join(subset, ", "))
+	}
+	return Menu(name, options...)
+}
+
+type option struct {
+	Label string `json:"label"`
+	Value string `json:"value"`
+}
+
+func labelOptions(values []string, empty string) []option {
+	options := make([]option, len(values))
+	for i, value := range values {
+		options[i] = option{cmp.Or(value, empty), value}
+	}
+	return options
+}
+
+func menuHTML(attributes string, options []option, chosen string) string {
+	var input strings.Builder
+	fmt.Fprintf(&input, `<select %s>`, attributes)
+	for i, o := range options {
+		selected := ""
+		if i > 0 && o.Value == chosen {
+			selected = " selected"
+		}
+		fmt.Fprintf(&input, `<option value="%s"%s>%s</option>`, html.EscapeString(o.Value), selected, html.EscapeString(o.Label))
+	}
+	return input.String() + "</select>"
+}
+
+// Slider offers the numbers from low to high in steps, beginning at the step nearest
+// start. Read it with [Choices.Number] or [Choices.Int].
 func Slider(name string, low, high, step, start float64) Control {
 	if !(low < high && step > 0 && low <= start && start <= high) || math.IsInf(high-low+step, 0) {
 		return Control{name: name, err: fmt.Errorf("the slider %q needs low < high, a step above 0, and a start between low and high", name)}
 	}
 	text := func(x float64) string { return strconv.FormatFloat(x, 'g', 12, 64) }
+	// A browser moves a slider to the nearest step, and the view must be drawn where it stands.
+	start = low + step*min(math.Round((start-low)/step), math.Floor((high-low)/step+1e-9))
+	if math.Abs(start) < 1e-9*step {
+		start = 0
+	}
 	return Control{name: name, start: text(start), input: fmt.Sprintf(
 		`<input type="range" %s min="%s" max="%s" step="%s" value="%s"> <span class="value">%[5]s</span>`,
 		attributes(name), text(low), text(high), text(step), text(start))}
@@ -59,14 +117,20 @@ func Switch(name string, on bool) Control {
 	return Control{name: name, start: strconv.FormatBool(on), input: input + ">"}
 }
 
-// Controls start disabled, and stay so wherever no kernel can answer them.
+// Controls start disabled, and stay so wherever nothing can answer them. A browser must
+// not restore their places on a reload, since the view would not follow.
+const inputAttributes = `style="font:inherit;vertical-align:middle;max-width:100%" autocomplete="off" disabled`
+
 func attributes(name string) string {
-	return fmt.Sprintf(`name="%s" aria-label="%[1]s" style="font:inherit;vertical-align:middle" disabled`, html.EscapeString(name))
+	return fmt.Sprintf(`name="%s" aria-label="%[1]s" %s`, html.EscapeString(name), inputAttributes)
 }
 
 // Choices holds where each control stands. Asking for a name that no control has,
 // or for a number from one that holds none, is shown as an error.
-type Choices struct{ values map[string]string }
+type Choices struct {
+	values map[string]string
+	data   *dataframe.DataFrame
+}
 
 func startingChoices(controls []Control) (Choices, error) {
 	c := Choices{values: map[string]string{}}

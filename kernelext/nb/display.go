@@ -8,11 +8,16 @@ import (
 	"fmt"
 	"html"
 	"math"
+	"os"
 	"strings"
 	"sync"
 
 	"github.com/janpfeifer/gonb/gonbui"
 	"github.com/janpfeifer/gonb/gonbui/protocol"
+
+	"github.com/littoral-go/littoral/internal/page"
+	"github.com/littoral-go/littoral/pkg/figure"
+	"github.com/littoral-go/littoral/pkg/table"
 )
 
 // A display is one output: always text, and in a notebook HTML or an image too.
@@ -21,6 +26,10 @@ type display struct {
 	html    string
 	png     []byte
 	verdict string // of an exercise
+
+	figure *figure.Figure // what was shown, if it can be numbered and saved
+	report *table.Report
+	extra  page.Extra
 }
 
 // screen is where displays go.
@@ -71,6 +80,9 @@ func (d display) message() *protocol.DisplayData {
 	}
 	if d.verdict != "" {
 		m.Metadata["littoral"] = map[string]any{"check": d.verdict}
+	}
+	if os.Getenv(page.EnvExport) != "" {
+		m.Metadata[page.ExtraKey] = d.forPage()
 	}
 	return m
 }

@@ -1,15 +1,10 @@
-// Connects the controls in root to the kernel. It speaks Jupyter's own protocol, at
+// A runner for the controls that asks the kernel. It speaks Jupyter's own protocol, at
 // the address the page was configured with, so a URL prefix or HTTPS changes nothing.
-function (root, kernel, command, marker) {
-  const settings = document.getElementById("jupyter-config-data");
-  if (!settings) return;
-  const config = JSON.parse(settings.textContent);
-  const status = root.querySelector(".status"), view = root.querySelector(".view");
-  const inputs = [...root.querySelectorAll(".controls input, .controls select")];
-  const ready = "Change a control to redraw.";
+function (kernel, command) {
+  const config = JSON.parse(document.getElementById("jupyter-config-data").textContent);
   const gone = "The kernel that drew this has stopped or cannot be reached. Run the cell again.";
   const unique = () => crypto.getRandomValues(new Uint32Array(4)).join("-");
-  let busy = false, changed = false;
+  let queue = Promise.resolve(), latest = 0;
 
   // Each redraw has a connection of its own, so none outlives a restart or a sleep.
   function connect(token) {
@@ -36,7 +31,9 @@ function (root, kernel, command, marker) {
         if (["restarting", "dead"].includes(content.execution_state) || header.msg_type === "shutdown_reply") reject(new Error(gone));
         if (parent_header.msg_id !== id) return;
         if (header.msg_type === "stream") printed[content.name] += content.text;
-        if (content.execution_state === "idle") resolve(printed);
+        if (content.execution_state !== "idle") return;
+        if (printed.stderr.includes("/_explore/")) reject(new Error(gone));
+        resolve(printed);
       };
       socket.send(JSON.stringify({
         channel: "shell", parent_header: {}, metadata: {},
@@ -46,38 +43,17 @@ function (root, kernel, command, marker) {
     }).finally(() => socket.close());
   }
 
-  async function draw() {
-    const choices = Object.fromEntries(inputs.map(i => [i.name, i.type === "checkbox" ? String(i.checked) : i.value]));
-    const encoded = btoa(String.fromCharCode(...new TextEncoder().encode(JSON.stringify(choices))));
-    const {stdout, stderr} = await execute(command.replace("CHOICES", encoded));
-    const parts = stdout.split(marker);
-    if (parts.length < 3) throw new Error(stderr.includes("/_explore/") ? gone : "Not redrawn: " + stderr.slice(0, 600));
-    view.innerHTML = new TextDecoder().decode(Uint8Array.from(atob(parts[parts.length - 2]), c => c.charCodeAt(0)));
-  }
-
-  // Changes made during a redraw are answered by one more, for the latest choices.
-  // The view stays faded for as long as it does not match the controls.
-  async function update() {
-    changed = true;
-    if (busy) return;
-    busy = true;
-    view.style.opacity = 0.4;
-    status.textContent = "Redrawing… (Kernel ▸ Interrupt stops it)";
-    while (changed) {
-      changed = false;
-      const failure = await draw().catch(error => error);
-      if (changed) continue;
-      status.textContent = failure ? failure.message : ready;
-      if (!failure) view.style.opacity = 1;
-    }
-    busy = false;
-  }
-
-  for (const input of inputs) {
-    input.disabled = false;
-    input.dataset.lmSuppressShortcuts = true; // or JupyterLab takes the arrow keys, and reads letters as commands
-    input.addEventListener("change", update);
-    if (input.type === "range") input.addEventListener("input", () => input.nextElementSibling.textContent = input.value);
-  }
-  status.textContent = ready;
+  return {
+    busy: "Redrawing… (Kernel ▸ Interrupt stops it)",
+    maxFileBytes: 7 << 20, // in base64, it must fit a message to Jupyter, which is 10 MB at most
+    // The kernel does one thing at a time. Of the requests that wait, only the latest is sent.
+    // JSON is one line, and the quoted delimiter keeps the shell from reading anything into it.
+    ask(request) {
+      const mine = ++latest;
+      return queue = queue.catch(() => {}).then(() => {
+        if (mine !== latest) throw new Error("A newer choice was made.");
+        return execute(`%%sh\n${command} <<'REQUEST'\n${request}\nREQUEST`);
+      });
+    },
+  };
 }

@@ -25,7 +25,7 @@ import (
 )
 
 // watch returns what a cell showed, and how it failed.
-func watch(cell func()) *view { return capture(func(Choices) { cell() }, Choices{}) }
+func watch(cell func()) *view { return capture(cell) }
 
 func fish() dataframe.DataFrame {
 	return dataframe.New(series.New([]int{1, 2, 3}, series.Int, "age"), series.New([]float64{5, 8, 9.5}, series.Float, "length"))
@@ -58,7 +58,7 @@ func TestTextStaysText(t *testing.T) {
 		fmt.Println(text)
 		Show(text, errors.New(text), []string{text}, named, figure.Scatter(named, text, "length", ""))
 		CheckChoice(text, "", "a")
-	}))
+	}), "", "")
 	if strings.Contains(page, "<img src=x") || strings.Count(page, "&lt;img src=x") < 10 {
 		t.Errorf("%.3000s", page)
 	}

@@ -15,6 +15,7 @@ import (
 	"github.com/go-gota/gota/dataframe"
 	"github.com/go-gota/gota/series"
 
+	"github.com/littoral-go/littoral/internal/page"
 	"github.com/littoral-go/littoral/internal/release"
 	"github.com/littoral-go/littoral/pkg/frame"
 	"github.com/littoral-go/littoral/pkg/table"
@@ -47,7 +48,8 @@ func Provenance(df dataframe.DataFrame, seeds ...uint64) {
 		add("Data", size)
 		add("Data checksum", checksum(df))
 	}
-	Show(table.New("Provenance", table.Text("Item", items...), table.Text("Value", values...)))
+	record := table.New("Provenance", table.Text("Item", items...), table.Text("Value", values...))
+	emit(display{text: record.String(), html: record.HTML(), extra: page.Extra{Provenance: true}})
 }
 
 // moduleVersions lists the libraries that have a hand in the numbers and figures.

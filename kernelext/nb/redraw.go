@@ -4,38 +4,28 @@ import (
 	"crypto/rand"
 	"encoding/base64"
 	"encoding/json"
-	"errors"
 	"fmt"
-	"maps"
 	"os"
 	"path/filepath"
 	"strconv"
-	"strings"
 	"time"
 
-	"github.com/littoral-go/littoral/kernelext/internal/memo"
+	"github.com/littoral-go/littoral/internal/page"
 )
 
 // A cell's process ends with the cell, and the kernel runs one thing at a time. So
 // Explore keeps a copy of the cell's program, and the page asks the kernel to run
-// that copy for each change. The copy prints the new view between two markers.
-const (
-	envRedraw  = "LITTORAL_REDRAW" // "N:CHOICES": which Explore of the cell, and JSON in base64
-	viewMarker = "@@littoral-view@@"
-	// keptCells bounds the disk that the copies take.
-	keptCells = 24
-)
+// that copy for each change. A live page runs the same program, compiled to WebAssembly.
+// Every view is thus drawn from a fresh start, and depends on its choices alone.
 
-func redrawing() bool { return os.Getenv(envRedraw) != "" }
+// keptCells bounds the disk that the copies take.
+const keptCells = 24
 
-// freezeCell keeps the running program, with what Cached needs to know of its code.
-// It returns the shell command that redraws, with CHOICES standing for the choices.
+func redrawing() bool { return os.Getenv(page.EnvRedraw) != "" }
+
+// freezeCell keeps the running program, and returns the shell command that redraws.
 func freezeCell(explorer int) (string, error) {
 	self, err := os.Executable()
-	if err != nil {
-		return "", err
-	}
-	code, err := runningCode()
 	if err != nil {
 		return "", err
 	}
@@ -50,12 +40,8 @@ func freezeCell(explorer int) (string, error) {
 	for _, old := range kept[:max(0, len(kept)-keptCells)] {
 		_ = os.RemoveAll(filepath.Join(shelf, old.Name()))
 	}
-	err = errors.Join(
-		copyFile(self, filepath.Join(dir, "cell")),
-		copyFile(filepath.Join(filepath.Dir(self), "main.go"), filepath.Join(dir, "main.go")),
-		os.WriteFile(filepath.Join(dir, "library"), []byte(code.Library), 0o600),
-	)
-	return fmt.Sprintf(`!%s=%d:CHOICES "$GONB_TMP_DIR/_explore/%s/cell"`, envRedraw, explorer, name), err
+	err = copyFile(self, filepath.Join(dir, "cell"))
+	return fmt.Sprintf(`%s=%d "$GONB_TMP_DIR/_explore/%s/cell"`, page.EnvRedraw, explorer, name), err
 }
 
 func copyFile(from, to string) error {
@@ -66,25 +52,49 @@ func copyFile(from, to string) error {
 	return os.WriteFile(to, content, 0o700)
 }
 
-// frozenCode describes the code of the copy in dir, whatever has been edited since.
-func frozenCode(dir string) (*memo.Code, error) {
-	library, err := os.ReadFile(filepath.Join(dir, "library"))
-	return &memo.Code{Library: string(library), Cell: filepath.Join(dir, "main.go")}, err
+// A request asks for a view or, with Save, for one of its items as a file.
+type request struct {
+	Choices map[string]string
+	File    *chosenFile
+	Save    *struct {
+		Item   int
+		Format string
+	}
 }
 
-// redraw prints the view for the page's choices and ends the process, if this
-// explorer is the one the page asked about.
-func redraw(explorer int, draw func(Choices), choices Choices) {
-	number, encoded, _ := strings.Cut(os.Getenv(envRedraw), ":")
-	if number != strconv.Itoa(explorer) {
+type reply struct {
+	HTML  string                `json:"html"`
+	Menus map[string]columnMenu `json:"menus"`
+	File  []byte                `json:"file"`
+	Error string                `json:"error"` // why there is no file
+}
+
+// redraw answers the request on standard input and ends the process, if this explorer
+// is the one that was asked about.
+func (e explorer) redraw(number int) {
+	if os.Getenv(page.EnvRedraw) != strconv.Itoa(number) {
 		return
 	}
-	var chosen map[string]string
-	if err := json.Unmarshal(Must(base64.StdEncoding.DecodeString(encoded)), &chosen); err != nil {
+	var r request
+	if err := json.NewDecoder(os.Stdin).Decode(&r); err != nil {
 		fail(fmt.Errorf("the controls sent choices that cannot be read: %w", err))
 	}
-	maps.Copy(choices.values, chosen)
 	// In base64, because the kernel may cut its output in the middle of a character.
-	fmt.Print(viewMarker, base64.StdEncoding.EncodeToString([]byte(capture(draw, choices).html())), viewMarker)
+	fmt.Print(page.ReplyMarker + base64.StdEncoding.EncodeToString(Must(json.Marshal(e.answer(r)))) + page.ReplyMarker)
 	os.Exit(0)
+}
+
+func (e explorer) answer(r request) reply {
+	v, menus := e.view(r)
+	if r.Save == nil {
+		return reply{HTML: v.html(), Menus: menus}
+	}
+	if r.Save.Item < 0 || r.Save.Item >= len(v.displays) {
+		return reply{Error: "The view came out differently this time, so there is nothing to save."}
+	}
+	file, err := v.displays[r.Save.Item].file(r.Save.Format)
+	if err != nil {
+		return reply{Error: "Not saved: " + err.Error()}
+	}
+	return reply{File: file}
 }

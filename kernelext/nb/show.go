@@ -85,7 +85,7 @@ func render(item any) (d display, err error) {
 	case *figure.Figure:
 		// PNG is the one form that every viewer shows, in an untrusted notebook too.
 		png, err := v.PNG()
-		return display{text: v.String(), png: png}, err
+		return display{text: v.String(), png: png, figure: v}, err
 	case *plot.Plot:
 		return render(figure.FromPlot(v))
 	case dataframe.DataFrame:
@@ -96,10 +96,11 @@ func render(item any) (d display, err error) {
 	case *dataframe.DataFrame:
 		return render(*v)
 	case table.Table:
-		return display{text: v.String(), html: v.HTML()}, nil
+		report := v.Report()
+		return display{text: v.String(), html: v.HTML(), report: &report}, nil
 	case table.Reporter:
 		report := v.Report()
-		return display{text: report.String(), html: report.HTML()}, nil
+		return display{text: report.String(), html: report.HTML(), report: &report}, nil
 	case string:
 		return display{text: v, html: block("white-space:pre-wrap", v)}, nil
 	case error:

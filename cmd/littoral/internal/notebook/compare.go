@@ -24,11 +24,11 @@ func Compare(stored, fresh *Notebook) error {
 	for i := range fresh.Cells {
 		old, now := flatten(stored.Cells[i].Outputs), flatten(fresh.Cells[i].Outputs)
 		if len(old) != len(now) {
-			return fmt.Errorf("%s has %d outputs stored and now gives %d", fresh.describe(i), len(stored.Cells[i].Outputs), len(fresh.Cells[i].Outputs))
+			return fmt.Errorf("%s has %d outputs stored and now gives %d", fresh.Describe(i), len(stored.Cells[i].Outputs), len(fresh.Cells[i].Outputs))
 		}
 		for j := range now {
 			if err := comparePieces(old[j], now[j]); err != nil {
-				return fmt.Errorf("%s: %w", fresh.describe(i), err)
+				return fmt.Errorf("%s: %w", fresh.Describe(i), err)
 			}
 		}
 	}

@@ -1,5 +1,5 @@
 // Package notebook reads Jupyter notebooks, rewrites their parameters, and tells
-// whether two runs of one gave the same results.
+// whether two runs of one gave the same results. It also chooses what a report keeps.
 package notebook
 
 import (
@@ -9,6 +9,8 @@ import (
 	"os"
 	"regexp"
 	"strings"
+
+	"github.com/littoral-go/littoral/internal/page"
 )
 
 // Notebook holds the parts of a notebook that Littoral reads.
@@ -22,23 +24,42 @@ type Notebook struct {
 
 // Cell is one cell of prose or code.
 type Cell struct {
-	Type    string `json:"cell_type"`
-	Source  Text
-	Outputs []Output
+	Type        string                     `json:"cell_type"`
+	Source      Text                       `json:"source"`
+	Outputs     []Output                   `json:"outputs,omitempty"`
+	Attachments map[string]map[string]Text `json:"attachments,omitempty"` // pictures by name and MIME type
+	Metadata    struct {
+		Tags    []Text          `json:"tags,omitempty"`
+		Jupyter json.RawMessage `json:"jupyter,omitempty"` // says whether it is folded
+	} `json:"metadata"`
 }
 
 // Output is one thing a cell showed.
 type Output struct {
 	Type      string          `json:"output_type"`
-	Name      string          // of a stream: stdout or stderr
-	Text      Text            // of a stream
-	Data      map[string]Text // of a display, by MIME type
-	Traceback []string        // of an error
+	Name      string          `json:"name"`      // of a stream: stdout or stderr
+	Text      Text            `json:"text"`      // of a stream
+	Data      map[string]Text `json:"data"`      // of a display, by MIME type
+	Traceback []string        `json:"traceback"` // of an error
 	Metadata  struct {
 		Littoral struct {
 			Check string // the verdict on an exercise: right, wrong or unanswered
 		}
-	}
+		Page Extra           `json:"littoral_page,omitzero"` // page.ExtraKey
+		PNG  json.RawMessage `json:"image/png,omitempty"`    // the size to show it at
+		JPEG json.RawMessage `json:"image/jpeg,omitempty"`
+	} `json:"metadata"`
+}
+
+// Extra is what an output adds for an exported page.
+type Extra struct{ page.Extra }
+
+// UnmarshalText reads the JSON that a cell sends as a string.
+func (e *Extra) UnmarshalText(text []byte) error { return json.Unmarshal(text, &e.Extra) }
+
+// HTML returns an output that shows a piece of HTML.
+func HTML(html string) Output {
+	return Output{Type: "display_data", Data: map[string]Text{"text/html": Text(html)}}
 }
 
 // Text is a string that a notebook may store as a list of lines. Any other JSON
@@ -108,15 +129,15 @@ func (n *Notebook) Failure() error {
 			if output.Type == "error" {
 				message.WriteString(strings.Join(output.Traceback, "\n"))
 				said := strings.TrimSpace(noise.ReplaceAllString(colour.ReplaceAllString(message.String(), ""), ""))
-				return fmt.Errorf("%s failed:\n%s", n.describe(i), said)
+				return fmt.Errorf("%s failed:\n%s", n.Describe(i), said)
 			}
 		}
 	}
 	return nil
 }
 
-// describe names a cell by the number JupyterLab shows after Run All, and by how it starts.
-func (n *Notebook) describe(index int) string {
+// Describe names a cell by the number JupyterLab shows after Run All, and by how it starts.
+func (n *Notebook) Describe(index int) string {
 	number := 0
 	for _, cell := range n.Cells[:index+1] {
 		if cell.Type == "code" && strings.TrimSpace(string(cell.Source)) != "" {

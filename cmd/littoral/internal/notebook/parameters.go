@@ -50,6 +50,15 @@ func SetParameters(source string, values map[string]string) (string, error) {
 	return source, nil
 }
 
+// Parameters lists the plain values of a cell, each as it is written there.
+func Parameters(source string) (names, values []string) {
+	parameters, _ := findParameters(source) // a cell that is not Go has none
+	for _, p := range parameters {
+		names, values = append(names, p.name), append(values, source[p.start:p.end])
+	}
+	return names, values
+}
+
 func findParameters(source string) ([]parameter, error) {
 	const header = "package main;"
 	file, err := parser.ParseFile(token.NewFileSet(), "", header+declarations(source), parser.SkipObjectResolution)

@@ -1,4 +1,4 @@
-"""Run the notebook given on standard input, and print it with repeatable outputs."""
+"""Run the notebook given on standard input, and print it twice: for a page, and to be stored."""
 
 import json
 import os
@@ -62,7 +62,11 @@ def main() -> None:
     for cell in code:
         cell.outputs = join_streams(cell.outputs)
     notebook.metadata.update(kernelspec=KERNEL, language_info=LANGUAGE)
-    print(nbformat.writes(notebook))
+    for_page = nbformat.writes(notebook)
+    for cell in code:
+        for output in cell.outputs:
+            output.get("metadata", {}).pop(request["extraKey"], None)
+    json.dump({"forPage": for_page, "stored": nbformat.writes(notebook) + "\n"}, sys.stdout)
 
 
 main()

@@ -1,6 +1,8 @@
-"""Print the notebook given on standard input as one page that needs no other file."""
+"""Print the cells given on standard input as one page that needs no other file."""
 
 import base64
+import hashlib
+import itertools
 import json
 import mimetypes
 import re
@@ -17,7 +19,7 @@ from pygments import highlight
 from pygments.formatters import HtmlFormatter
 from pygments.lexers import GoLexer
 
-# The browser itself refuses any request or script, whatever a cell put on the page.
+# The browser itself refuses any request, and any script but ours, whatever a cell put on the page.
 POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 COLOUR_CODES = re.compile(r"\x1b\[[0-9;]*m")
 # Code comes first, so that a dollar sign inside it is not taken for a formula.
@@ -138,26 +140,40 @@ def output(item: NotebookNode) -> str:
 
 
 def section(cell: NotebookNode) -> str:
-    if not cell.source.strip():
+    if not cell.source.strip() and not cell.get("outputs"):
         return ""
     if cell.cell_type == "markdown":
         return f'<section class="prose">{prose(cell.source, cell.get("attachments", {}))}</section>'
     if cell.cell_type != "code":
         return preformatted(cell.source, "printed")
-    outputs = "".join(f'<div class="output">{output(item)}</div>\n' for item in cell.outputs)
-    code = go_code(cell.source)
-    if cell.metadata.get("jupyter", {}).get("source_hidden"):  # folded, as JupyterLab shows it
+    outputs = "".join(f'<div class="output">{output(item)}</div>\n' for item in cell.get("outputs", []))
+    code = go_code(cell.source) if cell.source else ""
+    if code and cell.metadata.get("jupyter", {}).get("source_hidden"):  # folded, as JupyterLab shows it
         summary = cell.source.strip().splitlines()[0].removeprefix("//").strip()
         code = f"<details><summary>{escape(summary)}</summary>{code}</details>"
     return f'<section class="cell">{code}\n{outputs}</section>'
 
 
+def numbered(body: str, marks: list[str]) -> str:
+    """Count figures and tables, each as a journal counts those of a supplement."""
+    counts = {mark: itertools.count(1) for mark in marks}
+    return re.sub("|".join(marks), lambda m: f"S{next(counts[m[0]])}", body)
+
+
+def policy(script: str) -> str:
+    if not script:
+        return POLICY
+    digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
+    return f"{POLICY}; script-src 'sha256-{digest}' 'wasm-unsafe-eval'; worker-src blob:"
+
+
 def main() -> None:
     request = json.load(sys.stdin)
-    notebook = nbformat.reads(request["notebook"], as_version=4)
+    script = request["script"]
+    live = f"{request['payload']}<script>{script}</script>" if script else ""
     ziamath.config.precision = 3
     ziamath.config.svg2 = False  # each formula holds its own outlines, so no two share an id
-    body = "\n".join(section(cell) for cell in notebook.cells)
+    body = numbered("\n".join(section(nbformat.from_dict(cell)) for cell in request["cells"]), request["numbers"])
     heading = re.search(r"<h1[^>]*>(.*?)</h1>", body, re.DOTALL)
     title = re.sub(r"<[^>]+>", "", heading[1]) if heading else escape(request["name"])
     print(
@@ -165,7 +181,7 @@ def main() -> None:
 <html lang="en">
 <head>
 <meta charset="utf-8">
-<meta http-equiv="Content-Security-Policy" content="{POLICY}">
+<meta http-equiv="Content-Security-Policy" content="{policy(script)}">
 <meta name="viewport" content="width=device-width, initial-scale=1">
 <link rel="icon" href="data:,">
 <title>{title}</title>
@@ -176,6 +192,7 @@ def main() -> None:
 <main>
 {body}
 </main>
+{live}
 </body>
 </html>"""
     )

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/littoral-go/littoral/cmd/littoral/internal/notebook"
+	"github.com/littoral-go/littoral/internal/page"
 )
 
 const defaultOut = "results"
@@ -20,6 +21,7 @@ type job struct {
 	stored       *notebook.Notebook
 	parameters   string // the first code cell after --set, or ""
 	target, page string // "" when not written
+	export       page.Export
 }
 
 // plan checks the whole request before anything slow starts.
@@ -61,7 +63,8 @@ func plan(paths []string, o options) ([]job, error) {
 }
 
 func newJob(path string, o options) (j job, err error) {
-	j.path = path
+	j.path, j.export = path, o.export
+	paged := o.html || o.export != page.Export{}
 	if j.content, err = os.ReadFile(path); err != nil {
 		return j, err
 	}
@@ -71,10 +74,10 @@ func newJob(path string, o options) (j job, err error) {
 	switch {
 	case o.inPlace:
 		j.target = path
-	case !o.check || o.out != "" || o.html:
+	case !o.check || o.out != "" || paged:
 		j.target = filepath.Join(cmp.Or(o.out, defaultOut), filepath.Base(path))
 	}
-	if o.html {
+	if paged {
 		j.page = strings.TrimSuffix(j.target, ".ipynb") + ".html"
 	}
 	if len(o.set) == 0 {

@@ -38,6 +38,7 @@ func TestBadRequestsStopBeforeAnythingIsWritten(t *testing.T) {
 		"a/n.ipynb --jobs 0":                "1 or more",
 		"a/n.ipynb --in-place --check":      "goes with neither",
 		"a/n.ipynb --in-place --set data=x": "changes only a copy",
+		"a/n.ipynb --live --out here.csv":   "is a file",
 		"a/n.ipynb --set data":              "NAME=VALUE",
 		"a/n.ipynb --set date=x":            "has data, other",
 	} {

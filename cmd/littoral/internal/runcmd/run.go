@@ -14,9 +14,10 @@ import (
 	"github.com/littoral-go/littoral/cmd/littoral/internal/cli"
 	"github.com/littoral-go/littoral/cmd/littoral/internal/notebook"
 	"github.com/littoral-go/littoral/cmd/littoral/internal/setup"
+	"github.com/littoral-go/littoral/internal/page"
 )
 
-const help = `Usage: littoral run NOTEBOOK... [--out DIR] [--html] [--set NAME=VALUE]...
+const help = `Usage: littoral run NOTEBOOK... [--out DIR] [--html] [--report] [--live] [--set NAME=VALUE]...
 
 Runs each notebook from top to bottom and writes it, with its outputs, to
 DIR/<same name>. A failed cell stops its notebook and the exit status is 1.`
@@ -25,6 +26,7 @@ type options struct {
 	out                  string
 	set                  cli.List
 	html, inPlace, check bool
+	export               page.Export
 	jobs                 int
 }
 
@@ -35,6 +37,8 @@ func Run(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 	cmd.StringVar(&o.out, "out", "", "write into `DIR` (default: "+defaultOut+")")
 	cmd.Var(&o.set, "set", "give a value of the first code cell, as `NAME=VALUE`; may be repeated")
 	cmd.BoolVar(&o.html, "html", false, "also write a page that reads offline")
+	cmd.BoolVar(&o.export.Report, "report", false, "write the page as a supplement: no code or exercises, numbered figures and tables, provenance last")
+	cmd.BoolVar(&o.export.Live, "live", false, "write the page with controls that work; it then carries the data rows")
 	cmd.BoolVar(&o.inPlace, "in-place", false, "store the outputs in the notebook itself")
 	cmd.BoolVar(&o.check, "check", false, "fail if the stored outputs differ from fresh ones; writes nothing without --out or --html")
 	cmd.IntVar(&o.jobs, "jobs", 1, "run `N` notebooks at a time")
@@ -66,13 +70,16 @@ func Run(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 		wg.Go(func() {
 			defer func() { <-slots }()
 			start := time.Now()
-			outcome, err := j.run(ctx, in, o)
+			outcome, remark, err := j.run(ctx, in, o)
 			if err != nil {
 				failures[i], outcome = fmt.Errorf("%s: %w", j.path, err), "failed"
 			}
 			printing.Lock()
 			defer printing.Unlock()
 			fmt.Fprintf(stdout, "%s: %s (%.1f s)\n", j.path, outcome, time.Since(start).Seconds())
+			if remark != "" {
+				fmt.Fprintln(stdout, "  "+remark)
+			}
 		})
 	}
 	wg.Wait()
@@ -82,50 +89,42 @@ func Run(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 	return errors.Join(failures...)
 }
 
-// run executes one notebook and says what came of it.
-func (j job) run(ctx context.Context, in *setup.Installation, o options) (string, error) {
-	executed, err := execute(ctx, in, j)
+// run executes one notebook and says what came of it, and what its author should know of the page.
+func (j job) run(ctx context.Context, in *setup.Installation, o options) (done, remark string, err error) {
+	executed, fresh, err := execute(ctx, in, j)
 	if err != nil {
-		return "", err
-	}
-	fresh, err := notebook.Parse(executed)
-	if err != nil {
-		return "", err
+		return "", "", err
 	}
 	failure := fresh.Failure()
 	if o.inPlace {
 		if failure != nil {
-			return "", failure
+			return "", "", failure
 		}
 		if now, err := os.ReadFile(j.path); err != nil || string(now) != string(j.content) {
-			return "", errors.New("it was changed while it ran, so it is left as it is")
+			return "", "", errors.New("it was changed while it ran, so it is left as it is")
 		}
 	}
 	var outcome []string
 	if j.target != "" {
 		if err := setup.WriteFile(j.target, executed); err != nil {
-			return "", errors.Join(failure, err)
+			return "", "", errors.Join(failure, err)
 		}
 		outcome = append(outcome, "wrote "+j.target)
 	}
 	if j.page != "" { // after a failure too, or an older page would pass for this run's
-		page, err := export(ctx, in, j, executed)
-		if err == nil {
-			err = setup.WriteFile(j.page, page)
-		}
-		if err != nil {
-			return "", errors.Join(failure, err)
+		if remark, err = j.writePage(ctx, in, fresh); err != nil {
+			return "", "", errors.Join(failure, err)
 		}
 		outcome = append(outcome, "wrote "+j.page)
 	}
 	if failure != nil {
-		return "", failure
+		return "", "", failure
 	}
 	if o.check {
 		if err := notebook.Compare(j.stored, fresh); err != nil {
-			return "", fmt.Errorf("the stored results are stale (renew them with --in-place): %w", err)
+			return "", "", fmt.Errorf("the stored results are stale (renew them with --in-place): %w", err)
 		}
 		outcome = append(outcome, "up to date")
 	}
-	return strings.Join(outcome, ", "), nil
+	return strings.Join(outcome, ", "), remark, nil
 }

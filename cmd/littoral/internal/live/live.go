@@ -1,0 +1,133 @@
+// Package live makes the explorers of an exported page work with no kernel. Their cells
+// are compiled together to WebAssembly, and the page runs one in a worker for each
+// change, as the kernel would run it in a process.
+package live
+
+import (
+	"context"
+	_ "embed" // for the scripts
+	"encoding/json"
+	"fmt"
+	"maps"
+	"os"
+	"path/filepath"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/littoral-go/littoral/internal/page"
+)
+
+var (
+	//go:embed page.js
+	pageScript string
+	//go:embed worker.js
+	workerScript string
+	//go:embed unsqueeze.js
+	unsqueezeScript string
+)
+
+// Explorer is one call of nb.Explore.
+type Explorer struct {
+	Number     int    // in the page, from 1
+	Cell       string // names it in an error
+	CellSource string
+	Program    page.Program
+	Files      []string // that it read for its starting view
+}
+
+// Opening is the tag that must enclose the explorer's HTML.
+func (e Explorer) Opening() string { return fmt.Sprintf(`<div data-explorer="%d">`, e.Number) }
+
+// Bundle is what a page needs to be live.
+type Bundle struct {
+	Payload string // HTML that holds the program and the files
+	Script  string // starts them
+	Notice  string // says which data the page carries
+}
+
+// settings is what page.js is told.
+type settings struct {
+	Marker    string                   `json:"marker"`
+	Worker    string                   `json:"worker"`
+	Explorers map[int]explorerSettings `json:"explorers"`
+	Files     map[string]packed        `json:"files"` // by the path that a cell opens
+	Program   packed                   `json:"program"`
+}
+
+type explorerSettings struct {
+	Env  map[string]string `json:"env"`
+	Args []string          `json:"args"`
+}
+
+// Build compiles the explorers of a notebook in dir, and packs the files that they read.
+// publicName gives the name under which the page may show a path.
+func Build(ctx context.Context, python string, explorers []Explorer, dir string, publicName func(path string) string) (Bundle, error) {
+	s := settings{Marker: page.ReplyMarker, Explorers: map[int]explorerSettings{}, Files: map[string]packed{}}
+	var sources []string
+	for _, e := range explorers {
+		c, err := parseCell(e.Program.Source)
+		if err == nil {
+			err = c.obstacle(e.CellSource)
+		}
+		if err != nil {
+			return Bundle{}, fmt.Errorf("%s cannot run in a page: %w", e.Cell, err)
+		}
+		for _, path := range slices.Concat(e.Files, c.namedFiles(dir)) {
+			content, err := os.ReadFile(from(dir, path))
+			if err != nil {
+				return Bundle{}, fmt.Errorf("%s reads a file that the page cannot carry: %w", e.Cell, err)
+			}
+			if c.holds(path) { // as a whole, so that it can be changed below
+				path = publicName(path)
+			}
+			if _, carried := s.Files[path]; carried {
+				continue
+			}
+			if s.Files[path], err = pack(ctx, python, content); err != nil {
+				return Bundle{}, err
+			}
+		}
+		source, err := c.asPackage(publicName)
+		if err != nil {
+			return Bundle{}, err
+		}
+		if !slices.Contains(sources, source) {
+			sources = append(sources, source)
+		}
+		s.Explorers[e.Number] = explorerSettings{Args: append([]string{"cell"}, e.Program.Args...), Env: map[string]string{
+			envCell: strconv.Itoa(slices.Index(sources, source)), page.EnvRedraw: strconv.Itoa(e.Program.Explorer),
+		}}
+	}
+	// Modules are only added as a notebook runs, so the last cell's serve them all.
+	program, support, err := compile(ctx, sources, explorers[len(explorers)-1].Program)
+	if err != nil {
+		return Bundle{}, err
+	}
+	if s.Program, err = pack(ctx, python, program); err != nil {
+		return Bundle{}, err
+	}
+	s.Worker = fmt.Sprintf("(%s)(() => {\n%s\n})", workerScript, support)
+	encoded, err := json.Marshal(s) // it escapes "<", so no text can end the element
+	return Bundle{
+		Payload: `<script type="application/json" id="littoral-settings">` + string(encoded) + "</script>\n",
+		Script:  fmt.Sprintf("(%s)(%s, %s)", pageScript, page.ControlsScript, unsqueezeScript),
+		Notice:  notice(slices.Sorted(maps.Keys(s.Files))),
+	}, err
+}
+
+func notice(files []string) string {
+	if len(files) == 0 {
+		return "This page carries the data rows that its controls use: no file, only the samples and any values written in the notebook. Anyone who has the page can take them out."
+	}
+	return "This page carries the data rows: the whole of " + strings.Join(files, ", ") +
+		", with every row, column and sheet, used or not. Anyone who has the page can take them out."
+}
+
+// from returns a path that a cell spelt from dir.
+func from(dir, path string) string {
+	if filepath.IsAbs(path) {
+		return path
+	}
+	return filepath.Join(dir, path)
+}
