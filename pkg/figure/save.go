@@ -76,22 +76,24 @@ func (f *Figure) Save(path string) error { return f.write(path, savefile.Create)
 func (f *Figure) Overwrite(path string) error { return f.write(path, savefile.Replace) }
 
 func (f *Figure) write(path string, save func(string, []byte) error) error {
-	var content []byte
-	var err error
-	switch strings.ToLower(filepath.Ext(path)) {
-	case ".svg":
-		content, err = f.SVG()
-	case ".pdf":
-		content, err = f.PDF()
-	case ".png":
-		content, err = f.render(func(s *scene.Scene) ([]byte, error) { return s.PNG(cmp.Or(f.page.dpi, printDPI), 0) })
-	case ".tif", ".tiff":
-		content, err = f.render(func(s *scene.Scene) ([]byte, error) { return s.TIFF(cmp.Or(f.page.dpi, printDPI)) })
-	default:
-		err = fmt.Errorf("cannot save a figure as %q: end the name with one of %s", path, strings.Join(Extensions(), " "))
-	}
+	content, err := f.Encode(path)
 	if err != nil {
 		return err
 	}
 	return save(path, content)
+}
+
+// Encode returns the bytes that Save would write to a file of this name.
+func (f *Figure) Encode(name string) ([]byte, error) {
+	switch strings.ToLower(filepath.Ext(name)) {
+	case ".svg":
+		return f.SVG()
+	case ".pdf":
+		return f.PDF()
+	case ".png":
+		return f.render(func(s *scene.Scene) ([]byte, error) { return s.PNG(cmp.Or(f.page.dpi, printDPI), 0) })
+	case ".tif", ".tiff":
+		return f.render(func(s *scene.Scene) ([]byte, error) { return s.TIFF(cmp.Or(f.page.dpi, printDPI)) })
+	}
+	return nil, fmt.Errorf("cannot save a figure as %q: end the name with one of %s", name, strings.Join(Extensions(), " "))
 }
