@@ -1,20 +1,23 @@
 // Command bench measures Littoral beside R and odrpack on the same data, and
 // checks that the answers agree. From the top of the repository:
 //
-//	go run ./bench [flags] [growth] [survival] [cell] [scale] [convergence] [coverage]
+//	go run ./bench [flags] [NAME]...
 //
-// With no names it runs the first four, which are the figures of docs/speed.md.
-// The last two are the long studies of docs/validation.md.
+// With no names it runs growth, survival, cell and scale, which are the figures of
+// docs/speed.md. The others are the long studies of docs/validation.md; an unknown
+// name lists them all.
 package main
 
 import (
 	"context"
 	"flag"
 	"fmt"
+	"maps"
 	"os"
 	"os/signal"
 	"runtime"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/littoral-go/littoral/pkg/table"
@@ -25,6 +28,7 @@ var (
 	python     = flag.String("python", "python3", "Python, with odrpack")
 	dataFolder = flag.String("data", "../shared/data", "the folder that holds cod_bering.csv")
 	samples    = flag.Int("samples", 500, "samples for each model in the studies")
+	only       = flag.String("only", "", "keeps the cases of the levels study whose description has this text")
 	keep       = flag.String("keep", "", "a folder in which the convergence study keeps nlme's answers between runs")
 )
 
@@ -37,6 +41,7 @@ type row struct {
 
 type part func(context.Context) (table.Table, error)
 
+// parts holds the studies by name. A file may add its own, in init.
 var parts = map[string]part{
 	"growth":      ratios("Growth", growthRows),
 	"survival":    ratios("Survival", func(ctx context.Context) ([]row, error) { return survivalRows(ctx, *python) }),
@@ -44,6 +49,8 @@ var parts = map[string]part{
 	"scale":       scaleTable,
 	"convergence": convergenceTable,
 	"coverage":    coverageTable,
+	"permutation": permutationTable,
+	"levels":      levelsTable,
 }
 
 func main() {
@@ -62,7 +69,7 @@ func run(ctx context.Context, names []string) (status int) {
 		names = []string{"growth", "survival", "cell", "scale"}
 	}
 	if i := slices.IndexFunc(names, func(name string) bool { return parts[name] == nil }); i >= 0 {
-		fmt.Fprintf(os.Stderr, "there is no benchmark %q: use growth, survival, cell, scale, convergence or coverage\n", names[i])
+		fmt.Fprintf(os.Stderr, "there is no benchmark %q: use %s\n", names[i], strings.Join(slices.Sorted(maps.Keys(parts)), ", "))
 		return 2
 	}
 	fmt.Printf("%s on %s/%s, %d cores\n\n", runtime.Version(), runtime.GOOS, runtime.GOARCH, runtime.NumCPU())
@@ -81,15 +88,19 @@ func ratios(title string, measure func(context.Context) ([]row, error)) part {
 	return func(ctx context.Context) (table.Table, error) {
 		rows, err := measure(ctx)
 		ratio := func(r row) float64 { return float64(r.Theirs) / float64(r.Ours) }
-		return table.New(title,
+		t := table.New(title,
 			table.Text("work", collect(rows, func(r row) string { return r.Work })...),
 			table.Text("peer", collect(rows, func(r row) string { return r.Peer })...),
 			table.Decimals("ours, ms", 2, collect(rows, func(r row) float64 { return 1000 * r.Ours.Seconds() })...),
 			table.Decimals("theirs, ms", 1, collect(rows, func(r row) float64 { return 1000 * r.Theirs.Seconds() })...),
 			table.Decimals("ratio", 2, collect(rows, ratio)...),
-			table.Decimals("target", 1, collect(rows, func(r row) float64 { return r.Target })...),
-			table.Text("met", collect(rows, func(r row) string { return map[bool]string{true: "yes", false: "NO"}[ratio(r) >= r.Target] })...),
-		), err
+		)
+		for _, r := range rows {
+			if ratio(r) < r.Target {
+				t.Notes = append(t.Notes, fmt.Sprintf("%s falls short of the ratio of %g that is wanted.", r.Work, r.Target))
+			}
+		}
+		return t, err
 	}
 }
 

@@ -3,7 +3,6 @@ package growth
 import (
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 
 	"github.com/go-gota/gota/dataframe"
@@ -55,8 +54,6 @@ type tracer struct {
 	individual bool
 	title      string
 	level      float64
-	// Multipliers for errors estimated from the groups, and from the rows.
-	between, within float64
 }
 
 func (r *Result) newTracer(o BandOptions, known bool) (tracer, error) {
@@ -64,8 +61,7 @@ func (r *Result) newTracer(o BandOptions, known bool) (tracer, error) {
 	if err != nil {
 		return tracer{}, err
 	}
-	_, between, within := r.estimate.Freedom()
-	tr := tracer{Estimate: r.estimate, individual: o.Individual, level: level, between: critical(level, between), within: critical(level, within)}
+	tr := tracer{Estimate: r.estimate, individual: o.Individual, level: level}
 	switch {
 	case o.Scope == KnownGroup && !known:
 		return tr, errors.New("the curve of a known group needs its name in Group")
@@ -85,20 +81,8 @@ func (r *Result) newTracer(o BandOptions, known bool) (tracer, error) {
 }
 
 func (tr tracer) trace(d *model.Data) Band {
-	p := tr.Predict(d, tr.scope)
-	b := Band{Fit: p.Mean, Lower: make([]float64, d.Len()), Upper: make([]float64, d.Len())}
-	for row, mean := range p.Mean {
-		t := tr.between
-		if tr.scope == model.Known && d.GroupOf(row) >= 0 {
-			t = tr.within
-		}
-		half := t * math.Sqrt(p.Variance[row])
-		if tr.individual {
-			half = math.Hypot(half, tr.within*p.Residual[row])
-		}
-		b.Lower[row], b.Upper[row] = mean-half, mean+half
-	}
-	return b
+	fit, half := tr.Margins(d, tr.scope, tr.individual, func(df float64) float64 { return critical(tr.level, df) })
+	return Band{Fit: fit, Lower: floats.SubTo(make([]float64, len(fit)), fit, half), Upper: floats.AddTo(half, fit, half)}
 }
 
 // along prepares to trace the curve that the options choose, at any ages.

@@ -8,6 +8,7 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/littoral-go/littoral/pkg/growth/internal/model"
@@ -17,13 +18,21 @@ import (
 
 // BootstrapOptions control [Bootstrap].
 type BootstrapOptions struct {
-	Samples int     // 999 by default
+	Samples int     // 999 by default, and at most resample.MaxSamples
 	Level   float64 // 0.95 by default
 	Seed    uint64
-	// Rows resamples the rows, within each group, which needs no assumption about
-	// the errors. By default new data are drawn from the fitted model, which is the
-	// only way offered with random effects or correlated errors.
+	// Rows resamples the rows, which needs no assumption about the errors: within
+	// each group if the groups are large or have parameters of their own, and
+	// otherwise as whole groups. By default new data are drawn from the fitted model.
 	Rows bool
+	// By resamples the levels of a grouping column of the model, each with all its
+	// rows. It suits random effects and correlated errors, given some twenty levels.
+	By string
+}
+
+// Bootstrap is the function [Bootstrap], for this fit.
+func (r *Result) Bootstrap(ctx context.Context, options BootstrapOptions) (Intervals, error) {
+	return Bootstrap(ctx, r, options)
 }
 
 // Bootstrap gives intervals by refitting many samples. Fixed effects get
@@ -32,27 +41,23 @@ type BootstrapOptions struct {
 // Samples that give no fit are counted.
 func Bootstrap(ctx context.Context, fit *Result, options BootstrapOptions) (Intervals, error) {
 	level, err := fit.checkedLevel(options.Level)
-	if err != nil {
+	if err = cmp.Or(err, resample.CheckSamples(options.Samples, "bootstrap samples")); err != nil {
 		return Intervals{}, err
 	}
-	e, samples := fit.estimate, cmp.Or(options.Samples, 999)
+	e, samples, quantities := fit.estimate, cmp.Or(options.Samples, 999), fit.quantities()
 	if least := int(math.Ceil(2/(1-level)-1e-9)) - 1; samples < least {
 		return Intervals{}, fmt.Errorf("%d samples are too few for a %.4g%% interval: use at least %d", samples, 100*level, least)
 	}
-	draw, how := e.Simulate, "drawn from the fitted model"
-	if options.Rows {
-		if len(e.Effects) > 0 || e.Serial {
-			return Intervals{}, errors.New("resampling rows would destroy the model's groups and correlation: leave Rows false")
-		}
-		blocks := resample.Blocks(e.Data.Members(len(fit.Groups())))
-		draw, how = func(r *rng) *model.Data { return e.Data.Take(blocks.DrawWithin(r, nil)) }, "of resampled rows"
+	scheme, err := options.scheme(e)
+	if err != nil {
+		return Intervals{}, err
 	}
 	draws, err := resample.Map(ctx, samples, options.Seed, func(_ int, r *rng) []float64 {
-		again, err := e.Refit(ctx, draw(r))
+		again, err := e.Refit(ctx, scheme.draw(r))
 		if err != nil {
 			return nil
 		}
-		return bootstrapStatistics(e, again)
+		return bootstrapStatistics(quantities, e, again)
 	})
 	if err != nil {
 		return Intervals{}, err
@@ -60,31 +65,96 @@ func Bootstrap(ctx context.Context, fit *Result, options BootstrapOptions) (Inte
 	draws = slices.DeleteFunc(draws, func(d []float64) bool { return d == nil })
 	failed := samples - len(draws)
 	if 2*failed > samples {
-		return Intervals{}, fmt.Errorf("%d of %d bootstrap samples gave no fit, so the rest would mislead: the data barely support this model; try a simpler one", failed, samples)
+		return Intervals{}, tooManyFailures(failed, samples)
 	}
 
-	var list []Interval
-	for c, k := range fit.Coefficients {
-		low, high := tails(sorted(draws, c), level, 0)
-		list = append(list, Interval{k.Name, k.Estimate, k.Estimate - high*k.SE, k.Estimate - low*k.SE})
+	var list, components []Interval
+	for k, q := range quantities {
+		low, high := tails(sorted(draws, k), level, 0)
+		se, _ := e.Linear(q.weights)
+		estimate := floats.Dot(q.weights, e.Beta)
+		list = append(list, Interval{q.name, estimate, estimate - high*se, estimate - low*se})
 	}
 	for i, c := range fit.Components {
-		values := sorted(draws, len(e.Beta)+i)
+		values := sorted(draws, len(quantities)+i)
 		low, high := tails(values, level, 2*medianBias(values, c.Estimate))
-		list = append(list, Interval{c.Name, c.Estimate, low, high})
+		components = append(components, Interval{c.Name, c.Estimate, low, high})
 	}
-	iv := fit.newIntervals("Bootstrap intervals", list, level)
-	iv.Failed = failed
-	iv.Notes = append(iv.Notes, fmt.Sprintf("%d samples %s, seed %d; %d gave no fit and were left out.", samples, how, options.Seed, failed))
+	iv := fit.newIntervals("bootstrap", list, components, level)
+	iv.Failed, iv.Samples, iv.Seed = failed, samples, options.Seed
+	iv.Notes = append(iv.Notes, fmt.Sprintf("%d samples %s, seed %d; %d gave no fit and were left out.", samples, scheme.how, options.Seed, failed))
+	if scheme.caution != "" {
+		iv.Notes = append(iv.Notes, scheme.caution)
+	}
 	return iv, nil
 }
 
-// bootstrapStatistics lists each coefficient's t against the original, then the components.
-func bootstrapStatistics(original, again *model.Estimate) []float64 {
-	var out []float64
-	for c, beta := range again.Beta {
-		out = append(out, (beta-original.Beta[c])/math.Sqrt(again.Cov.At(c, c)))
+func tooManyFailures(failed, samples int) error {
+	return fmt.Errorf("%d of %d bootstrap samples gave no fit, so the rest would mislead: the data barely support this model; try a simpler one", failed, samples)
+}
+
+// scheme is a way to draw samples.
+type scheme struct {
+	draw         func(*rng) *model.Data
+	how, caution string
+}
+
+// Resampling m things understates their variance by 1/m, and finds none in one.
+const (
+	enoughRows   = 10
+	enoughLevels = 20
+)
+
+func (o BootstrapOptions) scheme(e *model.Estimate) (scheme, error) {
+	switch {
+	case o.By != "":
+		return wholeLevels(e, o.By)
+	case !o.Rows:
+		return scheme{draw: e.Simulate, how: "drawn from the fitted model"}, nil
+	case e.FewestLevels() < math.MaxInt || e.Serial:
+		return scheme{}, errors.New("resampling rows would destroy the model's groups and correlation: leave Rows false, or resample whole groups with By")
 	}
+	blocks := resample.Blocks(e.Data.Members(len(e.Levels[e.Panel])))
+	smallest := slices.Min(collect(blocks, func(rows []int) int { return len(rows) }))
+	s := scheme{draw: func(r *rng) *model.Data { return e.Data.Take(blocks.DrawWithin(r, nil)) }, how: "of resampled rows"}
+	switch {
+	case len(blocks) == 1:
+	case smallest >= enoughRows || e.UsesAsFactor(e.Panel):
+		if s.how += " within each " + e.Panel; smallest < enoughRows {
+			s.caution = fmt.Sprintf("The smallest %s has %d rows, too few to resample, so intervals that rest on it are too narrow. Prefer samples drawn from the model.", e.Panel, smallest)
+		}
+	case len(blocks) >= enoughLevels:
+		return wholeLevels(e, e.Panel)
+	default:
+		blocks = resample.Blocks{sequence(e.Data.Len())}
+	}
+	return s, nil
+}
+
+// wholeLevels is the cluster bootstrap.
+func wholeLevels(e *model.Estimate, column string) (scheme, error) {
+	g, err := e.Grouping(column)
+	if err != nil {
+		return scheme{}, err
+	}
+	if e.UsesAsFactor(g.Name) {
+		return scheme{}, fmt.Errorf("the model gives each %s parameters of its own, so every sample needs them all: resample Rows, or draw from the model", g.Name)
+	}
+	s := scheme{how: "of whole levels of " + g.Name, draw: func(r *rng) *model.Data {
+		return e.TakeLevels(g, collect(g.Members, func([]int) int { return r.IntN(len(g.Members)) }))
+	}}
+	if len(g.Members) < enoughLevels {
+		s.caution = fmt.Sprintf("%d levels are few to resample, so these intervals are unreliable. Prefer samples drawn from the model.", len(g.Members))
+	}
+	return s, nil
+}
+
+// bootstrapStatistics lists each quantity's t against the original, then the components.
+func bootstrapStatistics(quantities []quantity, original, again *model.Estimate) []float64 {
+	out := collect(quantities, func(q quantity) float64 {
+		se, _ := again.Linear(q.weights)
+		return (floats.Dot(q.weights, again.Beta) - floats.Dot(q.weights, original.Beta)) / se
+	})
 	if again.Mixed != nil {
 		out = append(out, collect(again.Mixed.Components, func(c mixed.Component) float64 { return c.Estimate })...)
 	}

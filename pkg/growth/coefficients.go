@@ -1,9 +1,11 @@
 package growth
 
 import (
+	"fmt"
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/littoral-go/littoral/pkg/growth/internal/model"
@@ -14,8 +16,8 @@ import (
 type Coefficient struct {
 	Name               string
 	Estimate, SE, T, P float64
-	// DF is the test's degrees of freedom. An effect that only compares groups, on
-	// a parameter with a random effect, has as many as the groups allow.
+	// DF is the test's degrees of freedom. With random effects it follows the
+	// information in the data, and is seldom a whole number.
 	DF float64
 }
 
@@ -68,12 +70,50 @@ func (r *Result) Table() table.Table {
 	if r == nil {
 		return failedTable("Coefficients", r.Err())
 	}
-	c := r.Coefficients
-	return newTable(r.Simulated, "Coefficients",
+	c, places := r.Coefficients, 0
+	if slices.ContainsFunc(c, func(c Coefficient) bool { return c.DF < 30 && c.DF != math.Round(c.DF) }) {
+		places = 1
+	}
+	t := newTable(r.Simulated, "Coefficients",
 		table.Text("parameter", collect(c, func(c Coefficient) string { return c.Name })...),
 		table.Numbers("estimate", collect(c, func(c Coefficient) float64 { return c.Estimate })...),
 		table.Numbers("SE", collect(c, func(c Coefficient) float64 { return c.SE })...),
-		table.Decimals("df", 0, collect(c, func(c Coefficient) float64 { return c.DF })...),
+		table.Decimals("df", places, collect(c, func(c Coefficient) float64 { return c.DF })...),
 		table.Decimals("t", 2, collect(c, func(c Coefficient) float64 { return c.T })...),
 		table.PValues("p", collect(c, func(c Coefficient) float64 { return c.P })...))
+	if r.Err() == nil {
+		t.Notes = r.interceptNotes()
+	}
+	return t
+}
+
+// interceptNotes explains the intercepts that describe no animal in the data.
+func (r *Result) interceptNotes() (notes []string) {
+	e := r.estimate
+	for _, p := range e.Params {
+		if !e.Data.FarFromOrigin(p) {
+			continue
+		}
+		if weights := e.AtMeans(r.sample, p); weights != nil {
+			value := floats.Dot(weights, e.Beta)
+			if p.Log {
+				value = math.Exp(value)
+			}
+			notes = append(notes, fmt.Sprintf("The intercept %s is for %s, far from the data. At %s, %s is %.4g.", p.Label(), e.Origin(p), p.Means(), p.Name, value))
+		}
+	}
+	return notes
+}
+
+// ErrorMethod says in a phrase how the standard errors and degrees of freedom were found.
+func (r *Result) ErrorMethod() string {
+	switch {
+	case r.Err() != nil:
+		return ""
+	case r.estimate.Uncertainty().Corrected():
+		return "the curvature of the likelihood, with Kenward and Roger's small-sample correction and degrees of freedom"
+	case r.estimate.FewestLevels() < math.MaxInt:
+		return "the curvature of the likelihood, with degrees of freedom counted between and within groups"
+	}
+	return "the curvature of the likelihood, with the residual degrees of freedom"
 }

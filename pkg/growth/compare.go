@@ -4,90 +4,13 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 
 	"github.com/go-gota/gota/dataframe"
 
 	"github.com/littoral-go/littoral/pkg/frame"
 	"github.com/littoral-go/littoral/pkg/growth/internal/model"
-	"github.com/littoral-go/littoral/pkg/table"
 )
-
-// Candidate is one model among those compared.
-type Candidate struct {
-	Model                  Model
-	DF                     int
-	LogLik, AIC, AICc, BIC float64
-	// Failure is why the model could not be fitted, or empty.
-	Failure string
-}
-
-// Ranking is models in order of an information criterion, the best first and
-// those that could not be fitted last.
-type Ranking struct {
-	table.Table
-	Candidates []Candidate
-	// Best is the first model, ready to pass to [Fit].
-	Best Model
-}
-
-func newCandidate(m Model, fit *Result, err error) Candidate {
-	if err != nil {
-		nan := math.NaN()
-		return Candidate{m, 0, nan, nan, nan, nan, cause(err)}
-	}
-	return Candidate{m, fit.DF, fit.LogLik, fit.AIC, fit.AICc, fit.BIC, ""}
-}
-
-// criterion is what candidates are ranked by.
-type criterion struct {
-	name string
-	of   func(Candidate) float64
-}
-
-var (
-	byAIC = criterion{"AIC", func(c Candidate) float64 { return c.AIC }}
-	byBIC = criterion{"BIC", func(c Candidate) float64 { return c.BIC }}
-)
-
-// sort keeps candidates that tie, as two forms of one curve do, in the order given.
-func (by criterion) sort(candidates []Candidate) {
-	key := func(c Candidate) float64 {
-		if c.Failure != "" {
-			return math.Inf(1)
-		}
-		return math.Round(by.of(c) * 1e3)
-	}
-	slices.SortStableFunc(candidates, func(a, b Candidate) int { return cmp.Compare(key(a), key(b)) })
-}
-
-// rank sorts the candidates, and tabulates them under the labels of their models.
-func rank(simulated bool, title string, candidates []Candidate, by criterion, label func(Model) string) Ranking {
-	by.sort(candidates)
-	delta := collect(candidates, func(c Candidate) float64 { return max(by.of(c)-by.of(candidates[0]), 0) })
-	total := 0.0
-	for _, d := range delta {
-		if !math.IsNaN(d) {
-			total += math.Exp(-d / 2)
-		}
-	}
-	t := newTable(simulated, title,
-		table.Text("model", collect(candidates, func(c Candidate) string { return label(c.Model) })...),
-		table.Decimals("df", 0, collect(candidates, func(c Candidate) float64 { return float64(c.DF) + 0*c.LogLik })...),
-		table.Decimals("logLik", 2, collect(candidates, func(c Candidate) float64 { return c.LogLik })...),
-		table.Decimals("AIC", 1, collect(candidates, byAIC.of)...),
-		table.Decimals("AICc", 1, collect(candidates, func(c Candidate) float64 { return c.AICc })...),
-		table.Decimals("BIC", 1, collect(candidates, byBIC.of)...),
-		table.Decimals("Δ"+by.name, 1, delta...),
-		table.Decimals("weight", 3, collect(delta, func(d float64) float64 { return math.Round(1e3*math.Exp(-d/2)/total) / 1e3 })...))
-	for _, c := range candidates {
-		if c.Failure != "" {
-			t.Notes = append(t.Notes, fmt.Sprintf("Not fitted: %s (%s).", label(c.Model), c.Failure))
-		}
-	}
-	return Ranking{Table: t, Candidates: candidates, Best: candidates[0].Model}
-}
 
 // Compare ranks fits by AIC. It refuses fits to different rows or responses, a
 // mixture of ML and REML, and REML fits whose fixed effects differ: their
@@ -127,8 +50,8 @@ func checkComparable(a, b *Result) error {
 		return fmt.Errorf("of %s only one was fitted by REML, so their likelihoods cannot be compared: set REML to false in both", pair)
 	case a.Model.ExactREML != b.Model.ExactREML:
 		return fmt.Errorf("of %s only one was fitted by exact REML, which reaches a higher likelihood: set ExactREML alike in both", pair)
-	case a.Model.REML && !(a.estimate.FixedWithin(b.estimate) && b.estimate.FixedWithin(a.estimate)):
-		return fmt.Errorf("%s have different fixed effects, and REML likelihoods cannot compare those: set REML to false in both", pair)
+	case a.Model.REML && !a.estimate.SameFixed(b.estimate):
+		return fmt.Errorf("%s have different fixed effects, or have them on different scales, and REML likelihoods cannot compare those: set REML to false in both", pair)
 	}
 	return nil
 }

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/littoral-go/littoral/internal/vec"
 	"github.com/littoral-go/littoral/pkg/growth/internal/model"
@@ -21,6 +22,8 @@ type Folds struct {
 	Seed uint64
 	// ByGroup leaves out each whole group in turn, and predicts it as a new one.
 	ByGroup bool
+	// By does the same for the levels of a grouping column of the model, by its name.
+	By string
 }
 
 // Validation holds Carroll and Cressie's criteria, from the errors e in
@@ -47,11 +50,14 @@ func CrossValidate(ctx context.Context, fit *Result, folds Folds) (Validation, e
 	}
 	e := fit.estimate
 	var groups [][]int
-	if e.Group != "" {
-		groups = e.Data.Members(len(fit.Groups()))
-	}
-	if folds.ByGroup && e.Group != "" && e.UsesAsFactor(e.Group) {
-		return Validation{}, fmt.Errorf("the model gives each %s parameters of its own, so it cannot predict one that is left out: use Random for the groups, or leave out rows", e.Group)
+	if name := cmp.Or(folds.By, e.Group); folds.By != "" || folds.ByGroup && name != "" {
+		g, err := e.Grouping(name)
+		if err != nil {
+			return Validation{}, err
+		}
+		if groups = g.Members; e.UsesAsFactor(g.Name) {
+			return Validation{}, fmt.Errorf("the model gives each %s parameters of its own, so it cannot predict one that is left out: use Random for the groups, or leave out rows", g.Name)
+		}
 	}
 	return folds.validate(ctx, fit.Name(), fit.Simulated, fit.N, groups, func(kept, left []int) (errs, sds []float64) {
 		again, err := e.Refit(ctx, e.Data.Take(kept))
@@ -75,7 +81,7 @@ func CrossValidateLinear(ctx context.Context, fit *Linearisation, folds Folds) (
 		return Validation{}, err
 	}
 	var groups [][]int
-	if g := fit.data.group; g.Codes != nil {
+	if g := fit.data.group; g.Codes != nil && (folds.By == "" || strings.EqualFold(folds.By, g.Name)) {
 		groups = resample.NewBlocks(g.Codes)
 	}
 	return folds.validate(ctx, fit.Name(), fit.Simulated, fit.N, groups, func(kept, left []int) (errs, sds []float64) {
@@ -92,13 +98,14 @@ func CrossValidateLinear(ctx context.Context, fit *Linearisation, folds Folds) (
 }
 
 func (f Folds) split(n int, groups [][]int) (parts [][]int, scheme string, err error) {
+	f.ByGroup = f.ByGroup || f.By != ""
 	switch {
 	case f.ByGroup && f.K != 0:
 		return nil, "", errors.New("choose K folds or ByGroup, not both")
 	case f.ByGroup && len(groups) < 2:
 		return nil, "", errors.New("leaving out groups needs two or more of them: name the column in Group when fitting")
 	case f.ByGroup:
-		return groups, "one group", nil
+		return groups, "one " + cmp.Or(f.By, "group"), nil
 	case f.K == 0:
 		return slices.Collect(slices.Chunk(sequence(n), 1)), "one row", nil
 	case f.K < 2 || f.K > n:

@@ -1,18 +1,17 @@
 package growth
 
 import (
-	"context"
-	"errors"
 	"fmt"
 	"math"
 	"math/rand/v2"
 	"slices"
+	"strings"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat/distuv"
 
-	"github.com/littoral-go/littoral/internal/vec"
+	"github.com/littoral-go/littoral/pkg/growth/internal/model"
 	"github.com/littoral-go/littoral/pkg/mixed"
-	"github.com/littoral-go/littoral/pkg/resample"
 	"github.com/littoral-go/littoral/pkg/table"
 )
 
@@ -31,6 +30,12 @@ type Intervals struct {
 	List []Interval
 	// Failed counts the bootstrap samples that gave no fit.
 	Failed int
+	// Method is "Wald", "profile" or "bootstrap", and Level is like 0.95.
+	Method string
+	Level  float64
+	// Samples and Seed are those of a bootstrap.
+	Samples int
+	Seed    uint64
 }
 
 // Of finds an interval by name. One that is not there is all NaN.
@@ -72,10 +77,20 @@ func limitColumns(level float64, lower, upper []float64) []table.Column {
 }
 
 func intervalTable(simulated bool, title string, list []Interval, level float64) table.Table {
-	return newTable(simulated, title, append([]table.Column{
+	t := newTable(simulated, title, append([]table.Column{
 		table.Text("parameter", collect(list, func(v Interval) string { return v.Name })...),
 		table.Numbers("estimate", collect(list, func(v Interval) float64 { return v.Estimate })...),
 	}, limitColumns(level, collect(list, func(v Interval) float64 { return v.Lower }), collect(list, func(v Interval) float64 { return v.Upper }))...)...)
+	var missing []string
+	for _, v := range list {
+		if math.IsNaN(v.Lower) && math.IsNaN(v.Upper) {
+			missing = append(missing, v.Name)
+		}
+	}
+	if missing != nil {
+		t.Notes = []string{fmt.Sprintf("There is no interval for %s: the estimate is on the edge of its range, or the data do not determine it.", some(missing))}
+	}
+	return t
 }
 
 func componentInterval(c mixed.Component, level float64) Interval {
@@ -83,14 +98,47 @@ func componentInterval(c mixed.Component, level float64) Interval {
 	return Interval{c.Name, c.Estimate, lower, upper}
 }
 
-// newIntervals adds, for each parameter on the log scale, its intercept transformed back.
-func (r *Result) newIntervals(title string, list []Interval, level float64) Intervals {
-	for _, p := range r.estimate.Params {
-		if v := list[p.At]; p.Log {
-			list = append(list, Interval{p.Name, math.Exp(v.Estimate), math.Exp(v.Lower), math.Exp(v.Upper)})
+// quantity is a linear combination of the coefficients that gets an interval.
+type quantity struct {
+	name    string
+	weights []float64
+}
+
+// quantities lists the coefficients and then, for each parameter on the log scale
+// that has covariates, its value at their means.
+func (r *Result) quantities() (list []quantity) {
+	e := r.estimate
+	for c, name := range e.Coefficients {
+		list = append(list, quantity{name, model.Unit(c, len(e.Beta))})
+	}
+	for _, p := range e.Params {
+		if weights := e.AtMeans(r.sample, p); p.Log && p.HasNumbers() && weights != nil {
+			list = append(list, quantity{p.Name + " at " + p.Means(), weights})
 		}
 	}
-	return Intervals{Table: intervalTable(r.Simulated, title, list, level), List: list}
+	return list
+}
+
+// newIntervals takes the intervals of the quantities and of the components. For
+// each parameter on the log scale it adds the intercept, transformed back.
+func (r *Result) newIntervals(method string, quantities, components []Interval, level float64) Intervals {
+	e := r.estimate
+	back := func(name string, v Interval) Interval {
+		return Interval{name, math.Exp(v.Estimate), math.Exp(v.Lower), math.Exp(v.Upper)}
+	}
+	list := slices.Concat(quantities[:len(e.Beta)], components)
+	shown := slices.Clone(list)
+	for _, p := range e.Params {
+		if p.Log {
+			list = append(list, back(p.Name, quantities[p.At]))
+			shown = append(shown, back(strings.TrimSuffix(p.Name+" at "+e.Origin(p), " at "), quantities[p.At]))
+		}
+	}
+	for _, v := range quantities[len(e.Beta):] {
+		list, shown = append(list, back(v.Name, v)), append(shown, back(v.Name, v))
+	}
+	title := strings.ToUpper(method[:1]) + method[1:] + " intervals"
+	return Intervals{Table: intervalTable(r.Simulated, title, shown, level), List: list, Method: method, Level: level}
 }
 
 // Wald gives estimate ± t·SE for the fixed effects, and the like on a transformed
@@ -100,43 +148,10 @@ func (r *Result) Wald(level float64) (Intervals, error) {
 	if err != nil {
 		return Intervals{}, err
 	}
-	var list []Interval
-	for _, c := range r.Coefficients {
-		half := critical(level, c.DF) * c.SE
-		list = append(list, Interval{c.Name, c.Estimate, c.Estimate - half, c.Estimate + half})
-	}
-	for _, c := range r.Components {
-		list = append(list, componentInterval(c, level))
-	}
-	return r.newIntervals("Wald intervals", list, level), nil
-}
-
-// Profile gives profile intervals for a least-squares fit: the values of each
-// coefficient that an F test would not reject, the others being refitted. They
-// follow the curvature that Wald intervals ignore. A level of 0 means 0.95.
-func Profile(ctx context.Context, fit *Result, level float64) (Intervals, error) {
-	level, err := fit.checkedLevel(level)
-	if err != nil {
-		return Intervals{}, err
-	}
-	e := fit.estimate
-	if e.Mixed != nil {
-		return Intervals{}, errors.New("profile intervals are for least-squares fits: use Bootstrap or Wald for a model with random effects, a variance function or a correlation")
-	}
-	t := critical(level, float64(fit.N-len(e.Beta)))
-	limits, err := resample.Map(ctx, 2*len(e.Beta), 0, func(i int, _ *rng) float64 {
-		return e.ProfileLimit(ctx, i/2, t*float64(2*(i%2)-1))
+	list := collect(r.quantities(), func(q quantity) Interval {
+		se, df := r.estimate.Linear(q.weights)
+		estimate, half := floats.Dot(q.weights, r.estimate.Beta), critical(level, df)*se
+		return Interval{q.name, estimate, estimate - half, estimate + half}
 	})
-	if err != nil {
-		return Intervals{}, err
-	}
-	var list []Interval
-	for c, name := range e.Coefficients {
-		list = append(list, Interval{name, e.Beta[c], limits[2*c], limits[2*c+1]})
-	}
-	iv := fit.newIntervals("Profile intervals", list, level)
-	if slices.ContainsFunc(limits, vec.NotFinite) {
-		iv.Notes = append(iv.Notes, "Where a limit is infinite or missing, the fit stays acceptable as far as the curve can be followed: the data set no limit on that side.")
-	}
-	return iv, nil
+	return r.newIntervals("Wald", list, collect(r.Components, func(c mixed.Component) Interval { return componentInterval(c, level) }), level), nil
 }

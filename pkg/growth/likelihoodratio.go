@@ -2,59 +2,221 @@ package growth
 
 import (
 	"cmp"
+	"context"
+	"errors"
 	"fmt"
 	"math"
+	"slices"
+	"strconv"
 
+	"gonum.org/v1/gonum/mathext"
 	"gonum.org/v1/gonum/stat/distuv"
 
+	"github.com/littoral-go/littoral/pkg/resample"
 	"github.com/littoral-go/littoral/pkg/table"
 )
 
-// Test is a likelihood-ratio test.
+// Test is the test of a model against a larger one that contains it.
 type Test struct {
 	table.Table
-	// ChiSquare is twice the difference in log-likelihood, on DF degrees of freedom.
+	// ChiSquare is twice the difference in log-likelihood, and DF the difference in parameters.
 	ChiSquare float64
 	DF        int
 	P         float64
+	// Method says where P comes from: "F", "Kenward-Roger F", "chi-squared",
+	// "chi-squared mixture" or "parametric bootstrap".
+	Method string
+	// F and DenominatorDF are those of an F test, and otherwise NaN.
+	F, DenominatorDF float64
+	// Samples and Seed are those of a bootstrap.
+	Samples int
+	Seed    uint64
 }
 
-func ratioP(chiSquare float64, df int) float64 {
-	if df < 1 || math.IsNaN(chiSquare) {
-		return math.NaN()
-	}
-	return distuv.ChiSquared{K: float64(df)}.Survival(max(chiSquare, 0))
-}
+const (
+	byF            = "F"
+	byKenwardRoger = "Kenward-Roger F"
+	byChiSquared   = "chi-squared"
+	byMixture      = "chi-squared mixture"
+	byBootstrap    = "parametric bootstrap"
+)
 
 // LikelihoodRatio tests the simpler of two fits, given in either order, against
-// the other. Beyond what [Compare] refuses, it refuses models of which neither is
-// a special case of the other.
+// the other. It takes p from the distribution that holds its level for the pair:
+// F for fixed effects, a mixture of chi-squareds for a variance that cannot be
+// negative, and simulation from the simpler fit where the sample is too small for
+// either. Beyond what [Compare] refuses, it refuses models of which neither is a
+// special case of the other.
 func LikelihoodRatio(a, b *Result) (Test, error) {
-	if err := cmp.Or(a.Err(), b.Err()); err != nil {
+	ctx := context.Background()
+	p, err := newPair(ctx, a, b)
+	if err != nil {
 		return Test{}, err
 	}
-	if err := checkComparable(a, b); err != nil {
+	t, doubtful := p.asymptotic()
+	switch {
+	case !doubtful || t.P < 1e-4 || t.P == 1:
+	case p.big.estimate.QuickToRefit():
+		// The seed follows the data, so that the error of one set of draws is not
+		// repeated in every test of a design.
+		if simulated, err := p.simulate(ctx, t, 999, 50, p.small.estimate.Data.Checksum()); err == nil {
+			t = simulated
+			break
+		}
+		fallthrough
+	default:
+		t.Notes = append(t.Notes, "This p is approximate for so small a sample, or so few groups. growth.BootstrapRatio finds it by simulation.")
+	}
+	return p.tabulate(t), nil
+}
+
+// BootstrapRatio is [LikelihoodRatio] with p from a parametric bootstrap: the
+// share of samples, drawn from the simpler fit, whose likelihood ratio is as large
+// as the data's. It suits any nested pair. Of the options, Samples and Seed apply.
+func BootstrapRatio(ctx context.Context, a, b *Result, options BootstrapOptions) (Test, error) {
+	if options.Rows || options.By != "" {
+		return Test{}, errors.New("a test draws its samples from the simpler model, which resampled data need not obey: leave Rows and By empty")
+	}
+	if err := resample.CheckSamples(options.Samples, "bootstrap samples"); err != nil {
 		return Test{}, err
+	}
+	p, err := newPair(ctx, a, b)
+	if err != nil {
+		return Test{}, err
+	}
+	t, _ := p.asymptotic()
+	if t, err = p.simulate(ctx, t, cmp.Or(options.Samples, 999), 0, options.Seed); err != nil {
+		return Test{}, err
+	}
+	return p.tabulate(t), nil
+}
+
+// pair is a fit, and a larger one that contains it.
+type pair struct{ small, big *Result }
+
+func newPair(_ context.Context, a, b *Result) (pair, error) {
+	if err := cmp.Or(a.Err(), b.Err()); err != nil {
+		return pair{}, err
+	}
+	if err := checkComparable(a, b); err != nil {
+		return pair{}, err
 	}
 	if a.DF > b.DF {
 		a, b = b, a
 	}
 	if a.DF == b.DF || !a.estimate.FixedWithin(b.estimate) || !a.estimate.ErrorsWithin(b.estimate) {
-		return Test{}, fmt.Errorf("%q is not a special case of %q, so a likelihood-ratio test does not apply: rank them with Compare", a.Name(), b.Name())
+		return pair{}, fmt.Errorf("%q is not a special case of %q, so a likelihood-ratio test does not apply: rank them with Compare", a.Name(), b.Name())
 	}
-	t := Test{ChiSquare: max(2*(b.LogLik-a.LogLik), 0), DF: b.DF - a.DF}
-	t.P = ratioP(t.ChiSquare, t.DF)
+	return pair{a, b}, nil
+}
+
+// asymptotic makes the test without simulation, and says if the sample is too small to trust it.
+func (p pair) asymptotic() (t Test, doubtful bool) {
+	small, big := p.small.estimate, p.big.estimate
+	t = Test{ChiSquare: max(2*(big.LogLik-small.LogLik), 0), DF: p.big.DF - p.small.DF, Method: byChiSquared, F: math.NaN(), DenominatorDF: math.NaN()}
+	weights := small.NullWeights(big, t.DF)
+	for df, w := range weights {
+		if df > 0 && w > 0 {
+			t.P += w * distuv.ChiSquared{K: float64(df)}.Survival(t.ChiSquare)
+		}
+	}
+	onlyFixed, added := len(big.Beta)-len(small.Beta) == t.DF, small.Added(big)
+	switch {
+	case weights[t.DF] < 1:
+		if t.Method = byMixture; t.ChiSquare < negligibleRatio {
+			t.P = 1
+		}
+		return t, big.FewestLevels() < 100 || p.big.N < 100
+	case onlyFixed && big.FewestLevels() == math.MaxInt:
+		// For least squares, this is the extra sum of squares test.
+		t.Method, t.DenominatorDF = byF, float64(max(p.big.N-p.big.DF+1, 1))
+		t.F = math.Expm1(t.ChiSquare/float64(p.big.N)) * t.DenominatorDF / float64(t.DF)
+	case onlyFixed && !slices.ContainsFunc(added, func(c int) bool { return p.big.Coefficients[c].DF < 100 }):
+		return t, false
+	case onlyFixed && len(added) == t.DF && small.SameCurve(big.Spec) && big.Uncertainty().Corrected():
+		t.Method = byKenwardRoger
+		t.F, t.DenominatorDF = big.FTest(added)
+	case onlyFixed && !big.Uncertainty().Corrected():
+		t.Notes = []string{"With few groups this p is too small for a covariate that only differs between groups. Leave Likelihood empty for a test that holds its level."}
+		return t, false
+	default:
+		return t, p.big.N < 100 || len(added) > 0 && big.FewestLevels() < 50
+	}
+	if t.P = math.NaN(); t.F >= 0 {
+		t.P = mathext.RegIncBeta(t.DenominatorDF/2, float64(t.DF)/2, t.DenominatorDF/(t.DenominatorDF+float64(t.DF)*t.F))
+	}
+	return t, false
+}
+
+// negligibleRatio is within the error of a converged likelihood.
+const negligibleRatio = 1e-4
+
+// simulate replaces t's p by that of a parametric bootstrap. If enough is not 0, it
+// stops once that many samples have reached the data's ratio, and p is still valid
+// (Besag and Clifford 1991, Biometrika 78: 301).
+func (p pair) simulate(ctx context.Context, t Test, samples, enough int, seed uint64) (Test, error) {
+	small, big := p.small.estimate, p.big.estimate
+	order := small.Data.Positions(big.Data)
+	if order == nil {
+		return t, errors.New("the two fits hold their rows in different orders, so one cannot be simulated for the other: fit both to one data frame")
+	}
+	ratio := func(i int) float64 {
+		drawn := small.Simulate(resample.Stream(seed, i))
+		null, err := small.Refit(ctx, drawn)
+		if err != nil {
+			return math.NaN()
+		}
+		alternative, err := big.Refit(ctx, big.Data.WithResponse(collect(order, func(row int) float64 { return drawn.Y[row] })))
+		if err != nil {
+			return math.NaN()
+		}
+		return max(2*(alternative.LogLik-null.LogLik), 0)
+	}
+	batch, reached, fitted, failed := cmp.Or(enough, samples), 0, 0, 0
+	stopped := func() bool { return enough > 0 && reached == enough }
+	for from := 0; from < samples && !stopped() && 2*failed <= samples; from += batch {
+		ratios, err := resample.Map(ctx, min(batch, samples-from), 0, func(i int, _ *rng) float64 { return ratio(from + i) })
+		if err != nil {
+			return t, err
+		}
+		for _, v := range ratios {
+			if math.IsNaN(v) {
+				failed++
+			} else if fitted++; v >= t.ChiSquare-negligibleRatio {
+				reached++
+			}
+			if stopped() {
+				break
+			}
+		}
+	}
+	if failed > fitted {
+		return t, tooManyFailures(failed, failed+fitted)
+	}
+	t.Method, t.F, t.DenominatorDF, t.Samples, t.Seed = byBootstrap, math.NaN(), math.NaN(), fitted+failed, seed
+	if t.P = resample.PValue(reached, fitted); stopped() {
+		t.P = float64(reached) / float64(fitted)
+	}
+	t.Notes = []string{fmt.Sprintf("Of %d samples drawn from the simpler model (seed %d), %d reached this chi-square, and %d gave no fit and were left out.", t.Samples, seed, reached, failed)}
+	return t, nil
+}
+
+func (p pair) tabulate(t Test) Test {
+	a, b, nan, notes := p.small, p.big, math.NaN(), t.Notes
 	t.Table = newTable(a.Simulated, "Likelihood-ratio test",
 		table.Text("model", a.Name(), b.Name()), table.Counts("df", a.DF, b.DF), table.Decimals("logLik", 2, a.LogLik, b.LogLik),
-		table.Decimals("chi-square", 2, math.NaN(), t.ChiSquare), table.PValues("p", math.NaN(), t.P))
-	if len(a.estimate.Effects) < len(b.estimate.Effects) {
-		t.Notes = append(t.Notes, "A variance of zero is on the edge of its range, so this p is too large, by up to about a factor of two.")
+		table.Decimals("chi-square", 2, nan, t.ChiSquare), table.PValues("p", nan, t.P))
+	plain := fmt.Sprintf(" The chi-squared distribution on %d df would give %.2g.", t.DF, distuv.ChiSquared{K: float64(t.DF)}.Survival(t.ChiSquare))
+	switch t.Method {
+	case byF, byKenwardRoger:
+		t.Notes = []string{fmt.Sprintf("p is from %s = %.4g on %d and %s df.", t.Method, t.F, t.DF, strconv.FormatFloat(math.Round(10*t.DenominatorDF)/10, 'f', -1, 64)) + plain}
+	case byMixture:
+		t.Notes = []string{"The simpler model lies on the edge of the larger, as a variance of zero does, so p is from a mixture of chi-squared distributions." + plain}
+	case byBootstrap:
+		t.Notes = []string{"p is from a parametric bootstrap." + plain}
 	}
-	if len(a.estimate.Effects) > 0 && len(a.Coefficients) < len(b.Coefficients) && len(b.Groups()) < 20 {
-		t.Notes = append(t.Notes, "With few groups this p is too small for a covariate that only differs between groups: prefer its t test.")
-	}
-	if b.LogLik < a.LogLik-0.01 {
+	if t.Notes = append(t.Notes, notes...); b.LogLik < a.LogLik-0.01 {
 		t.Notes = append(t.Notes, "The larger model has the lower likelihood, as can happen because each is linearised at its own estimates. There is no evidence for it.")
 	}
-	return t, nil
+	return t
 }

@@ -74,6 +74,7 @@ func TestAgreesWithR(t *testing.T) {
 	var worst [3]float64
 	for _, c := range reference.Cases {
 		t.Run(c.Name, func(t *testing.T) {
+			c.Model.Likelihood = "nlme"
 			fit, err := growth.Fit(subset(readShared(t, c.File), c.Rows), c.Model)
 			if err != nil {
 				t.Fatal(err)
@@ -112,7 +113,7 @@ func TestAgreesWithR(t *testing.T) {
 // From other starts it gives the answer in reference.json, whose logLik is 68.6 higher.
 func TestCodDoesNotStopAtAFalseMaximum(t *testing.T) {
 	cod := readShared(t, "cod_bering.csv")
-	m := growth.Model{Formula: "length_mm ~ vonbert(age_yr)", Fixed: []string{"K ~ bottom_temp_c"}, Group: "stratum", Random: "K", Variance: "power"}
+	m := growth.Model{Formula: "length_mm ~ vonbert(age_yr)", Fixed: []string{"K ~ bottom_temp_c"}, Group: "stratum", Random: "K", Variance: "power", Likelihood: "nlme"}
 	stuck := must(growth.Fit(cod, m))
 	near(t, "logLik", stuck.LogLik, -136452.2, 0.1)
 	near(t, "slope", stuck.Estimate("K.bottom_temp_c"), 0.00174004, 0.1*0.00010172)

@@ -10,17 +10,15 @@ import (
 
 	"github.com/go-gota/gota/dataframe"
 
-	"github.com/littoral-go/littoral/pkg/formula"
 	"github.com/littoral-go/littoral/pkg/frame"
 	"github.com/littoral-go/littoral/pkg/growth/internal/model"
 	"github.com/littoral-go/littoral/pkg/mixed"
-	"github.com/littoral-go/littoral/pkg/resample"
 )
 
 // SearchOptions say which models [Search] tries.
 type SearchOptions struct {
-	// Model is where the search begins. It needs a Formula and, for random effects,
-	// a Group.
+	// Model is where the search begins. It needs a Formula and, for differences
+	// between groups, a Group.
 	Model Model
 	// Covariates is a list like "R, T". By default none are tried.
 	Covariates string
@@ -36,46 +34,102 @@ type SearchOptions struct {
 	BIC bool
 }
 
-// Search builds a model in four stages, carrying the best of each into the
-// next: random effects, the variance function, the correlation, and covariates.
+// Search builds a model in stages, carrying the best of each into the next. The
+// first crosses the ways in which groups may differ with the first of the
+// Variances, since the wrong errors can favour the wrong structure. Groups differ
+// by random effects or, if there are only two or three, by fixed ones. Then come
+// the other variance functions, the correlation, and covariates.
+//
 // All candidates are fitted to the same rows, by maximum likelihood, and ranked.
-// The chosen model's p values do not allow for the search.
+// The chosen model's p values do not allow for the search. [Choose] is a shorter
+// search that also returns the fit.
 func Search(ctx context.Context, df dataframe.DataFrame, options SearchOptions) (Ranking, error) {
-	base := options.Model
-	if base.REML || base.ExactREML {
-		return Ranking{}, errors.New("the search compares fixed effects, which REML cannot: set REML to false, and refit the best model with it")
+	if options.Variances == nil {
+		options.Variances = []mixed.Variance{mixed.Power, mixed.Exp, mixed.ConstPower, mixed.Exp.Times(mixed.Power), mixed.ConstPower.Times(mixed.Power)}
 	}
-	base.Name = ""
-	spec, err := model.Parse(df, model.Text(base))
+	if options.Correlations == nil {
+		options.Correlations = []mixed.Correlation{mixed.AR1}
+	}
+	s, err := newSearch(df, options)
 	if err != nil {
 		return Ranking{}, err
 	}
-	stages, err := options.stages(spec)
+	s.diagonals, s.varying = true, s.names[:min(len(s.names), 4)]
+	return s.run(ctx, func(m Model) string {
+		return cmp.Or(strings.ReplaceAll(strings.Join(m.structure(), "; "), " by "+m.Group, ""), "least squares")
+	})
+}
+
+// search is the state of one search.
+type search struct {
+	SearchOptions
+	trials
+	spec   *model.Spec
+	names  []string // of the free parameters
+	levels int      // of the Group
+	// varying lists the parameters that may differ between groups, and diagonals
+	// tries their effects uncorrelated too.
+	varying   []string
+	diagonals bool
+}
+
+// mostFixedLevels is the most levels that are too few to estimate a variance from.
+const mostFixedLevels = 3
+
+func newSearch(df dataframe.DataFrame, options SearchOptions) (*search, error) {
+	if options.Model.REML || options.Model.ExactREML {
+		return nil, errors.New("the search compares fixed effects, which REML cannot: set REML to false, and refit the best model with it")
+	}
+	options.Model.Name = ""
+	spec, err := model.Parse(df, model.Text(options.Model))
+	if err != nil {
+		return nil, err
+	}
+	s := &search{SearchOptions: options, trials: trials{df: df}, spec: spec, names: parameterNames(spec)}
+	if s.also, err = needs(df, options.Model); err != nil {
+		return nil, err
+	}
+	selection, err := frame.Select(df, s.also)
+	if err != nil {
+		return nil, err
+	}
+	s.levels = len(selection.Factor(spec.Group).Levels)
+	return s, nil
+}
+
+func (s *search) run(ctx context.Context, label func(Model) string) (Ranking, error) {
+	lines, err := s.covariateLines()
 	if err != nil {
 		return Ranking{}, err
 	}
-	s, by := &trials{df: df}, byAIC
-	if options.BIC {
+	stages := []stage{
+		varying(s.Variances[:min(len(s.Variances), 1)], withVariance).across(s.structures),
+		varying(s.Variances, withVariance),
+		varying(s.Correlations, func(m *Model, c mixed.Correlation) { m.Correlation = c }),
+		varying(lines, func(m *Model, line string) { m.Fixed = append(slices.Clone(m.Fixed), line) }),
+	}
+	best, by := s.Model, byAIC
+	if s.BIC {
 		by = byBIC
 	}
 	for _, stage := range stages {
-		need, err := needs(df, stage(base)...)
+		need, err := needs(s.df, stage(best)...)
 		if err != nil {
 			return Ranking{}, err
 		}
 		s.also = model.Union(s.also, need)
 	}
 	for _, stage := range stages {
-		if err := s.fit(ctx, append([]Model{base}, stage(base)...)); err != nil {
+		if err := s.fit(ctx, stage(best)); err != nil {
 			return Ranking{}, err
 		}
-		by.sort(s.candidates)
-		base = s.candidates[0].Model
+		best = s.best(by)
 	}
-	title := fmt.Sprintf("Search for %s on %d rows, the best first", base.Formula, s.rows)
-	return rank(s.simulated, title, s.candidates, by, func(m Model) string {
-		return cmp.Or(strings.ReplaceAll(strings.Join(m.structure(), "; "), " by "+m.Group, ""), "least squares")
-	}), nil
+	r := s.rank(fmt.Sprintf("Search for %s on %d rows, the best first", best.Formula, s.first().N), by, label)
+	if s.levels > 1 && s.levels <= mostFixedLevels {
+		r.Notes = slices.Insert(r.Notes, 0, fmt.Sprintf("%s has %d levels, too few to estimate a variance from, so they differ by fixed effects.", s.spec.Group, s.levels))
+	}
+	return r, nil
 }
 
 // stage proposes changes to the best model so far.
@@ -92,43 +146,59 @@ func varying[T any](choices []T, set func(m *Model, choice T)) stage {
 	}
 }
 
-func (o SearchOptions) stages(spec *model.Spec) ([]stage, error) {
-	names := collect(spec.Params, func(p model.Parameter) string { return formula.Quote(p.Name) })
-	var random []Model
-	for _, set := range subsets(names[:min(len(names), 4)]) {
-		if spec.Group != "" {
-			random = append(random, Model{Random: set})
+func withVariance(m *Model, v mixed.Variance) { m.Variance = v }
+
+// across tries each model of another stage as it is, and with each of this one's changes.
+func (inner stage) across(outer stage) stage {
+	return func(best Model) []Model {
+		models := outer(best)
+		for _, m := range models {
+			models = append(models, inner(m)...)
 		}
-		if spec.Group != "" && strings.Contains(set, " + ") {
-			random = append(random, Model{Random: set, Diagonal: true})
+		return models
+	}
+}
+
+// structures lists the ways in which the groups may differ, beginning with none.
+func (s *search) structures(m Model) []Model {
+	given := m
+	m.Random, m.Diagonal = "", false
+	models := []Model{m}
+	switch {
+	case s.levels < 2:
+	case s.levels <= mostFixedLevels:
+		for _, set := range append(subsets(s.names[:min(len(s.names), 3)]), strings.Join(s.names, " + ")) {
+			models = append(models, separate(m, set, s.spec.Group))
+		}
+	default:
+		models = append(models, given)
+		for _, m.Random = range subsets(s.varying) {
+			m.Diagonal = given.Diagonal && !s.diagonals
+			if models = append(models, m); s.diagonals {
+				m.Diagonal = true
+				models = append(models, m)
+			}
 		}
 	}
-	if o.Variances == nil {
-		o.Variances = []mixed.Variance{mixed.Power, mixed.Exp, mixed.ConstPower, mixed.Exp.Times(mixed.Power), mixed.ConstPower.Times(mixed.Power)}
-	}
-	if o.Correlations == nil {
-		o.Correlations = []mixed.Correlation{mixed.AR1}
-	}
-	on := frame.Names(o.On)
+	return models
+}
+
+// covariateLines gives every choice of the covariates to every choice of parameters.
+func (s *search) covariateLines() (lines []string, err error) {
+	on := frame.Names(s.On)
 	if on == nil {
-		on = names[:min(len(names), 2)]
+		on = s.names[:min(len(s.names), 2)]
 	}
-	covariates := slices.DeleteFunc(model.SplitTerms(o.Covariates, "+,"), func(s string) bool { return s == "" })
+	covariates := slices.DeleteFunc(model.SplitTerms(s.Covariates, "+,"), func(s string) bool { return s == "" })
 	if len(on)+len(covariates) > 8 {
 		return nil, fmt.Errorf("%d covariates on %d parameters make too many models, the limit being 8 of the two together: list fewer", len(covariates), len(on))
 	}
-	var lines []string
 	for _, parameters := range subsets(on) {
 		for _, set := range subsets(covariates) {
 			lines = append(lines, Covariates(parameters, set)...)
 		}
 	}
-	return []stage{
-		varying(random, func(m *Model, r Model) { m.Random, m.Diagonal = r.Random, r.Diagonal }),
-		varying(o.Variances, func(m *Model, v mixed.Variance) { m.Variance = v }),
-		varying(o.Correlations, func(m *Model, c mixed.Correlation) { m.Correlation = c }),
-		varying(lines, func(m *Model, line string) { m.Fixed = append(slices.Clone(m.Fixed), line) }),
-	}, nil
+	return lines, nil
 }
 
 // subsets lists every selection of one or more names, as "a + b".
@@ -142,42 +212,4 @@ func subsets(names []string) []string {
 		}
 	}
 	return out
-}
-
-// trials fits models to common rows, and remembers how each went.
-type trials struct {
-	df         dataframe.DataFrame
-	also       frame.Need
-	candidates []Candidate
-	rows       int
-	simulated  bool
-}
-
-// fit tries the models not yet tried. It fails only if nothing has been fitted at all.
-func (s *trials) fit(ctx context.Context, models []Model) error {
-	models = slices.DeleteFunc(slices.Clone(models), func(m Model) bool {
-		return slices.ContainsFunc(s.candidates, func(c Candidate) bool { return c.Model.String() == m.String() })
-	})
-	type outcome struct {
-		Candidate
-		rows int
-		err  error
-	}
-	outcomes, err := resample.Map(ctx, len(models), 0, func(i int, _ *rng) outcome {
-		fit, err := fitOn(ctx, s.df, models[i], s.also)
-		if err != nil {
-			return outcome{newCandidate(models[i], nil, err), 0, err}
-		}
-		return outcome{newCandidate(models[i], fit, nil), fit.N, nil}
-	})
-	if err != nil {
-		return err
-	}
-	for _, o := range outcomes {
-		s.candidates, s.rows, err = append(s.candidates, o.Candidate), max(s.rows, o.rows), cmp.Or(err, o.err)
-	}
-	if s.simulated = frame.IsSimulated(s.df); s.rows == 0 {
-		return err
-	}
-	return nil
 }

@@ -72,6 +72,9 @@ func Study(ctx context.Context, simulate func(seed uint64) dataframe.DataFrame, 
 		names, fitters = append(names, m.String()), append(fitters, func(df dataframe.DataFrame) (estimator, error) { return FitContext(ctx, df, m) })
 	}
 	samples, parameters := cmp.Or(options.Samples, 200), slices.Sorted(maps.Keys(options.Truth))
+	if err := resample.CheckSamples(samples, "samples"); err != nil {
+		return StudyResult{}, err
+	}
 	if simulate == nil || fitters == nil || parameters == nil || samples < 2 {
 		return StudyResult{}, errors.New("a study needs a function that simulates, the Truth, Models or Classical columns, and two or more Samples")
 	}

@@ -24,15 +24,16 @@ type options struct {
 	json  bool
 
 	// At most one of these replaces the single fit.
-	method                      string
-	each, compareGroups, search bool
-	covariates                  string
+	method, average, use                string
+	each, compareGroups, search, choose bool
+	covariates                          string
+	by                                  string
 
 	// These add to it.
-	intervals, crossValidate string
-	bootstrap                growth.BootstrapOptions
-	ageAt                    []float64
-	age                      growth.AgeOptions
+	intervals, crossValidate, contrasts string
+	bootstrap                           growth.BootstrapOptions
+	ageAt                               []float64
+	age                                 growth.AgeOptions
 }
 
 func (o *options) register(c cli.Command) {
@@ -49,19 +50,35 @@ func (o *options) register(c cli.Command) {
 	c.StringVar((*string)(&m.Correlation), "correlation", "", "`KIND`: ar1 over row order, or car1(COLUMN)")
 	c.BoolVar(&m.REML, "reml", false, "use restricted maximum likelihood, as R's nlme() computes it")
 	c.BoolVar(&m.ExactREML, "exact-reml", false, "maximise the restricted likelihood in full, as R's lme() does")
+	c.StringVar(&m.Likelihood, "likelihood", "", "`NAME`: nlme gives the numbers of R's nlme")
 	c.BoolVar(&o.json, "json", false, "print one JSON object")
 
 	c.StringVar(&o.method, "method", "", "a linearisation by `NAME`: gulland-holt, fabens or basso-kehr")
 	c.BoolVar(&o.each, "each", false, "fit each group separately")
+	c.StringVar(&o.by, "by", "", "short for --group `COLUMN` --each")
+	c.StringVar(&o.average, "average", "", "average the model's curve with these `CURVES`, as 'gompertz,logistic'")
 	c.BoolVar(&o.compareGroups, "compare-groups", false, "rank every pattern of shared and separate parameters")
-	c.BoolVar(&o.search, "search", false, "rank random effects, variances, correlation and --covariates")
-	c.StringVar(&o.covariates, "covariates", "", "`COLUMNS` for --search to try")
+	c.BoolVar(&o.search, "search", false, "rank differences between groups, variances, correlation and --covariates")
+	c.BoolVar(&o.choose, "choose", false, "make a shorter search, and go on with its best model")
+	c.StringVar(&o.use, "use", "", "the `NAME` or rank of the model for --choose to go on with")
+	c.StringVar(&o.covariates, "covariates", "", "`COLUMNS` for --search or --choose to try")
 
 	c.StringVar(&o.intervals, "intervals", "", "add intervals of a `KIND`: wald, profile or bootstrap")
 	c.Float64Var(&o.bootstrap.Level, "level", 0.95, "confidence `LEVEL` (0.95)")
 	c.IntVar(&o.bootstrap.Samples, "samples", 0, "`N` bootstrap samples (999)")
+	c.Func("bootstrap", "short for --intervals bootstrap --samples `N`", func(text string) error {
+		o.intervals = "bootstrap"
+		return c.Set("samples", text)
+	})
+	c.Func("resample", "`WHAT` the bootstrap resamples: rows, or the levels of a grouping column; else it draws from the model", func(text string) error {
+		if o.bootstrap.Rows = text == "rows"; !o.bootstrap.Rows {
+			o.bootstrap.By = text
+		}
+		return nil
+	})
+	c.StringVar(&o.contrasts, "contrasts", "", "add the differences between the levels of a `COLUMN`")
 	c.Uint64Var(&o.bootstrap.Seed, "seed", 0, "`SEED` for the bootstrap and for folds")
-	c.StringVar(&o.crossValidate, "cross-validate", "", "leave out `WHAT`: row, group, or a number of folds")
+	c.StringVar(&o.crossValidate, "cross-validate", "", "leave out `WHAT`: row, group, a grouping column, or a number of folds")
 	c.Func("age-at", "`SIZES` to read ages from, as '5,10'", func(text string) error {
 		for field := range strings.SplitSeq(text, ",") {
 			size, err := strconv.ParseFloat(strings.TrimSpace(field), 64)
@@ -102,9 +119,13 @@ func assignments(into *map[string]float64) func(string) error {
 }
 
 func (o *options) folds() (growth.Folds, error) {
-	k, err := strconv.Atoi(o.crossValidate)
-	if (err != nil || k == 0) && o.crossValidate != "row" && o.crossValidate != "group" {
-		return growth.Folds{}, fmt.Errorf("--cross-validate takes row, group or a number of folds, not %q", o.crossValidate)
+	switch k, err := strconv.Atoi(o.crossValidate); {
+	case o.crossValidate == "row" || o.crossValidate == "group":
+		return growth.Folds{ByGroup: o.crossValidate == "group"}, nil
+	case err == nil && k != 0:
+		return growth.Folds{K: k, Seed: o.bootstrap.Seed}, nil
+	case err == nil || o.model.Group == "":
+		return growth.Folds{}, fmt.Errorf("--cross-validate takes row, group or a number of folds, or a grouping column of the model, not %q", o.crossValidate)
 	}
-	return growth.Folds{K: k, Seed: o.bootstrap.Seed, ByGroup: o.crossValidate == "group"}, nil
+	return growth.Folds{By: o.crossValidate}, nil
 }

@@ -3,6 +3,7 @@
 package fitcmd
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -16,13 +17,17 @@ import (
 	"github.com/littoral-go/littoral/pkg/formula"
 	"github.com/littoral-go/littoral/pkg/frame"
 	"github.com/littoral-go/littoral/pkg/growth"
+	"github.com/littoral-go/littoral/pkg/resample"
+	"github.com/littoral-go/littoral/pkg/table"
 )
 
 // Run fits the model that args describe. A fit that fails is printed, and is an error.
 func Run(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 	var o options
+	var out output.Output
 	command := cli.NewCommand("fit", help)
 	o.register(command)
+	out.Register(command.FlagSet)
 	files, err := command.Read(args, 1, stdout)
 	if err != nil {
 		return err
@@ -30,11 +35,10 @@ func Run(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 	if len(files) == 0 || o.model.Formula == "" {
 		return errors.New("give a file and a model, as in: littoral fit corals.csv --model 'length ~ vonbert(age)'")
 	}
-	analyse, err := o.choose()
-	if err != nil {
+	analyse, err := o.analysis()
+	if err = cmp.Or(err, out.Check(files[0])); err != nil {
 		return err
 	}
-	var out output.Output
 	o.read.Warn = out.Warner(stderr)
 	df, err := frame.Read(files[0], *o.read)
 	if err != nil {
@@ -48,25 +52,45 @@ func Run(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 
 type analysis func(ctx context.Context, df dataframe.DataFrame, out *output.Output) error
 
-// choose picks the analysis, and refuses flags that it would ignore.
-func (o *options) choose() (analysis, error) {
-	others := slices.DeleteFunc([]bool{o.method != "", o.each, o.compareGroups, o.search}, func(on bool) bool { return !on })
+// analysis picks what to do, and refuses flags that it would ignore.
+func (o *options) analysis() (analysis, error) {
+	if o.by != "" && o.model.Group != "" && o.model.Group != o.by {
+		return nil, errors.New("--by is short for --group with --each: give only one of --by and --group")
+	} else if o.by != "" {
+		o.model.Group, o.each = o.by, true
+	}
+	o.choose = o.choose || o.use != ""
+	others := slices.DeleteFunc([]bool{o.method != "", o.each, o.compareGroups, o.search, o.average != "", o.choose}, func(on bool) bool { return !on })
+	single := len(others) == 0 || o.choose
 	switch {
 	case len(others) > 1:
-		return nil, errors.New("choose one of --method, --each, --compare-groups and --search")
-	case o.covariates != "" && !o.search:
+		return nil, errors.New("choose one of --method, --each, --compare-groups, --search, --choose and --average")
+	case o.covariates != "" && !o.search && !o.choose:
 		return nil, errors.New("--covariates is for --search: give a fit its covariates with --fixed 'K ~ R + T'")
-	case len(others) == 1 && (o.intervals != "" || o.ageAt != nil || o.crossValidate != "" && o.method == ""):
-		return nil, errors.New("--intervals, --age-at and --cross-validate need a single fit: run it as a command of its own")
+	case !single && (o.intervals != "" || o.ageAt != nil || o.crossValidate != "" && o.method == "" || o.contrasts != "" && !o.each):
+		return nil, errors.New("--intervals, --age-at, --contrasts and --cross-validate need a single fit: run it as a command of its own")
+	case (o.bootstrap.Rows || o.bootstrap.By != "") && o.intervals != "bootstrap":
+		return nil, errors.New("--resample is for --intervals bootstrap")
 	case o.method != "":
 		return o.linearise, nil
-	case len(others) == 1:
+	case o.each:
+		return o.fitEach, nil
+	case !single:
 		return o.several, nil
 	}
-	return o.fit, nil
+	return o.fit, resample.CheckSamples(o.bootstrap.Samples, "bootstrap samples")
 }
 
 func (o *options) fit(ctx context.Context, df dataframe.DataFrame, out *output.Output) error {
+	if o.choose {
+		choice, err := growth.Choose(ctx, df, growth.ChooseOptions{Model: o.model, Covariates: o.covariates, Use: o.use})
+		if err != nil {
+			return err
+		}
+		out.Add("", choice.Fit, nil)
+		out.Add("ranking", choice.Ranking, nil)
+		return o.describe(ctx, choice.Fit, out)
+	}
 	fit, err := growth.FitContext(ctx, df, o.model)
 	if fit == nil {
 		return err
@@ -74,8 +98,20 @@ func (o *options) fit(ctx context.Context, df dataframe.DataFrame, out *output.O
 	if out.Add("", fit, err); err != nil {
 		return nil
 	}
-	if o.model.Random != "" {
+	return o.describe(ctx, fit, out)
+}
+
+// describe adds what the flags ask of a converged fit.
+func (o *options) describe(ctx context.Context, fit *growth.Result, out *output.Output) error {
+	if fit.Model.Random != "" || fit.Groups() != nil && len(fit.Model.Fixed) > 0 {
 		out.Add("groups", fit.GroupParameters(), nil)
+	}
+	if o.contrasts != "" {
+		contrasts, err := fit.Contrasts(growth.ContrastOptions{By: o.contrasts, Level: o.bootstrap.Level})
+		if err != nil {
+			return err
+		}
+		out.Add("contrasts", contrasts, nil)
 	}
 	if o.intervals != "" {
 		intervals, err := o.intervalsOf(ctx, fit)
@@ -122,27 +158,42 @@ func (o *options) validate(out *output.Output, run func(growth.Folds) (growth.Va
 	return err
 }
 
-func (o *options) several(ctx context.Context, df dataframe.DataFrame, out *output.Output) (err error) {
-	var ranking growth.Ranking
-	switch {
-	case o.each:
-		each, err := growth.FitEach(ctx, df, o.model)
-		if err != nil {
-			return err
-		}
-		var failure error
-		if slices.ContainsFunc(each.Errors, func(err error) bool { return err != nil }) {
-			failure = errors.New("not every group could be fitted: the table gives the causes")
-		}
-		out.Add("groups", each, failure)
+func (o *options) fitEach(ctx context.Context, df dataframe.DataFrame, out *output.Output) error {
+	each, err := growth.FitEach(ctx, df, o.model)
+	if err != nil {
+		return err
+	}
+	var failure error
+	if cmp.Or(each.Errors...) != nil {
+		failure = errors.New("not every group could be fitted: the table gives the causes")
+	}
+	if out.Add("groups", each, failure); o.contrasts == "" {
 		return nil
+	}
+	if column, _ := frame.Resolve(df, o.contrasts); column != each.Group {
+		return fmt.Errorf("with --each, the contrasts are between the groups: write --contrasts %s", each.Group)
+	}
+	contrasts, err := each.Contrasts(o.bootstrap.Level)
+	if err == nil {
+		out.Add("contrasts", contrasts, nil)
+	}
+	return err
+}
+
+func (o *options) several(ctx context.Context, df dataframe.DataFrame, out *output.Output) (err error) {
+	var result table.Reporter
+	key := "ranking"
+	switch {
+	case o.average != "":
+		key = "average"
+		result, err = growth.AverageCurves(ctx, df, o.model, o.average)
 	case o.search:
-		ranking, err = growth.Search(ctx, df, growth.SearchOptions{Model: o.model, Covariates: o.covariates})
+		result, err = growth.Search(ctx, df, growth.SearchOptions{Model: o.model, Covariates: o.covariates})
 	default:
-		ranking, err = growth.CompareGroups(ctx, df, o.model)
+		result, err = growth.CompareGroups(ctx, df, o.model)
 	}
 	if err == nil {
-		out.Add("ranking", ranking, nil)
+		out.Add(key, result, nil)
 	}
 	return err
 }

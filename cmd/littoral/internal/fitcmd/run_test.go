@@ -40,7 +40,7 @@ func parse(t *testing.T, text string) (a answer) {
 
 // The expected values are those of R's nlme.
 func TestCodAsJSON(t *testing.T) {
-	args := []string{shareddata.Path(t, "cod_bering.csv"), "--model", "length_mm ~ vonbert(age_yr)", "--group", "stratum", "--random", "Linf + K", "--json"}
+	args := []string{shareddata.Path(t, "cod_bering.csv"), "--model", "length_mm ~ vonbert(age_yr)", "--group", "stratum", "--random", "Linf + K", "--likelihood", "nlme", "--json"}
 	text, err := run(t, args...)
 	a := parse(t, text)
 	if err != nil || !a.Converged || a.N != 25891 || *a.DF != 7 || math.Abs(*a.LogLik+141289.68) > 0.01 {
@@ -65,16 +65,21 @@ func TestFailedFitIsPrintedAndIsAnError(t *testing.T) {
 
 func TestEveryAnalysisPrintsAsTextAndAsOneObject(t *testing.T) {
 	for says, flags := range map[string][]string{
-		"K.R":                 {"--fixed", "K ~ R", "--fixed", "Linf ~ T", "--group", "site", "--random", "Linf + K", "--diagonal", "--variance", "exp*power", "--correlation", "ar1", "--reml"},
-		"logK":                {"--log", "K", "--hold", "Linf=18", "--group", "site", "--random", "K", "--exact-reml"},
-		"Profile intervals":   {"--intervals", "profile", "--level", "0.9"},
-		"Bootstrap intervals": {"--intervals", "bootstrap", "--samples", "39", "--seed", "2"},
-		"Age from size":       {"--age-at", "5,10", "--group", "site", "--random", "K", "--age-in", "Elba"},
-		"CV3":                 {"--cross-validate", "5"},
-		"Basso-Kehr":          {"--method", "basso-kehr", "--cross-validate", "row"},
-		"Pantelleria":         {"--each", "--group", "site"},
-		"separate K":          {"--compare-groups", "--group", "site"},
-		"ar1 errors":          {"--search", "--group", "site", "--covariates", "T"},
+		"K.R":                          {"--fixed", "K ~ R", "--fixed", "Linf ~ T", "--group", "site", "--random", "Linf + K", "--diagonal", "--variance", "exp*power", "--correlation", "ar1", "--reml"},
+		"logK":                         {"--log", "K", "--hold", "Linf=18", "--group", "site", "--random", "K", "--exact-reml"},
+		"Profile intervals":            {"--intervals", "profile", "--level", "0.9"},
+		"Bootstrap intervals":          {"--intervals", "bootstrap", "--samples", "39", "--seed", "2"},
+		"Age from size":                {"--age-at", "5,10", "--group", "site", "--random", "K", "--age-in", "Elba"},
+		"CV3":                          {"--cross-validate", "5"},
+		"Basso-Kehr":                   {"--method", "basso-kehr", "--cross-validate", "row"},
+		"Pantelleria":                  {"--each", "--group", "site"},
+		"separate K":                   {"--compare-groups", "--group", "site"},
+		"Calafuria":                    {"--by", "site", "--contrasts", "site"},
+		"Genova":                       {"--fixed", "K ~ site", "--contrasts", "site"},
+		"gompertz":                     {"--average", "gompertz"},
+		"39 samples of resampled rows": {"--bootstrap", "39", "--resample", "rows"},
+		"Used, as asked: random K":     {"--group", "site", "--use", "random K", "--cross-validate", "site"},
+		"ar1 errors":                   {"--search", "--group", "site", "--covariates", "T"},
 	} {
 		args := append([]string{corals, "--model", standard}, flags...)
 		if text, err := run(t, args...); err != nil || !strings.Contains(text, says) || !strings.Contains(text, "simulated") {
@@ -90,6 +95,9 @@ func TestEveryAnalysisPrintsAsTextAndAsOneObject(t *testing.T) {
 func TestMistakes(t *testing.T) {
 	for says, flags := range map[string][]string{
 		"NAME=NUMBER":         {"--start", "K=0,1"},
+		"from 1 to 1000000":   {"--intervals", "bootstrap", "--samples", "100000000"},
+		"is for --intervals":  {"--resample", "rows"},
+		"only one of --by":    {"--by", "site", "--group", "R"},
 		"given twice":         {"--start", "K=1,K=2"},
 		"choose one of":       {"--each", "--search"},
 		"is for --search":     {"--covariates", "R"},

@@ -1,7 +1,12 @@
 package model
 
 import (
+	"fmt"
+	"maps"
+	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/littoral-go/littoral/pkg/formula"
 	"github.com/littoral-go/littoral/pkg/mixed"
@@ -20,13 +25,93 @@ func (e *Estimate) FixedWithin(big *Estimate) bool {
 		if i < 0 || big.Params[i].Log != p.Log {
 			return false
 		}
-		for _, term := range p.Terms {
-			if !slices.ContainsFunc(big.Params[i].Terms, func(t Term) bool { return t.Key() == term.Key() }) {
-				return false
-			}
+		if !e.covariatesWithin(p, big, big.Params[i]) {
+			return false
 		}
 	}
 	return true
+}
+
+// covariatesWithin reports whether q's covariates can make up p's, as factor(year)
+// can year. Where the rows cannot be matched, it goes by the names of the terms.
+func (e *Estimate) covariatesWithin(p Parameter, big *Estimate, q Parameter) bool {
+	order := e.Data.Positions(big.Data)
+	if order == nil {
+		return !slices.ContainsFunc(p.Terms, func(term Term) bool {
+			return !slices.ContainsFunc(q.Terms, func(t Term) bool { return t.Key() == term.Key() })
+		})
+	}
+	var seen span
+	seen.add(slices.Repeat([]float64{1}, len(order)))
+	for _, column := range big.Data.Covariates[q.At+1 : q.At+q.N] {
+		seen.add(slices.Clone(column))
+	}
+	return !slices.ContainsFunc(e.Data.Covariates[p.At+1:p.At+p.N], func(column []float64) bool {
+		_, added := seen.add(pick(column, order))
+		return added
+	})
+}
+
+// SameCurve reports whether the two have one formula, with each parameter held
+// alike and on one scale.
+func (s *Spec) SameCurve(other *Spec) bool {
+	return s.Mean.String() == other.Mean.String() && maps.Equal(s.Hold, other.Hold) &&
+		slices.EqualFunc(s.Params, other.Params, func(p, q Parameter) bool { return p.Label() == q.Label() })
+}
+
+// SameFixed reports whether two fits have the very same coefficients. A restricted
+// likelihood changes with their scale, so for it two forms of one model differ.
+func (e *Estimate) SameFixed(other *Estimate) bool {
+	if !e.SameCurve(other.Spec) || len(e.Beta) != len(other.Beta) || !e.FixedWithin(other) {
+		return false
+	}
+	for _, p := range e.Params {
+		if math.Abs(e.Data.logVolume(p)-other.Data.logVolume(p)) > 1e-4 {
+			return false
+		}
+	}
+	return true
+}
+
+// logVolume is the part of the restricted likelihood that the units of a
+// parameter's covariates decide.
+func (d *Data) logVolume(p Parameter) (sum float64) {
+	var seen span
+	seen.add(slices.Repeat([]float64{1}, d.Len()))
+	for _, column := range d.Covariates[p.At+1 : p.At+p.N] {
+		seen.add(slices.Clone(column))
+		sum += math.Log(math.Abs(floats.Dot(column, seen[len(seen)-1])))
+	}
+	return sum
+}
+
+// Added lists the coefficients of big whose names e lacks.
+func (e *Estimate) Added(big *Estimate) (added []int) {
+	for c, name := range big.Coefficients {
+		if !slices.Contains(e.Coefficients, name) {
+			added = append(added, c)
+		}
+	}
+	return added
+}
+
+// Key is the same for two ways of writing one model.
+func (s *Spec) Key() string {
+	text := s.Text
+	text.Name, text.Log, text.Fixed, text.Random, text.Variance, text.Correlation = "", "", nil, "", "", ""
+	text.Diagonal = text.Diagonal && len(s.Effects) > 1
+	var parts []string
+	for _, p := range s.Params {
+		parts = append(parts, p.Label())
+		for _, term := range p.Terms {
+			parts = append(parts, p.Name+"~"+term.Key())
+		}
+	}
+	for _, f := range s.Factors {
+		parts = append(parts, fmt.Sprint(f))
+	}
+	slices.Sort(parts)
+	return fmt.Sprintf("%#v %q %q %v %q", text, slices.Compact(parts), s.Effects, s.Serial, s.Time)
 }
 
 func (e *Estimate) curveWithin(big *Estimate) bool {

@@ -4,6 +4,8 @@ import (
 	"math"
 	"slices"
 
+	"github.com/littoral-go/littoral/pkg/growth/internal/kenwardroger"
+
 	"gonum.org/v1/gonum/mat"
 )
 
@@ -18,10 +20,10 @@ func (e *Estimate) betweenGroups(c int) bool {
 	return true
 }
 
-// Freedom gives the degrees of freedom for each coefficient's t test, and those
-// between and within groups. A coefficient that only compares groups, on a
-// parameter with a random effect, is estimated from the groups and not the rows.
-func (e *Estimate) Freedom() (each []float64, between, within float64) {
+// countedFreedom gives each coefficient the degrees of freedom of the rows, unless
+// it only compares groups and its parameter has a random effect: then those of the
+// groups. It also gives the least of them, and those of the rows.
+func (e *Estimate) countedFreedom() (each []float64, between, within float64) {
 	n, p, groups := e.Data.Len(), len(e.Beta), len(e.Levels[e.Group])
 	within = float64(n - p)
 	if len(e.Effects) > 0 {
@@ -48,26 +50,115 @@ func (e *Estimate) Freedom() (each []float64, between, within float64) {
 type Uncertainty struct {
 	Cov *mat.SymDense
 	DF  []float64 // for each coefficient's t test
+
+	// correction is nil without random effects, and for the likelihood "nlme". The
+	// degrees of freedom are then counted.
+	correction      *kenwardroger.Correction
+	between, within float64
 }
+
+// Corrected reports whether the errors allow for the estimation of the variances.
+func (u *Uncertainty) Corrected() bool { return u.correction != nil }
 
 // Uncertainty is computed when first asked for, since most refits never need it.
 func (e *Estimate) Uncertainty() *Uncertainty {
 	e.uncertaintyOnce.Do(func() {
-		each, _, _ := e.Freedom()
-		e.uncertainty = &Uncertainty{Cov: e.Cov, DF: each}
+		u := &Uncertainty{Cov: e.Cov}
+		e.uncertainty = u
+		u.DF, u.between, u.within = e.countedFreedom()
+		if len(e.Effects) == 0 || e.Text.Likelihood == "nlme" {
+			return
+		}
+		c, ok := kenwardroger.Correct(e.linearised())
+		if !ok {
+			return
+		}
+		u.Cov, u.correction = c.Cov, c
+		for k := range u.DF {
+			u.DF[k] = c.DF(Unit(k, len(u.DF)))
+		}
 	})
 	return e.uncertainty
+}
+
+// Unit gives the weights that pick coefficient k of p.
+func Unit(k, p int) []float64 {
+	weights := make([]float64, p)
+	weights[k] = 1
+	return weights
 }
 
 // Linear gives the standard error of a linear combination of the coefficients,
 // and the degrees of freedom of its t statistic.
 func (e *Estimate) Linear(weights []float64) (se, df float64) {
 	u, g := e.Uncertainty(), mat.NewVecDense(len(weights), weights)
-	df = math.Inf(1)
+	se = math.Sqrt(mat.Inner(g, u.Cov, g))
+	if u.Corrected() {
+		return se, u.correction.DF(weights)
+	}
+	df = slices.Max(u.DF)
 	for c, w := range weights {
 		if w != 0 {
 			df = min(df, u.DF[c])
 		}
 	}
-	return math.Sqrt(mat.Inner(g, u.Cov, g)), df
+	return se, df
+}
+
+// FTest tests that some coefficients are all zero, by Kenward and Roger's F. The
+// uncertainty must be Corrected.
+func (e *Estimate) FTest(coefficients []int) (f, df float64) {
+	u, l := e.Uncertainty(), len(coefficients)
+	var combinations [][]float64
+	for _, c := range coefficients {
+		combinations = append(combinations, Unit(c, len(e.Beta)))
+	}
+	var cov mat.SymDense
+	cov.SubsetSym(u.Cov, coefficients)
+	var cholesky mat.Cholesky
+	if !cholesky.Factorize(&cov) {
+		return math.NaN(), math.NaN()
+	}
+	beta := mat.NewVecDense(l, pick(e.Beta, coefficients))
+	var solved mat.VecDense
+	_ = cholesky.SolveVecTo(&solved, beta) // the only error is a warning of mixed units
+	factor, df := u.correction.Scaling(combinations)
+	return factor * mat.Dot(beta, &solved) / float64(l), df
+}
+
+// Margins gives the curve at each row, and half the width of its interval: for the
+// mean or, if individual, for one more observation. critical is the t for given
+// degrees of freedom.
+func (e *Estimate) Margins(d *Data, scope Scope, individual bool, critical func(df float64) float64) (mean, half []float64) {
+	u, p, predicted := e.Uncertainty(), len(e.Beta), e.Predict(d, scope)
+	half = make([]float64, d.Len())
+	if !individual {
+		clear(predicted.Residual)
+	}
+	if !u.Corrected() {
+		between, within := critical(u.between), critical(u.within)
+		for row, variance := range predicted.Variance {
+			t := between
+			if scope == Known && d.GroupOf(row) >= 0 {
+				t = within
+			}
+			half[row] = math.Hypot(t*math.Sqrt(variance), within*predicted.Residual[row])
+		}
+		return predicted.Mean, half
+	}
+	ofCov, ofVariances := e.inflation()
+	for row, slopes := range predicted.Slopes {
+		g, part := mat.NewVecDense(p, slopes[:p]), kenwardroger.Part{Z: slopes[p:], Level: -1}
+		if scope == Typical {
+			part.Z = nil
+		} else if scope == Known {
+			part.Level = d.GroupOf(row)
+		}
+		residual := predicted.Residual[row] * predicted.Residual[row]
+		ofBeta := min(mat.Inner(g, e.Cov, g), predicted.Variance[row])
+		variance := ofBeta/ofCov + (predicted.Variance[row]-ofBeta+residual)/ofVariances
+		factor, df := u.correction.Prediction(slopes[:p], []kenwardroger.Part{part}, residual/ofVariances)
+		half[row] = critical(df) * math.Sqrt(factor*variance)
+	}
+	return predicted.Mean, half
 }

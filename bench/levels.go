@@ -1,0 +1,159 @@
+package main
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"slices"
+	"strings"
+	"sync"
+
+	"github.com/go-gota/gota/dataframe"
+	"github.com/go-gota/gota/series"
+
+	"github.com/littoral-go/littoral/data"
+	"github.com/littoral-go/littoral/pkg/frame"
+	"github.com/littoral-go/littoral/pkg/growth"
+	"github.com/littoral-go/littoral/pkg/resample"
+	"github.com/littoral-go/littoral/pkg/table"
+)
+
+// levelCase is a test and a design. p simulates one sample, with an effect of the
+// given size or none, and gives the test's p-value or NaN.
+type levelCase struct {
+	test, design string
+	effect       float64
+	p            func(rng *rand.Rand, effect float64) float64
+}
+
+// levelsTable measures how often each test rejects, without and with a true effect.
+func levelsTable(ctx context.Context) (table.Table, error) {
+	tags, err := frame.Read(*dataFolder + "/opakapaka_dated.csv")
+	if err != nil {
+		return table.Table{}, err
+	}
+	cases := slices.DeleteFunc(levelCases(ctx, tags), func(c levelCase) bool { return !strings.Contains(c.test+" "+c.design, *only) })
+	counts, rates, failed := [2]int{4 * *samples, *samples}, [2][]float64{}, make([]int, len(cases))
+	for i, c := range cases {
+		for k, effect := range []float64{0, c.effect} {
+			ps, err := resample.Map(ctx, counts[k], uint64(k), func(_ int, rng *rand.Rand) float64 { return c.p(rng, effect) })
+			if err != nil {
+				return table.Table{}, err
+			}
+			ps = slices.DeleteFunc(ps, math.IsNaN)
+			tested := len(ps)
+			failed[i] += counts[k] - tested
+			rates[k] = append(rates[k], 100*float64(len(slices.DeleteFunc(ps, func(p float64) bool { return p > 0.05 })))/float64(tested))
+		}
+	}
+	return table.New(fmt.Sprintf("Rejections at 5%%, in %d simulated samples with no effect and %d with one", counts[0], counts[1]),
+		table.Text("test", collect(cases, func(c levelCase) string { return c.test })...),
+		table.Text("design", collect(cases, func(c levelCase) string { return c.design })...),
+		table.Decimals("no effect, %", 1, rates[0]...), table.Numbers("effect", collect(cases, func(c levelCase) float64 { return c.effect })...),
+		table.Decimals("power, %", 0, rates[1]...), table.Counts("no fit", failed...)), nil
+}
+
+func levelCases(ctx context.Context, tags dataframe.DataFrame) []levelCase {
+	const curve = "length ~ vonbert0(age)"
+	bySite := growth.Model{Formula: curve, Group: "site", Random: "Linf"}
+	covariates, both := bySite, bySite
+	covariates.Fixed, both.Random = []string{"Linf ~ R + T"}, "Linf + K"
+	slope := func(siteSD, jitter float64) func(*rand.Rand, float64) float64 {
+		return func(rng *rand.Rand, effect float64) float64 {
+			fit, _ := growth.Fit(coralSites(rng, siteSD, effect, jitter), covariates)
+			return fit.Coefficient("Linf.T").P
+		}
+	}
+	variance := func(big growth.Model) func(*rand.Rand, float64) float64 {
+		return func(rng *rand.Rand, sd float64) float64 {
+			return ratioP(coralSites(rng, sd, 0, 0), growth.Model{Formula: curve}, big)
+		}
+	}
+	tagged := fewRepeats(tags)
+	return []levelCase{
+		{"CompareGroups, all shared", "two groups aged 1 to 12; Linf differs", 10, func(rng *rand.Rand, effect float64) float64 {
+			r, _ := growth.CompareGroups(ctx, twoCurves(rng, effect), growth.Model{Formula: "length ~ vonbert(age)", Group: "group"})
+			if i := slices.IndexFunc(r.Candidates, func(c growth.Candidate) bool { return c.Model.Name == "all shared" }); i >= 0 {
+				return r.Columns[len(r.Columns)-1].Values[i]
+			}
+			return math.NaN()
+		}},
+		{"t of Linf.T", "six coral sites, SD 1.5", 5, slope(1.5, 0)},
+		{"t of Linf.T", "the same, T jittered within sites", 5, slope(1.5, 0.006)},
+		{"t of Linf.T", "six coral sites, SD 0.4", 2, slope(0.4, 0)},
+		{"LikelihoodRatio of R + T", "six coral sites, SD 1.5", 5, func(rng *rand.Rand, effect float64) float64 {
+			return ratioP(coralSites(rng, 1.5, effect, 0), bySite, covariates)
+		}},
+		{"t of K, against its true value", "tags with two repeats, random Linf", 0.06, func(rng *rand.Rand, effect float64) float64 {
+			fit, _ := growth.Fit(recaptures(rng, tagged), growth.Model{Formula: "length2_cm ~ fabens(length1_cm, dt_yr)", Group: "tag", Random: "Linf"})
+			if iv, err := fit.Wald(0); err != nil {
+				return math.NaN()
+			} else if k := iv.Of("K"); k.Lower <= 0.3+effect && 0.3+effect <= k.Upper {
+				return 1
+			}
+			return 0
+		}},
+		{"LikelihoodRatio of random Linf", "six coral sites; the effect is their SD", 0.5, variance(bySite)},
+		{"LikelihoodRatio of random Linf + K", "six coral sites; the effect is their SD", 0.5, variance(both)},
+	}
+}
+
+func ratioP(df dataframe.DataFrame, small, big growth.Model) float64 {
+	a, _ := growth.Fit(df, small)
+	b, _ := growth.Fit(df, big)
+	test, err := growth.LikelihoodRatio(a, b)
+	if err != nil {
+		return math.NaN()
+	}
+	return test.P
+}
+
+func twoCurves(rng *rand.Rand, difference float64) dataframe.DataFrame {
+	var group, age, length []float64
+	for i := range 24 {
+		g, t := float64(i/12), float64(i%12+1)
+		group, age, length = append(group, g), append(age, t), append(length, (100+g*difference)*(1-math.Exp(-0.3*t))+4*rng.NormFloat64())
+	}
+	return table.New("", table.Numbers("group", group...), table.Numbers("age", age...), table.Numbers("length", length...)).Frame()
+}
+
+var corals = sync.OnceValue(data.Balanophyllia)
+
+// coralSites draws lengths at the corals' sites and ages: Linf 17, K 0.17 and a residual SD of 1.
+func coralSites(rng *rand.Rand, siteSD, slope, jitter float64) dataframe.DataFrame {
+	df, effects := corals(), map[string]float64{}
+	length, temperature, mean := df.Col("age").Float(), df.Col("T").Float(), df.Col("T").Mean()
+	for row, site := range df.Col("site").Records() {
+		if _, drawn := effects[site]; !drawn {
+			effects[site] = siteSD * rng.NormFloat64()
+		}
+		temperature[row] += jitter * rng.NormFloat64()
+		length[row] = (17+effects[site]+slope*(temperature[row]-mean))*(1-math.Exp(-0.17*length[row])) + rng.NormFloat64()
+	}
+	return df.Mutate(series.New(length, series.Float, "length")).Mutate(series.New(temperature, series.Float, "T"))
+}
+
+// fewRepeats keeps each tag's first row, and two later ones.
+func fewRepeats(tags dataframe.DataFrame) dataframe.DataFrame {
+	var rows []int
+	seen := map[string]bool{}
+	for row, tag := range tags.Col("tag").Records() {
+		if !seen[tag] || len(rows) < len(seen)+2 {
+			rows, seen[tag] = append(rows, row), true
+		}
+	}
+	return tags.Subset(rows)
+}
+
+// recaptures draws lengths for the tags' own sizes and times: Linf 61 with SD 8, K 0.3 and a residual SD of 1.5.
+func recaptures(rng *rand.Rand, tags dataframe.DataFrame) dataframe.DataFrame {
+	length, dt, linf := tags.Col("length1_cm").Float(), tags.Col("dt_yr").Float(), map[string]float64{}
+	for row, tag := range tags.Col("tag").Records() {
+		if linf[tag] == 0 {
+			linf[tag] = 61 + 8*rng.NormFloat64()
+		}
+		length[row] += (linf[tag]-length[row])*(1-math.Exp(-0.3*dt[row])) + 1.5*rng.NormFloat64()
+	}
+	return tags.Mutate(series.New(length, series.Float, "length2_cm"))
+}

@@ -1,0 +1,117 @@
+package growth
+
+import (
+	"cmp"
+	"context"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/go-gota/gota/dataframe"
+
+	"github.com/littoral-go/littoral/pkg/formula"
+	"github.com/littoral-go/littoral/pkg/mixed"
+	"github.com/littoral-go/littoral/pkg/table"
+)
+
+// ChooseOptions say which models [Choose] tries, and which it returns.
+type ChooseOptions struct {
+	// Model needs a Formula. Its Random lists the parameters that may vary between
+	// the levels of its Group: by default the first two. A Variance in it is tried in
+	// place of power. Everything else in it is part of every candidate.
+	Model Model
+	// Covariates, On and BIC are as in [SearchOptions].
+	Covariates, On string
+	BIC            bool
+	// Use overrules the ranking. It is a model's name in the table, or its rank.
+	Use string
+}
+
+// Choice is a ranking, and the fit chosen from it.
+type Choice struct {
+	Ranking
+	// Fit is the best model, or the one asked for, under its name in the table.
+	Fit *Result
+	// Rank is its place in the table, from 1.
+	Rank int
+}
+
+// Choose is the [Search] that suits most data, and returns the chosen fit too. It
+// crosses the ways in which groups may differ with constant and changing scatter,
+// and then tries the covariates.
+func Choose(ctx context.Context, df dataframe.DataFrame, options ChooseOptions) (Choice, error) {
+	base := options.Model
+	base.Variance = ""
+	s, err := newSearch(df, SearchOptions{
+		Model: base, Covariates: options.Covariates, On: options.On, BIC: options.BIC,
+		Variances: []mixed.Variance{cmp.Or(options.Model.Variance, mixed.Power)},
+	})
+	if err != nil {
+		return Choice{}, err
+	}
+	for i, p := range s.spec.Params {
+		if p.Random >= 0 || base.Random == "" && i < 2 {
+			s.varying = append(s.varying, s.names[i])
+		}
+	}
+	var c Choice
+	if c.Ranking, err = s.run(ctx, s.shortName); err != nil {
+		return Choice{}, err
+	}
+	names := collect(c.Candidates, func(c Candidate) string { return s.shortName(c.Model) })
+	if c.Rank, err = findRank(names, options.Use); err != nil {
+		return Choice{}, err
+	}
+	chosen := c.Candidates[c.Rank-1]
+	if chosen.Failure != "" {
+		return Choice{}, fmt.Errorf("the model %q could not be fitted (%s): use another, such as %q", names[c.Rank-1], chosen.Failure, names[0])
+	}
+	c.Fit = s.of(chosen.Model)
+	c.Fit.Model.Name = names[c.Rank-1]
+	c.Columns = slices.Insert(c.Columns, 0, table.Counts("rank", sequence(len(names) + 1)[1:]...))
+	note := fmt.Sprintf("Chosen: %s. Its p-values do not allow for the search.", names[0])
+	if c.Rank > 1 {
+		note = fmt.Sprintf("Used, as asked: %s, which ranks %d.", names[c.Rank-1], c.Rank)
+	}
+	c.Notes = slices.Insert(c.Notes, 0, note)
+	return c, nil
+}
+
+// findRank reads a name, ignoring case and spaces, or a rank.
+func findRank(names []string, use string) (int, error) {
+	plain := func(name string) string { return strings.ToLower(strings.Join(strings.Fields(name), "")) }
+	if plain(use) == "" {
+		return 1, nil
+	}
+	if rank, err := strconv.Atoi(plain(use)); err == nil && rank >= 1 && rank <= len(names) {
+		return rank, nil
+	}
+	if i := cmp.Or(1+slices.Index(names, use), 1+slices.Index(collect(names, plain), plain(use))); i > 0 {
+		return i, nil
+	}
+	return 0, fmt.Errorf("no model is called %q: give a rank from 1 to %d, or one of these names: %s", use, len(names), strings.Join(names, "; "))
+}
+
+// shortName says what the search added to the user's model.
+func (s *search) shortName(m Model) string {
+	structure, others := "one curve", []string{}
+	if m.Random != "" {
+		structure = "random " + m.Random
+	}
+	if m.Variance != "" {
+		others = append(others, string(m.Variance)+" variance")
+	}
+	for _, line := range m.Fixed[len(s.Model.Fixed):] {
+		parameters, byGroup := strings.CutSuffix(line, " ~ factor("+formula.Quote(s.spec.Group)+")")
+		switch {
+		case !byGroup:
+			others = append(others, line)
+		case parameters == strings.Join(s.names, " + "):
+			structure = "separate curves"
+		default:
+			structure = "separate " + parameters
+		}
+	}
+	return strings.Join(append([]string{structure}, others...), ", ")
+}

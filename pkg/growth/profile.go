@@ -1,0 +1,52 @@
+package growth
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/littoral-go/littoral/pkg/growth/internal/model"
+	"github.com/littoral-go/littoral/pkg/resample"
+)
+
+// Profile gives profile intervals for a least-squares fit: the values of each
+// coefficient that an F test would not reject, the others being refitted. They
+// follow the curvature that Wald intervals ignore. A level of 0 means 0.95.
+func Profile(ctx context.Context, fit *Result, level float64) (Intervals, error) {
+	level, err := fit.checkedLevel(level)
+	if err != nil {
+		return Intervals{}, err
+	}
+	e, quantities := fit.estimate, fit.quantities()
+	if e.Mixed != nil {
+		return Intervals{}, errors.New("profile intervals are for least-squares fits: use Bootstrap or Wald for a model with random effects, a variance function or a correlation")
+	}
+	t := critical(level, float64(fit.N-len(e.Beta)))
+	limits, err := resample.Map(ctx, 2*len(quantities), 0, func(i int, _ *rng) model.Limit {
+		return e.ProfileLimit(ctx, quantities[i/2].weights, t*float64(2*(i%2)-1))
+	})
+	if err != nil {
+		return Intervals{}, err
+	}
+	var list []Interval
+	var notes []string
+	for i, q := range quantities {
+		list = append(list, Interval{q.name, floats.Dot(q.weights, e.Beta), limits[2*i].Value, limits[2*i+1].Value})
+		for k, side := range []string{"lower", "upper"} {
+			switch limit := limits[2*i+k]; {
+			case math.IsInf(limit.Value, 0):
+				notes = append(notes, fmt.Sprintf("%s has no %s limit: the fit stays acceptable however far it goes.", q.name, side))
+			case math.IsNaN(limit.Value) && i < len(e.Beta):
+				notes = append(notes, fmt.Sprintf("The %s limit of %s is missing: the fit is still acceptable at %.4g, and beyond that the other parameters have no best values. The limit is at least that far out.", side, q.name, limit.Reached))
+			case math.IsNaN(limit.Value):
+				notes = append(notes, fmt.Sprintf("The %s limit of %s is missing, because the curve could not be refitted that far out.", side, q.name))
+			}
+		}
+	}
+	iv := fit.newIntervals("profile", list, nil, level)
+	iv.Notes = notes
+	return iv, nil
+}

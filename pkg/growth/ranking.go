@@ -1,0 +1,155 @@
+package growth
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/littoral-go/littoral/pkg/table"
+)
+
+// Candidate is one model among those compared.
+type Candidate struct {
+	Model                  Model
+	DF                     int
+	LogLik, AIC, AICc, BIC float64
+	// Failure is why the model could not be fitted, or empty.
+	Failure string
+	// Warnings are those of its fit.
+	Warnings []string
+}
+
+// Ranking is models in order of an information criterion, the best first and
+// those that could not be fitted last.
+type Ranking struct {
+	table.Table
+	Candidates []Candidate
+	// Best is the first model, ready to pass to [Fit].
+	Best Model
+	// Criterion is "AIC" or "BIC".
+	Criterion string
+	// Warnings gathers those of the candidates.
+	Warnings []string
+	// LeftOut lists the levels whose rows [CompareGroups] could not use.
+	LeftOut []string
+}
+
+func newCandidate(m Model, fit *Result, err error) Candidate {
+	if err != nil {
+		nan := math.NaN()
+		return Candidate{m, 0, nan, nan, nan, nan, cause(err), nil}
+	}
+	// Among candidates, one curve for all groups is no oversight.
+	warnings := slices.DeleteFunc(slices.Clone(fit.Warnings), func(text string) bool { return strings.Contains(text, "has the same curve in this model") })
+	return Candidate{m, fit.DF, fit.LogLik, fit.AIC, fit.AICc, fit.BIC, "", warnings}
+}
+
+// criterion is what candidates are ranked by.
+type criterion struct {
+	name string
+	of   func(Candidate) float64
+}
+
+var (
+	byAIC = criterion{"AIC", func(c Candidate) float64 { return c.AIC }}
+	byBIC = criterion{"BIC", func(c Candidate) float64 { return c.BIC }}
+)
+
+// sort keeps candidates that tie, as two forms of one curve do, in the order given.
+func (by criterion) sort(candidates []Candidate) {
+	key := func(c Candidate) float64 {
+		if c.Failure != "" {
+			return math.Inf(1)
+		}
+		return math.Round(by.of(c) * 1e3)
+	}
+	slices.SortStableFunc(candidates, func(a, b Candidate) int { return cmp.Compare(key(a), key(b)) })
+}
+
+// rank sorts the candidates, and tabulates them under the labels of their models.
+func rank(simulated bool, title string, candidates []Candidate, by criterion, label func(Model) string) Ranking {
+	by.sort(candidates)
+	delta := collect(candidates, func(c Candidate) float64 { return max(by.of(c)-by.of(candidates[0]), 0) })
+	total := 0.0
+	for _, d := range delta {
+		if !math.IsNaN(d) {
+			total += math.Exp(-d / 2)
+		}
+	}
+	t := newTable(simulated, title,
+		table.Text("model", collect(candidates, func(c Candidate) string { return label(c.Model) })...),
+		table.Decimals("df", 0, collect(candidates, func(c Candidate) float64 { return float64(c.DF) + 0*c.LogLik })...),
+		table.Decimals("logLik", 2, collect(candidates, func(c Candidate) float64 { return c.LogLik })...),
+		table.Decimals("AIC", 1, collect(candidates, byAIC.of)...),
+		table.Decimals("AICc", 1, collect(candidates, func(c Candidate) float64 { return c.AICc })...),
+		table.Decimals("BIC", 1, collect(candidates, byBIC.of)...),
+		table.Decimals("Δ"+by.name, 1, delta...),
+		table.Decimals("weight", 3, collect(delta, func(d float64) float64 { return math.Round(1e3*math.Exp(-d/2)/total) / 1e3 })...))
+	for _, c := range candidates {
+		if c.Failure != "" {
+			t.Notes = append(t.Notes, fmt.Sprintf("Not fitted: %s (%s).", label(c.Model), c.Failure))
+		}
+	}
+	if slices.ContainsFunc(candidates, func(c Candidate) bool { return c.Failure == "" && math.IsNaN(c.AICc) }) {
+		t.Notes = append(t.Notes, "AICc is missing where a model has too many parameters for so few rows.")
+	}
+	r := Ranking{Table: t, Candidates: candidates, Best: candidates[0].Model, Criterion: by.name}
+	r.warn(warningsOf(candidates, label)...)
+	return r
+}
+
+// warningsOf gives each kind of warning once, in the words of the best model that has it.
+func warningsOf(candidates []Candidate, label func(Model) string) (warnings []string) {
+	var kinds, texts []string
+	models, fitted := map[string][]string{}, 0
+	for _, c := range candidates {
+		if c.Failure == "" {
+			fitted++
+		}
+		for _, text := range c.Warnings {
+			kind := figures.ReplaceAllString(text, "")
+			if models[kind] == nil {
+				kinds, texts = append(kinds, kind), append(texts, text)
+			}
+			if name := label(c.Model); !slices.Contains(models[kind], name) {
+				models[kind] = append(models[kind], name)
+			}
+		}
+	}
+	for i, kind := range kinds {
+		who := strconv.Quote(models[kind][0])
+		switch count := len(models[kind]); {
+		case count == fitted && count > 1:
+			who = "every model"
+		case count == 2:
+			who += " and " + strconv.Quote(models[kind][1])
+		case count > 2:
+			who += fmt.Sprintf(" and %d lower models", count-1)
+		}
+		warnings = append(warnings, fmt.Sprintf("For %s: %s", who, texts[i]))
+	}
+	return warnings
+}
+
+var figures = regexp.MustCompile(`[-+]?[0-9][0-9.]*(e[-+][0-9]+)?`)
+
+const warningPrefix = "Warning: "
+
+// warn puts warnings among the notes too, so that every form of the table has them.
+func (r *Ranking) warn(warnings ...string) {
+	for _, text := range warnings {
+		r.Warnings, r.Notes = append(r.Warnings, text), append(r.Notes, warningPrefix+text)
+	}
+}
+
+// Report is the table, with the warnings set apart.
+func (r Ranking) Report() table.Report {
+	r.Notes = slices.DeleteFunc(slices.Clone(r.Notes), func(note string) bool { return strings.HasPrefix(note, warningPrefix) })
+	report := r.Table.Report()
+	report.Warnings = r.Warnings
+	return report
+}
