@@ -88,3 +88,49 @@ func BenchmarkSelect(b *testing.B) {
 		})
 	}
 }
+
+// BenchmarkShapes reads a simulated sheet of ten dated columns, as CSV or xlsx, and
+// takes it through Gather and Pair.
+func BenchmarkShapes(b *testing.B) {
+	header := []any{"colony"}
+	for year := range 10 {
+		header = append(header, fmt.Sprintf("15/06/%d", 2010+year))
+	}
+	for _, format := range []string{"csv", "xlsx"} {
+		for _, colonies := range []int{1e4, 1e5} {
+			b.Run(fmt.Sprintf("%s-%dk", format, colonies/100), func(b *testing.B) {
+				path := wideSheet(b, format, header, colonies)
+				options := ReadOptions{Wide: "15/06/2010:15/06/2019", Into: "date, mm", Pair: "colony", Time: "date", Size: "mm", Warn: func(string) {}}
+				b.ReportAllocs()
+				for b.Loop() {
+					if df, err := Read(path, options); err != nil || df.Nrow() != 9*colonies {
+						b.Fatalf("%d rows, %v", df.Nrow(), err)
+					}
+				}
+				reportPeak(b)
+			})
+		}
+	}
+}
+
+func wideSheet(b *testing.B, format string, header []any, colonies int) string {
+	b.Helper()
+	book, rng := newBook(b), rand.New(rand.NewPCG(1, 2))
+	stream, err := book.NewStreamWriter("Sheet1")
+	book.do(err)
+	var text strings.Builder
+	for i, row := 0, header; i <= colonies; i++ {
+		if format == "xlsx" {
+			book.do(stream.SetRow("A"+strconv.Itoa(i+1), row))
+		} else {
+			fmt.Fprintln(&text, row...)
+		}
+		for row = []any{"c" + strconv.Itoa(i)}; len(row) < len(header); {
+			row = append(row, float64(1+rng.IntN(999))/10)
+		}
+	}
+	if book.do(stream.Flush()); format == "xlsx" {
+		return write(b, book.content())
+	}
+	return write(b, strings.ReplaceAll(text.String(), " ", ","))
+}

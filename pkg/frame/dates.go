@@ -62,7 +62,7 @@ func isoSeries(f Factor, times calendar.Times) series.Series {
 
 // orderDates rewrites as ISO every column that holds dates in the user's order.
 // One that does not is left to be judged by itself, if it is used.
-func orderDates(df dataframe.DataFrame, order calendar.Order) dataframe.DataFrame {
+func orderDates(df dataframe.DataFrame, order calendar.Order, report func(string)) dataframe.DataFrame {
 	for c, kind := range df.Types() {
 		if kind != series.String || order == "" {
 			continue
@@ -70,6 +70,8 @@ func orderDates(df dataframe.DataFrame, order calendar.Order) dataframe.DataFram
 		if f := factorOf(df, c); datesOf(f).Open() {
 			if times, err := datesOf(f).Read(order); err == nil {
 				df = df.Mutate(isoSeries(f, times))
+			} else if _, other := datesOf(f).Read(""); other == nil {
+				report(fmt.Sprintf("%v. The column fits another order, and if it is used, that one is taken", err))
 			}
 		}
 	}

@@ -51,6 +51,9 @@ func TestAmbiguousDatesWaitForTheirOrder(t *testing.T) {
 			t.Errorf("%s gave %q", order, got)
 		}
 	}
+	if _, warnings, _ := read(t, "day,n\n01/02/2021,1\n05/13/2021,2\n", ReadOptions{Dates: "day-first"}); !strings.Contains(warnings, `"05/13/2021" in data row 2`) {
+		t.Errorf("a date against the given order warns %q", warnings)
+	}
 	wantError(t, Dates(df, "british", "from").Err, "day-first, month-first or year-first")
 	wantError(t, Dates(df, "", "n").Err, "neither dates")
 }

@@ -45,12 +45,14 @@ func (o ReadOptions) reshape(df dataframe.DataFrame, report func(string)) (dataf
 	if err = cmp.Or(errOrder, err); err != nil {
 		return df, err
 	}
+	df = orderDates(df, order, report)
 	for _, shape := range steps {
-		if df, err = shape(orderDates(df, order), report); err != nil {
+		if df, err = shape(df, report); err != nil {
 			return df, err
 		}
+		df = orderDates(df, order, func(string) {}) // headings may have become dates
 	}
-	return orderDates(df, order), nil // headings may have become dates
+	return df, nil
 }
 
 // shapers returns the steps that the options ask for, in the order they are taken.
