@@ -91,7 +91,7 @@ func TestVerticalFitsMatchR(t *testing.T) {
 	agrees(t, must(polyfit.WLS(x, y, w, 3)), path, "wls", 1e-10, 1e-10)
 	agrees(t, must(polyfit.ClassWLS(x, y, class, 3)), path, "classwls", 1e-10, 1e-10)
 	agrees(t, must(polyfit.GLS(x, y, ar1, 3)), path, "gls", 1e-10, 1e-10)
-	agrees(t, must(polyfit.GroupedMLE(x, y, class, 3)), path, "grouped", 1e-8, 0)
+	agrees(t, must(polyfit.GroupedMLE(x, y, class, 3)), path, "grouped", 1e-8, 1e-9)
 	agrees(t, must(polyfit.IRLS(x, y, 1, 3)), path, "lad", 1e-6, 0)
 	// With next to no error in x, the other estimators tend to OLS.
 	agrees(t, must(polyfit.IRLS(x, y, 2-1e-8, 3)), path, "ols", 1e-6, 1e-6)

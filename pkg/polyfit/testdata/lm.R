@@ -44,5 +44,27 @@ for (round in 1:500) {
   }
   b <- b - qr.solve(J, u)
 }
-keep("grouped", qr.solve(X, (Z %*% b * diff(range(d$y)) + sum(range(d$y))) / 2), NA)
+b <- qr.solve(X, (Z %*% b * diff(range(d$y)) + sum(range(d$y))) / 2)
+# With the class variances held, that solution is linear in y: B %*% y on the scaled axis.
+variance <- ave(c(d$y - X %*% b)^2, class)
+H <- do.call(rbind, lapply(split(seq_len(n), class), function(k) {
+  rows <- t(Z * (seq_len(n) %in% k)) / variance[k[1]]
+  rbind(rows, -2 / length(k) * rows)
+}))
+B <- qr.solve(X, Z) %*% qr.solve(H %*% Z, H)
+keep("grouped", b, sqrt(diag(B %*% (variance * t(B))) * n / (n - 4)))
+
+# Sigma, and then the objective.
+scatter <- function(b) sqrt(sum((d$y - X %*% b)^2) / (n - 4))
+keep("grouped summary", c(scatter(b), -sum(dnorm(d$y, X %*% b, sqrt(variance), log = TRUE))), NA)
+keep("mle summary", c(sigma(lm(cubic, d)), -logLik(lm(cubic, d))), NA)
+keep("wls summary", c(sigma(lm(cubic, d, weights = w)), deviance(lm(cubic, d, weights = w))), NA)
+
+# Least |r|^1.5 by plain reweighting, with the covariance of an M-estimator.
+for (round in 1:500) b <- lm.wfit(X, d$y, c(abs(d$y - X %*% b))^-0.5)$coefficients
+r <- c(d$y - X %*% b)
+psi <- function(r) sign(r) * sqrt(abs(r))
+h <- scatter(b) * n^-0.2
+keep("irls", b, sqrt(diag(solve(crossprod(X))) * sum(psi(r)^2) / (n - 4)) / mean((psi(r + h) - psi(r - h)) / (2 * h)))
+keep("irls summary", c(scatter(b), sum(abs(r)^1.5)), NA)
 write.csv(rows, "lm.csv", row.names = FALSE, quote = FALSE, na = "NaN")
