@@ -1,0 +1,90 @@
+package growth
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"github.com/littoral-go/littoral/pkg/frame"
+	"github.com/littoral-go/littoral/pkg/growth/internal/model"
+)
+
+// Settings describe a study in plain names of columns, as the first cell of the
+// notebook "your growth data" does. [Analyse] turns them into models. Size is required,
+// with Age, Tag or Before.
+type Settings struct {
+	Age, Size string
+	// Group is a column of sites, animals or the like. Varying lists the parameters that
+	// differ between groups, by default the first two.
+	Group, Varying string
+	// Covariates, like "R, T", act on the Affected parameters, by default the second.
+	Covariates, Affected string
+	// Curve is "vonbert" by default; for recaptures, that means "fabens".
+	Curve string
+	// These are as in [Model].
+	Variance, Likelihood string
+	// Choice overrules the ranking with a model's name or rank.
+	Choice string
+
+	// Wide names columns like "age1:age5", which are gathered into Age and Size.
+	Wide string
+	// Tag names the animals of a capture history, measured on the dates in Date.
+	// DateOrder is as [frame.ReadOptions].Dates.
+	Tag, Date, DateOrder string
+	// Before is the size at release in a sheet with a row for each recapture, and Elapsed
+	// the time at liberty, a column or like "years(date1, date2)". Size is then the size
+	// at recapture or, with Increment, the growth.
+	Before, Elapsed string
+	Increment       bool
+}
+
+// ReadOptions reads a wide sheet or a capture history into the rows that [Analyse] expects.
+func (s Settings) ReadOptions() frame.ReadOptions {
+	options := frame.ReadOptions{Dates: s.DateOrder}
+	time := s.Age
+	if s.Tag != "" {
+		time = cmp.Or(s.Date, s.Age)
+		options.Pair, options.Time, options.Size = s.Tag, time, s.Size
+	}
+	if s.Wide != "" {
+		options.Wide, options.Into = s.Wide, quote(time)+", "+quote(s.Size)
+	}
+	return options
+}
+
+// formula writes the model's formula, and names the columns of a plot of the data.
+func (s Settings) formula() (text, x, y string, err error) {
+	curve := cmp.Or(strings.TrimSpace(s.Curve), "vonbert")
+	switch {
+	case s.Tag != "" && s.Before+s.Elapsed != "":
+		return "", "", "", errors.New("set tag for a row for each capture, or before and elapsed for a row for each recapture, but not both")
+	case s.Tag == "" && s.Date != "":
+		return "", "", "", errors.New("date is for a capture history: name the column of animals in tag")
+	case s.Tag != "":
+		s.Before, s.Size, s.Elapsed = "length1", "length2", "dt"
+		if s.Increment {
+			s.Size = "gain"
+		}
+	case s.Before == "" && s.Elapsed == "" && !s.Increment && !isTagged(curve):
+		return Formula(s.Size, curve, s.Age), s.Age, s.Size, nil
+	case s.Before == "" || s.Elapsed == "":
+		return "", "", "", errors.New(`recaptures need before, the column of sizes at release, and elapsed, like "dt" or "years(date1, date2)"; or else tag and date`)
+	}
+	if curve == "vonbert" || curve == "vonbert0" {
+		curve = "fabens"
+	}
+	if curve != "fabens" && curve != "grotag" {
+		return "", "", "", fmt.Errorf("the curve %s does not suit recaptures with these settings: use vonbert, which is then fabens, or grotag", curve)
+	}
+	text = fmt.Sprintf("%s ~ %s(%s, %s)", quote(s.Size), curve, quote(s.Before), quote(s.Elapsed))
+	if s.Increment {
+		text += " - " + quote(s.Before)
+	}
+	return text, s.Before, s.Size, nil
+}
+
+func isTagged(curve string) bool {
+	return slices.ContainsFunc(model.Curves, func(c model.Curve) bool { return c.Name == curve && c.Tagged() })
+}
