@@ -8,8 +8,17 @@ const Version = "0.1.0"
 // Module is the library's import path.
 const Module = "github.com/littoral-go/littoral"
 
-// LibraryFolders lists the folders that hold everything a cell can import.
-func LibraryFolders() []string { return []string{"pkg", "kernelext", "data", "internal"} }
+// Launcher is the folder of the program that starts the kernel.
+const Launcher = "cmd/littoral/internal/shim"
+
+// CellPackages lists what cells import with no wait, given the library's folder or module.
+func CellPackages(root string) []string {
+	return []string{root + "/pkg/...", root + "/kernelext/...", root + "/data/...", "gonum.org/v1/plot/plotter"}
+}
+
+// CellFlags are the go command's flags for all that is linked into cells. Set-up and the
+// kernel must agree on them, or the first cell would compile everything again.
+func CellFlags() []string { return []string{"-buildvcs=false"} }
 
 const (
 	// EnvHome moves the folder that holds everything set-up installs.

@@ -6,10 +6,9 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
-	"sync"
+	"runtime"
 
 	"github.com/go-gota/gota/dataframe"
-	"github.com/janpfeifer/gonb/gonbui/protocol"
 
 	"github.com/littoral-go/littoral/internal/release"
 	"github.com/littoral-go/littoral/kernelext/internal/memo"
@@ -18,16 +17,27 @@ import (
 // Cached returns f(Context(), a, b), computing it only if no cell of any notebook
 // has before. An error fails the cell, as [Must] does, and is not remembered.
 //
-// The result is filed under the content of a and b, the library's source, and f:
-// for a function of the notebook, its code and all the declarations it uses. A
-// value with a method Fingerprint() string is filed by that instead of its fields.
+// The result is filed under all that the call can reach: the content of a and b, the
+// code of f and of whatever it uses, and the present value of any variable that it uses.
+// A value with a method Fingerprint() string is filed by that instead of its fields.
 //
-// When a stored result could be wrong, f is simply run, with a note saying why:
-// f is a function literal, reads a file or uses a variable that the notebook
-// changes, or R is not a data frame and has fields that gob cannot store.
+// When a stored result could be wrong, f is simply run, with a note saying why: f is
+// a function literal or generic, uses a file, the clock or a package that may, changes
+// an argument or a variable, or R is not a data frame and has fields that gob cannot store.
 func Cached[A, B, R any](f func(context.Context, A, B) (R, error), a A, b B) R {
 	if f == nil {
 		fail(errors.New("nb.Cached needs a function to call, and was given nil"))
+	}
+	compute := func() R {
+		ctx := Context()
+		result, err := f(ctx, a, b)
+		if ctx.Err() != nil { // whatever f returned may be only a part
+			err = errors.New("interrupted")
+		}
+		return Must(result, err)
+	}
+	if runtime.GOOS == "js" { // a web page has nowhere to keep results
+		return compute()
 	}
 	dir, key, err := locateResult(f, a, b)
 	if err == nil {
@@ -35,22 +45,19 @@ func Cached[A, B, R any](f func(context.Context, A, B) (R, error), a A, b B) R {
 			return result
 		}
 	}
-	ctx := Context()
-	result, failure := f(ctx, a, b)
-	if ctx.Err() != nil { // whatever f returned may be only a part
-		failure = errors.New("interrupted")
-	}
-	result = Must(result, failure)
+	result := compute()
 	if err == nil {
-		err = saveResult(dir, key, result)
+		if _, after, _ := locateResult(f, a, b); after != key { // a stored result would not repeat the change
+			err = errors.New("the function changes an argument or a variable; have it work on a copy, and return that")
+		} else {
+			err = saveResult(dir, key, result)
+		}
 	}
 	if err != nil {
 		Show(fmt.Sprintf("Not cached: %v.", err))
 	}
 	return result
 }
-
-var keying sync.Mutex
 
 func locateResult(values ...any) (dir, key string, err error) {
 	if dir = os.Getenv(release.EnvResults); dir == "" {
@@ -60,34 +67,12 @@ func locateResult(values ...any) (dir, key string, err error) {
 		}
 		dir = filepath.Join(cache, "littoral", "results")
 	}
-	code, err := runningCode()
+	code, err := memo.Running()
 	if err != nil {
 		return "", "", err
 	}
-	keying.Lock()
-	defer keying.Unlock()
 	key, err = code.Key(values...)
 	return dir, key, err
-}
-
-var runningCode = sync.OnceValues(func() (code *memo.Code, err error) {
-	code = &memo.Code{}
-	source, cellDir := os.Getenv(release.EnvSource), os.Getenv(protocol.GONB_TMP_DIR_ENV)
-	self, _ := os.Executable()
-	switch dir := filepath.Dir(self); {
-	case source != "" && sameFolder(dir, cellDir):
-		code.Cell = filepath.Join(dir, "main.go")
-		code.Library, err = memo.SourceDigest(source, dir)
-	default:
-		code.Library, err = memo.ExecutableDigest()
-	}
-	return code, err
-})
-
-func sameFolder(a, b string) bool {
-	first, err := os.Stat(a)
-	second, otherErr := os.Stat(b)
-	return err == nil && otherErr == nil && os.SameFile(first, second)
 }
 
 // A data frame has no exported fields, so it is stored as its columns.

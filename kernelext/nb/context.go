@@ -14,9 +14,19 @@ import (
 	"github.com/littoral-go/littoral/pkg/resample"
 )
 
+// grace is how long an interrupted cell has to end by itself.
+const grace = 700 * time.Millisecond
+
 var interruptible = sync.OnceValue(func() context.Context {
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt)
-	context.AfterFunc(ctx, stop) // a second interrupt ends the process
+	context.AfterFunc(ctx, func() {
+		stop()                 // a second interrupt ends the process
+		if gonbui.IsNotebook { // as does work that takes no notice of the first
+			time.Sleep(grace)
+			fmt.Fprintln(os.Stderr, "interrupted")
+			os.Exit(1)
+		}
+	})
 	return ctx
 })
 

@@ -5,22 +5,26 @@ import (
 	"crypto/sha256"
 	"encoding/binary"
 	"fmt"
+	"maps"
 	"math"
 	"reflect"
 	"slices"
+
+	"github.com/littoral-go/littoral/internal/manifest"
+	"github.com/littoral-go/littoral/internal/release"
 )
 
 // fingerprinter is a value that says for itself what its content is.
 type fingerprinter interface{ Fingerprint() string }
 
-// A hasher digests values by everything they hold, exported or not. It does not
-// tell a nil slice or map from an empty one, since storing does not either.
+// A hasher digests values by everything they hold, exported or not.
 type hasher struct {
-	out   *bufio.Writer
-	code  *Code // nil when functions and the notebook's types need no keying
-	types map[reflect.Type]bool
-	open  map[reference]int // what is being walked, to find cycles
-	err   error
+	out     *bufio.Writer
+	code    *Code // nil to compare a result with its stored form, which keeps neither -0 nor an empty slice
+	covered map[manifest.Symbol]bool
+	types   map[reflect.Type]bool
+	open    map[reference]int // what is being walked, to find cycles
+	err     error
 }
 
 type reference struct {
@@ -31,7 +35,7 @@ type reference struct {
 
 func digest(code *Code, values ...reflect.Value) (string, error) {
 	sum := sha256.New()
-	h := &hasher{out: bufio.NewWriter(sum), code: code, types: map[reflect.Type]bool{}, open: map[reference]int{}}
+	h := &hasher{out: bufio.NewWriter(sum), code: code, covered: map[manifest.Symbol]bool{}, types: map[reflect.Type]bool{}, open: map[reference]int{}}
 	for _, v := range values {
 		h.typed(v)
 	}
@@ -44,8 +48,8 @@ func (h *hasher) number(n uint64) {
 }
 
 func (h *hasher) float(x float64) {
-	if x == 0 {
-		x = 0 // storing turns -0 into 0
+	if x == 0 && h.code == nil {
+		x = 0
 	}
 	h.number(math.Float64bits(x))
 }
@@ -72,22 +76,26 @@ func (h *hasher) typed(v reflect.Value) {
 	h.value(v)
 }
 
-// describe digests, once, the layout of a type and any code the notebook gives it.
+// describe digests, once, the layout of a type and its code.
 func (h *hasher) describe(t reflect.Type) {
 	if _, seen := h.types[t]; seen {
 		return
 	}
 	h.types[t] = t.Kind() != reflect.Interface && t.Implements(reflect.TypeFor[fingerprinter]())
 	h.text(t.PkgPath() + " " + t.String())
-	if t.PkgPath() == "main" && h.code != nil {
-		text, err := h.code.declaration(t.Name())
-		h.text(text)
-		h.fail(err)
+	if h.code != nil {
+		h.methods(t)
+	}
+	if h.types[t] { // what it holds is its own affair, but not its code
+		if t.Kind() == reflect.Pointer && h.code != nil {
+			h.methods(t.Elem())
+		}
+		return
 	}
 	switch t.Kind() {
 	case reflect.Struct:
 		for i := range t.NumField() {
-			h.text(t.Field(i).Name)
+			h.text(t.Field(i).Name + " " + string(t.Field(i).Tag))
 			h.describe(t.Field(i).Type)
 		}
 	case reflect.Map:
@@ -100,12 +108,13 @@ func (h *hasher) describe(t reflect.Type) {
 
 func (h *hasher) value(v reflect.Value) {
 	kind := v.Kind()
-	if (kind == reflect.Pointer || kind == reflect.Func) && v.IsNil() {
+	if (kind == reflect.Pointer || kind == reflect.Func || h.code != nil && (kind == reflect.Slice || kind == reflect.Map)) && v.IsNil() {
 		h.number(0)
 		return
 	}
 	if v.CanInterface() && h.types[v.Type()] {
 		h.text(v.Interface().(fingerprinter).Fingerprint())
+		h.exported(reflect.Indirect(v))
 		return
 	}
 	switch {
@@ -135,11 +144,22 @@ func (h *hasher) value(v reflect.Value) {
 	case kind == reflect.Pointer, kind == reflect.Slice, kind == reflect.Map:
 		h.follow(v)
 	case kind == reflect.Func && h.code != nil:
-		text, err := h.code.function(v)
-		h.text(text)
-		h.fail(err)
+		h.function(v)
 	default:
 		h.fail(fmt.Errorf("a %s has no content to compare", v.Type()))
+	}
+}
+
+// exported digests the fields of a library's result that a cell can change, which its
+// fingerprint of the model and the data leaves out.
+func (h *hasher) exported(v reflect.Value) {
+	if v.Kind() != reflect.Struct || !manifest.Within(v.Type().PkgPath(), release.Module+"/pkg") {
+		return
+	}
+	for i := range v.NumField() {
+		if v.Type().Field(i).IsExported() {
+			h.typed(v.Field(i))
+		}
 	}
 }
 
@@ -177,7 +197,7 @@ func (h *hasher) entries(v reflect.Value) {
 	var sums []string
 	for entry := v.MapRange(); entry.Next(); {
 		sum := sha256.New()
-		inner := &hasher{out: bufio.NewWriterSize(sum, 256), code: h.code, types: map[reflect.Type]bool{}, open: h.open}
+		inner := &hasher{out: bufio.NewWriterSize(sum, 256), code: h.code, covered: maps.Clone(h.covered), types: map[reflect.Type]bool{}, open: h.open}
 		inner.typed(entry.Key())
 		inner.typed(entry.Value())
 		_ = inner.out.Flush()

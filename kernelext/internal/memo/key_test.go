@@ -2,12 +2,22 @@ package memo
 
 import (
 	"math"
+	"math/rand/v2"
 	"os"
 	"path/filepath"
+	"reflect"
+	"slices"
 	"strings"
 	"testing"
+	"time"
 
 	"github.com/go-gota/gota/dataframe"
+
+	"github.com/littoral-go/littoral/data"
+	"github.com/littoral-go/littoral/internal/manifest"
+	"github.com/littoral-go/littoral/internal/release"
+	"github.com/littoral-go/littoral/pkg/frame"
+	"github.com/littoral-go/littoral/pkg/growth"
 )
 
 type model struct {
@@ -40,25 +50,29 @@ func TestKeysFollowContent(t *testing.T) {
 			"another cut":          {[]string{"a", "bc"}},
 			"a number":             {1},
 			"that of another type": {uint(1)},
+			"zero":                 {0.0},
+			"minus zero":           {math.Copysign(0, -1)},
+			"no list":              {[]int(nil)},
+			"an empty list":        {[]int{}},
 			"a cycle":              {loop},
 		}
 	}
 	seen, again := map[string]string{}, cases()
 	for name, values := range cases() {
-		key, err := (&Code{Library: "1"}).Key(values...)
+		key, err := (&Code{Executable: "1"}).Key(values...)
 		check(t, err)
 		if other, taken := seen[key]; taken {
 			t.Errorf("%s and %s share a key", name, other)
 		}
 		seen[key] = name
-		if same, _ := (&Code{Library: "1"}).Key(again[name]...); same != key {
+		if same, _ := (&Code{Executable: "1"}).Key(again[name]...); same != key {
 			t.Errorf("%s has two keys", name)
 		}
-		if later, _ := (&Code{Library: "2"}).Key(values...); later == key {
+		if later, _ := (&Code{Executable: "2"}).Key(values...); later == key {
 			t.Errorf("%s keeps its key in another library", name)
 		}
 	}
-	for _, value := range []any{func() {}, make(chan int), new(strings.Builder).String} {
+	for _, value := range []any{func() {}, make(chan int), new(strings.Builder).String, slices.Max[[]int], os.ReadFile, os.DirFS("."), time.Now, rand.Float64, frame.Read} {
 		if _, err := new(Code).Key(value); err == nil {
 			t.Errorf("a %T has a key", value)
 		}
@@ -72,68 +86,30 @@ func write(t *testing.T, path, content string) string {
 	return path
 }
 
-func TestNotebookCodeThatAResultDependsOn(t *testing.T) {
-	const cell = `package main
-const ( low = iota; high )
-var scale = 2.0
-type curve struct{}
-func (curve) at() float64 { return 7 }
-func helper() float64 { return scale * high }
-func work() float64 { unrelated := 3.0; return unrelated + helper() + curve{}.at() }
-func unrelated() { println("a") }
-func main() { work() }`
-	code := func(source string) (string, error) {
-		return (&Code{Cell: write(t, filepath.Join(t.TempDir(), "main.go"), source)}).declaration("work")
+func TestKeyOfAFitFollowsItsFieldsAndItsPackage(t *testing.T) {
+	const path = release.Module + "/pkg/growth"
+	code := &Code{Program: &manifest.Program{Packages: map[string]manifest.Package{path: {Digest: "1"}}}}
+	key := func(change func(*growth.Result)) string {
+		fit, err := growth.Fit(data.Balanophyllia(), growth.Model{Formula: "length ~ vonbert0(age)"})
+		check(t, err)
+		change(fit)
+		key, err := code.Key(fit)
+		check(t, err)
+		return key
 	}
-	first, err := code(cell)
-	check(t, err)
-	for _, c := range []struct{ old, new, want string }{
-		{`"a"`, `"b"`, "same"},
-		{"{ work() }", "{ println(work()) }", "same"},
-		{"3.0", "4.0", "changed"},
-		{"scale * high", "scale / high", "changed"},
-		{"2.0", "2.5", "changed"},
-		{"return 7", "return 8", "changed"},
-		{"iota; high", "iota; middle; high", "changed"},
-		{"func unrelated()", "func init()", "changed"},
-		{"{ work() }", "{ scale++; work() }", "uses the variable scale"},
-		{"{ work() }", "{ set(&scale); work() }", "uses the variable scale"},
-		{"return 7", `frame.Read("a.csv"); return 7`, "calls frame.Read"},
-		{"return 7", `os.ReadFile("a.csv"); return 7`, "calls os.ReadFile"},
-	} {
-		got := "changed"
-		if text, err := code(strings.Replace(cell, c.old, c.new, 1)); err != nil {
-			got = err.Error()
-		} else if text == first {
-			got = "same"
-		}
-		if !strings.Contains(got, c.want) {
-			t.Errorf("%s for %s: %s, want %s", c.new, c.old, got, c.want)
-		}
+	first := key(func(*growth.Result) {})
+	if key(func(*growth.Result) {}) != first || key(func(fit *growth.Result) { fit.Sigma++ }) == first ||
+		key(func(*growth.Result) { code.Program.Packages[path] = manifest.Package{Digest: "2"} }) == first {
+		t.Error("the key must change with a field and with the package, and only then")
 	}
 }
 
-func TestSourceDigestFollowsTheLibraryAndItsModules(t *testing.T) {
-	dir, last := t.TempDir(), ""
-	for _, c := range []struct {
-		file, content string
-		changes       bool
-	}{
-		{"cell/go.mod", "module a\nrequire x v1.0.0", true},
-		{"cell/go.mod", "module b\nrequire x v1.0.0", false},
-		{"cell/go.mod", "module b\nrequire x v1.0.1", true},
-		{"pkg/growth/fit.go", "1", true},
-		{"pkg/growth/fit.go", "2", true},
-		{"data/sample.csv", "1", true},
-		{"pkg/growth/fit_test.go", "1", false},
-		{"notebooks/mine.ipynb", "1", false},
-	} {
-		write(t, filepath.Join(dir, c.file), c.content)
-		sum, err := SourceDigest(dir, filepath.Join(dir, "cell"))
-		check(t, err)
-		if (sum != last) != c.changes {
-			t.Errorf("writing %q to %s: changed is %v", c.content, c.file, sum != last)
-		}
-		last = sum
+func triple(x int) int { return 3 * x }
+
+func startsInlined(x int) int { return triple(x) ^ 5 }
+
+func TestAFunctionIsNotNamedAfterWhatItInlines(t *testing.T) {
+	if name := functionName(reflect.ValueOf(startsInlined).Pointer()); !strings.HasSuffix(name, ".startsInlined") {
+		t.Errorf("it is named %q", name)
 	}
 }

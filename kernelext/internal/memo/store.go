@@ -10,11 +10,14 @@ import (
 	"os"
 	"path/filepath"
 	"reflect"
+	"runtime"
 	"time"
+
+	"github.com/littoral-go/littoral/internal/savefile"
 )
 
 // format opens every entry. Change it with the layout of entries or of keys.
-const format = "littoral result 1\n"
+const format = "littoral result 2\n"
 
 const (
 	extension = ".result"
@@ -25,7 +28,7 @@ const (
 // Key digests the code of a function and the content of its arguments. It fails,
 // saying why, if the result could change while those stay the same.
 func (c *Code) Key(values ...any) (string, error) {
-	all := []reflect.Value{reflect.ValueOf(format + c.Library)}
+	all := []reflect.Value{reflect.ValueOf(format + c.Executable + runtime.Version() + runtime.GOARCH)}
 	for _, v := range values {
 		all = append(all, reflect.ValueOf(v))
 	}
@@ -84,17 +87,7 @@ func Save[R any](dir, key string, result R) error {
 		return err
 	}
 	prune(dir)
-	// Written aside and then renamed, so that another kernel never reads half an entry.
-	draft, err := os.CreateTemp(dir, "draft-*"+extension)
-	if err != nil {
-		return err
-	}
-	defer func() { _ = os.Remove(draft.Name()) }()
-	_, err = draft.Write(append(header(key, payload.Bytes()), payload.Bytes()...))
-	if closeErr := draft.Close(); err != nil || closeErr != nil {
-		return fmt.Errorf("cannot write to %s: is the disk full?", dir)
-	}
-	return os.Rename(draft.Name(), filepath.Join(dir, key+extension))
+	return savefile.Swap(filepath.Join(dir, key+extension), append(header(key, payload.Bytes()), payload.Bytes()...), 0o600)
 }
 
 // prune removes entries long unused. The folder may be a user's, so it takes only

@@ -19,7 +19,7 @@ import (
 func Example() {
 	dir, _ := os.MkdirTemp("", "results")
 	defer func() { _ = os.RemoveAll(dir) }()
-	code := &Code{Library: "one version"}
+	code := &Code{Executable: "one version"}
 	key, _ := code.Key(math.Sqrt, 2.25)
 	fmt.Println(Load[float64](dir, key))
 	_ = Save(dir, key, math.Sqrt(2.25))
@@ -43,7 +43,7 @@ func TestDamagedAndForeignEntriesAreMisses(t *testing.T) {
 	sound, err := os.ReadFile(path)
 	check(t, err)
 	entries := map[string][]byte{
-		"a later format": []byte(strings.Replace(string(sound), "result 1", "result 2", 1)),
+		"a later format": []byte(strings.Replace(string(sound), "result 2", "result 3", 1)),
 		"a longer file":  append(slices.Clone(sound), 0),
 	}
 	for i := range sound {

@@ -72,6 +72,16 @@ nb.Explore(func(c nb.Choices) { nb.Show("second " + c.Text("which")) }, nb.Menu(
 	drive(t, "controls", lab, "n.ipynb")
 }
 
+func TestBrowserOpensReadyAndStopsAtASlip(t *testing.T) {
+	e2e.Begin(t)
+	dir := t.TempDir()
+	lab := startLab(t, dir, "/")
+	e2e.WriteNotebook(t, filepath.Join(dir, "n.ipynb"), `var group = "site"`,
+		"%%\nfit := nb.Must(growth.Fit(data.Balanophyllia(), growth.Model{Formula: \"length ~ vonbert0(age)\"}))\nnb.Show(group); _ = fit")
+	e2e.Drive(t, "testdata/browser.py", "welcome", lab.String())
+	drive(t, "slip", lab, "n.ipynb")
+}
+
 // startLab runs `littoral lab` until the test ends, and returns the address it prints.
 func startLab(t *testing.T, dir, prefix string) *url.URL {
 	t.Helper()
@@ -130,5 +140,8 @@ func awaitListening(t *testing.T, host string) {
 // drive plays one scenario of testdata/browser.py in a notebook.
 func drive(t *testing.T, scenario string, lab *url.URL, name string) {
 	t.Helper()
-	e2e.Drive(t, "testdata/browser.py", scenario, lab.JoinPath("tree", name).String())
+	address := *lab
+	prefix, _, _ := strings.Cut(lab.Path, "/lab")
+	address.Path = prefix + "/lab/tree/" + name
+	e2e.Drive(t, "testdata/browser.py", scenario, address.String())
 }

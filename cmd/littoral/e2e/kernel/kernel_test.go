@@ -1,12 +1,13 @@
 package kernel_test
 
 import (
-	"github.com/littoral-go/littoral/cmd/littoral/e2e"
 	"os"
 	"path/filepath"
 	"strings"
 	"testing"
 	"time"
+
+	"github.com/littoral-go/littoral/cmd/littoral/e2e"
 )
 
 func TestMain(m *testing.M) { e2e.Main(m) }
@@ -59,37 +60,12 @@ func TestFailedCellFailsTheRun(t *testing.T) {
 	}
 }
 
-func TestCachedFollowsEditsBetweenCells(t *testing.T) {
-	e2e.Begin(t)
-	const call = "%%\nfmt.Println(nb.Cached(work, 2, 3))"
-	steps := [][2]string{
-		{`func offset() int { return 10 }
-func work(_ context.Context, a, b int) (int, error) { fmt.Print("computed "); return a*b + offset(), nil }
-` + call, "computed 16"},
-		{"func unrelated() {}\n" + call, "16"},
-		{"func offset() int { return 20 }\n" + call, "computed 26"},
-		{"// fails\n%%\nnb.Must(0, errors.New(\"oh\"))", "oh"},
-		{call, "26"},
-	}
-	var cells []string
-	for _, step := range steps {
-		cells = append(cells, step[0])
-	}
-	dir := t.TempDir()
-	_, _ = e2e.Run(e2e.Checkout, nil, e2e.Binary(), "run", e2e.WriteNotebook(t, filepath.Join(dir, "n.ipynb"), cells...), "--out", filepath.Join(dir, "out"))
-	for i, cell := range e2e.ReadNotebook(t, filepath.Join(dir, "out", "n.ipynb")).Cells {
-		if text, _ := e2e.Shown(cell); !strings.HasPrefix(text, steps[i][1]+"\n") {
-			t.Errorf("cell %d shows %q, want %q", i+1, text, steps[i][1])
-		}
-	}
-}
-
 // The kernel must notice an edit to the library between two cells, although it
 // builds the second without asking the go command.
 func TestCheckoutIsLive(t *testing.T) {
 	e2e.Begin(t)
 	dir := filepath.Join(t.TempDir(), "a checkout, edited")
-	for _, name := range []string{"go.mod", "go.sum", "internal/release/release.go"} {
+	for _, name := range []string{"go.mod", "go.sum", "internal/release/release.go", "internal/manifest/manifest.go", "internal/manifest/repeatable.go"} {
 		e2e.WriteFile(t, filepath.Join(dir, name), e2e.ReadFile(t, filepath.Join(e2e.Checkout, name)))
 	}
 	if err := os.CopyFS(filepath.Join(dir, "cmd/littoral/internal/shim"), os.DirFS("../../internal/shim")); err != nil {

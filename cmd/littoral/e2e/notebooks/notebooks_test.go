@@ -7,6 +7,7 @@ import (
 
 	"github.com/littoral-go/littoral/cmd/littoral/e2e"
 	"github.com/littoral-go/littoral/internal/shareddata"
+	"github.com/littoral-go/littoral/internal/shareddata/mirror"
 )
 
 func TestMain(m *testing.M) { e2e.Main(m) }
@@ -29,7 +30,11 @@ func TestStoredNotebooksAreFresh(t *testing.T) {
 			if strings.Contains(stored, e2e.Checkout+"/") || strings.Contains(stored, "gonb_") {
 				t.Error("it holds a path of the machine it ran on")
 			}
-			t.Log(e2e.MustRun(t, e2e.Checkout, nil, e2e.Binary(), "run", "--check", path))
+			var env []string
+			if strings.Contains(stored, "dataset.") {
+				env = []string{mirror.Variable + "=" + mirror.Start(t)}
+			}
+			t.Log(e2e.MustRun(t, e2e.Checkout, env, e2e.Binary(), "run", "--check", path))
 
 			// The stored verdicts have just been shown to be the fresh ones.
 			verdicts := map[string]int{}

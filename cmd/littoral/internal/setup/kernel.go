@@ -8,7 +8,10 @@ import (
 	"os"
 	"path/filepath"
 	"runtime"
+	"slices"
 	"time"
+
+	"github.com/littoral-go/littoral/internal/release"
 )
 
 // KernelName is the name notebooks ask for.
@@ -28,7 +31,8 @@ func specFile(dataDir string) string {
 
 // ensureKernel builds the kernel and compiles the library ahead of the first cell.
 // The compiling is done at every start: it is brief when nothing has changed, and
-// it follows an edited checkout, a new Go and a cleaned build cache.
+// it follows an edited checkout, a new Go and a cleaned build cache. It comes first, in one
+// go command, because each go command ends by trimming what has lain unused for five days.
 func (in *Installation) ensureKernel(ctx context.Context, goProgram string, log *reporter) error {
 	if !in.Checkout {
 		if err := in.source.ensure(ctx, log); err != nil {
@@ -40,23 +44,20 @@ func (in *Installation) ensureKernel(ctx context.Context, goProgram string, log 
 	}
 	return log.stepAfter(3*time.Second, "Compiling the library", func() error {
 		return withLock(ctx, in.kernel+".lock", func() error {
-			if err := in.writeKernel(ctx, goProgram); err != nil {
-				return err
-			}
-			_, err := output(ctx, in.Source, goProgram, "build", "-buildvcs=false", "./pkg/...", "./kernelext/...", "./data/...")
+			_, err := output(ctx, in.Source, goProgram, slices.Concat([]string{"build"}, release.CellFlags(), release.CellPackages("."), []string{"./" + release.Launcher})...)
 			if err != nil && in.Checkout && ctx.Err() == nil {
 				log.say("Part of the checkout does not compile, and cells that use it will fail: %v", err)
 			} else if err != nil {
 				return fmt.Errorf("compiling the library failed (the first set-up needs the network): %w", err)
 			}
-			return nil
+			return in.writeKernel(ctx, goProgram)
 		})
 	})
 }
 
 func (in *Installation) writeKernel(ctx context.Context, goProgram string) error {
 	launcher := filepath.Join(in.kernel, "bin", "littoral-kernel")
-	if _, err := output(ctx, in.Source, goProgram, "build", "-buildvcs=false", "-o", launcher, "./cmd/littoral/internal/shim"); err != nil {
+	if _, err := output(ctx, in.Source, goProgram, slices.Concat([]string{"build", "-o", launcher}, release.CellFlags(), []string{"./" + release.Launcher})...); err != nil {
 		return err
 	}
 	for _, role := range []string{"go", "goimports"} {

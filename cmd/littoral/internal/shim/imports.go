@@ -40,6 +40,7 @@ func knownPackages(source string) map[string]string {
 		"plotter":   "gonum.org/v1/plot/plotter",
 		"vg":        "gonum.org/v1/plot/vg",
 		"stat":      "gonum.org/v1/gonum/stat",
+		"floats":    "gonum.org/v1/gonum/floats",
 		"mat":       "gonum.org/v1/gonum/mat",
 	}
 	entries, _ := os.ReadDir(filepath.Join(source, "pkg")) // without them, the build reports what is missing

@@ -1,10 +1,9 @@
 // Command shim starts the Littoral kernel, and stands between GoNB and the two
 // programs GoNB calls for every cell. It acts on the name it is called by:
 //
-//	littoral-kernel   puts itself first on PATH and becomes GoNB
+//	littoral-kernel   puts itself first on PATH and runs GoNB behind a relay
 //	go                gives a new notebook the library, and builds cells without the network
 //	goimports         imports the library's packages without searching the module cache
-//	littoral-watcher  ends the kernel if Jupyter dies
 package main
 
 import (
@@ -17,6 +16,7 @@ import (
 	"strings"
 	"syscall"
 
+	"github.com/littoral-go/littoral/cmd/littoral/internal/shim/relay"
 	"github.com/littoral-go/littoral/internal/release"
 )
 
@@ -33,8 +33,6 @@ func main() {
 		err = goCommand(args)
 	case "goimports":
 		err = goimports(args)
-	case watcherName:
-		err = watch(args)
 	default:
 		err = launch(args)
 	}
@@ -65,7 +63,7 @@ func launch(args []string) error {
 		return err
 	}
 	path := []string{filepath.Dir(self)}
-	if os.Getenv(release.EnvBatch) == "" { // only someone typing needs completion
+	if os.Getenv(release.EnvBatch) == "" { // only someone typing asks for help
 		path = append(path, *gopls)
 	}
 	path = append(path, os.Getenv("PATH"))
@@ -87,10 +85,16 @@ func launch(args []string) error {
 			return err
 		}
 	}
-	startWatcher(self)
-	// GoNB's log would fill JupyterLab's terminal with every cell and every slip in one.
-	return become(filepath.Join(*tools, "gonb"), "--kernel", fs.Arg(0), "-raw_error",
-		"-logtostderr=false", "-stderrthreshold=FATAL", "-extra_log="+os.DevNull, "-log_file="+os.DevNull)
+	return relay.Run(relay.Options{
+		Connection: fs.Arg(0), Go: *goProgram, Known: knownPackages(*source), Batch: os.Getenv(release.EnvBatch) != "",
+		GoNB: func(connection string) *exec.Cmd {
+			// GoNB's log would fill JupyterLab's terminal with every cell and every slip in one.
+			cmd := exec.Command(filepath.Join(*tools, "gonb"), "--kernel", connection, "-raw_error",
+				"-logtostderr=false", "-stderrthreshold=FATAL", "-extra_log="+os.DevNull, "-log_file="+os.DevNull)
+			cmd.Stdout, cmd.Stderr = os.Stdout, os.Stderr
+			return cmd
+		},
+	})
 }
 
 // become replaces this process with another program.

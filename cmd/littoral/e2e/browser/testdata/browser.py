@@ -100,6 +100,32 @@ def controls(page: Page) -> None:
     expect(second.locator(".status")).to_contain_text("Run the cell again")
 
 
+def welcome(page: Page) -> None:
+    """The lab opens on the first notebook, whose link leads to the manual as a page."""
+    assert page.evaluate("() => window.jupyterapp.shell.currentWidget.context.path") == "notebooks/01-start-here.ipynb"
+    page.locator('.jp-MarkdownCell a[href*=".md"]').first.click()
+    expect(page.locator(".jp-MarkdownViewer h1")).to_be_visible()
+
+
+def slip(page: Page) -> None:
+    """A typo in the settings stops Run All, and Tab lists a fit's methods."""
+    run_all(page)
+    outputs = page.locator(".jp-OutputArea-output")
+    expect(outputs).to_have_text(["site"])
+    page.locator(".cm-line").first.click()
+    page.keyboard.press("ControlOrMeta+a")
+    page.keyboard.insert_text("var group = coast")
+    page.evaluate("() => window.jupyterapp.commands.execute('notebook:run-all-cells').then(() => null, () => null)")
+    expect(outputs).to_have_text([re.compile('put it in quotes: "coast"')])
+    expect(page.locator(".jp-InputPrompt", has_text="*")).to_have_count(0)
+
+    page.locator(".cm-line").last.click()
+    page.keyboard.press("End")
+    page.keyboard.insert_text("; fit.")
+    page.keyboard.press("Tab")
+    expect(page.locator(".jp-Completer-item", has_text="AIC").first).to_be_visible()
+
+
 def main() -> None:
     chromium, scenario, url, *screenshot = sys.argv[1:]
     expect.set_options(timeout=PATIENCE)
@@ -117,7 +143,7 @@ def main() -> None:
                   notebook.notebookConfig = {...notebook.notebookConfig, windowingMode: "none"};
                 }"""
             )
-            {"regroup": regroup, "explore": explore, "controls": controls}[scenario](page)
+            {f.__name__: f for f in (regroup, explore, controls, welcome, slip)}[scenario](page)
         finally:
             for path in screenshot:
                 page.screenshot(path=path)

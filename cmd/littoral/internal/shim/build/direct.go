@@ -1,0 +1,86 @@
+package build
+
+import (
+	"bytes"
+	"context"
+	"encoding/hex"
+	"fmt"
+	"maps"
+	"os"
+	"path/filepath"
+	"regexp"
+	"runtime/debug"
+	"slices"
+	"strings"
+
+	"github.com/littoral-go/littoral/internal/manifest"
+	"github.com/littoral-go/littoral/internal/release"
+)
+
+func (p *program) usesLibrary() bool {
+	return slices.ContainsFunc(p.imports, func(path string) bool { return manifest.Within(path, release.Module) })
+}
+
+// harmlessFlags are those of GOFLAGS that change nothing in how package main is built.
+var harmlessFlags = regexp.MustCompile(`^(\s*--?(buildvcs|mod|modcacherw|p|tags|trimpath)(=\S*)?)*\s*$`)
+
+// linksDirectly reports whether direct would do all that the go command does.
+func (p *program) linksDirectly(s *Set) bool {
+	return s.Settings["GOOS"] == "linux" && s.Settings["CGO_ENABLED"] == "0" && s.Settings["GOEXPERIMENT"] == "" &&
+		harmlessFlags.MatchString(s.Settings["GOFLAGS"]) && !bytes.Contains(p.source, []byte("//go:")) &&
+		!slices.ContainsFunc(p.imports, func(path string) bool { // only the go command knows who may import these
+			return slices.Contains(strings.Split(path, "/"), "internal")
+		})
+}
+
+// direct compiles the files and links them with the archives of s.
+func (f Folder) direct(ctx context.Context, s *Set, imports, files []string, binary string) error {
+	linked := s.closure(imports)
+	var list bytes.Buffer
+	for _, p := range linked {
+		if p.Export != "" {
+			fmt.Fprintf(&list, "packagefile %s=%s\n", p.ImportPath, p.Export)
+		}
+	}
+	tool := func(name string, args ...string) error {
+		if err := os.WriteFile(f.own("importcfg"), list.Bytes(), 0o600); err != nil {
+			return err
+		}
+		cmd := f.command(ctx, filepath.Join(s.Settings["GOTOOLDIR"], name), append([]string{"-importcfg", f.own("importcfg")}, args...)...)
+		for _, setting := range []string{"GOAMD64", "GOARM64"} {
+			cmd.Env = append(cmd.Env, setting+"="+s.Settings[setting])
+		}
+		return cmd.Run()
+	}
+	if err := tool("compile", append([]string{"-o", f.own("main.a"), "-p", "main", "-lang=" + f.language(),
+		"-complete", "-dwarf=false", "-nolocalimports", "-pack"}, files...)...); err != nil {
+		return err
+	}
+	fmt.Fprintf(&list, "modinfo %q\n", buildRecord(s, linked))
+	return tool("link", "-o", binary, "-buildmode=exe", "-s", "-w",
+		"-X=runtime.godebugDefault="+s.Settings["DefaultGODEBUG"], f.own("main.a"))
+}
+
+// buildRecord lists the modules of a program for runtime/debug, between the two marks
+// by which Go's tools find such a record.
+func buildRecord(s *Set, linked []*Package) string {
+	modules := map[string]*debug.Module{}
+	for _, p := range linked {
+		if m := p.Module; m != nil {
+			modules[m.Path] = &debug.Module{Path: m.Path, Version: m.Version, Sum: m.Sum}
+			if r := m.Replace; r != nil {
+				modules[m.Path].Replace = &debug.Module{Path: r.Path, Version: r.Version, Sum: r.Sum}
+			}
+		}
+	}
+	info := debug.BuildInfo{Path: "main"}
+	for _, path := range slices.Sorted(maps.Keys(modules)) {
+		info.Deps = append(info.Deps, modules[path])
+	}
+	for _, key := range []string{"CGO_ENABLED", "GOARCH", "GOOS"} {
+		info.Settings = append(info.Settings, debug.BuildSetting{Key: key, Value: s.Settings[key]})
+	}
+	start, _ := hex.DecodeString("3077af0c9274080241e1c107e6d618e6")
+	end, _ := hex.DecodeString("f932433186182072008242104116d8f2")
+	return string(start) + info.String() + string(end)
+}
