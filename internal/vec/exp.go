@@ -3,9 +3,10 @@ package vec
 import "math"
 
 const (
+	ln2      = math.Ln2
 	steps    = 256
 	stepHigh = 0x1.62e42fefp-9 // ln 2/steps, short enough that a multiple of it is exact
-	stepLow  = math.Ln2/steps - stepHigh
+	stepLow  = ln2/steps - stepHigh
 	rounder  = 0x1.8p52 // adding it leaves the nearest integer in the low bits
 )
 
@@ -22,16 +23,20 @@ var powers = func() (table [steps]float64) {
 // over twice as quick as calls of math.Exp, which cannot overlap.
 func Exp(dst, x []float64) {
 	x = x[:len(dst)]
-	for i, v := range x {
-		if !(v > -700 && v < 700) {
-			dst[i] = math.Exp(v)
-			continue
-		}
-		shifted := v*(steps/math.Ln2) + rounder
-		k, bits := shifted-rounder, math.Float64bits(shifted)
-		r := v - k*stepHigh - k*stepLow
-		scale := math.Float64frombits(math.Float64bits(powers[bits%steps]) + bits/steps<<52)
-		square := r * r
-		dst[i] = scale + scale*(r+square*(1.0/2+r*(1.0/6)+square*(1.0/24)))
+	for i := expWide(dst, x); i < len(dst); i++ {
+		dst[i] = ExpOf(x[i])
 	}
+}
+
+// ExpOf is Exp for one number.
+func ExpOf(v float64) float64 {
+	if !(v > -700 && v < 700) {
+		return math.Exp(v)
+	}
+	shifted := v*(steps/ln2) + rounder
+	k, bits := shifted-rounder, math.Float64bits(shifted)
+	r := v - k*stepHigh - k*stepLow
+	scale := math.Float64frombits(math.Float64bits(powers[bits%steps]) + bits/steps<<52)
+	square := r * r
+	return scale + scale*(r+square*(1.0/2+r*(1.0/6)+square*(1.0/24)))
 }

@@ -6,28 +6,28 @@ import (
 	"math"
 	"slices"
 	"sync"
+
+	"github.com/littoral-go/littoral/internal/symbolic"
 )
 
 // maxNodes bounds the memory of one evaluation at about 100 MB.
 const maxNodes = 50000
 
 var (
-	operators = map[string]opcode{"+": opAdd, "-": opSub, "*": opMul, "/": opDiv, "^": opPow}
-	functions = map[string]opcode{
-		"exp": opExp, "log": opLog, "log10": opLog, "sqrt": opSqrt, "abs": opAbs,
-		"sin": opSin, "cos": opCos, "tan": opTan, "tanh": opTanh, "atan": opAtan,
+	operators = map[string]symbolic.Op{"+": symbolic.Add, "-": symbolic.Sub, "*": symbolic.Mul, "/": symbolic.Div, "^": symbolic.Pow}
+	functions = map[string]symbolic.Op{
+		"exp": symbolic.Exp, "log": symbolic.Log, "log10": symbolic.Log, "sqrt": symbolic.Sqrt, "abs": symbolic.Abs,
+		"sin": symbolic.Sin, "cos": symbolic.Cos, "tan": symbolic.Tan, "tanh": symbolic.Tanh, "atan": symbolic.Atan,
 	}
 )
 
 // Program evaluates one expression and its derivatives. It is safe for
 // concurrent use.
 type Program struct {
-	nodes          []node
-	value          int
-	gradient       []int
-	columns        int
-	plain, withAll []int // nodes to compute for the value, and for everything
-	machines       sync.Pool
+	graph           *symbolic.Graph // its inputs are the parameters, then the columns
+	outputs         []symbolic.Node // the value, then its derivatives
+	params, columns int
+	evaluators      sync.Pool
 }
 
 // Compile prepares e for evaluation. Every name in e must be one of params or
@@ -38,37 +38,41 @@ func Compile(e *Expr, params, columns []string) (*Program, error) {
 			return nil, fmt.Errorf("%q is both a parameter and a column: rename one of them", param)
 		}
 	}
-	g := newGraph()
-	root, err := g.add(e, params, columns)
+	g, names := symbolic.NewGraph(), slices.Concat(params, columns)
+	inputs := make([]symbolic.Node, len(names))
+	for i := range inputs {
+		inputs[i] = g.Input()
+	}
+	root, err := translate(g, e, names, inputs)
 	if err != nil {
 		return nil, err
 	}
-	p := &Program{value: root, columns: len(columns)}
-	for k := range params {
-		p.gradient = append(p.gradient, g.derivative(root, k))
-		if len(g.nodes) > maxNodes {
+	p := &Program{graph: g, outputs: []symbolic.Node{root}, params: len(params), columns: len(columns)}
+	for _, param := range inputs[:len(params)] {
+		p.outputs = append(p.outputs, g.Derivative(root, param))
+		if g.Len() > maxNodes {
 			return nil, fmt.Errorf("the formula and its derivatives need more than %d operations: use fewer parameters or a shorter formula", maxNodes)
 		}
 	}
-	p.nodes = g.nodes
-	p.plain = g.needed(root)
-	p.withAll = g.needed(append([]int{root}, p.gradient...)...)
 	return p, nil
 }
 
-func (g *graph) add(e *Expr, params, columns []string) (int, error) {
+// Inline writes the expression into a graph of the fitting engines, which take
+// its higher derivatives. The inputs are its parameters, then its columns.
+func (p *Program) Inline(g *symbolic.Graph, inputs []symbolic.Node) symbolic.Node {
+	return g.Import(p.graph, p.outputs[0], inputs)
+}
+
+func translate(g *symbolic.Graph, e *Expr, names []string, inputs []symbolic.Node) (symbolic.Node, error) {
 	if e == nil {
 		return 0, errors.New("the formula is empty")
 	}
 	switch e.kind {
 	case number:
-		return g.constant(e.value), nil
+		return g.Constant(e.value), nil
 	case name:
-		if k := slices.Index(params, e.text); k >= 0 {
-			return g.intern(node{op: opParam, a: k}), nil
-		}
-		if k := slices.Index(columns, e.text); k >= 0 {
-			return g.intern(node{op: opColumn, a: k}), nil
+		if k := slices.Index(names, e.text); k >= 0 {
+			return inputs[k], nil
 		}
 		return 0, fmt.Errorf("%q is neither a column nor a parameter", e.text)
 	case call:
@@ -79,20 +83,20 @@ func (g *graph) add(e *Expr, params, columns []string) (int, error) {
 			return 0, fmt.Errorf("%s takes one argument, not %d", e.text, len(e.args))
 		}
 	}
-	var args [2]int
+	var args [2]symbolic.Node
 	for i, arg := range e.args {
 		var err error
-		if args[i], err = g.add(arg, params, columns); err != nil {
+		if args[i], err = translate(g, arg, names, inputs); err != nil {
 			return 0, err
 		}
 	}
 	switch {
 	case e.text == "log10":
-		return g.apply(opDiv, g.unary(opLog, args[0]), g.constant(math.Ln10)), nil
+		return g.Over(g.Call(symbolic.Log, args[0]), g.Constant(math.Ln10)), nil
 	case e.kind == call:
-		return g.unary(functions[e.text], args[0]), nil
+		return g.Call(functions[e.text], args[0]), nil
 	case len(e.args) == 1:
-		return g.unary(opNeg, args[0]), nil
+		return g.Call(symbolic.Neg, args[0]), nil
 	}
-	return g.apply(operators[e.text], args[0], args[1]), nil
+	return g.Apply(operators[e.text], args[0], args[1]), nil
 }

@@ -3,7 +3,8 @@
 // The language is R's arithmetic: + - * / ^ (or **), brackets, the constant pi
 // and the functions exp, log, log10, sqrt, sin, cos, tan, tanh, atan and abs.
 // Powers bind tightest and from the right, so -x^2 is -(x^2). Backticks quote
-// a name that holds spaces or signs.
+// a name that holds spaces or signs. years(from, to) and days(from, to), the time
+// between two columns of dates, are each read as the name of one column.
 //
 // [Parse] reads the text, and [Compile] makes a [Program] that evaluates it a
 // column at a time.
@@ -101,6 +102,11 @@ func Quote(column string) string {
 	plain := column != "" && column != "pi" && !startsNumber(column)
 	for _, r := range column {
 		plain = plain && isWordRune(r)
+	}
+	if function, _, _ := strings.Cut(column, "("); isElapsed(function) {
+		e, _ := ParseExpr(column) // what does not parse needs its backticks
+		read, _ := e.Name()
+		plain = read == column
 	}
 	if plain {
 		return column

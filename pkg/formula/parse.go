@@ -211,13 +211,31 @@ func (p *parser) word() *Expr {
 		return &Expr{kind: name, text: word}
 	}
 	e := &Expr{kind: call, text: word}
-	if p.take(")") {
-		return e
+	if !p.take(")") {
+		for more := true; more; more = p.take(",") {
+			e.args = append(e.args, p.sum())
+		}
+		p.close()
 	}
-	for more := true; more; more = p.take(",") {
-		e.args = append(e.args, p.sum())
+	if isElapsed(word) {
+		return p.elapsed(e)
 	}
-	p.close()
+	return e
+}
+
+func isElapsed(function string) bool { return function == "years" || function == "days" }
+
+// elapsed makes years(from, to) one name. Dates are no arithmetic: whoever
+// supplies the columns supplies this one too, as package frame does.
+func (p *parser) elapsed(e *Expr) *Expr {
+	if len(e.args) == 2 {
+		from, okFrom := e.args[0].Name()
+		to, okTo := e.args[1].Name()
+		if okFrom && okTo {
+			return &Expr{kind: name, text: e.text + "(" + from + ", " + to + ")"}
+		}
+	}
+	p.fail("%s takes two columns of dates, as in %[1]s(date1, date2); put backticks round a date, as in `2020-06-01`", e.text)
 	return e
 }
 

@@ -1,0 +1,71 @@
+package vec
+
+import "math"
+
+// These work element by element on as many elements as out has, and out may be an
+// operand. Each first lets a wide routine, where the processor has one, do what it
+// can; the roundings are the same either way.
+
+// Add sets out to a + b.
+func Add(out, a, b []float64) {
+	a, b = a[:len(out)], b[:len(out)]
+	for i := addWide(out, a, b); i < len(out); i++ {
+		out[i] = a[i] + b[i]
+	}
+}
+
+// Sub sets out to a − b.
+func Sub(out, a, b []float64) {
+	a, b = a[:len(out)], b[:len(out)]
+	for i := subWide(out, a, b); i < len(out); i++ {
+		out[i] = a[i] - b[i]
+	}
+}
+
+// Mul sets out to a·b.
+func Mul(out, a, b []float64) {
+	a, b = a[:len(out)], b[:len(out)]
+	for i := mulWide(out, a, b); i < len(out); i++ {
+		out[i] = a[i] * b[i]
+	}
+}
+
+// Div sets out to a/b.
+func Div(out, a, b []float64) {
+	a, b = a[:len(out)], b[:len(out)]
+	for i := divWide(out, a, b); i < len(out); i++ {
+		out[i] = a[i] / b[i]
+	}
+}
+
+// Chain sets out to a·b, or to 0 where either is 0, even against an infinity or NaN.
+func Chain(out, a, b []float64) {
+	a, b = a[:len(out)], b[:len(out)]
+	for i := chainWide(out, a, b); i < len(out); i++ {
+		out[i] = ChainOf(a[i], b[i])
+	}
+}
+
+// ChainOf is Chain for two numbers.
+func ChainOf(a, b float64) float64 {
+	v := a * b
+	if math.IsNaN(v) && (a == 0 || b == 0) {
+		return 0
+	}
+	return v
+}
+
+// Affine sets out to scale·x + shift.
+func Affine(out, x []float64, scale, shift float64) {
+	x = x[:len(out)]
+	for i := affineWide(out, x, scale, shift); i < len(out); i++ {
+		out[i] = scale*x[i] + shift
+	}
+}
+
+// Fill sets every element of out to v.
+func Fill(out []float64, v float64) {
+	for i := range out {
+		out[i] = v
+	}
+}
