@@ -34,6 +34,9 @@ type Result struct {
 	LogLik, AIC, AICc, BIC float64
 	Warnings               []string
 	Simulated              bool
+	// Likelihood is the one that was used: "nlme", "laplace" or "quadrature", or "exact"
+	// where nothing had to be approximated. It is empty if the fit failed.
+	Likelihood string
 
 	failure  error
 	estimate *model.Estimate
@@ -97,7 +100,8 @@ func cause(err error) string {
 func (r *Result) summarise() {
 	e := r.estimate
 	r.Converged, r.Sigma, r.LogLik, r.DF = true, e.Sigma, e.LogLik, len(e.Beta)+1
-	if e.Mixed != nil {
+	if r.Likelihood = string(mixed.Exact); e.Mixed != nil {
+		r.Likelihood = string(e.Mixed.Likelihood)
 		r.Components, r.DF = slices.Clone(e.Mixed.Components), len(e.Beta)+len(e.Mixed.Components)
 	}
 	r.Coefficients = coefficients(e)
@@ -152,7 +156,8 @@ func (r *Result) Fingerprint() string {
 	e, h := r.estimate, sha256.New()
 	// Writing to a hash cannot fail.
 	_, _ = fmt.Fprintf(h, "%#v %q %v %v %v", e.Text, e.Levels, r.Simulated, e.Data.Rows, e.Data.Group)
-	columns := slices.Concat([][]float64{e.Data.Y, e.Data.Time}, e.Data.Inputs, e.Data.Covariates)
+	_, _ = fmt.Fprint(h, e.Data.Terms)
+	columns := slices.Concat([][]float64{e.Data.Y, e.Data.Time, e.Data.Weights, e.Data.Trials, e.Beta}, e.Data.Inputs, e.Data.Covariates)
 	for _, t := range e.Data.Variance {
 		columns = append(columns, t.Covariate)
 		_, _ = fmt.Fprint(h, t.Strata)

@@ -68,9 +68,28 @@ type Model struct {
 	// ExactREML corrects those SDs too, as R's lme() does. It implies REML, and is
 	// the better choice with few groups.
 	ExactREML bool
-	// Likelihood "nlme" gives the numbers of R's nlme, for comparison with papers
-	// that used it. Its standard errors take the variances as known.
+	// Likelihood says how the random effects are integrated out: "nlme", "laplace" or
+	// "quadrature". By default it is the first of those that is accurate for the data.
+	// "nlme" gives the table of R's nlme, for comparison with papers that used it.
 	Likelihood string
+	// Effects gives random terms, in lines like "Linf + K | stratum/haul" and "K | year".
+	// A slash nests, two lines cross, and || makes effects uncorrelated. Group and
+	// Random together are one such line.
+	Effects []string
+	// Family is that of the errors: "normal" by default, "lognormal" (the curve is the
+	// median), "gamma", "student" or "binomial" (the curve is the Link of the probability).
+	Family string
+	// Trials is the column of trials behind binomial counts; by default each row is one.
+	Trials string
+	// Link is "logit" by default, "cloglog" or "identity".
+	Link string
+	// Weights is a column: the variance of a row is divided by its weight.
+	Weights string
+	// AgeError is the SD of the error in the curve's age, like "0.8", "10%" or a column.
+	AgeError string
+	// AgeReadings lists the columns of two or more readers, from which that error is
+	// estimated. Their mean then stands for the age in Formula.
+	AgeReadings string
 }
 
 // Formula writes "size ~ curve(age)", quoting column names where they need it.
@@ -123,6 +142,15 @@ func (m Model) structure() []string {
 	}
 	add(m.Random != "" && !m.Diagonal, "random %s by %s", m.Random, m.Group)
 	add(m.Random != "" && m.Diagonal, "uncorrelated random %s by %s", m.Random, m.Group)
+	for _, line := range m.Effects {
+		add(strings.TrimSpace(line) != "", "random %s", line)
+	}
+	add(m.Family != "" && m.Family != "normal", "%s family", m.Family)
+	add(m.Trials != "", "out of %s", m.Trials)
+	add(m.Link != "", "%s link", m.Link)
+	add(m.Weights != "", "weights %s", m.Weights)
+	add(m.AgeError != "", "age error %s", m.AgeError)
+	add(m.AgeReadings != "", "ages read by %s", m.AgeReadings)
 	add(m.Variance != "", "%s variance", m.Variance)
 	add(m.Correlation != "", "%s errors", m.Correlation)
 	add(m.REML && !m.ExactREML, "REML")

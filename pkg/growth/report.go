@@ -1,6 +1,7 @@
 package growth
 
 import (
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"math"
@@ -37,10 +38,33 @@ func (r *Result) method() string {
 	switch {
 	case r.Model.REML:
 		return "restricted maximum likelihood"
-	case r.estimate != nil && r.estimate.UsesMixed(), r.estimate == nil && (r.Model.Random != "" || r.Model.Variance != "" || r.Model.Correlation != ""):
+	case r.estimate != nil && r.estimate.UsesMixed(), r.estimate == nil && r.Model.beyondLeastSquares():
 		return "maximum likelihood"
 	}
 	return "least squares"
+}
+
+func (m Model) beyondLeastSquares() bool {
+	return m.Random+string(m.Variance)+string(m.Correlation)+m.Weights+m.AgeError+m.AgeReadings != "" || m.Effects != nil || m.Family != "" && m.Family != "normal"
+}
+
+// likelihoodLine names the likelihood, where there was a choice.
+func (r *Result) likelihoodLine() []string {
+	e := r.estimate
+	line := map[mixed.Likelihood]string{
+		mixed.NLME:       "Likelihood: nlme's linear approximation (Lindstrom and Bates)",
+		mixed.Laplace:    "Likelihood: Laplace's approximation",
+		mixed.Quadrature: "Likelihood: exact, by adaptive quadrature",
+	}[mixed.Likelihood(r.Likelihood)]
+	switch {
+	case line == "":
+		return nil
+	case len(e.Mixed.Cautions) > 0:
+		return []string{line + "; see the warning."}
+	case r.Likelihood == string(mixed.Quadrature):
+		return []string{line + "."}
+	}
+	return []string{line + ", checked to be accurate for these data."}
 }
 
 func (r *Result) componentTable() table.Table {
@@ -64,7 +88,7 @@ func (r *Result) Report() table.Report {
 		report.Summary = append(report.Summary, "With "+strings.Join(parts, "; ")+".")
 	}
 	rows := fmt.Sprintf("%d rows", r.N)
-	if r.estimate != nil && r.estimate.Group != "" {
+	if r.estimate != nil && r.estimate.Group != "" && r.Model.Effects == nil {
 		rows += fmt.Sprintf(" in %d groups", len(r.Groups()))
 	}
 	rows += fmt.Sprintf(" used, %d incomplete rows dropped.", r.Dropped)
@@ -72,18 +96,25 @@ func (r *Result) Report() table.Report {
 		report.Summary = append(report.Summary, "Did not converge. "+rows)
 		return report
 	}
-	report.Summary = append(report.Summary, fmt.Sprintf("Converged, by %s. %s", r.method(), rows), r.criteria())
+	report.Summary = append(report.Summary, fmt.Sprintf("Converged, by %s. %s", r.method(), rows))
+	report.Summary = append(append(report.Summary, r.likelihoodLine()...), r.criteria())
 	if e := r.estimate; e.REML && !e.ExactREML && len(e.Effects) > 0 {
 		report.Summary = append(report.Summary, "This is REML as R's nlme() computes it, which corrects only sigma. ExactREML (--exact-reml) also corrects the SDs between groups.")
 	}
 	if e := r.estimate; e.Serial && e.Time == "" {
-		report.Summary = append(report.Summary, strings.TrimSuffix("AR(1) runs over the rows in the order given, within each "+e.Group, ", within each ")+".")
+		report.Summary = append(report.Summary, strings.TrimSuffix("AR(1) runs over the rows in the order given, within each "+e.SeriesName(), ", within each ")+".")
 	}
 	report.Tables = []table.Table{r.Table()}
-	if r.Components == nil {
+	if r.estimate.Mixed == nil {
 		report.Summary = append(report.Summary, fmt.Sprintf("Residual SD %.4g.", r.Sigma))
-	} else {
+	} else if len(r.Components) > 0 {
 		report.Tables = append(report.Tables, r.componentTable())
+	}
+	if r.Model.Effects != nil {
+		report.Tables = append(report.Tables, r.Terms())
+	}
+	if r.estimate.UncertainAges() {
+		report.Tables = append(report.Tables, r.AgeCorrection())
 	}
 	return report
 }
@@ -139,6 +170,10 @@ type jsonResult struct {
 	Components   map[string]jsonComponent            `json:"components"`
 	Effects      map[string]map[string]jsonnum.Float `json:"randomEffects"`
 	Warnings     []string                            `json:"warnings"`
+	Likelihood   *string                             `json:"likelihood"`
+	Family       string                              `json:"family"`
+	Terms        map[string]jsonTerm                 `json:"terms"`
+	Uncorrected  map[string]jsonnum.Float            `json:"agesAsRead,omitempty"`
 }
 
 func jsonCoefficients(list []Coefficient) map[string]jsonCoefficient {
@@ -166,12 +201,16 @@ func (r *Result) MarshalJSON() ([]byte, error) {
 		LogLik: f(r.LogLik), AIC: f(r.AIC), AICc: f(r.AICc), BIC: f(r.BIC), Sigma: f(r.Sigma),
 		Coefficients: jsonCoefficients(r.Coefficients), Components: map[string]jsonComponent{},
 		Effects: map[string]map[string]f{}, Warnings: append([]string{}, r.Warnings...),
+		Family: cmp.Or(r.Model.Family, string(mixed.Normal)), Terms: r.jsonTerms(), Uncorrected: map[string]f{},
 	}
 	for _, c := range r.Components {
 		out.Components[c.Name] = newJSONComponent(c)
 	}
 	if r.estimate != nil {
-		out.DF = &r.DF
+		out.DF, out.Likelihood = &r.DF, &r.Likelihood
+		for c, beta := range r.estimate.Uncorrected {
+			out.Uncorrected[r.estimate.Coefficients[c]] = f(beta)
+		}
 		groups := r.Groups()
 		for g, b := range r.estimate.GroupEffects() {
 			own := map[string]f{}

@@ -21,11 +21,12 @@ type Residuals struct {
 	// X is the curve's first column, usually age. XName and YName name the axes.
 	XName, YName string
 	X, Observed  []float64
-	// Typical is the curve from the fixed effects alone. Fitted adds the group's
-	// random effects.
+	// Typical is the curve from the fixed effects alone. Fitted adds the random effects.
+	// Under the binomial both are expected counts.
 	Typical, Fitted []float64
-	// Raw is Observed − Fitted. Pearson divides it by its SD. Normalised also takes
-	// out the serial correlation, and should look like independent N(0, 1) values.
+	// Raw is Observed − Fitted. Pearson divides it by its SD. Normalised is the quantile
+	// residual, freed of serial correlation: under any family it should look like
+	// independent N(0, 1) values.
 	Raw, Pearson, Normalised []float64
 }
 
@@ -41,7 +42,7 @@ func (r *Result) Residuals() Residuals {
 
 	res := Residuals{
 		Rows: collect(order, func(i int) int { return d.Rows[i] }), YName: e.Response.String(), Observed: arrange(d.Y),
-		Typical: arrange(e.Values(d, e.Beta, nil)), Fitted: arrange(e.Values(d, e.Beta, e.GroupEffects())),
+		Typical: arrange(r.asResponse(e.Values(d, e.Beta, nil))), Fitted: arrange(r.asResponse(e.Fitted())),
 	}
 	if name, plain := e.Response.Name(); plain {
 		res.YName = name
@@ -61,6 +62,15 @@ func (r *Result) Residuals() Residuals {
 	}
 	res.tabulate(r.Simulated)
 	return res
+}
+
+// asResponse puts a curve at the fit's rows on the scale of the response.
+func (r *Result) asResponse(curve []float64) []float64 {
+	e := r.estimate
+	if e.Errors.Scaled {
+		return curve
+	}
+	return collect(sequence(len(curve)), func(row int) float64 { return e.Distribution(e.Data, row, curve[row]).Mean() })
 }
 
 func rowNumbers(rows []int) table.Column {
@@ -102,7 +112,7 @@ func (r *Result) Autocorrelation(lags int) Autocorrelation {
 		lags = 10
 	}
 	e, d := r.estimate, r.estimate.Data
-	pearson := floats.SubTo(make([]float64, r.N), d.Y, e.Values(d, e.Beta, e.GroupEffects()))
+	pearson := floats.SubTo(make([]float64, r.N), d.Y, r.asResponse(e.Fitted()))
 	normalised := pearson
 	if e.Mixed != nil {
 		floats.Div(pearson, e.Mixed.SD)
@@ -113,7 +123,7 @@ func (r *Result) Autocorrelation(lags int) Autocorrelation {
 	for lag := 0; lag <= lags; lag++ {
 		pairs, p, n := 0, 0.0, 0.0
 		for row := lag; row < r.N; row++ {
-			if e.Group == "" || d.Group[row] == d.Group[row-lag] {
+			if e.SameSeries(d, row, row-lag) {
 				pairs, p, n = pairs+1, p+pearson[row]*pearson[row-lag], n+normalised[row]*normalised[row-lag]
 			}
 		}

@@ -39,7 +39,7 @@ func Refit(ctx context.Context, p Problem, from *Result) (*Result, error) {
 	if p.Likelihood == "" {
 		p.Likelihood = from.state.method
 	}
-	if f, err := newFitter(p); err == nil && p.Likelihood == from.state.method && f.spec.Errors.Matches(from.state.errors) {
+	if f, err := newFitter(p); err == nil && (p.Likelihood == from.state.method || from.Likelihood == Exact) && f.spec.Errors.Matches(from.state.errors) {
 		if r := f.resume(ctx, from.state); r != nil {
 			return r, nil
 		}
@@ -127,7 +127,8 @@ func (f *fitter) alternation() lindstrom.Problem {
 	}
 }
 
-var errUndefined = errors.New("the model cannot be computed for every row at the starting values: try others")
+// ErrUndefined is returned when other starting values might do.
+var ErrUndefined = errors.New("the model cannot be computed for every row at the starting values: try others")
 
 // build makes the joint density. Uncertain ages get a grid that suits the curve at beta
 // and the given scale.
@@ -139,7 +140,7 @@ func (f *fitter) build(beta []float64, scale float64) (err error) {
 		return err
 	}
 	if f.frame = marginal.NewFrame(f.model, f.problem.Start); f.frame == nil {
-		return errUndefined
+		return ErrUndefined
 	}
 	return nil
 }

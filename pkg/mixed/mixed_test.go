@@ -148,30 +148,6 @@ func TestBadProblemsAreNamed(t *testing.T) {
 	}
 }
 
-// With effects that enter linearly and a constant variance, log|V| does not depend
-// on β, so the alternation already maximises the likelihood.
-func TestDirectSearchFindsTheSameMaximum(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
-		p := anyProblem(t)
-		p.Random, p.Variance, p.REML, p.ExactREML = []string{"a"}, nil, false, false
-		p.Time = nil // a continuous AR(1) can have two maxima
-		want, _ := Fit(t.Context(), p)
-		f, err := newFitter(p, nil)
-		if err != nil || !f.direct(t.Context()) {
-			t.Fatal("no fit:", err)
-		}
-		got := f.result()
-		if !got.Direct || want.Direct || math.Abs(got.LogLik-want.LogLik) > 1e-5 {
-			t.Fatalf("logLik is %v, want %v", got.LogLik, want.LogLik)
-		}
-		for k, beta := range want.Beta {
-			if math.Abs(got.Beta[k]-beta) > 2e-3*math.Sqrt(want.Cov.At(k, k)) {
-				t.Errorf("coefficient %d is %v, want %v", k, got.Beta[k], beta)
-			}
-		}
-	})
-}
-
 // The true SD is 0.2·(1 + 30·x⁻²), which falls with x; the search starts from one that rises.
 func TestFallingConstPowerIsFound(t *testing.T) {
 	for seed := range uint64(20) {
@@ -184,14 +160,5 @@ func TestFallingConstPowerIsFound(t *testing.T) {
 		if r, err := Fit(t.Context(), p); err != nil || !r.Converged || math.Abs(r.Components[2].Estimate+2) > 1.5 {
 			t.Errorf("seed %d: %v, %v", seed, r.Components, err)
 		}
-	}
-}
-
-func TestVanishingCurvatureDoesNotPanic(t *testing.T) {
-	n := newNewton(&box{start: make([]float64, 3)}, nil, 0, 1)
-	n.free, n.unit = []int{0, 1, 2}, []float64{1, 1, 1}
-	n.hessian = []float64{1, 0, 0, 0, 2e-140, 1e-140, 0, 1e-140, 3e-140}
-	if !n.decompose() || n.values[2] != 1 {
-		t.Errorf("the eigenvalues are %v", n.values)
 	}
 }

@@ -2,164 +2,143 @@ package mixed
 
 import (
 	"math"
-	"slices"
 
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/littoral-go/littoral/pkg/internal/joint"
+	"github.com/littoral-go/littoral/pkg/internal/marginal"
+	"github.com/littoral-go/littoral/pkg/mixed/internal/lindstrom"
 )
 
-// Result is a fitted model. Unless Converged, only Beta and Iterations are set,
-// and they say where the search gave up.
+// Result is a fitted model. Unless Converged, only Beta, Iterations and Likelihood are
+// set, and they say where the search gave up.
 type Result struct {
-	// Converged is true when the effects minimise the penalised sum of squares for
-	// the variance parameters, and these maximise the likelihood of the model
+	// Converged is true at a maximum of the likelihood, which a Hessian computed there
+	// confirms. Under NLME it is true when the effects minimise the penalised sum of squares
+	// for the variance parameters, and these maximise the likelihood of the model
 	// linearised at those effects.
 	Converged bool
-	// Direct is true when the alternation found no such point, and the likelihood
-	// that it reports, Laplace's approximation, was maximised directly.
+	// Direct is true when NLME's alternation found no such point, and the likelihood
+	// that it reports was maximised directly.
 	Direct     bool
 	Iterations int
 
 	Beta []float64
-	// Cov is the covariance of Beta. Under maximum likelihood it includes the
-	// factor n/(n−p), as R's summary of an nlme fit does.
+	// Cov is the covariance of Beta, from the curvature of the likelihood. If Inflated, it
+	// includes the factor n/(n−p), as R's summary of an nlme fit does.
 	Cov *mat.SymDense
-	// Effects holds each group's random effects.
-	Effects [][]float64
-	// RandomCov is Ψ, or nil without random effects. Rank is its rank, which is
-	// less than its order when a variance is zero or a correlation ±1.
+	// Effects, RandomCov and Rank are those of the first of Terms, or nil and 0.
+	Effects   [][]float64
 	RandomCov *mat.SymDense
 	Rank      int
-	Sigma     float64
+	// Sigma is the scale of the errors, and NaN for the binomial.
+	Sigma float64
 	// Components lists the SDs and correlations of the random effects, sigma, and
 	// the variance and correlation parameters.
 	Components []Component
-	LogLik     float64
+	// LogLik is that of the response as measured, constants included. With uncertain
+	// ages it is that of the response given the readings.
+	LogLik float64
 
-	// For each row: the fitted value with its group's effects, the residual SD,
+	// For each row: the curve with its groups' effects, the SD of the response,
 	// the error's correlation with the previous row's (nil for independent
-	// errors), and the residual freed of both variance and correlation.
+	// errors), and the quantile residual, freed of that correlation. The last
+	// are independent and standard normal if the model is right, under any family.
 	Fitted, SD, Serial, Normalised []float64
+
+	// Likelihood is the one that was used.
+	Likelihood Likelihood
+	Inflated   bool
+	// Terms has a fit for each random term.
+	Terms []TermFit
+	// Cautions say where the likelihood is off, or could not be checked.
+	Cautions []string
 
 	state *state
 }
 
+// TermFit is the estimate of one random term.
+type TermFit struct {
+	// Effects holds each level's random effects: their most probable values.
+	Effects [][]float64
+	// Cov is their covariance. Rank is its rank, which is less than its order
+	// when a variance is zero or a correlation ±1.
+	Cov  *mat.SymDense
+	Rank int
+
+	components int
+}
+
 // state is what predictions and refits need of a fit.
 type state struct {
-	solution
-	basis, scaling     []float64
-	shapes             []shape
-	l, factor, reduced []float64
-	logScale           float64 // log SD of a row, less its log g
-	variance           float64 // σ² for weights of geometric mean 1
-	serial, diagonal   bool
+	method          Likelihood
+	family          *joint.Family
+	errors          *joint.Errors
+	theta           []float64
+	logScale, shape float64
+	random          int
+	variance        func(levels []int, dBeta, dRandom []float64) float64
+
+	// Either the first of these is set, or the others.
+	alternation *lindstrom.Solution
+	model       *joint.Model
+	frame       *marginal.Frame
+	maximum     *marginal.Maximum
 }
 
-func (s *state) suits(p Problem) bool {
-	return len(p.Start) == len(s.beta) && len(p.Random)*len(p.Random) == len(s.l) &&
-		max(len(p.Sizes), 1)*len(p.Random) == len(s.b) && p.Serial == s.serial && p.Diagonal == s.diagonal &&
-		slices.EqualFunc(p.Variance, s.shapes, func(t VarianceTerm, sh shape) bool {
-			return t.check(len(p.Y)) == nil && t.Kind == sh.kind && len(t.names()) == sh.size
-		})
-}
-
-// sigmaSquared estimates the residual variance. Without random effects it is
-// divided by n−p whatever the method, as in least squares.
-func (lin *linear) sigmaSquared() float64 {
-	if lin.q == 0 {
-		return lin.penalised / float64(len(lin.Y)-lin.p)
-	}
-	return lin.penalised / lin.freedom()
-}
-
-func (f *fitter) result() *Result {
-	r := &Result{Converged: f.converged, Direct: f.lk.pinned, Iterations: f.iterations, Beta: f.beta}
-	if !r.Converged {
-		return r
-	}
-	lk, n, p, q := f.lk, len(f.lk.Y), f.lk.p, f.lk.q
-	if lk.REML && !lk.restricted {
-		lk.restricted = true
-		lk.value(f.opt.theta)
-	}
-	r.Components, r.Rank = f.components()
-	r.Sigma = r.Components[len(lk.cells)].Estimate
-	r.LogLik = lk.logLik()
-
-	variance := lk.sigmaSquared()
-	root := mat.NewDense(p, p, nil)
-	for k := range p {
-		row := root.RawRowView(k)
-		row[k] = 1
-		backward(lk.information, row)
-		backward(lk.basis, row)
-	}
-	r.Cov = &mat.SymDense{}
-	r.Cov.SymOuterK(lk.penalised/float64(n-p), root.T())
-	if q > 0 {
-		r.RandomCov = &mat.SymDense{}
-		r.RandomCov.SymOuterK(variance, mat.NewDense(q, q, lk.l))
-		r.Effects = slices.Collect(slices.Chunk(lk.b, q))
-	}
-
-	sigma := math.Sqrt(variance)
-	r.Fitted, r.Serial, r.SD, r.Normalised = lk.fitted, lk.errors.rho, make([]float64, n), make([]float64, n)
-	lk.errors.whiten(r.Normalised, lk.columns[lk.m-1], 0)
-	for j, w := range lk.errors.weight {
-		r.SD[j] = sigma / w
-		r.Normalised[j] /= sigma
-	}
-	r.state = &state{
-		solution: f.solution(), basis: lk.basis, scaling: lk.scaling,
-		l: lk.l, factor: lk.factor, reduced: lk.reduced, variance: variance,
-		logScale: math.Log(sigma) - lk.errors.meanG, serial: lk.Serial, diagonal: lk.Diagonal,
-	}
-	for _, t := range lk.errors.terms {
-		r.state.shapes = append(r.state.shapes, t.shape)
-	}
-	return r
-}
-
-// ResidualSD is the SD of an observation with the given fitted value, whose
-// covariates and strata are at position row of terms. The terms are those of the
-// fit, and may hold other data. It is NaN if they do not match the fit.
+// ResidualSD is the SD of an observation of weight 1 with the given fitted value, whose
+// covariates and strata are at position row of terms; under a family other than the normal
+// it is the scale. The terms are those of the fit, and may hold other data. It is NaN if
+// they do not match the fit.
 func (r *Result) ResidualSD(fitted float64, terms []VarianceTerm, row int) float64 {
-	if r == nil || r.state == nil || len(terms) != len(r.state.shapes) || row < 0 {
+	if r == nil || r.state == nil || len(terms) != len(r.state.errors.Shapes) || row < 0 {
 		return math.NaN()
 	}
-	logSD := r.state.logScale
-	for i, t := range terms {
-		v, stratum := fitted, 0
-		switch {
-		case t.Kind == "" && row < len(t.Strata):
-			stratum = t.Strata[row]
-		case row < len(t.Covariate):
-			v = t.Covariate[row]
-		case t.Kind == "" || t.Covariate != nil:
+	for _, t := range terms {
+		if t.Kind == "" && row >= len(t.Strata) || t.Kind != "" && t.Covariate != nil && row >= len(t.Covariate) {
 			return math.NaN()
 		}
-		logSD += r.state.shapes[i].logG(r.state.theta, v, stratum)
 	}
-	return math.Exp(logSD)
+	s, converted := r.state, factors(terms)
+	for i, v := range converted {
+		if v.Kind != s.errors.Shapes[i].Kind {
+			return math.NaN()
+		}
+	}
+	return math.Exp(s.logScale + s.errors.LogG(s.theta, converted, fitted, row))
 }
 
 // PredictionVariance is the variance of the error in a prediction for a group of
-// the fit, given the prediction's derivatives by the fixed and random effects. It
+// the fit's first term, given the prediction's derivatives by the fixed and random effects. It
 // allows for the error in the group's estimated effects and for their covariance
 // with Beta. It is NaN if the arguments do not match the fit.
 func (r *Result) PredictionVariance(group int, dBeta, dRandom []float64) float64 {
-	if r == nil || r.state == nil || group < 0 || group >= len(r.Effects) ||
-		len(dBeta) != len(r.Beta) || len(dRandom) != len(r.Effects[group]) {
+	if group < 0 {
 		return math.NaN()
 	}
-	s, p, q := r.state, len(dBeta), len(dRandom)
-	work := make([]float64, q+2*p)
-	v, shift, g := work[:q], work[q:q+p], work[q+p:]
-	timesTransposed(v, s.l, dRandom)
-	forward(part(s.factor, group, q*q), v)
-	times(shift, part(s.reduced, group, (p+1)*q), v)
-	for i := range g {
-		g[i] = dBeta[i] - dot(shift[:i+1], s.basis[i*p:])
+	return r.VarianceAt([]int{group}, dBeta, dRandom)
+}
+
+// VarianceAt is [Result.PredictionVariance] for a level of each term. A term whose level
+// is negative, or is not given, adds nothing to the prediction.
+func (r *Result) VarianceAt(levels []int, dBeta, dRandom []float64) float64 {
+	if r == nil || r.state == nil || len(levels) > len(r.Terms) || len(dBeta) != len(r.Beta) || len(dRandom) != r.state.random {
+		return math.NaN()
 	}
-	gv := mat.NewVecDense(p, g)
-	return mat.Inner(gv, r.Cov, gv) + s.variance*dot(v, v)
+	for t, level := range levels {
+		if level >= len(r.Terms[t].Effects) {
+			return math.NaN()
+		}
+	}
+	return r.state.variance(levels, dBeta, dRandom)
+}
+
+// TrueAges gives the values that a row's uncertain input can have, and the chance of
+// each given the row's readings alone. They are nil without Readings.
+func (r *Result) TrueAges(row int) (ages, chances []float64) {
+	if r == nil || r.state == nil || r.state.model == nil || r.state.model.Ages == nil || row < 0 || row >= len(r.Fitted) {
+		return nil, nil
+	}
+	m := r.state.model
+	return m.Ages.Of(row, r.state.maximum.Psi[m.AgesAt:])
 }

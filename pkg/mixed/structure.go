@@ -3,10 +3,39 @@ package mixed
 import (
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/littoral-go/littoral/internal/vec"
 	"github.com/littoral-go/littoral/pkg/formula"
+	"github.com/littoral-go/littoral/pkg/internal/joint"
+)
+
+// Likelihood is a way to integrate over the random effects. The zero value takes the
+// cheapest that is accurate for the data.
+type Likelihood string
+
+// The likelihoods, from the cheapest to the most accurate.
+const (
+	// NLME linearises the curve at each group's effects (Lindstrom and Bates 1990), as R's
+	// nlme does. With few rows a group it can be several standard errors off.
+	NLME Likelihood = "nlme"
+	// Laplace is Laplace's approximation with the exact Hessian, as in TMB.
+	Laplace Likelihood = "laplace"
+	// Quadrature integrates each group numerically, over all its modes.
+	Quadrature Likelihood = "quadrature"
+	// Exact is what a Result reports when there was nothing to integrate.
+	Exact Likelihood = "exact"
+)
+
+// Family is the distribution of a response about the curve. The zero value is Normal.
+type Family string
+
+// The families.
+const (
+	Normal    Family = "normal"
+	Lognormal Family = "lognormal" // the curve is the median, and σ the SD of the logarithm
+	Student   Family = "student"   // Student's t, with scale σ and estimated degrees of freedom
+	Gamma     Family = "gamma"     // the curve is the mean, and σ the coefficient of variation
+	Binomial  Family = "binomial"  // the curve is the link of the probability of success
 )
 
 // Variance says how the residual standard deviation σ·g changes between rows.
@@ -77,21 +106,11 @@ func (t VarianceTerm) check(n int) error {
 	return nil
 }
 
-// names lists the term's parameters.
-func (t VarianceTerm) names() []string {
-	if t.Kind == "" {
-		names := make([]string, len(t.Levels)-1)
-		for i := range names {
-			names[i] = "ratio." + t.Column + t.Levels[i+1]
-		}
-		return names
+// factors converts the terms for the engines.
+func factors(terms []VarianceTerm) []joint.Variance {
+	out := make([]joint.Variance, len(terms))
+	for i, t := range terms {
+		out[i] = joint.Variance{Kind: string(t.Kind), Column: t.Column, Covariate: t.Covariate, Strata: t.Strata, Levels: t.Levels}
 	}
-	label := string(t.Kind)
-	if t.Covariate != nil {
-		label = strings.TrimSuffix(label+"."+t.Column, ".")
-	}
-	if t.Kind == ConstPower {
-		return []string{label + ".const", label + ".power"}
-	}
-	return []string{label}
+	return out
 }

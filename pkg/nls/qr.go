@@ -7,6 +7,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/littoral-go/littoral/internal/dense"
 	"github.com/littoral-go/littoral/internal/parallel"
 	"github.com/littoral-go/littoral/internal/vec"
 )
@@ -134,7 +135,7 @@ func (rs *rows) factor(pt *point) bool {
 		clear(b.r)
 		for lo := b.lo; lo < b.hi; lo += chunk {
 			rs.load(b, pt.x, lo, min(lo+chunk, b.hi))
-			absorb(b.r, b.columns)
+			dense.Absorb(b.r, b.columns)
 		}
 	})
 	m := len(pt.x) + 1
@@ -144,32 +145,11 @@ func (rs *rows) factor(pt *point) bool {
 		for k, v := range b.r {
 			b.columns[k%m][k/m] = v
 		}
-		absorb(pt.r, b.columns)
+		dense.Absorb(pt.r, b.columns)
 	}
 	last := pt.r[m*m-1]
 	pt.rss = pt.explained() + last*last
 	return !vec.NotFinite(pt.rss) && !slices.ContainsFunc(pt.r, vec.NotFinite)
-}
-
-// absorb updates the triangle r with more rows by Householder reflections,
-// destroying the columns.
-func absorb(r []float64, columns [][]float64) {
-	m := len(columns)
-	for j, v := range columns {
-		below := floats.Dot(v, v)
-		if below == 0 {
-			continue
-		}
-		top := r[j*m+j]
-		norm := -math.Copysign(math.Sqrt(top*top+below), top)
-		head := top - norm
-		r[j*m+j] = norm
-		for k := j + 1; k < m; k++ {
-			f := (head*r[j*m+k] + floats.Dot(v, columns[k])) / norm / head
-			r[j*m+k] += f * head
-			floats.AddScaled(columns[k], f, v)
-		}
-	}
 }
 
 // firstUndefined finds the first row that is not finite, or too large to square.

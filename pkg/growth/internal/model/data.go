@@ -16,8 +16,13 @@ type Data struct {
 	Group      []int       // position in the levels of Spec.Panel; nil without one
 	Variance   []mixed.VarianceTerm
 	Time       []float64
+	// Terms holds each row's level of each random term, or -1 for one that the fit has not seen.
+	Terms [][]int
+	// Weights and Trials are nil for 1.
+	Weights, Trials []float64
 
-	untransformed []float64 // the one column in a response that is an expression
+	untransformed []float64   // the one column in a response that is an expression
+	readings      [][]float64 // each reader's ages, or their SD
 }
 
 // Len is the number of rows.
@@ -28,6 +33,13 @@ func (d *Data) Take(rows []int) *Data {
 	out := &Data{
 		Rows: pick(d.Rows, rows), Y: pick(d.Y, rows), Group: pick(d.Group, rows), Time: pick(d.Time, rows),
 		untransformed: pick(d.untransformed, rows), Variance: slices.Clone(d.Variance),
+		Weights: pick(d.Weights, rows), Trials: pick(d.Trials, rows),
+	}
+	for _, c := range d.Terms {
+		out.Terms = append(out.Terms, pick(c, rows))
+	}
+	for _, c := range d.readings {
+		out.readings = append(out.readings, pick(c, rows))
 	}
 	for _, c := range d.Inputs {
 		out.Inputs = append(out.Inputs, pick(c, rows))
@@ -55,6 +67,13 @@ func (d *Data) GroupOf(row int) int {
 		return 0
 	}
 	return d.Group[row]
+}
+
+func (d *Data) weightOf(row int) float64 {
+	if d.Weights == nil {
+		return 1
+	}
+	return d.Weights[row]
 }
 
 // Members lists the rows of each of the first groups groups.

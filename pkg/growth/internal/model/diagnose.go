@@ -39,11 +39,6 @@ func (s *Spec) checkDesign(d *Data) error {
 	if p := len(s.Coefficients); d.Len() <= p {
 		return &Failure{ErrTooFewRows, fmt.Sprintf("%d rows cannot determine %d coefficients and a variance: add rows, or hold a parameter", d.Len(), p)}
 	}
-	if groups := len(s.Levels[s.Group]); len(s.Effects) > 0 && groups < 2 {
-		return &Failure{ErrTooFewRows, fmt.Sprintf("random effects need two or more groups, and %s has one: leave Random empty", s.Group)}
-	} else if s.Group != "" && groups == d.Len() && (len(s.Effects) > 0 || s.Serial) {
-		return &Failure{ErrConfounded, fmt.Sprintf("every %s has a single row, so differences between groups cannot be told from residual error: choose a coarser Group", s.Group)}
-	}
 	for _, p := range s.Params {
 		if err := s.checkCovariates(d, p); err != nil {
 			return err
@@ -105,7 +100,7 @@ func (s *Spec) checkCovariates(d *Data, p Parameter) error {
 
 // checkErrorModel finds data for which the variance function has no meaning.
 func (s *Spec) checkErrorModel(d *Data, pooled *nls.Result) error {
-	if pooled.RSS < 1e-24*floats.Dot(d.Y, d.Y) && pooled.Converged {
+	if pooled.RSS < 1e-24*floats.Dot(d.Y, d.Y) && pooled.Converged && s.Errors.Scaled {
 		return &Failure{ErrConfounded, "one curve passes through every point, so there is no variance to model: leave Random, Variance and Correlation empty"}
 	}
 	for _, t := range d.Variance {
@@ -125,9 +120,9 @@ func (s *Spec) checkErrorModel(d *Data, pooled *nls.Result) error {
 }
 
 // diagnose names what is wrong with the end of a search, or returns nil.
-func (s *Spec) diagnose(d *Data, beta []float64, effects [][]float64, converged bool, confounded []int) *Failure {
+func (s *Spec) diagnose(d *Data, beta []float64, converged bool, confounded []int) *Failure {
 	if s.Curve != nil {
-		if failure := s.diagnoseCurve(d, beta, effects, converged, confounded); failure != nil {
+		if failure := s.diagnoseCurve(d, beta, converged, confounded); failure != nil {
 			return failure
 		}
 	}
@@ -142,10 +137,73 @@ func (s *Spec) diagnose(d *Data, beta []float64, effects [][]float64, converged 
 			names = append(names, s.Coefficients[c])
 		}
 		return &Failure{ErrConfounded, fmt.Sprintf("the data cannot tell %.300s apart, as a change in one is undone by the others: hold or remove one, or give other values in Start (--start)", strings.Join(names, ", "))}
-	case s.UsesMixed():
-		return &Failure{ErrNoConvergence, "the estimates did not settle: put the Random parameters on the Log scale (--log), or try Diagonal, fewer Random parameters or a simpler Variance"}
 	}
 	return &Failure{ErrNoConvergence, "the search found no minimum: give values in Start (--start) that draw a curve near the data, or hold a parameter"}
+}
+
+// diagnoseMixed is diagnose for the engine's fit. Where the pooled curve was sound, the
+// curve is blamed only if the exact likelihood itself led away from it.
+func (s *Spec) diagnoseMixed(d *Data, r *mixed.Result, pooledSound bool) *Failure {
+	if s.Curve != nil && s.Errors.Scaled {
+		failure := s.diagnoseCurve(d, r.Beta, r.Converged, nil)
+		if failure != nil && (r.Converged || !pooledSound || r.Likelihood != mixed.NLME && failure.Cause != ErrNoGrowth) {
+			return failure
+		}
+	}
+	switch {
+	case r.Converged:
+		return nil
+	case !s.Errors.Scaled && s.Link != "identity" && separated(s.Values(d, r.Beta, nil)):
+		return &Failure{ErrConfounded, "some fitted chances run to 0 or 1, because in some level or range of a covariate all succeed or all fail: merge that level with another, or leave the covariate out"}
+	}
+	return &Failure{ErrNoConvergence, "the estimates did not settle: " + s.advice(r.Likelihood)}
+}
+
+// separated reports a link so large that its probability is 0 or 1.
+func separated(links []float64) bool { return floats.Max(links) > 10 || floats.Min(links) < -10 }
+
+// advice lists the simplifications that the model has not already made.
+func (s *Spec) advice(tried mixed.Likelihood) string {
+	var steps []string
+	add := func(when bool, step string) {
+		if when {
+			steps = append(steps, step)
+		}
+	}
+	add(s.Likelihood != "" && tried != mixed.Quadrature && len(s.Terms) == 1 || s.REML && len(s.Terms) == 1, "maximum likelihood with Likelihood (--likelihood) left empty")
+	if names := s.unlogged(); names != "" {
+		add(true, names+" on the Log scale (--log)")
+	}
+	add(slices.ContainsFunc(s.Terms, func(t RandomTerm) bool { return len(t.Effects) > 1 && !t.Diagonal }), "uncorrelated effects (Diagonal, or ||)")
+	add(len(s.Effects) > 1 || len(s.Terms) > 1, "fewer random effects")
+	add(len(s.Factors) > 0, "a simpler Variance")
+	add(s.Serial, "independent errors")
+	add(s.Link == "identity", "the logit link, which keeps chances within 0 and 1")
+	add(s.age != nil, "a smaller error in age")
+	add(true, "a curve with fewer free parameters")
+	return "try " + strings.Join(steps, "; or ")
+}
+
+// unlogged lists the parameters of a self-starting curve that vary, must be positive, and are not on the log scale.
+func (s *Spec) unlogged() string {
+	var names []string
+	for _, p := range s.Params {
+		if s.Curve != nil && !p.Log && (p.Random >= 0 || p.N > 1) && slices.Contains([]string{"Linf", "K", "omega"}, p.Name) {
+			names = append(names, p.Name)
+		}
+	}
+	return strings.Join(names, " and ")
+}
+
+// undefined explains a model that cannot be computed at any start.
+func (s *Spec) undefined() *Failure {
+	switch {
+	case !s.Errors.Scaled:
+		return &Failure{ErrNoConvergence, "the curve gives chances outside 0 to 1 at the starting values: use the logit link, or give other values in Start (--start)"}
+	case s.Errors.Check(-1, 1) != "":
+		return &Failure{ErrNoConvergence, fmt.Sprintf("the %s family needs a curve above 0 in every row, and at the starting values it is not: leave out the rows of age 0, or use a curve that is above 0 there", s.Family)}
+	}
+	return &Failure{ErrNoConvergence, "the variance function cannot be computed at the least-squares fit: try a simpler Variance"}
 }
 
 // extremes finds the largest asymptote and the largest rate of the curves
@@ -178,7 +236,7 @@ func (d *Data) Largest() float64 {
 	return largest
 }
 
-func (s *Spec) diagnoseCurve(d *Data, beta []float64, effects [][]float64, converged bool, confounded []int) *Failure {
+func (s *Spec) diagnoseCurve(d *Data, beta []float64, converged bool, confounded []int) *Failure {
 	unbounded := &Failure{ErrNoAsymptote, fmt.Sprintf("%s shows no sign of levelling off, in all the data or in some group, so the asymptote runs off to infinity: add older animals, or Hold the asymptote at a value from elsewhere", s.Response)}
 	if converged {
 		// A single curve that rises for ever is no fit. One group's among many is a warning.
@@ -201,7 +259,7 @@ func (s *Spec) diagnoseCurve(d *Data, beta []float64, effects [][]float64, conve
 	if s.Curve.Name != "vonbert" && len(s.Curve.Params) == 2 {
 		flat.Detail = strings.Replace(flat.Detail, "use vonbert0, which starts from size 0 at age 0", "hold the rate", 1)
 	}
-	linf, k := s.extremes(d, beta, effects)
+	linf, k := s.extremes(d, beta, nil)
 	m := slices.IndexFunc(s.Params, func(p Parameter) bool { return p.Name == "M" })
 	switch {
 	case !s.Curve.Tagged() && !(stat.Covariance(time, growth, nil) > 0), s.Curve.Tagged() && floats.Sum(growth) <= 0:

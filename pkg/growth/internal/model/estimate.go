@@ -1,10 +1,12 @@
 package model
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"math"
+	"slices"
 	"sync"
 
 	"gonum.org/v1/gonum/mat"
@@ -23,38 +25,55 @@ type Estimate struct {
 	Iterations    int
 	// Mixed is nil for least squares.
 	Mixed *mixed.Result
+	// Uncorrected is Beta with uncertain ages taken as exact, or nil.
+	Uncorrected []float64
 
 	uncertainty     *Uncertainty
 	uncertaintyOnce sync.Once
 }
 
-// GroupEffects lists each group's random effects, or nil.
-func (e *Estimate) GroupEffects() [][]float64 {
-	if e.Mixed == nil {
+// GroupEffects lists the random effects of each level of the Group, on every random
+// parameter; or nil. It leaves out the terms of other columns.
+func (e *Estimate) GroupEffects() [][]float64 { return e.groupEffects(e.Mixed) }
+
+func (s *Spec) groupEffects(r *mixed.Result) [][]float64 {
+	if r == nil || r.Terms == nil {
 		return nil
+	} else if s.HasPlainTerm() {
+		return r.Effects
 	}
-	return e.Mixed.Effects
+	effects := slices.Collect(slices.Chunk(make([]float64, len(s.Levels[s.Group])*len(s.Effects)), len(s.Effects)))
+	for t := range s.Terms {
+		for g := 0; s.byGroup(t) && g < len(effects); g++ {
+			s.Terms[t].add(effects[g], r.Terms[t].Effects[g])
+		}
+	}
+	return effects
 }
 
 // Fit estimates the model from its starting values. A model that the data cannot
 // support gives a *Failure.
 func (s *Spec) Fit(ctx context.Context, d *Data) (*Estimate, error) {
 	d = s.withImpliedSize(d)
-	if err := s.checkDesign(d); err != nil {
+	if err := s.Problem(d, nil).CheckOptions(); err != nil {
 		return nil, err
 	}
-	starts, err := s.starts(d)
+	pilot := s.working(d)
+	if err := cmp.Or(s.checkDesign(pilot), s.checkTerms(d)); err != nil {
+		return nil, err
+	}
+	starts, err := s.starts(pilot)
 	if err != nil {
 		return nil, err
 	}
-	starts = s.shortlist(ctx, d, starts)
-	best, err := s.bestLeastSquares(ctx, d, starts)
+	starts = s.shortlist(ctx, pilot, starts)
+	best, err := s.bestLeastSquares(ctx, pilot, starts)
 	if err != nil {
 		return nil, err
 	}
-	failure := s.diagnose(d, best.Params, nil, best.Converged, best.Confounded)
+	failure := s.diagnose(pilot, best.Params, best.Converged, best.Confounded)
 	if failure != nil && s.Curve == nil {
-		failure = s.diagnoseTyped(ctx, d, starts[0], best, failure)
+		failure = s.diagnoseTyped(ctx, pilot, starts[0], best, failure)
 	}
 	if !s.UsesMixed() {
 		if failure != nil {
@@ -62,53 +81,62 @@ func (s *Spec) Fit(ctx context.Context, d *Data) (*Estimate, error) {
 		}
 		return s.fromLeastSquares(d, best), nil
 	}
-	// A pooled curve can fail where weights or curves by group succeed.
-	attempts := starts
-	if failure == nil {
-		attempts = [][]float64{best.Params}
-		if d.Len() <= 5000 { // beyond which the pooled fit is the only start worth its cost
-			attempts = append(attempts, starts[len(starts)-1])
-		}
-	}
-	if err := s.checkErrorModel(d, best); err != nil {
+	if err := cmp.Or(s.checkErrorModel(d, best), s.checkSingleRows(d, best.Params)); err != nil {
 		return nil, err
 	}
-	for _, start := range attempts {
-		r, err := mixed.Fit(ctx, s.problem(d, start))
-		if ctx.Err() != nil {
-			return nil, ctx.Err()
-		}
-		if err != nil {
-			continue
-		}
-		cause := s.diagnose(d, r.Beta, r.Effects, r.Converged, nil)
-		if cause == nil {
-			return s.fromMixed(d, r), nil
-		}
-		if failure == nil {
-			failure = cause
-		}
-	}
+	// A pooled curve can fail where weights or curves by group succeed.
 	if failure == nil {
-		failure = &Failure{ErrNoConvergence, "the variance function cannot be computed at the least-squares fit: try a simpler Variance"}
+		starts = [][]float64{best.Params, starts[len(starts)-1]}
 	}
-	return nil, failure
+	return s.fitMixed(ctx, d, starts, failure)
+}
+
+// fitMixed tries each start in turn. pooled is why least squares failed, if it did.
+func (s *Spec) fitMixed(ctx context.Context, d *Data, starts [][]float64, pooled *Failure) (*Estimate, error) {
+	var uncorrected []float64
+	if s.age != nil {
+		exact := *s
+		exact.age = nil
+		if e, err := exact.fitMixed(ctx, d, starts, pooled); err == nil {
+			uncorrected = e.Beta
+		}
+	}
+	failure := pooled
+	for i, start := range starts {
+		if i > 0 && (slices.Equal(start, starts[0]) || pooled == nil && failure != nil && d.Len() > 5000) {
+			break // with so many rows the pooled fit is the only start worth its cost
+		}
+		r, err := mixed.Fit(ctx, s.Problem(d, start))
+		if errors.Is(err, mixed.ErrUndefined) {
+			continue
+		} else if err != nil {
+			return nil, err
+		}
+		cause := s.diagnoseMixed(d, r, pooled == nil)
+		if cause == nil {
+			e := s.fromMixed(d, r)
+			e.Uncorrected = uncorrected
+			return e, nil
+		}
+		failure = cmp.Or(failure, cause)
+	}
+	return nil, cmp.Or(failure, s.undefined())
 }
 
 // Refit estimates the same model on similar data, starting from e.
 func (e *Estimate) Refit(ctx context.Context, d *Data) (*Estimate, error) {
 	if e.Mixed != nil {
-		r, err := mixed.Refit(ctx, e.problem(d, e.Beta), e.Mixed)
+		r, err := mixed.Refit(ctx, e.Problem(d, e.Beta), e.Mixed)
 		if err != nil {
 			return nil, err
 		}
-		if failure := e.diagnose(d, r.Beta, r.Effects, r.Converged, nil); failure != nil {
+		if failure := e.diagnoseMixed(d, r, true); failure != nil {
 			return nil, failure
 		}
 		return e.fromMixed(d, r), nil
 	}
 	r, err := e.leastSquares(ctx, d, e.Beta)
-	if err == nil && d.Len() > len(e.Beta) && e.diagnose(d, r.Params, nil, r.Converged, r.Confounded) == nil {
+	if err == nil && d.Len() > len(e.Beta) && e.diagnose(d, r.Params, r.Converged, r.Confounded) == nil {
 		return e.fromLeastSquares(d, r), nil
 	}
 	return e.Fit(ctx, d)
@@ -138,10 +166,10 @@ func (s *Spec) shortlist(ctx context.Context, d *Data, starts [][]float64) [][]f
 	}
 	few := d.Take(rows)
 	r, err := s.bestLeastSquares(ctx, few, starts)
-	if err != nil || s.diagnose(few, r.Params, nil, r.Converged, r.Confounded) != nil {
+	if err != nil || s.diagnose(few, r.Params, r.Converged, r.Confounded) != nil {
 		return starts
 	}
-	if r, err = s.leastSquares(ctx, d, r.Params); err != nil || s.diagnose(d, r.Params, nil, r.Converged, r.Confounded) != nil {
+	if r, err = s.leastSquares(ctx, d, r.Params); err != nil || s.diagnose(d, r.Params, r.Converged, r.Confounded) != nil {
 		return starts
 	}
 	return [][]float64{r.Params, starts[len(starts)-1]}
@@ -162,7 +190,7 @@ func (s *Spec) bestLeastSquares(ctx context.Context, d *Data, starts [][]float64
 		} else if err != nil {
 			return nil, err
 		}
-		sound := s.diagnose(d, r.Params, nil, r.Converged, r.Confounded) == nil
+		sound := s.diagnose(d, r.Params, r.Converged, r.Confounded) == nil
 		if best == nil || sound && !bestSound || sound == bestSound && r.RSS < best.RSS {
 			best, bestSound = r, sound
 		}
@@ -188,16 +216,31 @@ func (s *Spec) fromMixed(d *Data, r *mixed.Result) *Estimate {
 	return &Estimate{Spec: s, Data: d, Beta: r.Beta, Cov: r.Cov, Sigma: r.Sigma, LogLik: r.LogLik, Iterations: r.Iterations, Mixed: r}
 }
 
-func (s *Spec) problem(d *Data, start []float64) mixed.Problem {
+// Problem is the model on d as the engine takes it.
+func (s *Spec) Problem(d *Data, start []float64) mixed.Problem {
 	p := mixed.Problem{
-		Model: s.Func(d), Y: d.Y, Start: start, Random: s.Effects, Diagonal: s.Diagonal,
+		Curve: s.curve(d), Y: d.Y, Start: start, Sizes: s.sizes(d), Random: s.Effects, Diagonal: s.Diagonal,
 		Variance: d.Variance, Serial: s.Serial, Time: d.Time, REML: s.REML, ExactREML: s.ExactREML,
+		Likelihood: s.likelihood(), Family: mixed.Family(s.Family), Trials: d.Trials, Link: s.Link, Weights: d.Weights, Readings: s.readings(d),
 	}
-	if s.Group != "" {
-		p.Sizes = make([]int, len(s.Levels[s.Group]))
-		for _, g := range d.Group {
-			p.Sizes[g]++
-		}
+	for i := 0; !s.HasPlainTerm() && i < len(s.Terms); i++ {
+		t := &s.Terms[i]
+		p.Terms = append(p.Terms, mixed.Term{Name: t.Name, Level: d.Terms[i], Levels: len(t.Levels), Effects: t.Effects, Diagonal: t.Diagonal})
 	}
 	return p
+}
+
+// sizes counts the rows of each group, or of each series if those are finer.
+func (s *Spec) sizes(d *Data) []int {
+	if s.Group == "" {
+		return nil
+	}
+	levels, sizes := d.Group, make([]int, len(s.Levels[s.Group]))
+	if t := s.seriesTerm(); t >= 0 {
+		levels, sizes = d.Terms[t], make([]int, len(s.Terms[t].Levels))
+	}
+	for _, g := range levels {
+		sizes[g]++
+	}
+	return sizes
 }

@@ -59,7 +59,11 @@ func where(names []string, values [][]float64, row int) string {
 
 // predictors lists the columns that the curve, its covariates and the variance use.
 func (s *Spec) predictors() frame.Need {
-	need := frame.Need{Numeric: slices.Clone(s.Inputs)}
+	return Union(frame.Need{Numeric: s.Inputs}, s.covariateColumns())
+}
+
+// covariateColumns lists those that the covariates and the variance use.
+func (s *Spec) covariateColumns() (need frame.Need) {
 	for _, p := range s.Params {
 		for _, v := range slices.Concat(p.Terms...) {
 			switch {
@@ -88,12 +92,12 @@ func (s *Spec) predictors() frame.Need {
 func (s *Spec) Need() frame.Need {
 	need := s.predictors()
 	need.Numeric = append(s.Response.Names(), need.Numeric...)
-	if s.Time != "" {
-		need.Numeric = append(need.Numeric, s.Time)
+	for _, name := range append([]string{s.Time, s.Weights, s.Trials}, s.age.columns()...) {
+		if name != "" {
+			need.Numeric = append(need.Numeric, name)
+		}
 	}
-	if s.Group != "" {
-		need.Categorical = append(need.Categorical, s.Group)
-	}
+	need.Categorical = append(need.Categorical, s.GroupColumns()...)
 	return need
 }
 
@@ -127,6 +131,9 @@ func (s *Spec) Load(df dataframe.DataFrame, also frame.Need) (*Sample, error) {
 			c.codes[name], s.Levels[name] = f.Codes, f.Levels
 		}
 	}
+	for t := range s.Terms {
+		s.Terms[t].settle(c, s.Levels)
+	}
 	rows := selection.Rows
 	if order := s.order(c); order != nil {
 		c, rows = c.take(order), pick(rows, order)
@@ -145,6 +152,9 @@ func (s *Spec) Load(df dataframe.DataFrame, also frame.Need) (*Sample, error) {
 		d.untransformed = c.numbers[s.Response.Names()[0]]
 	}
 	d.Time = c.numbers[s.Time]
+	if err := cmp.Or(s.checkResponse(d), s.loadAges(d, c)); err != nil {
+		return nil, err
+	}
 	return &Sample{d, selection.Dropped, selection.Warnings, selection.Simulated, c}, s.checkTimes(d)
 }
 
@@ -167,12 +177,15 @@ func (c columns) take(rows []int) columns {
 	return out
 }
 
-// order puts each group's rows together, keeping their order unless there is a time.
+// order puts the rows of each group and series together, keeping their order unless there is a time.
 func (s *Spec) order(c columns) []int {
 	if s.Group == "" && s.Time == "" {
 		return nil
 	}
 	members := (&Data{Rows: make([]int, c.n), Group: c.codes[s.Group]}).Members(len(s.Levels[s.Group]))
+	if t := s.seriesTerm(); t >= 0 { // whose levels are in the order of the Group's
+		members = (&Data{Rows: make([]int, c.n), Group: s.Terms[t].levelsOf(c)}).Members(len(s.Terms[t].Levels))
+	}
 	if time := c.numbers[s.Time]; time != nil {
 		for _, rows := range members {
 			slices.SortStableFunc(rows, func(a, b int) int { return cmp.Compare(time[a], time[b]) })
@@ -183,7 +196,10 @@ func (s *Spec) order(c columns) []int {
 
 // build makes everything but the response and the time.
 func (s *Spec) build(c columns, rows []int) (*Data, error) {
-	d := &Data{Rows: rows, Group: c.codes[s.Panel]}
+	d := &Data{Rows: rows, Group: c.codes[s.Panel], Weights: c.numbers[s.Weights], Trials: c.numbers[s.Trials]}
+	for t := range s.Terms {
+		d.Terms = append(d.Terms, s.Terms[t].levelsOf(c))
+	}
 	for _, name := range s.Inputs {
 		d.Inputs = append(d.Inputs, c.numbers[name])
 	}
@@ -204,8 +220,14 @@ func (s *Spec) build(c columns, rows []int) (*Data, error) {
 }
 
 // Follows reports whether a row continues the previous row's series of errors.
-func (s *Spec) Follows(d *Data, row int) bool {
-	return row > 0 && (s.Group == "" || d.Group[row] == d.Group[row-1])
+func (s *Spec) Follows(d *Data, row int) bool { return row > 0 && s.SameSeries(d, row, row-1) }
+
+// SameSeries reports whether two rows share their group, and any finer series of errors.
+func (s *Spec) SameSeries(d *Data, a, b int) bool {
+	if t := s.seriesTerm(); t >= 0 {
+		return d.Terms[t][a] == d.Terms[t][b]
+	}
+	return s.Group == "" || d.Group[a] == d.Group[b]
 }
 
 func (s *Spec) checkTimes(d *Data) error {

@@ -2,21 +2,22 @@ package model
 
 import (
 	"math"
-	"math/rand/v2"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/littoral-go/littoral/pkg/internal/joint"
 )
 
-// Scope says which group a prediction is for.
+// Scope says which level of a random term a prediction is for.
 type Scope int
 
 // The scopes.
 const (
 	Typical Scope = iota // random effects at zero
-	Known                // each row's own group; one that the fit has not seen is New
-	New                  // a group not in the data
+	Known                // each row's own level; one that the fit has not seen is New
+	New                  // a level not in the data
 )
 
 // Prediction holds, for each row, the curve, the variance of its error by the
@@ -27,64 +28,113 @@ type Prediction struct {
 	Slopes [][]float64
 }
 
-// Predict evaluates the fit on any rows.
+// Predict evaluates the fit on any rows, with one scope for every term.
 func (e *Estimate) Predict(d *Data, scope Scope) Prediction {
-	n, p, q := d.Len(), len(e.Beta), len(e.Effects)
+	return e.PredictBy(d, slices.Repeat([]Scope{scope}, len(e.Terms)))
+}
+
+// PredictBy evaluates the fit on any rows, with a scope for each term.
+func (e *Estimate) PredictBy(d *Data, scopes []Scope) Prediction {
+	n, p := d.Len(), len(e.Beta)
 	out := Prediction{make([]float64, n), make([]float64, n), make([]float64, n), make([][]float64, n)}
-	f, slopes := e.Func(d), make([]float64, p+q)
-	views := slices.Collect(slices.Chunk(slopes, 1))
-	byBeta := mat.NewVecDense(p, slopes[:p])
+	if n == 0 {
+		return out
+	}
+	f, slopes := e.Func(d), make([]float64, p+len(e.Effects))
+	views, byBeta := slices.Collect(slices.Chunk(slopes, 1)), mat.NewVecDense(p, slopes[:p])
+	b, levels := make([]float64, len(e.Effects)), make([]int, len(scopes))
 	for row := range n {
-		var b []float64
-		if scope == Known {
-			b = effectsOf(e.GroupEffects(), d.GroupOf(row))
+		clear(b)
+		known := false
+		for t, scope := range scopes {
+			if levels[t] = -1; scope == Known && d.Terms[t][row] >= 0 {
+				levels[t], known = d.Terms[t][row], true
+				e.Terms[t].add(b, e.Mixed.Terms[t].Effects[levels[t]])
+			}
 		}
 		f(row, row+1, e.Beta, b, out.Mean[row:row+1], views[:p], views[p:])
-		out.Slopes[row] = slices.Clone(slopes)
-		if b != nil {
-			out.Variance[row] = e.Mixed.PredictionVariance(d.Group[row], slopes[:p], slopes[p:])
-		} else if out.Variance[row] = mat.Inner(byBeta, e.Cov, byBeta); scope != Typical && q > 0 {
-			byRandom := mat.NewVecDense(q, slopes[p:])
-			out.Variance[row] += mat.Inner(byRandom, e.Mixed.RandomCov, byRandom)
+		if out.Slopes[row], out.Variance[row] = slices.Clone(slopes), mat.Inner(byBeta, e.Cov, byBeta); known {
+			out.Variance[row] = e.Mixed.VarianceAt(levels, slopes[:p], slopes[p:])
 		}
-		if out.Residual[row] = e.Sigma; e.Mixed != nil {
-			out.Residual[row] = e.Mixed.ResidualSD(out.Mean[row], d.Variance, row)
+		for t, scope := range scopes {
+			if scope != Typical && levels[t] < 0 {
+				out.Variance[row] += e.TermVariance(t, slopes[p:])
+			}
 		}
+		out.Residual[row] = e.Distribution(d, row, out.Mean[row]).StdDev()
 	}
 	return out
 }
 
-// Simulate draws the fit's rows afresh from the fitted model: new random effects
-// for every group, and new errors with the fitted variance and correlation.
-func (e *Estimate) Simulate(rng *rand.Rand) *Data {
-	var effects [][]float64
-	if q := len(e.Effects); q > 0 && e.Mixed.Rank > 0 {
-		var eigen mat.EigenSym
-		var vectors mat.Dense
-		eigen.Factorize(e.Mixed.RandomCov, true)
-		eigen.VectorsTo(&vectors)
-		for range e.Mixed.Effects {
-			z, b := eigen.Values(nil), make([]float64, q)
-			for k, v := range z {
-				z[k] = math.Sqrt(max(v, 0)) * rng.NormFloat64()
-			}
-			for k := range b {
-				b[k] = floats.Dot(vectors.RawRowView(k), z)
-			}
-			effects = append(effects, b)
+// TermVariance is what a new level of a term adds to the variance of a value with the
+// given derivatives by the random effects.
+func (e *Estimate) TermVariance(term int, slopes []float64) (variance float64) {
+	effects, cov := e.Terms[term].Effects, e.Mixed.Terms[term].Cov
+	for i, a := range effects {
+		for j, b := range effects {
+			variance += slopes[a] * cov.At(i, j) * slopes[b]
 		}
 	}
-	y, noise := e.Values(e.Data, e.Beta, effects), 0.0
-	for row, mean := range y {
-		sd, rho := e.Sigma, 0.0
-		if e.Mixed != nil {
-			sd = e.Mixed.ResidualSD(mean, e.Data.Variance, row)
-		}
-		if e.Serial {
-			rho = e.Mixed.Serial[row]
-		}
-		noise = rho*noise + math.Sqrt(1-rho*rho)*rng.NormFloat64()
-		y[row] += sd * noise
+	return variance
+}
+
+// Distribution is that of a row's response, where the curve has the given value.
+func (e *Estimate) Distribution(d *Data, row int, curve float64) joint.Distribution {
+	if e.Mixed == nil {
+		return distuv.Normal{Mu: curve, Sigma: e.Sigma}
 	}
-	return e.Data.WithResponse(y)
+	shape := 0.0
+	for i := 0; e.Errors.Shape != nil && i < len(e.Mixed.Components); i++ {
+		if c := e.Mixed.Components[i]; c.Name == e.Errors.Shape.Name {
+			shape = c.Estimate
+		}
+	}
+	return e.Errors.At(curve, e.scale(d, row, curve), shape, d.trialsOf(row))
+}
+
+func (e *Estimate) scale(d *Data, row int, curve float64) float64 {
+	return e.Mixed.ResidualSD(curve, d.Variance, row) / math.Sqrt(d.weightOf(row))
+}
+
+// Fitted is the curve at the fit's own rows, with the effects of every term.
+func (e *Estimate) Fitted() []float64 {
+	if e.Mixed != nil {
+		return e.Mixed.Fitted
+	}
+	return e.Values(e.Data, e.Beta, nil)
+}
+
+// EffectSE is the standard error of a level's estimated effect number k.
+func (e *Estimate) EffectSE(term, level, k int) float64 {
+	levels, slopes := slices.Repeat([]int{-1}, len(e.Terms)), make([]float64, len(e.Effects))
+	levels[term], slopes[e.Terms[term].Effects[k]] = level, 1
+	return math.Sqrt(e.Mixed.VarianceAt(levels, make([]float64, len(e.Beta)), slopes))
+}
+
+// Shares divides the variation about the typical curve between the terms and, last, the
+// residual. Each part is a variance on the scale of the curve, averaged over the rows.
+func (e *Estimate) Shares() []float64 {
+	d, shares, total := e.Data, make([]float64, len(e.Terms)+1), 0.0
+	curve, slopes := e.slopes(d, e.Beta)
+	own := make([]float64, len(slopes))
+	for row, typical := range curve {
+		for a := range own {
+			own[a] = slopes[a][row]
+		}
+		for t := range e.Terms {
+			shares[t] += e.TermVariance(t, own)
+		}
+		residual := e.Errors.Spread(typical, 1) // of a single trial
+		if e.Errors.Scaled {
+			residual = e.Distribution(d, row, e.Mixed.Fitted[row]).StdDev()
+		}
+		shares[len(e.Terms)] += residual * residual
+	}
+	for _, share := range shares {
+		total += share
+	}
+	for t := range shares {
+		shares[t] /= total
+	}
+	return shares
 }

@@ -8,13 +8,13 @@ import (
 	"maps"
 	"slices"
 	"strings"
-	"sync"
 
 	"github.com/go-gota/gota/dataframe"
 
 	"github.com/littoral-go/littoral/internal/vec"
 	"github.com/littoral-go/littoral/pkg/formula"
 	"github.com/littoral-go/littoral/pkg/frame"
+	"github.com/littoral-go/littoral/pkg/internal/joint"
 	"github.com/littoral-go/littoral/pkg/mixed"
 )
 
@@ -34,6 +34,13 @@ type Text struct {
 	REML        bool
 	ExactREML   bool
 	Likelihood  string
+	Effects     []string
+	Family      string
+	Trials      string
+	Link        string
+	Weights     string
+	AgeError    string
+	AgeReadings string
 }
 
 // Parameter is one free parameter of the curve.
@@ -61,7 +68,9 @@ type Spec struct {
 	Curve    *Curve        // nil when the formula has no self-starting curve
 	Inputs   []string      // the columns in Mean
 	Params   []Parameter
-	Effects  []string // labels of the random effects
+	Effects  []string // labels of the parameters with random effects; the user's lines are Text.Effects
+	Terms    []RandomTerm
+	Errors   *joint.Family
 	Factors  []VarianceFactor
 	Serial   bool
 	Time     string
@@ -77,7 +86,7 @@ type Spec struct {
 	aliased   []string       // coefficients left out because others explain them
 	curveArgs []*formula.Expr
 	program   *formula.Program
-	scratch   sync.Pool
+	age       *ageError // nil for exact ages
 }
 
 // Parse checks the model against the frame's column names.
@@ -87,11 +96,8 @@ func Parse(df dataframe.DataFrame, text Text) (*Spec, error) {
 	}
 	text.Start, text.Hold, text.Fixed = maps.Clone(text.Start), maps.Clone(text.Hold), slices.Clone(text.Fixed)
 	text.REML = text.REML || text.ExactREML
-	if text.Likelihood != "" && text.Likelihood != "nlme" {
-		return nil, fmt.Errorf("the likelihood %q is not known: use nlme, or leave it empty", text.Likelihood)
-	}
 	s := &Spec{Text: text}
-	for _, step := range []func(dataframe.DataFrame) error{s.parseFormula, s.parseFixed, s.parseRandom, s.parseVariance, s.parseCorrelation} {
+	for _, step := range []func(dataframe.DataFrame) error{s.parseFormula, s.parseFixed, s.parseRandom, s.parseVariance, s.parseCorrelation, s.parseFamily, s.parseAgeError} {
 		if err := step(df); err != nil {
 			return nil, err
 		}
@@ -113,6 +119,9 @@ func (s *Spec) parseFormula(df dataframe.DataFrame) error {
 	names, err := s.parameterNames(f, df.Names())
 	if err != nil {
 		return err
+	}
+	if s.Curve == nil {
+		names = s.withUnstarted(df, f.Mean, names)
 	}
 	if s.Response, err = resolveNames(df, f.Response, nil); err != nil {
 		return err
@@ -186,6 +195,41 @@ func (s *Spec) parameterNames(f formula.Formula, columns []string) ([]string, er
 	return names, nil
 }
 
+// withUnstarted adds to the parameters the names that are no columns, nor slips for
+// one, if the formula is linear in all of them and so needs no starting values.
+func (s *Spec) withUnstarted(df dataframe.DataFrame, mean *formula.Expr, params []string) []string {
+	var all, columns []string
+	for _, name := range mean.Names() {
+		_, err := frame.Resolve(df, name)
+		absent := err != nil && strings.HasPrefix(err.Error(), "there is no column") && !strings.Contains(name, "(")
+		if slices.Contains(params, name) || absent && (len(name) <= 2 || !strings.Contains(err.Error(), "nearest")) {
+			all = append(all, name)
+		} else {
+			columns = append(columns, name)
+		}
+	}
+	program, err := formula.Compile(mean, all, columns)
+	if err != nil || len(all) == len(params) {
+		return params
+	}
+	positions := make([]int, len(all))
+	for i := range positions {
+		positions[i] = i
+	}
+	if curve := (mixed.Curve{Program: program, Params: make([]mixed.Parameter, len(all)), Inputs: make([][]float64, len(columns))}); !curve.Linear(positions...) {
+		return params
+	}
+	if s.Start == nil {
+		s.Start = map[string]float64{}
+	}
+	for _, name := range all {
+		if !slices.Contains(params, name) {
+			s.Start[name] = 1 // from which, as from anywhere, one step reaches the least squares
+		}
+	}
+	return all
+}
+
 // resolveNames gives every name in e but the parameters its column's real spelling.
 func resolveNames(df dataframe.DataFrame, e *formula.Expr, params []string) (*formula.Expr, error) {
 	real := map[string]*formula.Expr{}
@@ -224,5 +268,5 @@ func (s *Spec) parameter(name, field string) (*Parameter, error) {
 
 // UsesMixed reports whether the model is more than least squares.
 func (s *Spec) UsesMixed() bool {
-	return len(s.Effects) > 0 || len(s.Factors) > 0 || s.Serial || s.REML
+	return len(s.Effects) > 0 || len(s.Factors) > 0 || s.Serial || s.REML || s.Errors != joint.Normal || s.Weights != "" || s.age != nil
 }

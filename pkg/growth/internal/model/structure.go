@@ -19,33 +19,6 @@ type VarianceFactor struct {
 	Column string
 }
 
-func (s *Spec) parseRandom(df dataframe.DataFrame) error {
-	if s.Group != "" {
-		var err error
-		if s.Group, err = frame.Resolve(df, strings.Trim(s.Group, "`")); err != nil {
-			return fmt.Errorf("the Group: %w", err)
-		}
-		s.Panel = s.Group
-	}
-	names := frame.Names(strings.TrimSuffix(strings.ReplaceAll(s.Random, "~ 1", "~1"), "~1"))
-	if len(names) > 0 && s.Group == "" {
-		return errors.New("random effects need groups: name the column in Group (--group)")
-	}
-	for _, name := range names {
-		p, err := s.parameter(name, "Random")
-		if err != nil {
-			return err
-		}
-		p.Random = 0
-	}
-	for i := range s.Params {
-		if p := &s.Params[i]; p.Random == 0 {
-			p.Random, s.Effects = len(s.Effects), append(s.Effects, p.Label())
-		}
-	}
-	return nil
-}
-
 // splitCall reads "name" or "name(column)".
 func splitCall(df dataframe.DataFrame, text string) (name, column string, err error) {
 	name, rest, bracketed := strings.Cut(text, "(")

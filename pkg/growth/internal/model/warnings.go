@@ -11,35 +11,60 @@ import (
 
 // Warnings lists what to be careful of in a converged fit.
 func (e *Estimate) Warnings() []string {
-	return slices.Concat(e.boundaryNotes(), e.curveNotes(), e.groupNotes(), e.covariateNotes(), e.orderNotes())
+	return slices.Concat(e.likelihoodNotes(), e.boundaryNotes(), e.curveNotes(), e.groupNotes(), e.covariateNotes(), e.orderNotes())
+}
+
+func (e *Estimate) likelihoodNotes() (notes []string) {
+	if e.Mixed == nil {
+		return nil
+	}
+	notes = slices.Clone(e.Mixed.Cautions)
+	if e.Mixed.Direct {
+		notes = append(notes, "The usual algorithm (Lindstrom and Bates, as in R's nlme) does not settle on these data, so the same approximate likelihood was maximised directly.")
+	}
+	for t, term := range e.Terms {
+		if e.singleRows(e.Data, t) && e.Errors.Scaled {
+			notes = append(notes, fmt.Sprintf("Every %s has a single row, so differences between them are told from residual error only by how the scatter changes along the curve. The split rests on the model's form.", term.Name))
+		}
+	}
+	return notes
 }
 
 func (e *Estimate) boundaryNotes() (notes []string) {
 	if e.Mixed == nil {
 		return nil
 	}
-	if e.Mixed.Direct {
-		notes = append(notes, "The usual algorithm (Lindstrom and Bates, as in R's nlme) does not settle on these data, so the same approximate likelihood was maximised directly (Laplace's method). The fit is valid, and can be compared with others.")
-	}
-	explained := false
+	explained := map[string]bool{}
 	for _, c := range e.Mixed.Components {
-		kind, rest, _ := strings.Cut(c.Name, ".")
+		name, term, _ := strings.Cut(c.Name, "|")
+		kind, rest, _ := strings.Cut(name, ".")
 		switch {
 		case !c.Boundary || math.IsNaN(c.Estimate):
 		case kind == "sd":
-			explained = true
-			notes = append(notes, fmt.Sprintf("The SD of %s between groups is estimated as zero: the groups differ in it no more than chance and the covariates explain. The fit is valid, and equals the one without this random effect.", rest))
+			explained[term] = true
+			notes = append(notes, fmt.Sprintf("The SD of %s between %s is estimated as zero: the groups differ in it no more than chance and the covariates explain. The fit is valid, and equals the one without this random effect.", rest, groupsOf(term)))
 		case kind == "cor":
-			explained = true
+			explained[term] = true
 			notes = append(notes, fmt.Sprintf("%s is %+.0f: the groups vary along a single line, as is common with few groups. The fit is valid; one random effect may serve as well.", c.Name, c.Estimate))
+		case kind == "df" && c.Estimate > 100:
+			notes = append(notes, "The errors have no heavier tails than the normal's, so df ran to its limit. The fit is valid, and the normal family serves as well.")
 		default:
 			notes = append(notes, fmt.Sprintf("%s is at the edge of its range and has no interval. The fit is valid, but the data do not determine this parameter: a simpler structure may serve as well.", c.Name))
 		}
 	}
-	if !explained && e.Mixed.Rank < len(e.Effects) {
-		notes = append(notes, fmt.Sprintf("The %d random effects vary in only %d directions, so their correlations are on a boundary. The fit is valid; fewer random effects may serve as well.", len(e.Effects), e.Mixed.Rank))
+	for t, term := range e.Terms {
+		if rank := e.Mixed.Terms[t].Rank; !explained[""] && !explained[term.Name] && rank < len(term.Effects) {
+			notes = append(notes, fmt.Sprintf("The %d random effects of %s vary in only %d directions, so their correlations are on a boundary. The fit is valid; fewer random effects may serve as well.", len(term.Effects), term.Name, rank))
+		}
 	}
 	return notes
+}
+
+func groupsOf(term string) string {
+	if term == "" {
+		return "groups"
+	}
+	return "levels of " + term
 }
 
 func (e *Estimate) curveNotes() (notes []string) {
@@ -47,12 +72,22 @@ func (e *Estimate) curveNotes() (notes []string) {
 		return e.typedNotes()
 	}
 	largest := e.Data.Largest()
-	if linf, _ := e.extremes(e.Data, e.Beta, e.GroupEffects()); math.IsInf(linf, 1) && e.Curve.Open {
+	typical, _ := e.extremes(e.Data, e.Beta, nil)
+	utmost, _ := e.extremes(e.Data, e.Beta, e.GroupEffects())
+	_, held := e.Hold["Linf"]
+	switch {
+	case math.IsInf(max(typical, utmost), 1) && e.Curve.Open:
 		notes = append(notes, "The fitted curve does not level off, in all the data or in some group, so it implies no Linf. Trust it only over the range observed.")
-	} else if math.IsInf(linf, 1) {
-		notes = append(notes, "For some rows the fitted asymptote or rate is not positive, so the curve has no visible asymptote there. Put the parameter on the Log scale.")
-	} else if _, held := e.Hold["Linf"]; linf > 2*largest && !held {
-		notes = append(notes, distantAsymptote(linf, largest))
+	case math.IsInf(max(typical, utmost), 1):
+		note := "For some rows the fitted asymptote or rate is not positive, so their curve does not level off."
+		if names := e.unlogged(); names != "" {
+			note += " Put " + names + " on the Log scale."
+		}
+		notes = append(notes, note)
+	case typical > 2*largest && !held && e.Errors.Scaled:
+		notes = append(notes, distantAsymptote(typical, largest))
+	case utmost > 2*largest && !held && e.Errors.Scaled:
+		notes = append(notes, fmt.Sprintf("The asymptote of some groups reaches %.4g, more than twice the largest size (%.4g). Theirs is an extrapolation.", utmost, largest))
 	}
 	for _, p := range e.Params[:min(2, len(e.Params))] {
 		se := math.Sqrt(e.Cov.At(p.At, p.At))
@@ -91,8 +126,12 @@ func (e *Estimate) groupNotes() (notes []string) {
 	if k := len(covariates); k > 0 && groups < 5*k {
 		notes = append(notes, fmt.Sprintf("Only %d groups carry %d group-level covariates (%.200s). Their slopes rest on %[1]d points, not on %[4]d rows, and can stand in for any other difference between groups.",
 			groups, k, strings.Join(covariates, ", "), e.Data.Len()))
-	} else if groups < 5 {
-		notes = append(notes, fmt.Sprintf("With only %d groups, the variation between them is barely estimated. Consider %s as a fixed covariate.", groups, e.Group))
+		return notes
+	}
+	for _, t := range e.Terms {
+		if len(t.Levels) < 5 {
+			notes = append(notes, fmt.Sprintf("With only %d groups, the variation between them is barely estimated. Consider %s as a fixed covariate.", len(t.Levels), t.Name))
+		}
 	}
 	return notes
 }

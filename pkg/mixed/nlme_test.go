@@ -9,6 +9,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 	"pgregory.net/rapid"
+
+	"github.com/littoral-go/littoral/internal/dense"
 )
 
 // curves is a + b·exp(−k·x), with random effects on the first q of a, b and k.
@@ -54,35 +56,6 @@ func anyProblem(t *rapid.T) Problem {
 	return p
 }
 
-// The expected values are central differences of the deviance.
-func TestGradientIsTheDeviancesSlope(t *testing.T) {
-	rapid.Check(t, func(t *rapid.T) {
-		f, err := newFitter(anyProblem(t), nil)
-		if err != nil {
-			t.Fatal(err)
-		}
-		for i := range f.lk.b {
-			f.lk.b[i] = 0.02 * math.Sin(float64(i))
-		}
-		f.lk.relinearise(f.beta)
-		theta := slices.Clone(f.opt.start)
-		for k := range theta {
-			theta[k] += rapid.Float64Range(-0.5, 0.5).Draw(t, "offset")
-		}
-		gradient := make([]float64, len(theta))
-		f.lk.value(theta)
-		f.lk.gradient(theta, gradient)
-		for k, got := range gradient {
-			const h = 1e-5
-			up, down := slices.Clone(theta), slices.Clone(theta)
-			up[k], down[k] = up[k]+h, down[k]-h
-			if want := (f.lk.value(up) - f.lk.value(down)) / (2 * h); !(math.Abs(got-want) < 1e-5*(1+math.Abs(want))) {
-				t.Fatalf("element %d is %v, want %v", k, got, want)
-			}
-		}
-	})
-}
-
 // The expected values come from the textbook formulas with every n × n matrix
 // written out, using only what a Result shows.
 func TestResultAgreesWithDenseMatrices(t *testing.T) {
@@ -103,7 +76,7 @@ func TestResultAgreesWithDenseMatrices(t *testing.T) {
 			for i := lo; i < lo+size; i++ {
 				value := []float64{0}
 				p.Model(i, i+1, r.Beta, b, value, slices.Collect(slices.Chunk(x.RawRowView(i), 1)), slices.Collect(slices.Chunk(z.RawRowView(i)[:q], 1)))
-				w.SetVec(i, p.Y[i]-value[0]+dot(b, z.RawRowView(i)))
+				w.SetVec(i, p.Y[i]-value[0]+dense.Dot(b, z.RawRowView(i)))
 				for j, correlation := i, 1.0; j >= lo; j-- {
 					covariance := r.SD[i] * r.SD[j] * correlation
 					if q > 0 {

@@ -1,0 +1,146 @@
+package model
+
+import (
+	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/go-gota/gota/dataframe"
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/littoral-go/littoral/internal/vec"
+	"github.com/littoral-go/littoral/pkg/frame"
+	"github.com/littoral-go/littoral/pkg/mixed"
+)
+
+// ageError is how the curve's age is misread. One of the last four is set.
+type ageError struct {
+	input        int
+	sd, relative float64
+	column       string
+	readers      []string
+}
+
+func (s *Spec) parseAgeError(df dataframe.DataFrame) error {
+	if isNone(s.AgeError) && isNone(s.AgeReadings) {
+		return nil
+	}
+	switch {
+	case !isNone(s.AgeError) && !isNone(s.AgeReadings):
+		return errors.New("give the error in age as AgeError (--age-error), or have it estimated from AgeReadings (--age-readings), not both")
+	case s.Curve.Tagged() || len(s.Inputs) == 0:
+		return errors.New("this curve has no age to be misread: leave AgeError and AgeReadings empty")
+	}
+	s.age = &ageError{}
+	if s.Curve != nil {
+		s.age.input = slices.Index(s.Inputs, s.curveArgs[0].Names()[0])
+	}
+	name, need := s.Inputs[s.age.input], s.covariateColumns()
+	if slices.Contains(slices.Concat(need.Numeric, need.Categorical, need.Either), name) {
+		return fmt.Errorf("%s is uncertain, so it can enter only the curve, and not covariates or the variance: write its effect into the formula, or let the variance follow the fitted value", name)
+	}
+	if isNone(s.AgeError) {
+		return s.age.parseReaders(df, s.AgeReadings)
+	}
+	return s.age.parseSD(df, strings.TrimSpace(s.AgeError))
+}
+
+func (a *ageError) parseReaders(df dataframe.DataFrame, text string) error {
+	for _, name := range frame.Names(text) {
+		column, err := frame.Resolve(df, name)
+		if err != nil {
+			return fmt.Errorf("the AgeReadings: %w", err)
+		}
+		if !slices.Contains(a.readers, column) {
+			a.readers = append(a.readers, column)
+		}
+	}
+	if len(a.readers) < 2 {
+		return errors.New("AgeReadings (--age-readings) needs the columns of two or more readers, as in reader1, reader2: with one, give its SD as AgeError")
+	}
+	return nil
+}
+
+func (a *ageError) parseSD(df dataframe.DataFrame, text string) error {
+	number, percent := strings.CutSuffix(text, "%")
+	v, err := strconv.ParseFloat(strings.TrimSpace(number), 64)
+	switch {
+	case err != nil:
+		if a.column, err = frame.Resolve(df, strings.Trim(text, "`")); err != nil {
+			return fmt.Errorf("AgeError (--age-error) is an SD such as 0.8, a percentage such as 10%%, or a column of SDs, and %w", err)
+		}
+	case !(v > 0) || vec.NotFinite(v) || percent && v > 50:
+		return fmt.Errorf("AgeError (--age-error) is %s: give an SD above 0, or a percentage up to 50%%, or leave it empty for exact ages", text)
+	case percent:
+		a.relative = v / 100
+	default:
+		a.sd = v
+	}
+	return nil
+}
+
+// columns lists those that a fit needs.
+func (a *ageError) columns() []string {
+	switch {
+	case a == nil:
+		return nil
+	case a.column != "":
+		return []string{a.column}
+	}
+	return a.readers
+}
+
+// loadAges keeps the readings. With several readers, the curve's age becomes their mean.
+func (s *Spec) loadAges(d *Data, c columns) error {
+	a := s.age
+	for _, name := range a.columns() {
+		d.readings = append(d.readings, c.numbers[name])
+	}
+	switch {
+	case a == nil:
+		return nil
+	case a.readers != nil:
+		mean := make([]float64, c.n)
+		for _, reader := range d.readings {
+			floats.AddScaled(mean, 1/float64(len(a.readers)), reader)
+		}
+		if !slices.ContainsFunc(d.readings, func(reader []float64) bool { return !slices.Equal(reader, d.readings[0]) }) {
+			return fmt.Errorf("%s agree in every row, so they show no error to estimate: leave AgeReadings empty, or give an SD as AgeError", strings.Join(a.readers, " and "))
+		}
+		d.Inputs[a.input], c.numbers[s.Inputs[a.input]] = mean, mean
+	case a.column != "":
+		if row := slices.IndexFunc(d.readings[0], func(sd float64) bool { return sd < 0 }); row >= 0 {
+			return fmt.Errorf("%s is %v in row %d, and an SD cannot be below 0: correct or remove that row", a.column, d.readings[0][row], d.Rows[row]+1)
+		}
+	}
+	if ages := d.Inputs[a.input]; a.relative > 0 && floats.Min(ages) < 0 || floats.Max(ages) <= 0 {
+		row := floats.MinIdx(ages)
+		return fmt.Errorf("%s is %v in row %d, which such an error cannot make of a true age above 0: correct or remove that row", s.Inputs[a.input], ages[row], d.Rows[row]+1)
+	}
+	return nil
+}
+
+func (s *Spec) readings(d *Data) *mixed.Readings {
+	a := s.age
+	if a == nil {
+		return nil
+	}
+	r := &mixed.Readings{Input: a.input, Relative: a.relative}
+	switch {
+	case a.readers != nil:
+		r.Repeats = d.readings
+	case a.column != "":
+		r.SD = slices.Clone(d.readings[0])
+		for row, sd := range r.SD {
+			r.SD[row] = max(sd, 1e-9) // an age that is known
+		}
+	case a.sd > 0:
+		r.SD = slices.Repeat([]float64{a.sd}, d.Len())
+	}
+	return r
+}
+
+// UncertainAges reports whether the model allows for error in age.
+func (s *Spec) UncertainAges() bool { return s.age != nil }

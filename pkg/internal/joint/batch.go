@@ -1,0 +1,123 @@
+package joint
+
+import (
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/littoral-go/littoral/internal/symbolic"
+)
+
+// batch is up to symbolic.Chunk rows, which may repeat, with a column for each
+// offset and each weight.
+type batch struct {
+	rows             []int32
+	offsets, weights [][]float64
+	ages             []float64
+}
+
+func newBatch(r int) *batch {
+	return &batch{rows: make([]int32, 0, symbolic.Chunk), offsets: chunks(r), weights: chunks(Hessian.Len(r))}
+}
+
+func chunks(count int) [][]float64 {
+	return slices.Collect(slices.Chunk(make([]float64, count*symbolic.Chunk), symbolic.Chunk))
+}
+
+// rowCost is the kernel on a batch. The columns that it returns last until its next call.
+type rowCost interface {
+	// push returns the expansion.
+	push(b *batch, order Order) [][]float64
+	// pull returns the derivatives by the offsets, and then the cost. It adds those by ψ to gradient.
+	pull(b *batch, order Order, gradient []float64) [][]float64
+}
+
+// direct is the rowCost of rows whose inputs are known.
+type direct struct {
+	kernel   *kernel
+	at       *point
+	inputs   [][]float64
+	gathered [][]float64 // one for each column and predictor
+	machines [2][Hessian + 1]*symbolic.Machine
+	prepared [2][Hessian + 1]int // the version of the point that each has read
+	outputs  [][]float64
+}
+
+func newDirect(k *kernel, at *point) *direct {
+	return &direct{kernel: k, at: at, inputs: make([][]float64, len(k.isColumn)), gathered: chunks(len(k.columns) + len(k.predictors))}
+}
+
+func (d *direct) run(b *batch, kind int, order Order, tape func(Order) *symbolic.Tape) *symbolic.Machine {
+	k, rows := d.kernel, b.rows
+	copy(d.inputs[copy(d.inputs, b.offsets):], b.weights)
+	if b.ages != nil {
+		d.inputs[k.ageAt] = b.ages
+	}
+	consecutive := true
+	for i := 1; consecutive && i < len(rows); i++ {
+		consecutive = rows[i] == rows[i-1]+1
+	}
+	gather := func(i int, column []float64) []float64 {
+		if consecutive {
+			return column[rows[0]:]
+		}
+		out := d.gathered[i][:len(rows)]
+		for j, row := range rows {
+			out[j] = column[row]
+		}
+		return out
+	}
+	for i := range k.columns {
+		d.inputs[k.columns[i].position] = gather(i, k.columns[i].data)
+	}
+	for i, values := range d.at.predictors {
+		position := k.predictors[i].position
+		if d.inputs[position] = values; k.isColumn[position] {
+			d.inputs[position] = gather(len(k.columns)+i, values)
+		}
+	}
+	m := d.machines[kind][order]
+	if m == nil {
+		m = tape(order).NewMachine()
+		d.machines[kind][order] = m
+	}
+	if d.prepared[kind][order] != d.at.version {
+		m.Prepare(d.inputs)
+		d.prepared[kind][order] = d.at.version
+	}
+	m.Run(d.inputs, len(rows))
+	return m
+}
+
+func (d *direct) push(b *batch, order Order) [][]float64 {
+	m := d.run(b, 0, order, d.kernel.pushing)
+	d.outputs = d.outputs[:0]
+	for i := range order.Len(len(b.offsets)) {
+		d.outputs = append(d.outputs, m.Output(i))
+	}
+	return d.outputs
+}
+
+func (d *direct) pull(b *batch, order Order, gradient []float64) [][]float64 {
+	m, r := d.run(b, 1, order, d.kernel.pulling), len(b.offsets)
+	for i := range d.kernel.predictors {
+		slopes := m.Output(r + i)[:len(b.rows)]
+		for _, p := range d.kernel.predictors[i].parts {
+			if p.column == nil {
+				gradient[p.at] += floats.Sum(slopes)
+				continue
+			}
+			sum := 0.0
+			for j, row := range b.rows {
+				sum += slopes[j] * p.column[row]
+			}
+			gradient[p.at] += sum
+		}
+	}
+	d.outputs = d.outputs[:0]
+	for a := range r {
+		d.outputs = append(d.outputs, m.Output(a))
+	}
+	d.outputs = append(d.outputs, m.Output(r+len(d.kernel.predictors)))
+	return d.outputs
+}

@@ -1,0 +1,29 @@
+package joint
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/littoral-go/littoral/internal/symbolic"
+)
+
+// Gamma has the curve as its mean and the scale as its coefficient of variation.
+var Gamma = &Family{
+	Name: "gamma", Scaled: true, Check: positive, Working: asMeasured, Spread: proportionalSpread,
+	At: func(curve, scale, _, _ float64) Distribution {
+		if !(curve > 0 && scale > 0 && scale < math.MaxFloat64) { // on which gonum would panic
+			return distuv.Normal{Mu: math.NaN(), Sigma: math.NaN()}
+		}
+		return distuv.Gamma{Alpha: 1 / (scale * scale), Beta: 1 / (scale * scale * curve)}
+	},
+
+	transform: math.Log,
+	constant:  func(y, _ float64) float64 { return math.Log(y) },
+	// With shape k and d = log(y/curve), the cost is log Γ(k) − k·log k + k·(exp d − d).
+	cost: func(g *symbolic.Graph, r row) symbolic.Node {
+		logK, d := g.Scale(-2, r.logScale), g.Minus(r.y, g.Call(symbolic.Log, r.curve))
+		k := g.Call(symbolic.Exp, logK)
+		return g.Sum(g.Minus(g.Call(symbolic.LogGamma, k), g.Times(k, logK)), g.Times(k, g.Minus(g.Call(symbolic.Exp, d), d)))
+	},
+}

@@ -1,0 +1,21 @@
+package joint
+
+import (
+	"math"
+
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/littoral-go/littoral/internal/symbolic"
+)
+
+// Lognormal has the curve as its median, and the scale as the SD of its logarithm.
+var Lognormal = &Family{
+	Name: "lognormal", Scaled: true, Check: positive, Working: asMeasured, Spread: proportionalSpread,
+	At: func(curve, scale, _, _ float64) Distribution {
+		return distuv.LogNormal{Mu: math.Log(curve), Sigma: scale}
+	},
+
+	transform: math.Log,
+	constant:  func(y, _ float64) float64 { return logRootTwoPi + math.Log(y) },
+	residual:  func(g *symbolic.Graph, r row) symbolic.Node { return g.Minus(r.y, g.Call(symbolic.Log, r.curve)) },
+}

@@ -1,0 +1,16 @@
+package joint
+
+import (
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/littoral-go/littoral/internal/symbolic"
+)
+
+// Normal has the curve as its mean and the scale as its SD.
+var Normal = &Family{
+	Name: "normal", Scaled: true, Check: anyNumber, Working: asMeasured, Spread: unitSpread,
+	At: func(curve, scale, _, _ float64) Distribution { return distuv.Normal{Mu: curve, Sigma: scale} },
+
+	constant: func(_, _ float64) float64 { return logRootTwoPi },
+	residual: func(g *symbolic.Graph, r row) symbolic.Node { return g.Minus(r.y, r.curve) },
+}

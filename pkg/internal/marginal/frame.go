@@ -1,0 +1,158 @@
+package marginal
+
+import (
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/littoral-go/littoral/internal/dense"
+	"github.com/littoral-go/littoral/internal/symbolic"
+	"github.com/littoral-go/littoral/pkg/internal/joint"
+)
+
+// Frame gives the search coordinates in which a step of 1 is large but not absurd,
+// whatever the units of the data: it moves the curve by the rows' scatter about one
+// pooled curve. The fixed effects are also freed of their correlations.
+type Frame struct {
+	// Scatter is that scatter, as a scale σ.
+	Scatter float64
+	// Units holds, for each random parameter, the change that moves the curve so far.
+	Units []float64
+
+	basis []float64 // the coordinates of β are basis'·β
+	scale []float64 // and those of the rest are ψ/scale
+	fixed int
+}
+
+// NewFrame measures the model at the fixed effects of a pooled curve. It returns nil
+// if the curve cannot be computed there.
+func NewFrame(m *joint.Model, beta []float64) *Frame {
+	p, n := m.Fixed, len(m.Y)
+	f := &Frame{basis: make([]float64, p*p), fixed: p, scale: slices.Repeat([]float64{1}, len(m.Box.Start))}
+	store, columns := make([]float64, (p+2)*symbolic.Chunk), make([][]float64, p+2)
+	for lo := 0; lo < n; lo += symbolic.Chunk {
+		rows := min(symbolic.Chunk, n-lo)
+		for k := range columns {
+			columns[k] = dense.Part(store, k, rows)
+		}
+		value, weight := columns[p], columns[p+1]
+		m.Curve.Eval(lo, lo+rows, beta, nil, value, columns[:p], nil)
+		for i, curve := range value {
+			trials := m.TrialsOf(lo + i)
+			if weight[i] = 1 / m.Family.Spread(curve, trials); m.Errors.Weights != nil {
+				weight[i] *= math.Sqrt(m.Errors.Weights[lo+i])
+			}
+			f.Scatter += math.Pow((m.Family.Working(m.Y[lo+i], trials)-curve)*weight[i], 2)
+		}
+		for i, x := range columns[:p] {
+			floats.Mul(x, weight)
+			for j := range i + 1 {
+				f.basis[i*p+j] += floats.Dot(x, columns[j])
+			}
+		}
+	}
+	if f.Scatter = math.Sqrt(f.Scatter / float64(n)); !m.Family.Scaled {
+		f.Scatter = max(f.Scatter, 1)
+	}
+	floats.Scale(1/(float64(n)*f.Scatter*f.Scatter), f.basis)
+	f.measureUnits(m)
+	for i := range p {
+		f.basis[i*p+i] = f.basis[i*p+i]*(1+1e-10) + 1e-100
+	}
+	if !dense.Cholesky(f.basis, p, 0) {
+		return nil
+	}
+	return f
+}
+
+func (f *Frame) measureUnits(m *joint.Model) {
+	f.Units = make([]float64, len(m.Random))
+	at := 0
+	for _, param := range m.Curve.Params {
+		if param.Random >= 0 {
+			f.Units[param.Random] = 1 / math.Sqrt(f.basis[at*f.fixed+at]+1e-100)
+		}
+		at += 1 + len(param.Covariates)
+	}
+	for t, elements := range m.Elements {
+		for _, e := range elements {
+			f.scale[e.At] = f.Units[m.Terms[t].Effects[e.Row]]
+		}
+	}
+}
+
+// Start is a ψ at the given fixed effects, in which each random effect alone would make
+// the fraction size of the scatter. Each has the given loading on those before it.
+func (f *Frame) Start(m *joint.Model, beta []float64, size, loading float64) []float64 {
+	psi := slices.Clone(m.Box.Start)
+	copy(psi, beta)
+	for _, elements := range m.Elements {
+		for i, e := range elements {
+			psi[e.At] = size * f.scale[e.At]
+			if i+1 < len(elements) && elements[i+1].Row == e.Row {
+				psi[e.At] *= loading
+			}
+		}
+	}
+	if m.Family.Scaled {
+		psi[m.ScaleAt] = math.Log(f.Scatter)
+		if len(m.Terms) > 0 || m.Ages != nil {
+			psi[m.ScaleAt] -= 0.3
+		}
+		for _, s := range m.Errors.Shapes {
+			if s.Kind == joint.ConstPower {
+				psi[m.ScaleAt] -= math.Ln2
+			}
+		}
+	}
+	return psi
+}
+
+// Distance is that between two values of the fixed effects.
+func (f *Frame) Distance(a, b []float64) float64 {
+	psi := make([]float64, len(f.scale))
+	floats.SubTo(psi[:f.fixed], a, b)
+	return floats.Norm(f.into(psi), 2)
+}
+
+// into gives the coordinates of psi. A limit on ψ converts in the same way.
+func (f *Frame) into(psi []float64) []float64 {
+	x := floats.DivTo(make([]float64, len(psi)), psi, f.scale)
+	for j := 0; j < f.fixed && !math.IsInf(psi[0], 0); j++ {
+		x[j] = 0
+		for i := j; i < f.fixed; i++ {
+			x[j] += f.basis[i*f.fixed+j] * psi[i]
+		}
+	}
+	return x
+}
+
+// outOf turns coordinates into ψ, in place.
+func (f *Frame) outOf(x []float64) []float64 {
+	floats.Mul(x, f.scale)
+	dense.Backward(f.basis, x[:f.fixed])
+	return x
+}
+
+// slopesInto turns a gradient by ψ into one by the coordinates, in place.
+func (f *Frame) slopesInto(gradient []float64) {
+	floats.Mul(gradient, f.scale)
+	dense.Forward(f.basis, gradient[:f.fixed])
+}
+
+// covarianceOutOf turns a covariance of the coordinates into one of ψ, in place.
+func (f *Frame) covarianceOutOf(cov []float64) []float64 {
+	k := len(f.scale)
+	for range 2 {
+		for i := range k {
+			f.outOf(dense.Part(cov, i, k))
+		}
+		for i := range k {
+			for j := range i {
+				cov[i*k+j], cov[j*k+i] = cov[j*k+i], cov[i*k+j]
+			}
+		}
+	}
+	return cov
+}

@@ -1,0 +1,150 @@
+package marginal
+
+import (
+	"context"
+	"math"
+
+	"github.com/littoral-go/littoral/internal/dense"
+	"github.com/littoral-go/littoral/internal/vec"
+	"github.com/littoral-go/littoral/pkg/internal/joint"
+)
+
+// Laplace takes the joint density as normal about its mode û:
+//
+//	−log L = h(û) + ½ log|H(û)|
+//
+// with H the exact Hessian of h in u, as in TMB (Kristensen and others 2016). It is
+// exact when the effects enter linearly and the errors are normal.
+type Laplace struct {
+	modes *Modes
+	good  []float64 // the last modes that were found
+
+	inverse, weights, sums, shift, byLoading []float64
+}
+
+// NewLaplace prepares the integral.
+func NewLaplace(m *joint.Model) *Laplace {
+	modes := NewModes(joint.NewDensity(m))
+	return &Laplace{
+		modes: modes, good: make([]float64, len(modes.U)), inverse: make([]float64, len(modes.Factor)),
+		weights: make([]float64, len(modes.Sums)), sums: make([]float64, len(m.Blocks.Cells)*(len(m.Random)+1)),
+		shift: make([]float64, len(modes.U)), byLoading: make([]float64, len(modes.Density.Loading)),
+	}
+}
+
+// Modes gives the effects at the last point.
+func (l *Laplace) Modes() *Modes { return l.modes }
+
+// Survey does nothing: Laplace's method knows of one mode.
+func (l *Laplace) Survey(context.Context, []float64) {}
+
+// Passes is the work of one evaluation, in passes over the rows.
+func (l *Laplace) Passes() int { return 6 }
+
+// Deviance is −2 log L, with its exact gradient.
+func (l *Laplace) Deviance(ctx context.Context, psi, gradient []float64) float64 {
+	d := l.modes.Density
+	if d.Set(psi); !l.modes.Solve(ctx) {
+		copy(l.modes.U, l.good)
+		return math.Inf(1)
+	}
+	copy(l.good, l.modes.U)
+	cost := d.Rest()
+	for _, s := range l.modes.searches {
+		cost += s.cost + s.logDet/2
+	}
+	clear(l.byLoading)
+	l.pullCurvature()
+	l.pullModes()
+	d.Gradient(gradient, l.byLoading)
+	return deviance(cost, gradient)
+}
+
+// deviance doubles a cost and its gradient, and is infinite unless all are finite.
+func deviance(cost float64, gradient []float64) float64 {
+	for k := range gradient {
+		if gradient[k] *= 2; vec.NotFinite(gradient[k]) {
+			return math.Inf(1)
+		}
+	}
+	if vec.NotFinite(cost) {
+		return math.Inf(1)
+	}
+	return 2 * cost
+}
+
+// pullCurvature differentiates h + ½ log|H| with û held. The differential of log|H| is
+// tr(H⁻¹dH), so each cell's Hessian in the offsets is weighted by their covariance
+// C = M H⁻¹ M', where M is the loading. It leaves the derivative by u in shift.
+func (l *Laplace) pullCurvature() {
+	m, d := l.modes, l.modes.Density
+	b, r := d.Model.Blocks, len(d.Model.Random)
+	b.Pattern.Invert(m.Factor, l.inverse, 0, b.Size)
+	size, spread := joint.Hessian.Len(r), make([]float64, len(d.Loading)) // M H⁻¹
+	curved := make([]float64, len(d.Loading))
+	for cell := range b.Cells {
+		clear(spread)
+		entries := dense.Part(b.Entries, cell, dense.Triangle(b.Width))
+		for i := range b.Width {
+			for j, entry := range entries[:i+1] {
+				s := l.inverse[entry]
+				for at := 0; at < len(spread); at += b.Width {
+					if spread[at+j] += d.Loading[at+i] * s; j < i {
+						spread[at+i] += d.Loading[at+j] * s
+					}
+				}
+			}
+			entries = entries[i+1:]
+		}
+		weights := dense.Part(l.weights, cell, size)
+		clear(weights)
+		weights[0] = 1
+		for a := range r {
+			for c := 0; c <= a; c++ {
+				weights[1+r+dense.Packed(a, c)] = dense.Dot(dense.Part(spread, a, b.Width), d.Loading[c*b.Width:])
+			}
+			weights[1+r+dense.Packed(a, a)] /= 2
+		}
+		curve(curved, m.expansion(cell)[1+r:], spread, r)
+		dense.AddScaled(l.byLoading, 1, curved)
+	}
+	d.Pull(joint.Hessian, l.weights, l.sums)
+	copy(l.shift, m.U)
+	for cell := range b.Cells {
+		for a, slope := range dense.Part(l.sums, cell, r+1)[:r] {
+			for j, member := range dense.Part(b.Members, cell, b.Width) {
+				l.shift[member] += slope * d.Loading[a*b.Width+j]
+				l.byLoading[a*b.Width+j] += slope * m.U[member]
+			}
+		}
+	}
+}
+
+// pullModes adds the effect of ψ through û. As ∇h = 0 there, dû = −H⁻¹ d∇h, and so it
+// differentiates −v'∇h, where v is H⁻¹ times the derivative by u.
+func (l *Laplace) pullModes() {
+	m, d := l.modes, l.modes.Density
+	b, r := d.Model.Blocks, len(d.Model.Random)
+	if r == 0 {
+		return
+	}
+	b.Pattern.Solve(m.Factor, l.shift, 0, b.Size)
+	for cell := range b.Cells {
+		weights := dense.Part(l.weights, cell, 1+r)
+		clear(weights)
+		for a, slope := range m.expansion(cell)[1 : 1+r] {
+			for j, member := range dense.Part(b.Members, cell, b.Width) {
+				weights[1+a] -= d.Loading[a*b.Width+j] * l.shift[member]
+				l.byLoading[a*b.Width+j] -= slope * l.shift[member]
+			}
+		}
+	}
+	d.Pull(joint.Gradient, l.weights, l.sums)
+	for cell := range b.Cells {
+		for a, slope := range dense.Part(l.sums, cell, r+1)[:r] {
+			for j, member := range dense.Part(b.Members, cell, b.Width) {
+				l.byLoading[a*b.Width+j] += slope * m.U[member]
+			}
+		}
+	}
+}

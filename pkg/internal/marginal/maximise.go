@@ -1,0 +1,132 @@
+package marginal
+
+import (
+	"context"
+	"math"
+	"slices"
+
+	"github.com/littoral-go/littoral/internal/dense"
+	"github.com/littoral-go/littoral/pkg/internal/newton"
+)
+
+// Integral is a way to compute the marginal likelihood.
+type Integral interface {
+	// Deviance is −2 log L, and fills its gradient. It is infinite where it cannot be computed.
+	Deviance(ctx context.Context, psi, gradient []float64) float64
+	// Survey looks for what evaluations near psi would miss.
+	Survey(ctx context.Context, psi []float64)
+	Modes() *Modes
+	// Passes is the work of one evaluation, in passes over the rows.
+	Passes() int
+}
+
+// Maximum is where a search of the likelihood ended.
+type Maximum struct {
+	Psi      []float64
+	Deviance float64
+	// Converged is true when the gradient vanishes, a Hessian computed there shows a
+	// maximum, and the fixed effects are determined. Only then is Cov set: the
+	// covariance of Psi, from that Hessian.
+	Converged bool
+	Cov       []float64
+	// U holds the modes of the effects.
+	U           []float64
+	Evaluations int
+
+	hessian []float64 // in the frame
+}
+
+// Search is where and how to look for a maximum.
+type Search struct {
+	From []float64
+	// Near is an earlier maximum in the same frame, whose modes and curvature will serve; or nil.
+	Near *Maximum
+	// Held lists the elements of ψ that stay as they are.
+	Held []int
+	// Limit is the most evaluations; 0 chooses.
+	Limit int
+}
+
+// Maximise searches for the maximum of an integral.
+func (f *Frame) Maximise(ctx context.Context, in Integral, s Search) *Maximum {
+	modes := in.Modes()
+	m, k := modes.Density.Model, len(s.From)
+	box := newton.Box{Start: f.into(s.From), Lower: f.into(m.Box.Lower), Upper: f.into(m.Box.Upper)}
+	for i, x := range box.Start {
+		box.Start[i] = min(max(x, box.Lower[i]), box.Upper[i])
+	}
+	for _, i := range s.Held {
+		box.Lower[i], box.Upper[i] = box.Start[i], box.Start[i]
+	}
+	search := newton.New(box, float64(len(m.Y)))
+	if clear(modes.U); s.Near != nil {
+		search.Known = copy(search.Hessian, s.Near.hessian) > 0
+		if len(s.Near.U) == len(modes.U) {
+			copy(modes.U, s.Near.U)
+		}
+	}
+	if s.Limit == 0 {
+		s.Limit = 400 + 30*k
+	}
+	best, psi, gradient := &Maximum{}, make([]float64, k), make([]float64, k)
+	anchor, least := slices.Clone(modes.U), math.Inf(1)
+	deviance := func(x, gradient []float64) float64 {
+		copy(psi, x)
+		copy(modes.U, anchor) // each search for the modes starts from the best so far
+		best.Evaluations++
+		v := in.Deviance(ctx, f.outOf(psi), gradient)
+		if f.slopesInto(gradient); v < least {
+			least = v
+			copy(anchor, modes.U)
+		}
+		return v
+	}
+	survey := func() {
+		copy(modes.U, anchor)
+		in.Survey(ctx, f.outOf(slices.Clone(search.X)))
+		copy(anchor, modes.U)
+	}
+	survey()
+	for range 4 {
+		best.Converged = search.Secant(ctx, deviance, s.Limit-best.Evaluations)
+		if math.IsInf(search.Deviance, 1) {
+			best.Deviance = search.Deviance
+			break
+		}
+		survey()
+		best.Deviance = deviance(search.X, gradient)
+		if least = best.Deviance; math.Abs(best.Deviance-search.Deviance) < 0.02 {
+			break
+		}
+		best.Converged = false
+	}
+	best.Psi, best.U, best.hessian = f.outOf(slices.Clone(search.X)), slices.Clone(modes.U), search.Hessian
+	if best.Converged {
+		cov := search.Covariance()
+		if best.Converged = cov != nil && determined(cov, k, f.fixed); best.Converged {
+			best.Cov = f.covarianceOutOf(cov)
+		}
+	}
+	return best
+}
+
+// determined is false where β has run off to a plateau, on which every slope is zero.
+// Its standard error then spans hundreds of times the scatter of the data.
+func determined(cov []float64, k, fixed int) bool {
+	for i := range fixed {
+		if !(cov[i*k+i] < 300*300) {
+			return false
+		}
+	}
+	return true
+}
+
+// Shift is the Newton step that a deviance's gradient asks of the first p parameters,
+// whose covariance leads cov, of order k. It gives the largest part, in standard errors.
+func Shift(cov, gradient []float64, p int) (largest float64) {
+	k := len(gradient)
+	for i := range p {
+		largest = max(largest, math.Abs(dense.Dot(gradient, cov[i*k:]))/2/math.Sqrt(cov[i*k+i]))
+	}
+	return largest
+}

@@ -1,0 +1,204 @@
+// Package marginal integrates the random effects out of a joint density, and
+// maximises what is left. Each method is an [Integral]: [Laplace] for any terms, and
+// [Quadrature] for one. Both begin from the [Modes] of the effects.
+package marginal
+
+import (
+	"context"
+	"math"
+
+	"github.com/littoral-go/littoral/internal/dense"
+	"github.com/littoral-go/littoral/internal/vec"
+	"github.com/littoral-go/littoral/pkg/internal/joint"
+)
+
+// Modes minimises h(u), the cost of the rows plus ½‖u‖², by Newton's method with the
+// exact Hessian. Each cluster has its own steps, and drops out when it has converged.
+type Modes struct {
+	Density *joint.Density
+	// U is where the search starts and ends. There, Sums holds each cell's expansion,
+	// and Factor the factor of the Hessian of h.
+	U, Sums, Factor []float64
+
+	searches   []search
+	base, step []float64
+	active     []int
+	cells      []joint.Span
+}
+
+// search is the state of one cluster.
+type search struct {
+	cost, logDet   float64 // at base
+	fall, fraction float64 // that the step promises, and how much of it is being tried
+	found, ended   bool
+}
+
+const (
+	maxRounds = 150
+	maxStep   = 3 // SDs of a random effect
+	// atMode is the promised fall that counts as none. It must be tiny, as log|H| is
+	// off by its root, and Hessians are differences of gradients.
+	atMode = 1e-17
+)
+
+// NewModes begins at zero.
+func NewModes(d *joint.Density) *Modes {
+	b := d.Model.Blocks
+	return &Modes{
+		Density: d, U: make([]float64, b.Size), base: make([]float64, b.Size), step: make([]float64, b.Size),
+		Sums: make([]float64, len(b.Cells)*joint.Hessian.Len(len(d.Model.Random))), Factor: make([]float64, b.Pattern.Len()),
+		searches: make([]search, len(b.Clusters)),
+	}
+}
+
+// Solve reports whether every cluster reached a minimum. One that did not is left at its best point.
+func (m *Modes) Solve(ctx context.Context) bool {
+	d, b := m.Density, m.Density.Model.Blocks
+	m.active = m.active[:0]
+	for c := range m.searches {
+		m.searches[c], m.active = search{cost: math.Inf(1)}, append(m.active, c)
+	}
+	for round := 0; len(m.active) > 0; round++ {
+		if ctx.Err() != nil {
+			return false
+		}
+		m.cells = m.cells[:0]
+		for _, c := range m.active {
+			m.cells = append(m.cells, b.Cells[b.Clusters[c].CellLo:b.Clusters[c].CellHi]...)
+		}
+		d.Push(m.cells, m.U, joint.Hessian, m.Sums)
+		d.Share(len(m.active), min(1+len(m.cells)/1024, 16), func(_ *joint.Worker, _, lo, hi int) {
+			scratch := make([]float64, len(d.Loading))
+			for _, c := range m.active[lo:hi] {
+				m.advance(c, round >= maxRounds, scratch)
+			}
+		})
+		still := m.active[:0]
+		for _, c := range m.active {
+			if !m.searches[c].ended {
+				still = append(still, c)
+			}
+		}
+		m.active = still
+	}
+	for _, s := range m.searches {
+		if !s.found {
+			return false
+		}
+	}
+	return true
+}
+
+// advance judges a cluster's last move and makes the next.
+func (m *Modes) advance(c int, last bool, scratch []float64) {
+	s, cluster := &m.searches[c], m.Density.Model.Blocks.Clusters[c]
+	u, base, step := m.U[cluster.Lo:cluster.Hi], m.base[cluster.Lo:cluster.Hi], m.step[cluster.Lo:cluster.Hi]
+	cost := dense.Dot(u, u) / 2
+	for cell := cluster.CellLo; cell < cluster.CellHi; cell++ {
+		cost += m.expansion(cell)[0]
+	}
+	switch first := math.IsInf(s.cost, 1); {
+	case first && vec.NotFinite(cost):
+		s.ended = dense.Dot(u, u) == 0
+		clear(u)
+		return
+	case !first && s.fraction > 0 && !(cost <= s.cost-1e-4*s.fraction*s.fall+1e-11*(1+math.Abs(cost))):
+		if s.fraction /= 4; s.fraction < 1e-9 || last {
+			s.fraction = 0
+		}
+	default:
+		stuck := !first && s.fraction == 0
+		exact, longest := m.direct(c, 1e-5, scratch)
+		if !exact || longest > maxStep {
+			// The prior alone gives a pivot of 1, which keeps the step within reason.
+			exact, longest = m.direct(c, 1, scratch)
+		}
+		s.cost, s.fraction = cost, min(1, maxStep/longest)
+		// Rounding can keep a large cluster a little short of atMode.
+		s.found = exact && (s.fall < atMode*float64(len(u)+1) || s.fall < 1e-12 && (last || stuck))
+		if s.ended = s.found || last || stuck || vec.NotFinite(s.fall); s.ended {
+			return
+		}
+		copy(base, u)
+	}
+	for i := range u {
+		u[i] = base[i] - s.fraction*step[i]
+	}
+}
+
+// direct finds a cluster's Newton step, with pivots no less than floor.
+func (m *Modes) direct(c int, floor float64, scratch []float64) (exact bool, longest float64) {
+	d, b := m.Density, m.Density.Model.Blocks
+	s, cluster, r := &m.searches[c], b.Clusters[c], len(d.Model.Random)
+	clear(m.Factor[b.Pattern.Diagonal(cluster.Lo):b.Pattern.Diagonal(cluster.Hi)])
+	for j := cluster.Lo; j < cluster.Hi; j++ {
+		m.Factor[b.Pattern.Diagonal(j)], m.step[j] = 1, m.U[j]
+	}
+	for cell := cluster.CellLo; cell < cluster.CellHi; cell++ {
+		sums, entries := m.expansion(cell), dense.Part(b.Entries, cell, dense.Triangle(b.Width))
+		curve(scratch, sums[1+r:], d.Loading, r)
+		for i, member := range dense.Part(b.Members, cell, b.Width) {
+			for a := range r {
+				l := d.Loading[a*b.Width+i]
+				if l == 0 {
+					continue
+				}
+				m.step[member] += l * sums[1+a]
+				for j, v := range scratch[a*b.Width : a*b.Width+i+1] {
+					m.Factor[entries[j]] += l * v
+				}
+			}
+			entries = entries[i+1:]
+		}
+	}
+	s.logDet, exact = b.Pattern.Factor(m.Factor, cluster.Lo, cluster.Hi, floor)
+	s.fall = b.Pattern.Solve(m.Factor, m.step, cluster.Lo, cluster.Hi)
+	for _, v := range m.step[cluster.Lo:cluster.Hi] {
+		if math.Abs(v) > longest {
+			longest = math.Abs(v)
+		}
+	}
+	return exact, longest
+}
+
+func (m *Modes) expansion(cell int) []float64 {
+	return dense.Part(m.Sums, cell, joint.Hessian.Len(len(m.Density.Model.Random)))
+}
+
+// curve sets dst to the product of a Hessian in r offsets, packed, and the loading.
+func curve(dst, hessian, loading []float64, r int) {
+	if r == 0 {
+		return
+	}
+	clear(dst)
+	width, at := len(loading)/r, 0
+	for a := range r {
+		for b := 0; b <= a; b, at = b+1, at+1 {
+			dense.AddScaled(dst[a*width:(a+1)*width], hessian[at], loading[b*width:])
+			if b < a {
+				dense.AddScaled(dst[b*width:(b+1)*width], hessian[at], loading[a*width:])
+			}
+		}
+	}
+}
+
+// addBlock adds to dst, n×n, the Hessian in n elements of u, which begin at a column of the loading.
+func addBlock(dst, hessian, loading []float64, r, column, n int) {
+	width := len(loading) / r
+	for a := range r {
+		for b := range r {
+			w := hessian[dense.Packed(a, b)]
+			for i := range n {
+				dense.AddScaled(dst[i*n:(i+1)*n], w*loading[a*width+column+i], loading[b*width+column:])
+			}
+		}
+	}
+}
+
+// identity sets dst, n×n, to the identity times scale.
+func identity(dst []float64, n int, scale float64) {
+	clear(dst)
+	for i := range n {
+		dst[i*n+i] = scale
+	}
+}

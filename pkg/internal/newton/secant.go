@@ -1,0 +1,112 @@
+package newton
+
+import (
+	"context"
+	"math"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/littoral-go/littoral/internal/dense"
+)
+
+// Costly is a deviance and its gradient, together. It is infinite where it cannot be computed.
+type Costly func(x, gradient []float64) float64
+
+const (
+	// settled is the promised fall in deviance that ends a search: a step of a
+	// thousandth of a standard error.
+	settled = 1e-6
+	// nearby is the length of a step, in the same measure, over which the Hessian
+	// is taken not to change: a twentieth of a standard error.
+	nearby = 2.5e-3
+)
+
+// Secant minimises a costly deviance. Between Hessians by differences it learns
+// curvature from its steps, by the symmetric rank-one update. It reports whether it
+// reached a minimum within the limit of evaluations, as a Hessian computed there shows.
+func (n *Search) Secant(ctx context.Context, f Costly, limit int) bool {
+	k := len(n.X)
+	if n.Deviance = f(n.X, n.grad); math.IsInf(n.Deviance, 1) {
+		return false
+	}
+	// moved is the distance from where the Hessian was computed, and age the steps since.
+	radius, moved, age, failures := 1.0, math.Inf(1), 0, 0
+	renew := !n.Known
+	for used := 0; used < limit && ctx.Err() == nil; used++ {
+		if renew {
+			n.curvature(ctx, f)
+			used, moved, age, failures, renew = used+k, 0, 0, 0, false
+		}
+		length, promised := n.propose(k, radius)
+		if promised < nearby/10 && moved+promised > nearby {
+			// Only a full-sized region shows that little is left to gain.
+			radius, renew = max(radius, 0.01), true
+			continue
+		}
+		if promised < settled || radius < 1e-9 {
+			_, promised = n.propose(k, max(radius, 0.01))
+			return promised < nearby/10
+		}
+		n.shortenToBox(k, &promised)
+		deviance := f(n.trial, n.other)
+		gain := (n.Deviance - deviance) / promised
+		if promised < nearby/10 && deviance < n.Deviance+nearby/10 {
+			// The gradient is surer than so small a difference between two integrals.
+			gain = 0.5 * (1 - floats.Dot(n.other, n.other)/floats.Dot(n.grad, n.grad))
+			gain = max(gain, (n.Deviance-deviance)/promised)
+		}
+		if gain > -2 && moved+promised > nearby {
+			n.learn()
+		}
+		if !(gain > 0.1) {
+			radius, failures = length/3, failures+1
+		} else if gain > 0.7 {
+			radius = min(max(radius, 2.5*length), 8)
+		}
+		if gain > 1e-4 {
+			copy(n.X, n.trial)
+			copy(n.grad, n.other)
+			n.Deviance, moved, age = deviance, moved+promised, age+1
+		}
+		renew = age > 0 && (failures > 2+k/2 || age > 10+3*k)
+	}
+	return false
+}
+
+// curvature computes the Hessian from differences of the gradient. Of the two
+// estimates of each element it takes the mean.
+func (n *Search) curvature(ctx context.Context, f Costly) {
+	const step = 1e-5
+	k := len(n.X)
+	clear(n.Hessian)
+	for j := 0; j < k && ctx.Err() == nil; j++ {
+		for _, h := range []float64{step, -step} {
+			copy(n.trial, n.X)
+			if n.trial[j] += h; math.IsInf(f(n.trial, n.other), 1) {
+				continue
+			}
+			for i, slope := range n.other {
+				half := (slope - n.grad[i]) / (2 * h)
+				n.Hessian[i*k+j] += half
+				n.Hessian[j*k+i] += half
+			}
+			break
+		}
+	}
+	n.Known = true
+}
+
+// learn corrects the Hessian by the change in gradient from X to the trial.
+func (n *Search) learn() {
+	step, miss := floats.SubTo(n.z, n.trial, n.X), floats.SubTo(n.rotated, n.other, n.grad)
+	for i := range miss {
+		miss[i] -= dense.Dot(step, n.Hessian[i*len(step):])
+	}
+	along := floats.Dot(miss, step)
+	if !(math.Abs(along) > 1e-6*floats.Norm(miss, 2)*floats.Norm(step, 2)) {
+		return
+	}
+	for i, v := range miss {
+		dense.AddScaled(dense.Part(n.Hessian, i, len(miss)), v/along, miss)
+	}
+}

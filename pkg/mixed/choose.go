@@ -1,0 +1,190 @@
+package mixed
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/littoral-go/littoral/internal/dense"
+	"github.com/littoral-go/littoral/pkg/internal/joint"
+	"github.com/littoral-go/littoral/pkg/internal/marginal"
+	"github.com/littoral-go/littoral/pkg/mixed/internal/lindstrom"
+)
+
+// shortfall is how far a fit lies from the maximum of the marginal likelihood: the
+// largest shift of a fixed effect, in standard errors, and the difference in logLik.
+type shortfall struct {
+	shift, gap float64
+}
+
+var (
+	// acceptable is the standard that a fit must meet.
+	acceptable = shortfall{0.25, 0.5}
+	// negligible is the standard for a likelihood that judges others, and for an estimate
+	// of the shortfall that is itself rough.
+	negligible = shortfall{0.1, 0.1}
+)
+
+func (s shortfall) within(limit shortfall) bool { return s.shift < limit.shift && s.gap < limit.gap }
+
+func (s shortfall) String() string {
+	return fmt.Sprintf("its estimates lie up to %.2g standard errors from the likelihood's maximum, and its logLik is off by %.3g", s.shift, s.gap)
+}
+
+// fewRows is the size up to which a search from elsewhere is cheap, and a second maximum likely.
+const fewRows = 1000
+
+// choose fits by the likelihood asked for, or else by the cheapest that is accurate.
+func (f *fitter) choose(ctx context.Context) (*Result, error) {
+	p := &f.problem
+	// With no random effects and a variance that ignores the curve, the alternation is exact.
+	approximate := len(p.Random) > 0 || f.spec.Errors.OfFitted()
+	if approximate && (p.Likelihood == Laplace || p.Likelihood == Quadrature) || p.beyondNLME() != "" {
+		return f.marginalFit(ctx)
+	}
+	s := lindstrom.Fit(ctx, f.alternation())
+	if s == nil {
+		return nil, ErrUndefined
+	}
+	r, insisted := f.fromAlternation(s), p.Likelihood == NLME || p.REML
+	if p.Curve == nil || !approximate && s.Converged || insisted && !s.Converged {
+		return r, nil
+	}
+	if err := f.build(p.Start, math.NaN()); err != nil {
+		return nil, err
+	}
+	if insisted {
+		r.Cautions = f.audit(ctx, s)
+		return r, nil
+	}
+	if s.Converged && len(p.Y) > fewRows {
+		if rough, normal := f.screen(ctx, s); normal && rough.within(negligible) {
+			return r, nil
+		}
+	}
+	best, floor := f.climb(ctx, "", s)
+	switch {
+	case best.Converged && s.Converged && f.shortfall(s, best).within(acceptable) && s.LogLik > floor-0.005:
+		return r, nil
+	case !best.Converged && s.Converged && !f.runsAway(best):
+		r.Cautions = []string{unchecked}
+		return r, nil
+	}
+	return f.fromMaximum(best), nil
+}
+
+const unchecked = "These estimates are those of nlme's approximation, which can be several standard errors off. They could not be checked, as no maximum of the exact likelihood was found. Treat them as rough, and try fewer random effects or a simpler variance."
+
+// runsAway reports a search that failed because the fixed effects went far from the pooled curve's.
+func (f *fitter) runsAway(s summit) bool {
+	return f.frame.Distance(s.Psi[:f.model.Fixed], f.problem.Start) > 30
+}
+
+// marginalFit fits without the alternation. The grid of uncertain ages must suit the fit, and is laid again if it does not.
+func (f *fitter) marginalFit(ctx context.Context) (*Result, error) {
+	p := &f.problem
+	if err := f.build(p.Start, math.NaN()); err != nil {
+		return nil, err
+	}
+	if _, err := f.integral(p.Likelihood); err != nil {
+		return nil, err
+	}
+	best, _ := f.climb(ctx, p.Likelihood, nil)
+	for round := 0; round < 3 && f.model.Ages != nil && f.model.Family.Scaled && !math.IsInf(best.Deviance, 1); round++ {
+		beta, scale := best.Psi[:f.model.Fixed], math.Exp(best.Psi[f.model.ScaleAt])
+		if f.model.Ages.Resolves(f.spec.Resolution(p.Readings.Input, beta, scale)) {
+			break
+		}
+		if err := f.build(beta, 0.8*scale); err != nil {
+			return nil, err
+		}
+		best, _ = f.climb(ctx, p.Likelihood, nil)
+	}
+	if math.IsInf(best.Deviance, 1) {
+		return nil, ErrUndefined
+	}
+	return f.fromMaximum(best), nil
+}
+
+// audit says how far off an alternating fit is, if it is.
+func (f *fitter) audit(ctx context.Context, s *lindstrom.Solution) []string {
+	advice := "Leave Likelihood (--likelihood) empty for the accurate fit."
+	if f.problem.REML {
+		advice = "REML rests on it: for the accurate fit use maximum likelihood, with Likelihood (--likelihood) empty."
+		p := f.alternation()
+		p.REML, p.ExactREML, p.Errors = false, false, f.spec.Errors.Clone()
+		if s = lindstrom.Fit(ctx, p); s == nil || !s.Converged {
+			return []string{unchecked}
+		}
+	}
+	off, normal := f.screen(ctx, s)
+	if !normal {
+		best, _ := f.climb(ctx, "", s)
+		if !best.Converged {
+			return []string{unchecked}
+		}
+		off = f.shortfall(s, best)
+	}
+	if off.within(acceptable) {
+		return nil
+	}
+	return []string{fmt.Sprintf("The nlme approximation is off for these data: %v. %s", off, advice)}
+}
+
+// screen estimates the shortfall of an alternating fit from one step of Laplace's method,
+// which serves if the density is close to normal in the effects.
+func (f *fitter) screen(ctx context.Context, s *lindstrom.Solution) (off shortfall, normal bool) {
+	psi, laplace := f.psiOf(s), marginal.NewLaplace(f.model)
+	gradient := make([]float64, len(psi))
+	deviance := laplace.Deviance(ctx, psi, gradient)
+	if math.IsInf(deviance, 1) || len(f.model.Terms) > 0 && !(laplace.Departure(ctx, 0) < negligible.gap) {
+		return off, false
+	}
+	p := len(s.Beta)
+	cov, step := make([]float64, 0, p*p), make([]float64, p)
+	for i := range p * p {
+		cov = append(cov, s.Cov.At(i/p, i%p))
+	}
+	dense.Times(step, cov, gradient[:p])
+	return shortfall{marginal.Shift(cov, gradient[:p], p), math.Abs(dense.Dot(step, gradient)/8 - deviance/2 - s.LogLik)}, true
+}
+
+func (f *fitter) shortfall(s *lindstrom.Solution, best summit) shortfall {
+	off := shortfall{gap: math.Abs(s.LogLik + best.Deviance/2)}
+	for i, beta := range s.Beta {
+		off.shift = max(off.shift, math.Abs(beta-best.Psi[i])/math.Sqrt(best.Cov[i*len(best.Psi)+i]))
+	}
+	return off
+}
+
+// psiOf is an alternating fit as parameters of the joint density.
+func (f *fitter) psiOf(s *lindstrom.Solution) []float64 {
+	m := f.model
+	psi := slices.Clone(m.Box.Start)
+	copy(psi, s.Beta)
+	copy(m.Theta(psi), s.Theta)
+	if psi[m.ScaleAt] = s.LogScale; len(m.Terms) == 0 {
+		// Without random effects, the alternation divides σ² by n − p.
+		psi[m.ScaleAt] += math.Log1p(-float64(m.Fixed)/float64(len(m.Y))) / 2
+		return psi
+	}
+	triangulate(psi, m.Elements[0], s.L, len(m.Random))
+	return psi
+}
+
+// triangulate sets the elements of a triangular L whose LL' is that of l, by Gram-Schmidt on its rows.
+func triangulate(psi []float64, elements []joint.Element, l []float64, q int) {
+	l = slices.Clone(l)
+	axes := make([][]float64, q)
+	for _, e := range elements {
+		row := dense.Part(l, e.Row, q)
+		if axes[e.Column] == nil { // the diagonal, which comes last in its row and first in its column
+			axes[e.Column] = floats.ScaleTo(make([]float64, q), 1/max(floats.Norm(row, 2), 1e-300), row)
+		}
+		psi[e.At] = floats.Dot(row, axes[e.Column])
+		floats.AddScaled(row, -psi[e.At], axes[e.Column])
+	}
+}
