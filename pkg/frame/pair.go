@@ -59,9 +59,10 @@ func pairing(id, time, size string) shaper {
 			return df, fmt.Errorf("no animal of %s was measured at two times, so there are no pairs; %s", quote(id), &h.lost)
 		}
 		perUnit, unit := 1.0, "years"
-		if h.times.Kind == calendar.Dates {
+		switch h.times.Kind {
+		case calendar.Dates:
 			perUnit = calendar.DaysInYear
-		} else if h.times.Kind == calendar.Numbers {
+		case calendar.Numbers:
 			unit = "the units of " + quote(time)
 		}
 		if h.times.Form != "" {
