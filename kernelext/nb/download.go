@@ -22,12 +22,8 @@ func (d display) file(format string) ([]byte, error) {
 	switch {
 	case d.report != nil:
 		return table.Encode("."+format, table.SaveOptions{}, *d.report)
-	case d.figure != nil && format == "png":
-		return d.figure.PNG()
-	case d.figure != nil && format == "svg":
-		return d.figure.SVG()
-	case d.figure != nil && format == "pdf":
-		return d.figure.PDF()
+	case d.figure != nil:
+		return d.figure.Encode("." + format)
 	}
 	return nil, fmt.Errorf("this cannot be saved as %s", format)
 }

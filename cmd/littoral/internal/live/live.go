@@ -118,7 +118,7 @@ func Build(ctx context.Context, python string, explorers []Explorer, dir string,
 
 func notice(files []string) string {
 	if len(files) == 0 {
-		return "This page carries the data rows that its controls use: no file, only the samples and any values written in the notebook. Anyone who has the page can take them out."
+		return "This page carries the data rows of Littoral's samples, and any written in the notebook's code, but no data file. Anyone who has the page can take them out."
 	}
 	return "This page carries the data rows: the whole of " + strings.Join(files, ", ") +
 		", with every row, column and sheet, used or not. Anyone who has the page can take them out."

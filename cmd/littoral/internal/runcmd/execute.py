@@ -36,8 +36,7 @@ def join_streams(outputs: list[NotebookNode]) -> list[NotebookNode]:
 
 def main() -> None:
     request = json.load(sys.stdin)
-    notebook = nbformat.v4.to_notebook_json(json.loads(request["notebook"]))
-    notebook.setdefault("metadata", NotebookNode())
+    notebook = nbformat.v4.to_notebook_json({"metadata": {}} | json.loads(request["notebook"]))
     code = [cell for cell in notebook.cells if cell.cell_type == "code"]
     if request["parameters"]:
         code[0].source = request["parameters"]
