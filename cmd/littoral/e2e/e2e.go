@@ -1,6 +1,6 @@
 // Package e2e holds what the end-to-end tests share. They meet the built command as
 // users do: with the real kernel, JupyterLab and a browser. `go test -short` leaves
-// them out. They are four packages because go test allows each only ten minutes.
+// them out. They are several packages because go test allows each only ten minutes.
 package e2e
 
 import (

@@ -2,6 +2,7 @@ package notebooks_test
 
 import (
 	"path/filepath"
+	"regexp"
 	"strings"
 	"testing"
 
@@ -30,6 +31,9 @@ func TestStoredNotebooksAreFresh(t *testing.T) {
 			if strings.Contains(stored, e2e.Checkout+"/") || strings.Contains(stored, "gonb_") {
 				t.Error("it holds a path of the machine it ran on")
 			}
+			if strings.Contains(stored, "Not cached") {
+				t.Error("it asks to cache something that cannot be")
+			}
 			var env []string
 			if strings.Contains(stored, "dataset.") {
 				env = []string{mirror.Variable + "=" + mirror.Start(t)}
@@ -49,6 +53,27 @@ func TestStoredNotebooksAreFresh(t *testing.T) {
 				}
 			} else if solved, _ := filepath.Glob(filepath.Join(e2e.Checkout, "notebooks", "solutions", name)); verdicts["unanswered"] > 0 && solved == nil {
 				t.Error("it has exercises and no solutions")
+			}
+		})
+	}
+}
+
+// Their numbers may have been corrected since, so only a failed cell counts.
+func TestReleasedNotebooksStillRun(t *testing.T) {
+	e2e.Begin(t)
+	tree := filepath.Join(e2e.ReleasedTree(t), "notebooks")
+	paths, _ := filepath.Glob(filepath.Join(tree, "*.ipynb"))
+	solutions, _ := filepath.Glob(filepath.Join(tree, "solutions", "*.ipynb"))
+	if len(paths) != 10 || len(solutions) != 6 {
+		t.Fatalf("%d notebooks and %d solutions", len(paths), len(solutions))
+	}
+	for _, path := range append(paths, solutions...) {
+		name, _ := filepath.Rel(tree, path)
+		t.Run(name, func(t *testing.T) {
+			t.Parallel()
+			e2e.MustRun(t, e2e.Checkout, nil, e2e.Binary(), "run", path, "--in-place")
+			if text, _ := e2e.Shown(e2e.ReadNotebook(t, path).Cells...); strings.Contains(text, "Not cached") {
+				t.Errorf("a result is no longer cached:\n%s", regexp.MustCompile("Not cached.*").FindString(text))
 			}
 		})
 	}
