@@ -10,6 +10,7 @@ import (
 	"os"
 	"path/filepath"
 	"slices"
+	"strings"
 
 	"github.com/littoral-go/littoral/pkg/growth"
 	"github.com/littoral-go/littoral/pkg/resample"
@@ -21,6 +22,7 @@ import (
 type convergence struct {
 	model                                     string
 	ours, newSites, nlme, both, lower, higher int
+	byDefault, cautioned                      int
 }
 
 func convergenceTable(ctx context.Context) (table.Table, error) {
@@ -37,8 +39,10 @@ func convergenceTable(ctx context.Context) (table.Table, error) {
 	}
 	return table.New(fmt.Sprintf("Fits that converged, of %d simulated samples", *samples),
 		table.Text("model", collect(rows, func(r convergence) string { return r.model })...),
-		counts("Littoral", func(r convergence) int { return r.ours }),
-		counts("Littoral, new site effects", func(r convergence) int { return r.newSites }),
+		counts("Littoral, default", func(r convergence) int { return r.byDefault }),
+		counts("of those, unchecked or in doubt", func(r convergence) int { return r.cautioned }),
+		counts("Littoral as nlme", func(r convergence) int { return r.ours }),
+		counts("the same, new site effects", func(r convergence) int { return r.newSites }),
 		counts("nlme", func(r convergence) int { return r.nlme }),
 		counts("both", func(r convergence) int { return r.both }),
 		counts("our logLik over 0.5 lower", func(r convergence) int { return r.lower }),
@@ -46,6 +50,14 @@ func convergenceTable(ctx context.Context) (table.Table, error) {
 }
 
 func (c coralCase) converge(ctx context.Context) (convergence, error) {
+	defaults, err := resample.Map(ctx, *samples, 0, func(i int, _ *rand.Rand) *growth.Result {
+		fit, _ := growth.FitContext(ctx, c.design.Simulate(uint64(i)), c.model) // a failure is counted
+		return fit
+	})
+	if err != nil {
+		return convergence{}, err
+	}
+	c.model.Likelihood = "nlme"
 	logLiks, err := resample.Map(ctx, 2**samples, 0, func(i int, _ *rand.Rand) float64 {
 		design := c.design
 		if i >= *samples {
@@ -67,6 +79,8 @@ func (c coralCase) converge(ctx context.Context) (convergence, error) {
 	r := convergence{model: c.model.Name}
 	for i, a := range answers {
 		fitted := !math.IsNaN(logLiks[i])
+		count(&r.byDefault, defaults[i].Err() == nil)
+		count(&r.cautioned, strings.Contains(defaults[i].String(), "see the warning"))
 		count(&r.ours, fitted)
 		count(&r.newSites, !math.IsNaN(logLiks[*samples+i]))
 		count(&r.nlme, a.Converged)

@@ -1,6 +1,10 @@
 package dense
 
-import "math"
+import (
+	"math"
+
+	"github.com/littoral-go/littoral/internal/vec"
+)
 
 // Cholesky replaces the lower triangle of a, n×n, by L with LL' = a. It fails on a
 // pivot below the fraction tolerance of its diagonal element.
@@ -48,7 +52,7 @@ func (s *LogSum) Total() float64 {
 	if s.product == 0 {
 		return s.sum
 	}
-	return s.sum + math.Log(s.product)
+	return s.sum + vec.LogOf(s.product)
 }
 
 // Forward replaces x by L⁻¹x.

@@ -65,7 +65,22 @@ func Affine(out, x []float64, scale, shift float64) {
 
 // Fill sets every element of out to v.
 func Fill(out []float64, v float64) {
+	for ; len(out) >= 4; out = out[4:] {
+		out[0], out[1], out[2], out[3] = v, v, v, v
+	}
 	for i := range out {
 		out[i] = v
 	}
+}
+
+// Sum adds up x, in two running sums so that the additions overlap.
+func Sum(x []float64) (sum float64) {
+	odd := 0.0
+	for ; len(x) >= 2; x = x[2:] {
+		sum, odd = sum+x[0], odd+x[1]
+	}
+	if len(x) > 0 {
+		sum += x[0]
+	}
+	return sum + odd
 }

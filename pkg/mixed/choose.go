@@ -6,10 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/littoral-go/littoral/internal/dense"
-	"github.com/littoral-go/littoral/pkg/internal/joint"
 	"github.com/littoral-go/littoral/pkg/internal/marginal"
 	"github.com/littoral-go/littoral/pkg/mixed/internal/lindstrom"
 )
@@ -45,31 +42,48 @@ func (f *fitter) choose(ctx context.Context) (*Result, error) {
 	if approximate && (p.Likelihood == Laplace || p.Likelihood == Quadrature) || p.beyondNLME() != "" {
 		return f.marginalFit(ctx)
 	}
-	s := lindstrom.Fit(ctx, f.alternation())
+	first, insisted := f.alternation(), p.Likelihood == NLME || p.REML || p.Curve == nil
+	first.Impatient = approximate && !insisted
+	s := lindstrom.Fit(ctx, first)
 	if s == nil {
 		return nil, ErrUndefined
 	}
-	r, insisted := f.fromAlternation(s), p.Likelihood == NLME || p.REML
 	if p.Curve == nil || !approximate && s.Converged || insisted && !s.Converged {
-		return r, nil
+		return f.fromAlternation(s), nil
 	}
 	if err := f.build(p.Start, math.NaN()); err != nil {
 		return nil, err
 	}
 	if insisted {
+		r := f.fromAlternation(s)
 		r.Cautions = f.audit(ctx, s)
 		return r, nil
 	}
-	if s.Converged && len(p.Y) > fewRows {
+	return f.cheapestAccurate(ctx, s)
+}
+
+// cheapestAccurate keeps the alternation's answer if it is close to the marginal likelihood's maximum.
+func (f *fitter) cheapestAccurate(ctx context.Context, s *lindstrom.Solution) (*Result, error) {
+	few := len(f.problem.Y) <= fewRows
+	if s.Converged && !few {
 		if rough, normal := f.screen(ctx, s); normal && rough.within(negligible) {
-			return r, nil
+			return f.fromAlternation(s), nil
 		}
 	}
 	best, floor := f.climb(ctx, "", s)
+	if !s.Converged && few && best.method == Laplace {
+		// With a density this close to normal, the alternation's slower searches may yet be accurate.
+		p := f.alternation()
+		p.Errors = p.Errors.Clone()
+		if s = lindstrom.Fit(ctx, p); s.Converged && (!best.Converged || f.shortfall(s, best).within(acceptable)) {
+			f.spec.Errors = p.Errors
+		}
+	}
 	switch {
 	case best.Converged && s.Converged && f.shortfall(s, best).within(acceptable) && s.LogLik > floor-0.005:
-		return r, nil
+		return f.fromAlternation(s), nil
 	case !best.Converged && s.Converged && !f.runsAway(best):
+		r := f.fromAlternation(s)
 		r.Cautions = []string{unchecked}
 		return r, nil
 	}
@@ -83,7 +97,7 @@ func (f *fitter) runsAway(s summit) bool {
 	return f.frame.Distance(s.Psi[:f.model.Fixed], f.problem.Start) > 30
 }
 
-// marginalFit fits without the alternation. The grid of uncertain ages must suit the fit, and is laid again if it does not.
+// marginalFit fits without the alternation.
 func (f *fitter) marginalFit(ctx context.Context) (*Result, error) {
 	p := &f.problem
 	if err := f.build(p.Start, math.NaN()); err != nil {
@@ -93,18 +107,11 @@ func (f *fitter) marginalFit(ctx context.Context) (*Result, error) {
 		return nil, err
 	}
 	best, _ := f.climb(ctx, p.Likelihood, nil)
-	for round := 0; round < 3 && f.model.Ages != nil && f.model.Family.Scaled && !math.IsInf(best.Deviance, 1); round++ {
-		beta, scale := best.Psi[:f.model.Fixed], math.Exp(best.Psi[f.model.ScaleAt])
-		if f.model.Ages.Resolves(f.spec.Resolution(p.Readings.Input, beta, scale)) {
-			break
-		}
-		if err := f.build(beta, 0.8*scale); err != nil {
-			return nil, err
-		}
-		best, _ = f.climb(ctx, p.Likelihood, nil)
-	}
 	if math.IsInf(best.Deviance, 1) {
 		return nil, ErrUndefined
+	}
+	if f.model.Ages != nil {
+		f, best = f.regrid(ctx, best)
 	}
 	return f.fromMaximum(best), nil
 }
@@ -171,20 +178,6 @@ func (f *fitter) psiOf(s *lindstrom.Solution) []float64 {
 		psi[m.ScaleAt] += math.Log1p(-float64(m.Fixed)/float64(len(m.Y))) / 2
 		return psi
 	}
-	triangulate(psi, m.Elements[0], s.L, len(m.Random))
+	m.SetFactor(psi, 0, s.L)
 	return psi
-}
-
-// triangulate sets the elements of a triangular L whose LL' is that of l, by Gram-Schmidt on its rows.
-func triangulate(psi []float64, elements []joint.Element, l []float64, q int) {
-	l = slices.Clone(l)
-	axes := make([][]float64, q)
-	for _, e := range elements {
-		row := dense.Part(l, e.Row, q)
-		if axes[e.Column] == nil { // the diagonal, which comes last in its row and first in its column
-			axes[e.Column] = floats.ScaleTo(make([]float64, q), 1/max(floats.Norm(row, 2), 1e-300), row)
-		}
-		psi[e.At] = floats.Dot(row, axes[e.Column])
-		floats.AddScaled(row, -psi[e.At], axes[e.Column])
-	}
 }

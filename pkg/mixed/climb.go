@@ -1,12 +1,11 @@
 package mixed
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
-	"slices"
 
-	"github.com/littoral-go/littoral/pkg/internal/joint"
 	"github.com/littoral-go/littoral/pkg/internal/marginal"
 	"github.com/littoral-go/littoral/pkg/mixed/internal/lindstrom"
 )
@@ -18,13 +17,9 @@ type summit struct {
 	cautions []string
 }
 
-// The limits on work are in rows evaluated, so that a fit is the same on any machine.
-const (
-	// affordable is the most for one quadrature that was not asked for: a second or two.
-	affordable = 40_000_000
-	// exploration is the most to spend on other starts once there is a maximum.
-	exploration = 300_000_000
-)
+// affordable is the most work for one quadrature that was not asked for: a second or two.
+// Work is counted in rows evaluated, so that a fit is the same on any machine.
+const affordable = 20_000_000
 
 func (f *fitter) integral(method Likelihood) (marginal.Integral, error) {
 	if method != Quadrature || len(f.model.Terms) == 0 || f.model.AllGaussian() {
@@ -42,43 +37,63 @@ func (f *fitter) work(in marginal.Integral) int { return in.Passes() * f.model.P
 // climb maximises the marginal likelihood by a method, or by the cheaper of Laplace's and
 // quadrature that is accurate. It also gives the highest logLik that it knows of a simpler model.
 func (f *fitter) climb(ctx context.Context, method Likelihood, s *lindstrom.Solution) (best summit, floor float64) {
-	first := marginal.Search{From: f.frame.Start(f.model, f.problem.Start, 0.5, 0)}
-	if s != nil && s.Converged {
+	first, settled := marginal.Search{From: f.frame.Start(f.model, f.problem.Start, marginal.Usual)}, s != nil && s.Converged
+	if settled {
 		first.From = f.psiOf(s)
 	}
-	laplace := marginal.NewLaplace(f.model)
+	laplace, quadrature := marginal.NewLaplace(f.model), marginal.NewQuadrature(f.model)
 	if len(f.model.Terms) == 0 || f.model.AllGaussian() {
-		best.Maximum, floor = f.explore(ctx, laplace, first)
-		if best.method = Laplace; method == Quadrature {
-			best.method = method
-		}
+		best.Maximum, floor = f.explore(ctx, Laplace, f.frame.Maximise(ctx, laplace, first), settled)
+		best.method = cmp.Or(method, Laplace)
 		return best, floor
 	}
-	quadrature := marginal.NewQuadrature(f.model)
-	mayChange := method == "" && quadrature != nil && f.work(quadrature) < affordable
+	available := quadrature != nil && f.work(quadrature) < affordable
 	// Where Laplace's method is plainly wrong it has false maxima, which are not worth finding.
-	if method != Quadrature && (!mayChange || f.laplaceError(ctx, laplace, &marginal.Maximum{Psi: first.From}).gap < acceptable.gap) {
-		best.method = Laplace
-		best.Maximum, floor = f.explore(ctx, laplace, first)
-		if !best.Converged && !mayChange {
+	if method == Laplace || method == "" && (!available || !settled || f.laplaceError(ctx, laplace, &marginal.Maximum{Psi: first.From}).gap < acceptable.gap) {
+		var off shortfall
+		best, floor, off = f.byLaplace(ctx, laplace, first, settled, method == "" && available)
+		switch {
+		case !available && best.Folded:
+			best.cautions = []string{folded}
 			return best, floor
-		}
-		if best.Converged {
-			off := f.laplaceError(ctx, laplace, best.Maximum)
-			if off.within(negligible) || !mayChange {
-				best.cautions = laplaceCautions(off, method == Laplace && quadrature != nil)
-				return best, floor
-			}
+		case !available || method == Laplace && !best.Folded || best.Converged && off.within(negligible):
+			best.cautions = laplaceCautions(off, available)
+			return best, floor
+		case best.Converged:
 			first = marginal.Search{From: best.Psi, Near: best.Maximum}
+		case best.Folded && !settled:
+			first = marginal.Search{From: best.Psi}
 		}
 	}
-	best.method = Quadrature
-	if best.Maximum, floor = f.explore(ctx, quadrature, first); best.Converged {
-		if doubt := quadrature.Doubt(ctx, best.Psi, best.Deviance); !(doubt < acceptable.gap/2) {
-			best.cautions = []string{fmt.Sprintf("The integral over the random effects cannot be trusted: a finer rule changes logLik by about %.2g, so the estimates may be off too. Try fewer random effects, or the Log scale for those that must stay positive.", doubt)}
-		}
+	best = summit{method: Quadrature}
+	if best.Maximum, floor = f.explore(ctx, Quadrature, f.frame.Maximise(ctx, quadrature, first), false); !best.Converged {
+		return best, floor
+	}
+	if method == Laplace {
+		best.cautions = []string{folded + ". They were integrated by quadrature instead."}
+	}
+	if doubt := quadrature.Doubt(ctx, best.Psi, best.Deviance); !(doubt < acceptable.gap/2) {
+		best.cautions = append(best.cautions, fmt.Sprintf("The integral over the random effects cannot be trusted: a finer rule changes logLik by about %.2g, so the estimates may be off too. Try fewer random effects.", doubt))
 	}
 	return best, floor
+}
+
+const folded = "Laplace's approximation has no true maximum for these data, because the effects of some groups have two likely values"
+
+// byLaplace maximises Laplace's approximation, and measures its error there. If quadrature
+// is to follow wherever that is not negligible, the search for other maxima is left to it.
+func (f *fitter) byLaplace(ctx context.Context, laplace *marginal.Laplace, first marginal.Search, settled, quadratureFollows bool) (best summit, floor float64, off shortfall) {
+	found := f.frame.Maximise(ctx, laplace, first)
+	if found.Converged {
+		off = f.laplaceError(ctx, laplace, found)
+	}
+	if best = (summit{Maximum: found, method: Laplace}); found.Folded || quadratureFollows && !(found.Converged && off.within(negligible)) {
+		return best, math.Inf(-1), off
+	}
+	if best.Maximum, floor = f.explore(ctx, Laplace, found, settled && off.within(negligible)); best.Maximum != found && best.Converged {
+		off = f.laplaceError(ctx, laplace, best.Maximum)
+	}
+	return best, floor, off
 }
 
 func laplaceCautions(off shortfall, remediable bool) []string {
@@ -138,98 +153,4 @@ func (f *fitter) laplaceError(ctx context.Context, laplace *marginal.Laplace, at
 		off.shift = marginal.Shift(at.Cov, fine, m.Fixed)
 	}
 	return off
-}
-
-// explore maximises from a first start. Unless that ends where every variance is clearly above
-// zero, it also fits the simpler models with fewer effects, and starts from each that is near as good.
-func (f *fitter) explore(ctx context.Context, in marginal.Integral, first marginal.Search) (best *marginal.Maximum, floor float64) {
-	m, beta, spent := f.model, f.problem.Start, 0
-	best, floor = f.frame.Maximise(ctx, in, first), math.Inf(-1)
-	if m.Family == joint.Normal && m.Errors.Weights == nil && m.Ages == nil {
-		floor = -float64(len(m.Y)) * (math.Log(2*math.Pi*f.frame.Scatter*f.frame.Scatter) + 1) / 2
-	}
-	if best.Converged && -best.Deviance/2 > floor && f.clear(best) {
-		return best, floor
-	}
-	try := func(s marginal.Search) *marginal.Maximum {
-		cost := (20 + 4*len(s.From)) * f.work(in)
-		if ctx.Err() != nil || spent+cost > exploration && (best.Converged || spent > 0) {
-			return &marginal.Maximum{Deviance: math.Inf(1)}
-		}
-		end := f.frame.Maximise(ctx, in, s)
-		spent += end.Evaluations * f.work(in)
-		if s.Held == nil && better(end, best) {
-			best = end
-		}
-		return end
-	}
-	for _, held := range simpler(m) {
-		from := f.frame.Start(m, beta, 0.5, 0)
-		for _, at := range held {
-			from[at] = 0
-		}
-		if end := try(marginal.Search{From: from, Held: held}); end.Converged {
-			if floor = max(floor, -end.Deviance/2); !best.Converged || end.Deviance < best.Deviance+2 {
-				try(marginal.Search{From: end.Psi})
-			}
-		}
-	}
-	for _, loading := range []float64{-3, 3} {
-		try(marginal.Search{From: f.frame.Start(m, beta, 0.4, loading)})
-	}
-	return best, floor
-}
-
-// better prefers a maximum to a search that failed, unless that got clearly higher.
-func better(a, b *marginal.Maximum) bool {
-	score := func(m *marginal.Maximum) float64 {
-		if m.Converged {
-			return m.Deviance
-		}
-		return m.Deviance + 1
-	}
-	return score(a) < score(b)-1e-4
-}
-
-// clear reports whether the diagonal of every L is over four standard errors from zero.
-func (f *fitter) clear(at *marginal.Maximum) bool {
-	for _, elements := range f.model.Elements {
-		for i, e := range elements {
-			diagonal := i+1 == len(elements) || elements[i+1].Row != e.Row
-			if diagonal && at.Psi[e.At]*at.Psi[e.At] < 16*at.Cov[e.At*len(at.Psi)+e.At] {
-				return false
-			}
-		}
-	}
-	return true
-}
-
-// simpler lists, for models nested in m, the elements of ψ that they hold at zero: each
-// effect of each term dropped, each kept alone, and each term dropped whole.
-func simpler(m *joint.Model) (models [][]int) {
-	for t, elements := range m.Elements {
-		q, column := len(m.Terms[t].Effects), map[int]int{}
-		for _, e := range elements {
-			column[e.Row] = e.Column
-		}
-		without := func(dropped func(effect int) bool) {
-			var held []int
-			for _, e := range elements {
-				for effect := range q {
-					if dropped(effect) && (e.Row == effect || e.Column == column[effect]) && !slices.Contains(held, e.At) {
-						held = append(held, e.At)
-					}
-				}
-			}
-			models = append(models, held)
-		}
-		for k := 0; q > 1 && k < q; k++ {
-			without(func(effect int) bool { return effect == k })
-		}
-		for k := 0; q > 2 && k < q; k++ {
-			without(func(effect int) bool { return effect != k })
-		}
-		without(func(int) bool { return true })
-	}
-	return models
 }

@@ -132,10 +132,14 @@ var ErrUndefined = errors.New("the model cannot be computed for every row at the
 
 // build makes the joint density. Uncertain ages get a grid that suits the curve at beta
 // and the given scale.
-func (f *fitter) build(beta []float64, scale float64) (err error) {
+func (f *fitter) build(beta []float64, scale float64) error {
 	if r := f.problem.Readings; r != nil {
 		f.spec.Ages = joint.NewAges(*r, f.spec.Curve.Inputs[r.Input], f.spec.Resolution(r.Input, beta, scale))
 	}
+	return f.assemble()
+}
+
+func (f *fitter) assemble() (err error) {
 	if f.model, err = joint.New(f.spec); err != nil {
 		return err
 	}
@@ -193,5 +197,5 @@ func (p Problem) Joint(fit *Result) (m *joint.Model, psi []float64, err error) {
 	if fit != nil && fit.state != nil {
 		return f.model, f.psiOf(fit.state.alternation), nil
 	}
-	return f.model, f.frame.Start(f.model, p.Start, 0.5, 0), nil
+	return f.model, f.frame.Start(f.model, p.Start, marginal.Usual), nil
 }

@@ -10,7 +10,7 @@ import (
 	"github.com/littoral-go/littoral/pkg/mixed/internal/lindstrom"
 )
 
-// Result is a fitted model. Unless Converged, only Beta, Iterations and Likelihood are
+// Result is a fitted model. Unless Converged, only Beta, Iterations, Likelihood and Cautions are
 // set, and they say where the search gave up.
 type Result struct {
 	// Converged is true at a maximum of the likelihood, which a Hessian computed there
@@ -51,7 +51,7 @@ type Result struct {
 	Inflated   bool
 	// Terms has a fit for each random term.
 	Terms []TermFit
-	// Cautions say where the likelihood is off, or could not be checked.
+	// Cautions say where the likelihood is off or could not be checked, or why it has no maximum.
 	Cautions []string
 
 	state *state

@@ -35,8 +35,11 @@ type Ages struct {
 
 	input               int
 	estimated, relative bool
-	errorSD             float64 // the first estimate
-	start               []float64
+	whole               bool // whether every reading is a whole number
+	// InYears is whether the true ages are too.
+	InYears bool
+	errorSD float64 // the first estimate
+	start   []float64
 
 	// Row i can have the ages from first[i], for as many as it has positions from
 	// at[i] in the two columns. There the cost of its readings is square/ratio² +
@@ -54,11 +57,12 @@ const (
 	jump = 4.0
 )
 
-// NewAges lays a grid over the ages. resolution is the SD with which size alone tells a given age.
+// NewAges lays a grid over the ages. resolution is the SD with which size alone tells a
+// given age. If it is nil the true ages are whole numbers, as when all are caught in one season.
 func NewAges(r Readings, read []float64, resolution func(age float64) float64) *Ages {
-	a := &Ages{input: r.Input, relative: r.Relative > 0, errorSD: r.Relative, readers: 1}
+	a := &Ages{input: r.Input, relative: r.Relative > 0, errorSD: r.Relative, readers: 1, whole: allWhole(read), InYears: resolution == nil}
 	if r.Repeats != nil {
-		a.estimated, a.readers = true, float64(len(r.Repeats))
+		a.estimated, a.readers, a.whole = true, float64(len(r.Repeats)), allWhole(slices.Concat(r.Repeats...))
 		a.errorSD, a.relative = disagreement(r.Repeats, read)
 	} else if r.SD != nil {
 		a.errorSD = stat.Quantile(0.1, stat.Empirical, slices.Sorted(slices.Values(r.SD)), nil)
@@ -69,6 +73,9 @@ func NewAges(r Readings, read []float64, resolution func(age float64) float64) *
 	a.start = a.histogram(read)
 	return a
 }
+
+// CouldBeInYears reports whether the readings are whole numbers, over few enough for a grid.
+func (a *Ages) CouldBeInYears() bool { return a.whole && a.Grid[len(a.Grid)-1]-a.Grid[0] < maxGrid-2 }
 
 // For is the same grid and distribution with other readings, of the same kind.
 func (a *Ages) For(r Readings, read []float64) *Ages {
@@ -95,56 +102,13 @@ func disagreement(repeats [][]float64, mean []float64) (sd float64, relative boo
 	return math.Sqrt(plain / df), false
 }
 
-// spread is the usual SD of the mean reading at an age.
-func (a *Ages) spread(age float64) float64 {
-	if a.relative {
-		return a.errorSD * age / math.Sqrt(a.readers)
-	}
-	return a.errorSD / math.Sqrt(a.readers)
-}
-
-// layGrid spaces the ages by the SD with which a reading and a size together tell
-// them, which makes a sum over the grid as good as the integral.
-func (a *Ages) layGrid(read []float64, resolution func(age float64) float64) {
-	least, most := floats.Min(read), floats.Max(read)
-	lo, hi := max(least-2*a.spread(least)-0.5*wholeness(read), 0), most+2*a.spread(most)+0.5*wholeness(read)
-	floor := math.Hypot((hi-lo)/2000, 0.1*wholeness(read))
-	for stretch := 1.0; a.Grid == nil || len(a.Grid) > maxGrid; stretch *= 1.1 {
-		a.Grid, a.width = a.Grid[:0], a.width[:0]
-		for edge := lo; edge < hi && len(a.Grid) <= maxGrid; {
-			step := 1 / math.Hypot(1/math.Hypot(a.spread(edge), floor), 1/resolution(edge))
-			if !(step > (hi-lo)/2000) {
-				step = (hi - lo) / 2000
-			}
-			step = stretch * min(step, (hi-lo)/20)
-			a.Grid, a.width, edge = append(a.Grid, edge+step/2), append(a.width, step), edge+step
-		}
-	}
-}
-
-// Resolves reports whether the grid is fine enough for a curve with the given resolution.
-func (a *Ages) Resolves(resolution func(age float64) float64) bool {
-	for k, age := range a.Grid {
-		if a.width[k] > 1.4*resolution(age) {
-			return false
-		}
-	}
-	return true
-}
-
-// wholeness is 1 if every reading is a whole number, and otherwise 0.
-func wholeness(read []float64) float64 {
-	if slices.ContainsFunc(read, func(v float64) bool { return v != math.Round(v) }) {
-		return 0
-	}
-	return 1
+func allWhole(values []float64) bool {
+	return !slices.ContainsFunc(values, func(v float64) bool { return v != math.Round(v) })
 }
 
 // load finds the cost of each row's readings at the ages that it can have.
 func (a *Ages) load(r Readings, read []float64) {
 	a.first, a.at, a.square, a.constant = make([]int32, len(read)), make([]int32, len(read)+1), nil, nil
-	// A whole-number reading with a given SD is taken as a reading with that SD, rounded.
-	rounded := !a.estimated && wholeness(read) == 1
 	square, constant, total := make([]float64, len(a.Grid)), make([]float64, len(a.Grid)), make([]float64, len(a.Grid))
 	for row, reading := range read {
 		for k, age := range a.Grid {
@@ -152,14 +116,18 @@ func (a *Ages) load(r Readings, read []float64) {
 			if r.SD != nil {
 				sd = r.SD[row]
 			}
-			// An error finer than the grid would fall between its points.
-			sd = max(sd, a.width[k]/2)
+			if sd = max(sd, 0.01*a.width[k]); !a.InYears { // an error finer than the grid would fall between its points
+				sd = max(sd, a.width[k]/2)
+			}
 			switch square[k], constant[k] = 0, a.readers*(math.Log(sd)+logRootTwoPi); {
 			case a.estimated:
 				for _, reader := range r.Repeats {
 					square[k] += (reader[row] - age) * (reader[row] - age) / (2 * sd * sd)
 				}
-			case rounded:
+				if a.whole {
+					constant[k] += a.readers * math.Log(overWholeNumbers(age, sd))
+				}
+			case a.whole: // a reading with the given SD, rounded
 				constant[k] = -math.Log(roundsTo(reading, age, sd))
 			default:
 				square[k] = (reading - age) * (reading - age) / (2 * sd * sd)
@@ -177,6 +145,17 @@ func (a *Ages) load(r Readings, read []float64) {
 		a.square, a.constant = append(a.square, square[lo:hi]...), append(a.constant, constant[lo:hi]...)
 		a.first[row], a.at[row+1] = int32(lo), int32(len(a.square))
 	}
+}
+
+// overWholeNumbers sums a normal density over the whole numbers, which gives 1 unless it is narrow.
+func overWholeNumbers(age, sd float64) (sum float64) {
+	if sd > 1 {
+		return 1
+	}
+	for reading := math.Round(age) - 6; reading < age+6; reading++ {
+		sum += distuv.Normal{Mu: age, Sigma: sd}.Prob(reading)
+	}
+	return max(sum, tiny)
 }
 
 // roundsTo is the chance of a whole-number reading. No reading is below 0.
@@ -244,37 +223,4 @@ func (a *Ages) box() (b newton.Box) {
 		b.Add(0, -2, 1)
 	}
 	return b
-}
-
-// Resolution gives, for a curve at the fixed effects beta, the SD with which size
-// tells age, where that is an input. A scale of NaN is taken from the rows' scatter.
-func (s *Spec) Resolution(input int, beta []float64, scale float64) func(age float64) float64 {
-	one := Curve{Program: s.Curve.Program, Params: slices.Clone(s.Curve.Params)}
-	for _, column := range s.Curve.Inputs {
-		one.Inputs = append(one.Inputs, []float64{stat.Mean(column, nil)})
-	}
-	for k, p := range one.Params {
-		one.Params[k].Covariates = nil
-		for _, column := range p.Covariates {
-			one.Params[k].Covariates = append(one.Params[k].Covariates, []float64{stat.Mean(column, nil)})
-		}
-	}
-	if math.IsNaN(scale) {
-		fitted := make([]float64, len(s.Y))
-		s.Curve.Eval(0, len(fitted), beta, nil, fitted, nil, nil)
-		for row, curve := range fitted {
-			fitted[row] = math.Abs(s.Family.Working(s.Y[row], s.TrialsOf(row))-curve) / s.Family.Spread(curve, s.TrialsOf(row))
-		}
-		slices.Sort(fitted)
-		scale = fitted[len(fitted)/2]
-	}
-	return func(age float64) float64 {
-		const h = 1e-4
-		var ends [2]float64
-		for i := range ends {
-			one.Inputs[input][0] = age + float64(i)*h
-			one.Eval(0, 1, beta, nil, ends[i:i+1], nil, nil)
-		}
-		return scale * s.Family.Spread(ends[0], s.TrialsOf(0)) * h / math.Abs(ends[1]-ends[0])
-	}
 }

@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/littoral-go/littoral/internal/symbolic"
+	"github.com/littoral-go/littoral/internal/vec"
 )
 
 // batch is up to symbolic.Chunk rows, which may repeat, with a column for each
@@ -36,6 +37,7 @@ type rowCost interface {
 type direct struct {
 	kernel   *kernel
 	at       *point
+	rows     int
 	inputs   [][]float64
 	gathered [][]float64 // one for each column and predictor
 	machines [2][Hessian + 1]*symbolic.Machine
@@ -43,8 +45,9 @@ type direct struct {
 	outputs  [][]float64
 }
 
-func newDirect(k *kernel, at *point) *direct {
-	return &direct{kernel: k, at: at, inputs: make([][]float64, len(k.isColumn)), gathered: chunks(len(k.columns) + len(k.predictors))}
+func newDirect(m *Model, at *point) *direct {
+	k := m.kernel
+	return &direct{kernel: k, at: at, rows: len(m.Y), inputs: make([][]float64, len(k.isColumn)), gathered: chunks(len(k.columns) + len(k.predictors))}
 }
 
 func (d *direct) run(b *batch, kind int, order Order, tape func(Order) *symbolic.Tape) *symbolic.Machine {
@@ -53,7 +56,10 @@ func (d *direct) run(b *batch, kind int, order Order, tape func(Order) *symbolic
 	if b.ages != nil {
 		d.inputs[k.ageAt] = b.ages
 	}
-	consecutive := true
+	// The processor takes four rows at a time, so the batch is made up with rows that are ignored.
+	n := len(rows)
+	padded := (n + 3) &^ 3
+	consecutive := int(rows[0])+padded <= d.rows
 	for i := 1; consecutive && i < len(rows); i++ {
 		consecutive = rows[i] == rows[i-1]+1
 	}
@@ -61,10 +67,11 @@ func (d *direct) run(b *batch, kind int, order Order, tape func(Order) *symbolic
 		if consecutive {
 			return column[rows[0]:]
 		}
-		out := d.gathered[i][:len(rows)]
+		out := d.gathered[i][:padded]
 		for j, row := range rows {
 			out[j] = column[row]
 		}
+		vec.Fill(out[n:], out[n-1])
 		return out
 	}
 	for i := range k.columns {
@@ -85,7 +92,7 @@ func (d *direct) run(b *batch, kind int, order Order, tape func(Order) *symbolic
 		m.Prepare(d.inputs)
 		d.prepared[kind][order] = d.at.version
 	}
-	m.Run(d.inputs, len(rows))
+	m.Run(d.inputs, padded)
 	return m
 }
 

@@ -79,6 +79,14 @@ func (m *Model) loadingAt(term int, e Element) int {
 // Tasks is the number of pieces for work of this many passes over the rows.
 func (d *Density) Tasks(passes int) int { return parallel.Tasks(passes * d.Model.Points()) }
 
+// Work counts the rows evaluated so far.
+func (d *Density) Work() (rows int) {
+	for _, w := range d.workers {
+		rows += w.work
+	}
+	return rows * (d.Model.Points() / len(d.Model.Y))
+}
+
 // Share cuts n things into tasks, and has a worker do each: those from lo to hi-1.
 func (d *Density) Share(n, tasks int, work func(w *Worker, task, lo, hi int)) {
 	tasks = max(min(tasks, n), 1)

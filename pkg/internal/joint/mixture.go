@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/littoral-go/littoral/internal/dense"
+	"github.com/littoral-go/littoral/internal/symbolic"
 	"github.com/littoral-go/littoral/internal/vec"
 )
 
@@ -26,8 +27,10 @@ type mixture struct {
 
 func newMixture(m *Model, at *point, known rowCost) *mixture {
 	r := len(m.Random)
+	one := newBatch(r)
+	one.ages = make([]float64, symbolic.Chunk)
 	return &mixture{
-		ages: m.Ages, agesAt: m.AgesAt, at: at, known: known, one: newBatch(r), outputs: chunks(Hessian.Len(r)),
+		ages: m.Ages, agesAt: m.AgesAt, at: at, known: known, one: one, outputs: chunks(Hessian.Len(r)),
 		scores: make([]float64, maxGrid), byLogMass: make([]float64, len(m.Ages.Grid)), mean: make([]float64, r), shift: make([]float64, r),
 	}
 }
@@ -38,7 +41,8 @@ func (x *mixture) weigh(b *batch, i int, order Order) (cost float64, at [][]floa
 	row := int(b.rows[i])
 	x.chances = x.ages.prior(x.chances[:0], row, x.at.logMass, x.at.psi[x.agesAt:])
 	n := len(x.chances)
-	x.one.rows, x.one.ages = x.one.rows[:n], x.ages.Grid[x.ages.first[row]:]
+	x.one.rows = x.one.rows[:n]
+	copy(x.one.ages, x.ages.Grid[x.ages.first[row]:][:n])
 	for k := range x.one.rows {
 		x.one.rows[k] = int32(row)
 	}

@@ -17,6 +17,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/littoral-go/littoral/pkg/internal/newton"
 )
 
@@ -167,7 +169,13 @@ func (m *Model) AllGaussian() bool {
 			return false
 		}
 	}
-	return m.Curve.Linear(m.Random...)
+	var params []int
+	for _, t := range m.Terms {
+		for _, effect := range t.Effects {
+			params = append(params, m.Random[effect])
+		}
+	}
+	return m.Curve.Linear(params...)
 }
 
 // Points is the number of times that one pass over the rows evaluates the curve.
@@ -203,6 +211,39 @@ func (m *Model) Factor(psi []float64, term int) []float64 {
 		l[e.Row*q+e.Column] = psi[e.At]
 	}
 	return l
+}
+
+// SetFactor gives a term the triangular L whose LL' is that of l, by Gram-Schmidt on its rows.
+func (m *Model) SetFactor(psi []float64, term int, l []float64) {
+	q := len(m.Terms[term].Effects)
+	l = slices.Clone(l)
+	axes := make([][]float64, q)
+	for _, e := range m.Elements[term] {
+		row := l[e.Row*q:][:q]
+		if axes[e.Column] == nil { // the diagonal, which comes last in its row and first in its column
+			axes[e.Column] = floats.ScaleTo(make([]float64, q), 1/max(floats.Norm(row, 2), tiny), row)
+		}
+		psi[e.At] = floats.Dot(row, axes[e.Column])
+		floats.AddScaled(row, -psi[e.At], axes[e.Column])
+	}
+}
+
+// Embed gives the ψ that means what psi does in a nested model: one with some of m's terms,
+// sharing their Level, and some of their effects.
+func (m *Model) Embed(nested *Model, psi []float64) []float64 {
+	out := slices.Concat(psi[:m.Fixed], make([]float64, m.ScaleAt-m.Fixed), psi[nested.ScaleAt:])
+	for s, small := range nested.Terms {
+		t := slices.IndexFunc(m.Terms, func(t Term) bool {
+			return &t.Level[0] == &small.Level[0] && slices.Contains(t.Effects, small.Effects[0])
+		})
+		q := len(m.Terms[t].Effects)
+		l := make([]float64, q*q)
+		for _, e := range nested.Elements[s] {
+			l[slices.Index(m.Terms[t].Effects, small.Effects[e.Row])*q+e.Column] = psi[e.At]
+		}
+		m.SetFactor(out, t, l)
+	}
+	return out
 }
 
 // Theta is the errors' part of psi.

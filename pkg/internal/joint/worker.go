@@ -2,6 +2,7 @@ package joint
 
 import (
 	"github.com/littoral-go/littoral/internal/symbolic"
+	"github.com/littoral-go/littoral/internal/vec"
 )
 
 // Worker evaluates the cost of spans of rows at any offsets, for the ψ of its Density.
@@ -12,11 +13,12 @@ type Worker struct {
 	batch    *batch
 	pieces   []Span // of the batch: positions in it, and the slot
 	gradient []float64
+	work     int
 }
 
 func newWorker(m *Model, at *point) *Worker {
 	w := &Worker{model: m, batch: newBatch(len(m.Random)), gradient: make([]float64, len(m.Box.Start))}
-	if w.cost = newDirect(m.kernel, at); m.Ages != nil {
+	if w.cost = newDirect(m, at); m.Ages != nil {
 		w.cost = newMixture(m, at, w.cost)
 	}
 	return w
@@ -49,16 +51,13 @@ func (w *Worker) each(spans []Span, sums []float64, size int, work func() [][]fl
 	flush := func() {
 		for k, column := range work() {
 			for _, p := range w.pieces {
-				sum := 0.0
-				for _, v := range column[p.Lo:p.Hi] {
-					sum += v
-				}
-				sums[int(p.Slot)*size+k] += sum
+				sums[int(p.Slot)*size+k] += vec.Sum(column[p.Lo:p.Hi])
 			}
 		}
 		b.rows, w.pieces = b.rows[:0], w.pieces[:0]
 	}
 	for _, s := range spans {
+		w.work += int(s.Hi-s.Lo) + 4 // what is done with a span costs as much as a few rows
 		for k := range size {
 			sums[int(s.Slot)*size+k] = 0
 		}
@@ -80,10 +79,7 @@ func (w *Worker) each(spans []Span, sums []float64, size int, work func() [][]fl
 func (w *Worker) spread(columns [][]float64, values []float64, areOffsets bool) {
 	for k, column := range columns {
 		for _, p := range w.pieces {
-			v, own := values[int(p.Slot)*len(columns)+k], column[p.Lo:p.Hi]
-			for i := range own {
-				own[i] = v
-			}
+			vec.Fill(column[p.Lo:p.Hi], values[int(p.Slot)*len(columns)+k])
 		}
 		if areOffsets && w.model.held != nil {
 			for i, row := range w.batch.rows {

@@ -20,9 +20,10 @@ type Frame struct {
 	// Units holds, for each random parameter, the change that moves the curve so far.
 	Units []float64
 
-	basis []float64 // the coordinates of β are basis'·β
-	scale []float64 // and those of the rest are ψ/scale
-	fixed int
+	information []float64 // about the random parameters, in an average row
+	basis       []float64 // the coordinates of β are basis'·β
+	scale       []float64 // and those of the rest are ψ/scale
+	fixed       int
 }
 
 // NewFrame measures the model at the fixed effects of a pooled curve. It returns nil
@@ -67,13 +68,17 @@ func NewFrame(m *joint.Model, beta []float64) *Frame {
 }
 
 func (f *Frame) measureUnits(m *joint.Model) {
-	f.Units = make([]float64, len(m.Random))
+	var intercepts []int
 	at := 0
 	for _, param := range m.Curve.Params {
-		if param.Random >= 0 {
-			f.Units[param.Random] = 1 / math.Sqrt(f.basis[at*f.fixed+at]+1e-100)
+		intercepts, at = append(intercepts, at), at+1+len(param.Covariates)
+	}
+	for _, a := range m.Random {
+		for _, b := range m.Random {
+			i, j := intercepts[a], intercepts[b]
+			f.information = append(f.information, f.basis[max(i, j)*f.fixed+min(i, j)])
 		}
-		at += 1 + len(param.Covariates)
+		f.Units = append(f.Units, 1/math.Sqrt(f.basis[intercepts[a]*(f.fixed+1)]+1e-100))
 	}
 	for t, elements := range m.Elements {
 		for _, e := range elements {
@@ -82,23 +87,44 @@ func (f *Frame) measureUnits(m *joint.Model) {
 	}
 }
 
-// Start is a ψ at the given fixed effects, in which each random effect alone would make
-// the fraction size of the scatter. Each has the given loading on those before it.
-func (f *Frame) Start(m *joint.Model, beta []float64, size, loading float64) []float64 {
+// Guess says how the scatter might divide.
+type Guess struct {
+	// Effects is the size of each random effect, and Residual that of the errors, as fractions of the scatter.
+	Effects, Residual float64
+	// Offsetting is how far a term's effects make up for one another, as a larger asymptote does
+	// for a slower rate: from 0 for uncorrelated ones, towards 1. Below 0 they add up.
+	Offsetting float64
+}
+
+// Usual is the guess to try first.
+var Usual = Guess{Effects: 0.5, Residual: 0.7, Offsetting: 0.8}
+
+// Start is a ψ with the given fixed effects.
+func (f *Frame) Start(m *joint.Model, beta []float64, guess Guess) []float64 {
 	psi := slices.Clone(m.Box.Start)
 	copy(psi, beta)
-	for _, elements := range m.Elements {
-		for i, e := range elements {
-			psi[e.At] = size * f.scale[e.At]
-			if i+1 < len(elements) && elements[i+1].Row == e.Row {
-				psi[e.At] *= loading
+	for t, term := range m.Terms {
+		q := len(term.Effects)
+		precision, l := make([]float64, q*q), make([]float64, q*q)
+		for i, a := range term.Effects {
+			for j, b := range term.Effects {
+				if precision[i*q+j] = f.information[a*len(f.Units)+b] * f.Units[a] * f.Units[b]; i == j {
+					precision[i*q+j] = 1
+				} else if precision[i*q+j] *= max(guess.Offsetting, -0.95/float64(q-1)); term.Diagonal {
+					precision[i*q+j] = 0
+				}
 			}
 		}
+		dense.Cholesky(precision, q, 0) // a correlation matrix, shrunk towards the identity
+		for i, a := range term.Effects {
+			l[i*q+i] = guess.Effects * f.Units[a]
+			dense.Forward(precision, dense.Part(l, i, q))
+		}
+		m.SetFactor(psi, t, l)
 	}
 	if m.Family.Scaled {
-		psi[m.ScaleAt] = math.Log(f.Scatter)
-		if len(m.Terms) > 0 || m.Ages != nil {
-			psi[m.ScaleAt] -= 0.3
+		if psi[m.ScaleAt] = math.Log(f.Scatter); len(m.Terms) > 0 || m.Ages != nil {
+			psi[m.ScaleAt] += math.Log(guess.Residual)
 		}
 		for _, s := range m.Errors.Shapes {
 			if s.Kind == joint.ConstPower {

@@ -38,6 +38,19 @@ func (l *Laplace) Modes() *Modes { return l.modes }
 // Survey does nothing: Laplace's method knows of one mode.
 func (l *Laplace) Survey(context.Context, []float64) {}
 
+// Folded reports that at the last point the density was nearly flat in some effect, whose
+// variance was ten times that of its prior. Two modes are merging there, and as |H| goes to
+// zero the approximation rises without limit: a search that leads there finds no true maximum.
+func (l *Laplace) Folded() bool {
+	b := l.modes.Density.Model.Blocks
+	for j := range b.Size {
+		if l.inverse[b.Pattern.Diagonal(j)] > 10 {
+			return true
+		}
+	}
+	return false
+}
+
 // Passes is the work of one evaluation, in passes over the rows.
 func (l *Laplace) Passes() int { return 6 }
 

@@ -80,7 +80,7 @@ func (in *integrator) cover(cluster joint.Cluster, memory *group) (logVolume flo
 		memory.refinements++
 	}
 	for j := range in.plan.outer {
-		logVolume += math.Log(l.spacing * l.axes[j*in.q+j] / math.Sqrt(2*math.Pi))
+		logVolume += vec.LogOf(l.spacing * l.axes[j*in.q+j] / math.Sqrt(2*math.Pi))
 	}
 	return logVolume, true
 }

@@ -15,6 +15,8 @@ type Integral interface {
 	Deviance(ctx context.Context, psi, gradient []float64) float64
 	// Survey looks for what evaluations near psi would miss.
 	Survey(ctx context.Context, psi []float64)
+	// Folded reports that the method broke down at the last point.
+	Folded() bool
 	Modes() *Modes
 	// Passes is the work of one evaluation, in passes over the rows.
 	Passes() int
@@ -29,9 +31,12 @@ type Maximum struct {
 	// covariance of Psi, from that Hessian.
 	Converged bool
 	Cov       []float64
+	// Folded is true when the search was led to where the method breaks down.
+	Folded bool
 	// U holds the modes of the effects.
-	U           []float64
-	Evaluations int
+	U []float64
+	// The search took so many evaluations, and so much work in rows.
+	Evaluations, Work int
 
 	hessian []float64 // in the frame
 }
@@ -41,10 +46,6 @@ type Search struct {
 	From []float64
 	// Near is an earlier maximum in the same frame, whose modes and curvature will serve; or nil.
 	Near *Maximum
-	// Held lists the elements of ψ that stay as they are.
-	Held []int
-	// Limit is the most evaluations; 0 chooses.
-	Limit int
 }
 
 // Maximise searches for the maximum of an integral.
@@ -55,9 +56,6 @@ func (f *Frame) Maximise(ctx context.Context, in Integral, s Search) *Maximum {
 	for i, x := range box.Start {
 		box.Start[i] = min(max(x, box.Lower[i]), box.Upper[i])
 	}
-	for _, i := range s.Held {
-		box.Lower[i], box.Upper[i] = box.Start[i], box.Start[i]
-	}
 	search := newton.New(box, float64(len(m.Y)))
 	if clear(modes.U); s.Near != nil {
 		search.Known = copy(search.Hessian, s.Near.hessian) > 0
@@ -65,11 +63,11 @@ func (f *Frame) Maximise(ctx context.Context, in Integral, s Search) *Maximum {
 			copy(modes.U, s.Near.U)
 		}
 	}
-	if s.Limit == 0 {
-		s.Limit = 400 + 30*k
-	}
+	limit, before := 400+30*k, modes.Density.Work()
 	best, psi, gradient := &Maximum{}, make([]float64, k), make([]float64, k)
-	anchor, least := slices.Clone(modes.U), math.Inf(1)
+	anchor, least, folds := slices.Clone(modes.U), math.Inf(1), 0
+	ctx, abandon := context.WithCancel(ctx)
+	defer abandon()
 	deviance := func(x, gradient []float64) float64 {
 		copy(psi, x)
 		copy(modes.U, anchor) // each search for the modes starts from the best so far
@@ -78,6 +76,11 @@ func (f *Frame) Maximise(ctx context.Context, in Integral, s Search) *Maximum {
 		if f.slopesInto(gradient); v < least {
 			least = v
 			copy(anchor, modes.U)
+			if folds++; !in.Folded() {
+				folds = 0
+			} else if best.Folded = folds > len(x)+2; best.Folded {
+				abandon()
+			}
 		}
 		return v
 	}
@@ -88,8 +91,8 @@ func (f *Frame) Maximise(ctx context.Context, in Integral, s Search) *Maximum {
 	}
 	survey()
 	for range 4 {
-		best.Converged = search.Secant(ctx, deviance, s.Limit-best.Evaluations)
-		if math.IsInf(search.Deviance, 1) {
+		best.Converged = search.Secant(ctx, deviance, limit-best.Evaluations)
+		if math.IsInf(search.Deviance, 1) || ctx.Err() != nil {
 			best.Deviance = search.Deviance
 			break
 		}
@@ -100,8 +103,9 @@ func (f *Frame) Maximise(ctx context.Context, in Integral, s Search) *Maximum {
 		}
 		best.Converged = false
 	}
+	best.Work = modes.Density.Work() - before
 	best.Psi, best.U, best.hessian = f.outOf(slices.Clone(search.X)), slices.Clone(modes.U), search.Hessian
-	if best.Converged {
+	if best.Folded = best.Folded || folds > 0 && !best.Converged; best.Converged {
 		cov := search.Covariance()
 		if best.Converged = cov != nil && determined(cov, k, f.fixed); best.Converged {
 			best.Cov = f.covarianceOutOf(cov)

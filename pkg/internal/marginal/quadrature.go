@@ -77,6 +77,9 @@ func NewQuadrature(m *joint.Model) *Quadrature {
 // Modes gives the effects at the last point: each group's highest mode at the last Survey, followed since.
 func (q *Quadrature) Modes() *Modes { return q.modes }
 
+// Folded is false: the lattice follows the integrand, however flat.
+func (q *Quadrature) Folded() bool { return false }
+
 // Passes is the usual work of one evaluation, in passes over the rows.
 func (q *Quadrature) Passes() int { return 6 + len(q.plan.ball)*(1+len(q.plan.rule.weights)) }
 
@@ -116,7 +119,7 @@ func (q *Quadrature) Deviance(ctx context.Context, psi, gradient []float64) floa
 	d := q.modes.Density
 	d.Set(psi)
 	q.modes.Solve(ctx) // a point short of the mode still serves as the lattice's centre
-	tasks := min(d.Tasks(q.Passes()/4), len(q.groups))
+	tasks := min(d.Tasks(q.Passes()), len(q.groups))
 	for len(q.integrators) < tasks {
 		q.integrators = append(q.integrators, newIntegrator(q.modes, &q.plan))
 	}

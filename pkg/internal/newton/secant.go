@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
 
 	"github.com/littoral-go/littoral/internal/dense"
 )
@@ -73,24 +74,40 @@ func (n *Search) Secant(ctx context.Context, f Costly, limit int) bool {
 	return false
 }
 
-// curvature computes the Hessian from differences of the gradient. Of the two
-// estimates of each element it takes the mean.
+// curvature computes the Hessian from differences of the gradient. They are taken along the
+// axes of the last Hessian, and are short where that is steep, so that the error in a steep
+// direction does not swamp the curvature of a flat one.
 func (n *Search) curvature(ctx context.Context, f Costly) {
-	const step = 1e-5
 	k := len(n.X)
-	clear(n.Hessian)
+	n.free = n.free[:0]
+	for i := range k {
+		n.free, n.unit[i] = append(n.free, i), 1
+	}
+	if !n.Known || !n.decompose() {
+		clear(n.vectors)
+		for i := range k {
+			n.vectors[i*k+i], n.values[i] = 1, 1e4
+		}
+	}
+	axes, changes := mat.NewDense(k, k, n.vectors), mat.NewDense(k, k, nil)
 	for j := 0; j < k && ctx.Err() == nil; j++ {
+		step := 2e-3 / math.Sqrt(max(math.Abs(n.values[j]), 1))
 		for _, h := range []float64{step, -step} {
-			copy(n.trial, n.X)
-			if n.trial[j] += h; math.IsInf(f(n.trial, n.other), 1) {
-				continue
+			for i, x := range n.X {
+				n.trial[i] = x + h*axes.At(i, j)
 			}
-			for i, slope := range n.other {
-				half := (slope - n.grad[i]) / (2 * h)
-				n.Hessian[i*k+j] += half
-				n.Hessian[j*k+i] += half
+			if !math.IsInf(f(n.trial, n.other), 1) {
+				floats.Scale(1/h, floats.SubTo(changes.RawRowView(j), n.other, n.grad))
+				break
 			}
-			break
+		}
+	}
+	hessian := mat.NewDense(k, k, n.Hessian)
+	hessian.Mul(axes, changes)
+	for i := range k {
+		for j := range i {
+			mean := (hessian.At(i, j) + hessian.At(j, i)) / 2
+			n.Hessian[i*k+j], n.Hessian[j*k+i] = mean, mean
 		}
 	}
 	n.Known = true

@@ -144,6 +144,9 @@ func (s *Spec) diagnose(d *Data, beta []float64, converged bool, confounded []in
 // diagnoseMixed is diagnose for the engine's fit. Where the pooled curve was sound, the
 // curve is blamed only if the exact likelihood itself led away from it.
 func (s *Spec) diagnoseMixed(d *Data, r *mixed.Result, pooledSound bool) *Failure {
+	if !r.Converged && r.Cautions != nil {
+		return &Failure{ErrNoConvergence, r.Cautions[0] + ": " + s.advice(r.Likelihood)}
+	}
 	if s.Curve != nil && s.Errors.Scaled {
 		failure := s.diagnoseCurve(d, r.Beta, r.Converged, nil)
 		if failure != nil && (r.Converged || !pooledSound || r.Likelihood != mixed.NLME && failure.Cause != ErrNoGrowth) {

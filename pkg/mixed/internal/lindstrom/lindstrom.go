@@ -34,6 +34,8 @@ type Problem struct {
 	Errors          *joint.Errors
 	REML, ExactREML bool
 	MaxIterations   int
+	// Impatient gives up when the first alternation fails, without the slow direct search.
+	Impatient bool
 }
 
 // fitter is a position, and the two steps that improve it.
@@ -55,7 +57,7 @@ func Fit(ctx context.Context, p Problem) *Solution {
 	if !f.begin(p.Diagonal) {
 		return nil
 	}
-	return f.search(ctx).result(&p)
+	return f.search(ctx, p.Impatient).result(&p)
 }
 
 // Refit resumes from the solution for similar data, with its Hessian. It returns nil if that does not converge.

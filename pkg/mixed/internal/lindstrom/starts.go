@@ -29,10 +29,13 @@ func (f *fitter) restore(at position) {
 }
 
 // search finds a solution, and then looks for a better one. It returns the fitter that holds the answer.
-func (f *fitter) search(ctx context.Context) *fitter {
+func (f *fitter) search(ctx context.Context, impatient bool) *fitter {
 	origin := f.position()
 	f.opt.Minimise(ctx, f.lk, len(f.lk.cells), 1e-2, false)
 	if !f.alternate(ctx) {
+		if impatient {
+			return f
+		}
 		if rescued := f.rescue(ctx, origin); rescued != f || !f.converged {
 			return rescued
 		}

@@ -1,0 +1,42 @@
+package mixed
+
+import (
+	"context"
+	"math"
+
+	"github.com/littoral-go/littoral/pkg/internal/joint"
+)
+
+// regrid lays the grid of uncertain ages again until it is fine enough for the fit. Where the
+// readings are whole years it also tries true ages that are, and keeps the more likely.
+func (f *fitter) regrid(ctx context.Context, best summit) (*fitter, summit) {
+	p := &f.problem
+	for round := 0; round < 3 && f.model.Family.Scaled; round++ {
+		beta, scale, finer := best.Psi[:f.model.Fixed], math.Exp(best.Psi[f.model.ScaleAt]), *f
+		if f.model.Ages.Resolves(f.spec.Resolution(p.Readings.Input, beta, scale)) {
+			return f.inYears(ctx, best)
+		}
+		if finer.build(beta, 0.8*scale) != nil {
+			break
+		}
+		f = &finer
+		best, _ = f.climb(ctx, p.Likelihood, nil)
+	}
+	if f.model.Family.Scaled && best.Converged {
+		best.cautions = append(best.cautions, "The error in age explains nearly all the scatter in size, and the sum over true ages is then too coarse to be trusted. Check that this error is not overstated.")
+	}
+	return f.inYears(ctx, best)
+}
+
+func (f *fitter) inYears(ctx context.Context, best summit) (*fitter, summit) {
+	if !f.model.Ages.CouldBeInYears() {
+		return f, best
+	}
+	years, r := *f, f.problem.Readings
+	if years.spec.Ages = joint.NewAges(*r, f.spec.Curve.Inputs[r.Input], nil); years.assemble() == nil {
+		if other, _ := years.climb(ctx, f.problem.Likelihood, nil); other.Converged && better(other.Maximum, best.Maximum) {
+			return &years, other
+		}
+	}
+	return f, best
+}
