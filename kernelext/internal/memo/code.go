@@ -83,8 +83,8 @@ func (h *hasher) methods(t reflect.Type) {
 	name, arguments, _ := strings.Cut(t.Name(), "[")
 	switch p := h.code.Program; {
 	case t.PkgPath() == "":
-	case t.PkgPath() == "main" && (p == nil || p.Declarations[name].Digest == ""):
-		// A type declared in a function has no methods of its own. Without a manifest, the executable covers them.
+	case t.PkgPath() == "main" && p != nil && p.Declarations[name].Digest == "":
+		// A type declared in a function has no methods of its own.
 	default:
 		h.symbol(manifest.Symbol{Path: t.PkgPath(), Name: name})
 	}

@@ -4,7 +4,6 @@ import (
 	"math"
 	"math/rand/v2"
 	"os"
-	"path/filepath"
 	"reflect"
 	"slices"
 	"strings"
@@ -77,13 +76,6 @@ func TestKeysFollowContent(t *testing.T) {
 			t.Errorf("a %T has a key", value)
 		}
 	}
-}
-
-func write(t *testing.T, path, content string) string {
-	t.Helper()
-	check(t, os.MkdirAll(filepath.Dir(path), 0o700))
-	check(t, os.WriteFile(path, []byte(content), 0o600))
-	return path
 }
 
 func TestKeyOfAFitFollowsItsFieldsAndItsPackage(t *testing.T) {

@@ -4,6 +4,7 @@ import (
 	"os/exec"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"sync"
 	"testing"
@@ -74,6 +75,17 @@ func TestTwoSetUpsAtOnce(t *testing.T) {
 	text, _ := e2e.Shown(e2e.ReadNotebook(t, filepath.Join(dir, "results", "b.ipynb")).Cells...)
 	e2e.WantAll(t, text, "Right")
 	e2e.MustRun(t, dir, append(env, "JUPYTER_DATA_DIR="+dir), e2e.Binary(), "doctor")
+}
+
+// Linking takes most of a cell's time, and nearly every cell links all that nb imports.
+// The templates are worse than their size: they keep every method of every type alive.
+func TestCellsLinkNothingHeavy(t *testing.T) {
+	packages := strings.Fields(e2e.MustRun(t, e2e.Checkout, nil, "go", "list", "-deps", "./kernelext/nb", "./data"))
+	for _, heavy := range []string{"net/http", "crypto/tls", "text/template", "go/parser", "github.com/xuri/excelize/v2"} {
+		if slices.Contains(packages, heavy) {
+			t.Errorf("every cell links %s: use it from a package that only the cells which need it import", heavy)
+		}
+	}
 }
 
 // This follows docs/install.md, "As a Go library".

@@ -46,7 +46,9 @@ func play(t *testing.T, dir string, steps ...step) {
 	}
 	for i, want := range slices.Concat(steps...) {
 		got := results[i]
-		t.Logf("%s\n→ %s\n%s\n", want.code, got.Status, got.Text)
+		if !strings.HasPrefix(want.shows, "Compiling") { // on a busy machine any cell may say so
+			got.Text = regexp.MustCompile("Compiling the library.*\n?").ReplaceAllString(got.Text, "")
+		}
 		if got.Status != want.status || !regexp.MustCompile(`(?s)^(?:`+want.shows+`)$`).MatchString(got.Text) {
 			t.Errorf("cell %d:\n%s\ngave %s, want %s and %q:\n%s", i+1, want.code, got.Status, want.status, want.shows, got.Text)
 		}
@@ -73,6 +75,16 @@ func TestRunAllStopsAndNothingUsesASupersededValue(t *testing.T) {
 		// Work that has asked for the interrupt and then ignores it is ended as well.
 		step{{"%%\nnb.Context()\nfmt.Println(\"interrupt me\")\ntime.Sleep(time.Hour)", "error", ".*interrupted.*"}, {show, "aborted", ""}},
 		ok(show, "coast"),
+	)
+}
+
+func TestALongWaitIsExplainedAndInputGetsThrough(t *testing.T) {
+	e2e.Begin(t)
+	play(t, t.TempDir(),
+		ok("%%\nnb.Show(1)", "1"),
+		// Holding this lock is what compiling the library looks like.
+		ok("import \"github.com/gofrs/flock\"\n%%\nflock.New(os.Getenv(\"GONB_TMP_DIR\") + \"/_build/lock\").Lock()\ntime.Sleep(3 * time.Second)", "Compiling the library.*"),
+		ok("%with_inputs\n!read name && echo \"hello $name\"", "hello coral"),
 	)
 }
 

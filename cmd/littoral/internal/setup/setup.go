@@ -36,7 +36,7 @@ func Locate() (*Installation, error) {
 		Home:   home,
 		python: pythonPart(home),
 		tools:  toolPart(home, "kernel", "the Go kernel", "gonb", "goimports"),
-		gopls:  toolPart(home, "gopls", "code completion", "gopls"),
+		gopls:  toolPart(home, "gopls", "help on Shift-Tab", "gopls"),
 	}
 	if in.Source, in.Checkout = findCheckout(); !in.Checkout {
 		if in.source, err = sourcePart(home); err != nil {
@@ -97,7 +97,7 @@ func (in *Installation) Ensure(ctx context.Context, needs Needs, progress io.Wri
 	err = in.ensureKernel(ctx, goProgram, log)
 	if err == nil && needs.Completion {
 		if err := in.gopls.ensure(ctx, log); err != nil && ctx.Err() == nil {
-			log.say("Going on without code completion: %v", err)
+			log.say("Going on without help on Shift-Tab: %v", err)
 		}
 	}
 	wg.Wait()

@@ -1,7 +1,8 @@
 """Play the steps given as JSON on standard input in a real kernel, and print what came of each cell.
 
 A step is a list of cells, sent all at once as Run All sends them. A cell with a caret in it is
-completed there, not run. One that prints "interrupt me" is interrupted.
+completed there, not run. One that prints "interrupt me" is interrupted, and one that asks
+for input is told "coral".
 """
 
 import json
@@ -25,9 +26,11 @@ try:
                 continue
             if content.get("execution_state") == "idle":
                 busy.remove(cell)
-            if "transient" not in content or not content["transient"]:
-                lines = [content.get("text", ""), content.get("data", {}).get("text/plain", ""), *content.get("traceback", [])]
-                shown[cell] += "".join(line.removesuffix("\n") + "\n" for line in lines if line)
+            lines = [content.get("text", ""), content.get("data", {}).get("text/plain", ""), *content.get("traceback", [])]
+            shown[cell] += "".join(line.removesuffix("\n") + "\n" for line in lines if line)
+            if "%with_inputs" in content.get("code", ""):
+                client.get_stdin_msg(timeout=PATIENCE)
+                client.input("coral")
             if "interrupt me" in content.get("text", ""):
                 manager.interrupt_kernel()
         replies = {}

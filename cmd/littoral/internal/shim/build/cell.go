@@ -101,15 +101,10 @@ func (f Folder) attempt(ctx context.Context, args []string) ([]byte, error) {
 		defer func() { _ = os.Remove(filepath.Join(f.Dir, manifestFile)) }()
 		files = slices.Insert(files, 0, "./"+manifestFile)
 	}
-	if p.linksDirectly(set) {
-		if f.direct(ctx, set, p.imports, files, args[2]) == nil {
-			return nil, nil
-		}
+	if p.linksDirectly(set) && f.direct(ctx, set, p.imports, files, args[2]) == nil {
+		return nil, nil
 	}
 	said, err := f.ordinary(ctx, args)
-	if err == nil && p.linksDirectly(set) {
-		f.forget() // Go has trimmed its cache, or some such
-	}
 	// The manifest must not appear in the compiler's complaints, nor outlive the code that it describes.
 	if len(files) > 1 && (err != nil || !f.current(set)) {
 		_ = os.Remove(filepath.Join(f.Dir, manifestFile))

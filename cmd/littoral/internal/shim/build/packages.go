@@ -102,9 +102,6 @@ func (f Folder) Compiling() bool {
 	return err == nil && !free
 }
 
-// forget makes the next call of Packages ask the go command.
-func (f Folder) forget() { _ = os.Remove(f.own("packages.json")) }
-
 func (s *Set) has(imports []string) bool {
 	return !slices.ContainsFunc(imports, func(path string) bool {
 		return path != "unsafe" && (s.Packages[path] == nil || s.Packages[path].Export == "")
@@ -174,7 +171,13 @@ func (f Folder) language() string {
 	return version.Lang(strings.ReplaceAll(string(line), " ", ""))
 }
 
+// current reports whether no source has changed, and Go has trimmed no archive from its cache.
 func (f Folder) current(s *Set) bool {
+	for _, p := range s.Packages {
+		if _, err := os.Stat(p.Export); err != nil && p.Export != "" {
+			return false
+		}
+	}
 	stamp, _ := f.stamp(s)
 	return stamp == s.Stamp
 }

@@ -251,5 +251,6 @@ func (x *run) finish() {
 		x.reply = x.reply.with(fields{"status": "error"})
 	}
 	x.reply = x.reply.with(x.failure)
-	x.notebook.Record(x.plan, x.number, x.built)
+	// Interrupted in a shell command, GoNB skips the rest of the cell and reports success.
+	x.notebook.Record(x.plan, x.number, x.built && (x.failed || !x.interrupted))
 }
