@@ -66,7 +66,7 @@ func (f *fitter) climb(ctx context.Context, method Likelihood, s *lindstrom.Solu
 		}
 	}
 	best = summit{method: Quadrature}
-	if best.Maximum, floor = f.explore(ctx, Quadrature, f.frame.Maximise(ctx, quadrature, first), false); !best.Converged {
+	if best.Maximum, floor = f.explore(ctx, Quadrature, f.frame.Maximise(ctx, quadrature, first), settled && first.Near != nil); !best.Converged {
 		return best, floor
 	}
 	if method == Laplace {
