@@ -7,7 +7,6 @@ import (
 
 	"gonum.org/v1/gonum/blas"
 	"gonum.org/v1/gonum/blas/blas64"
-	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 )
 
@@ -109,7 +108,7 @@ func (d points) linearFit(q qr) (*Fit, error) {
 	if err := q.solve(beta); err != nil {
 		return nil, err
 	}
-	sum := floats.Dot(q.column(d.p), q.column(d.p))
+	sum := q.rss()
 	f := d.fit(beta, inverse(q.lower, d.p), d.meanSquare(sum))
 	f.Objective = sum * d.ys.half() * d.ys.half()
 	f.Sigma = math.Sqrt(d.meanSquare(f.Objective))
