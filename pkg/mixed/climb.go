@@ -72,7 +72,7 @@ func (f *fitter) climb(ctx context.Context, method Likelihood, s *lindstrom.Solu
 	if method == Laplace {
 		best.cautions = []string{folded + ". They were integrated by quadrature instead."}
 	}
-	if doubt := quadrature.Doubt(ctx, best.Psi, best.Deviance); !(doubt < acceptable.gap/2) {
+	if doubt := quadrature.Doubt(ctx, best.Psi); !(doubt < acceptable.gap/2) {
 		best.cautions = append(best.cautions, fmt.Sprintf("The integral over the random effects cannot be trusted: a finer rule changes logLik by about %.2g, so the estimates may be off too. Try fewer random effects.", doubt))
 	}
 	return best, floor
@@ -129,7 +129,8 @@ func (f *fitter) laplaceError(ctx context.Context, laplace *marginal.Laplace, at
 	}
 	m, u := f.model, laplace.Modes().U
 	if len(m.Terms) > 1 {
-		m = m.Given(worst, at.Psi, u)
+		m = m.Given(worst)
+		f.model.Hold(m, worst, at.Psi, u)
 		one := marginal.NewLaplace(m)
 		for level, first := range m.Blocks.First[0] {
 			copy(one.Modes().U[first:][:m.Blocks.Width], u[f.model.Blocks.First[worst][level]:])

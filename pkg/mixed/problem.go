@@ -212,8 +212,6 @@ func (p Problem) CheckOptions() error {
 		return fmt.Errorf("the nlme likelihood cannot fit %s: leave Likelihood (--likelihood) empty", beyond)
 	case (p.REML || p.ExactREML) && (beyond != "" || p.Likelihood != "" && p.Likelihood != NLME):
 		return fmt.Errorf("REML is defined only for nlme's linear approximation, and so not with %s: fit by maximum likelihood", cmp.Or(beyond, "the "+string(p.Likelihood)+" likelihood"))
-	case p.Likelihood == Quadrature && len(p.Terms) > 1:
-		return errors.New("quadrature integrates one group at a time, and so takes one random term: use the laplace likelihood")
 	case !family.Scaled && (len(p.Variance) > 0 || p.Weights != nil):
 		return errors.New("a binomial count's variance follows from its probability, so it takes no Variance or Weights: for overdispersion, give each row a random effect")
 	case family.Scaled && p.Trials != nil:

@@ -249,14 +249,23 @@ func (m *Model) Embed(nested *Model, psi []float64) []float64 {
 // Theta is the errors' part of psi.
 func (m *Model) Theta(psi []float64) []float64 { return psi[min(m.ScaleAt+1, m.ShapeAt):m.ShapeAt] }
 
-// Given is the model of one term, with the others' effects held at those of u. It has the same ψ.
-func (m *Model) Given(term int, psi, u []float64) *Model {
+// Finest is the term with most levels, whose effects come first in each cluster.
+func (m *Model) Finest() int { return slices.Index(m.Blocks.Column, 0) }
+
+// Given is the model of one term, with the same ψ, and the others' effects held by [Model.Hold].
+func (m *Model) Given(term int) *Model {
 	given := *m
 	given.Terms, given.Elements, given.Linear = m.Terms[term:term+1], m.Elements[term:term+1], m.Linear[term:term+1]
 	given.Blocks, _ = newBlocks(given.Terms, len(m.Y)) // one term cannot fill in
-	given.held = make([][]float64, len(m.Random))
-	for a := range given.held {
-		given.held[a] = make([]float64, len(m.Y))
+	given.held = slices.Collect(slices.Chunk(make([]float64, len(m.Random)*len(m.Y)), len(m.Y)))
+	return &given
+}
+
+// Hold gives m.Given(term) the other terms' effects at psi and u. It changes that model, which
+// must not then be shared.
+func (m *Model) Hold(given *Model, term int, psi, u []float64) {
+	for _, column := range given.held {
+		clear(column)
 	}
 	for t, other := range m.Terms {
 		for _, e := range m.Elements[t] {
@@ -265,5 +274,4 @@ func (m *Model) Given(term int, psi, u []float64) *Model {
 			}
 		}
 	}
-	return &given
 }

@@ -11,13 +11,14 @@ import (
 type rule struct {
 	points  [][]float64
 	weights []float64
+	logs    []float64 // of the weights
 }
 
 // hermite is the product Gauss-Hermite rule with order points in each of n dimensions.
 func hermite(order, n int) rule {
 	x, w := make([]float64, order), make([]float64, order)
 	quad.Hermite{}.FixedLocations(x, w, math.Inf(-1), math.Inf(1))
-	product := rule{[][]float64{nil}, []float64{1}}
+	product := rule{points: [][]float64{nil}, weights: []float64{1}}
 	for range n {
 		var longer rule
 		for i, point := range product.points {
@@ -27,6 +28,9 @@ func hermite(order, n int) rule {
 			}
 		}
 		product = longer
+	}
+	for _, w := range product.weights {
+		product.logs = append(product.logs, math.Log(w))
 	}
 	return product
 }

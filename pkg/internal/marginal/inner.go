@@ -4,6 +4,7 @@ import (
 	"math"
 
 	"github.com/littoral-go/littoral/internal/dense"
+	"github.com/littoral-go/littoral/internal/vec"
 	"github.com/littoral-go/littoral/pkg/internal/joint"
 )
 
@@ -142,16 +143,13 @@ func (in *integrator) expand() {
 			in.points = append(in.points, dense.Part(l.u, node, in.q)...)
 			dense.AddScaled(in.points[len(in.points)-p.inner:], 1, s.slope)
 			if p.inner == 0 || p.closed {
-				in.parts = append(in.parts, height)
+				in.parts = append(in.parts, height+p.rule.logs[k])
 			} else {
-				in.parts = append(in.parts, math.Log(p.rule.weights[k]/root[0])+z[0]*z[0]/2)
+				in.parts = append(in.parts, p.rule.logs[k]-vec.LogOf(root[0])+z[0]*z[0]/2)
 			}
 		}
 	}
 	if p.inner == 0 || p.closed {
-		for i := range in.parts {
-			in.parts[i] -= float64(p.inner) * math.Ln2 // the rule's points have equal weights
-		}
 		return
 	}
 	in.place(in.points, 1)

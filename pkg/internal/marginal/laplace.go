@@ -51,6 +51,9 @@ func (l *Laplace) Folded() bool {
 	return false
 }
 
+// Work counts the rows evaluated so far.
+func (l *Laplace) Work() int { return l.modes.Density.Work() }
+
 // Passes is the work of one evaluation, in passes over the rows.
 func (l *Laplace) Passes() int { return 6 }
 
@@ -112,12 +115,7 @@ func (l *Laplace) pullCurvature() {
 		weights := dense.Part(l.weights, cell, size)
 		clear(weights)
 		weights[0] = 1
-		for a := range r {
-			for c := 0; c <= a; c++ {
-				weights[1+r+dense.Packed(a, c)] = dense.Dot(dense.Part(spread, a, b.Width), d.Loading[c*b.Width:])
-			}
-			weights[1+r+dense.Packed(a, a)] /= 2
-		}
+		halfCovariance(weights[1+r:], spread, d.Loading, r)
 		curve(curved, m.expansion(cell)[1+r:], spread, r)
 		dense.AddScaled(l.byLoading, 1, curved)
 	}
@@ -130,6 +128,17 @@ func (l *Laplace) pullCurvature() {
 				l.byLoading[a*b.Width+j] += slope * m.U[member]
 			}
 		}
+	}
+}
+
+// halfCovariance sets the weights of a packed Hessian in r offsets that make half its product with spread·loading'.
+func halfCovariance(weights, spread, loading []float64, r int) {
+	for a := range r {
+		width := len(loading) / r
+		for c := 0; c <= a; c++ {
+			weights[dense.Packed(a, c)] = dense.Dot(dense.Part(spread, a, width), loading[c*width:])
+		}
+		weights[dense.Packed(a, a)] /= 2
 	}
 }
 

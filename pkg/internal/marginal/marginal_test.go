@@ -225,6 +225,45 @@ func TestQuadrature(t *testing.T) {
 	})
 }
 
+// The expected value is Laplace's formula by differences, on the finest term's own integral.
+func TestLayered(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		m, psi := anyModel(t, rapid.IntRange(2, 3).Draw(t, "terms"))
+		if m.Ages != nil {
+			t.Skip("slow, and no different")
+		}
+		l, unused := NewQuadrature(m), make([]float64, len(psi))
+		l.Survey(t.Context(), psi)
+		got := l.Deviance(t.Context(), psi, unused)
+		var at []int
+		var v []float64
+		u, given := slices.Clone(l.Modes().U), m.Given(0)
+		for term := 1; term < len(m.Terms); term++ {
+			for _, first := range m.Blocks.First[term] {
+				for k := range m.Terms[term].Effects {
+					at, v = append(at, int(first)+k), append(v, u[int(first)+k])
+				}
+			}
+		}
+		finest := NewQuadrature(given)
+		h := func(v []float64) float64 {
+			for i, j := range at {
+				u[j] = v[i]
+			}
+			m.Hold(given, 0, psi, u)
+			return (finest.Deviance(t.Context(), psi, unused) + floats.Dot(v, v)) / 2
+		}
+		if len(v) <= 5 {
+			var hessian mat.SymDense
+			fd.Hessian(&hessian, h, v, &fd.Settings{Formula: fd.Central, Step: 0.02})
+			if logDet, _ := mat.LogDet(&hessian); !(math.Abs(got-2*h(v)-logDet) < 3e-3) {
+				t.Fatalf("the deviance is %v, want %v", got, 2*h(v)+logDet)
+			}
+		}
+		checkGradient(t, l, psi, 2e-3)
+	})
+}
+
 // With y = a·k² the sign of k is unknown, so the integrand has two modes with a deep valley between.
 func TestQuadratureFindsBothModes(t *testing.T) {
 	for _, effects := range [][]int{{1}, {0, 1}} {
@@ -243,7 +282,7 @@ func TestQuadratureFindsBothModes(t *testing.T) {
 		if oneMode := l.Deviance(t.Context(), psi, gradient); math.Abs(got-want) > 1e-4 || oneMode < want+1.5 {
 			t.Errorf("the deviance is %v, and about one mode %v; want %v", got, oneMode, want)
 		}
-		if doubt := q.Doubt(t.Context(), psi, got); doubt > 1e-3 {
+		if doubt := q.Doubt(t.Context(), psi); doubt > 1e-3 {
 			t.Errorf("the doubt is %v", doubt)
 		}
 	}

@@ -18,6 +18,8 @@ type Integral interface {
 	// Folded reports that the method broke down at the last point.
 	Folded() bool
 	Modes() *Modes
+	// Work counts the rows evaluated so far.
+	Work() int
 	// Passes is the work of one evaluation, in passes over the rows.
 	Passes() int
 }
@@ -63,7 +65,7 @@ func (f *Frame) Maximise(ctx context.Context, in Integral, s Search) *Maximum {
 			copy(modes.U, s.Near.U)
 		}
 	}
-	limit, before := 400+30*k, modes.Density.Work()
+	limit, before := 400+30*k, in.Work()
 	best, psi, gradient := &Maximum{}, make([]float64, k), make([]float64, k)
 	anchor, least, folds := slices.Clone(modes.U), math.Inf(1), 0
 	ctx, abandon := context.WithCancel(ctx)
@@ -103,7 +105,7 @@ func (f *Frame) Maximise(ctx context.Context, in Integral, s Search) *Maximum {
 		}
 		best.Converged = false
 	}
-	best.Work = modes.Density.Work() - before
+	best.Work = in.Work() - before
 	best.Psi, best.U, best.hessian = f.outOf(slices.Clone(search.X)), slices.Clone(modes.U), search.Hessian
 	if best.Folded = best.Folded || folds > 0 && !best.Converged; best.Converged {
 		cov := search.Covariance()

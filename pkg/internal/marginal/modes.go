@@ -1,6 +1,6 @@
 // Package marginal integrates the random effects out of a joint density, and
-// maximises what is left. Each method is an [Integral]: [Laplace] for any terms, and
-// [Quadrature] for one. Both begin from the [Modes] of the effects.
+// maximises what is left. Each method is an [Integral]: [Laplace] for any terms,
+// [Quadrature] for one, and [Layered] for the finest of several. All begin from the [Modes] of the effects.
 package marginal
 
 import (

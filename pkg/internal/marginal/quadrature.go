@@ -23,6 +23,7 @@ type Quadrature struct {
 	plan          plan
 	groups        []group
 	integrators   []*integrator
+	cost          float64 // of the last integration
 }
 
 // plan says how each dimension is integrated.
@@ -44,11 +45,13 @@ type group struct {
 // MaxOuter is the most effects that quadrature takes beside the linear ones.
 const MaxOuter = 3
 
-func newPlan(m *joint.Model, order int, spacing float64) plan {
+// newPlan uses so many Gauss-Hermite points for an inner effect that is not exactly normal, and
+// closedOrder for one that is: 2 are exact for the gradient.
+func newPlan(m *joint.Model, order, closedOrder int, spacing float64) plan {
 	q := len(m.Terms[0].Effects)
 	p := plan{spacing: spacing}
 	for k := 1; k <= min(q, 4) && m.Gaussian(0, k); k++ {
-		p.inner, p.closed, order = k, true, 2 // which is exact for the quadratic that is left
+		p.inner, p.closed, order = k, true, closedOrder
 	}
 	// Heavy tails and uncertain ages can give even a linear effect two modes.
 	if !p.closed && q > 1 && m.Linear[0] > 0 && m.Family != joint.Student && m.Ages == nil {
@@ -61,12 +64,30 @@ func newPlan(m *joint.Model, order int, spacing float64) plan {
 	return p
 }
 
-// NewQuadrature returns nil unless the model has one term, with at most MaxOuter outer effects.
-func NewQuadrature(m *joint.Model) *Quadrature {
-	if len(m.Terms) != 1 {
-		return nil
+// Checked is an Integral that can measure its own error.
+type Checked interface {
+	Integral
+	// Doubt estimates the error in log L at psi, the last point.
+	Doubt(ctx context.Context, psi []float64) float64
+}
+
+// NewQuadrature gives a [Quadrature] for one term, and a [Layered] one for more. It is nil
+// for none, or for more than MaxOuter outer effects.
+func NewQuadrature(m *joint.Model) Checked {
+	if len(m.Terms) > 1 {
+		if l := newLayered(m); l != nil {
+			return l
+		}
+	} else if len(m.Terms) == 1 {
+		if q := newQuadrature(m, 2); q != nil {
+			return q
+		}
 	}
-	p := newPlan(m, 7, 0.9)
+	return nil
+}
+
+func newQuadrature(m *joint.Model, closedOrder int) *Quadrature {
+	p := newPlan(m, 7, closedOrder, 0.9)
 	if p.outer > MaxOuter {
 		return nil
 	}
@@ -79,6 +100,9 @@ func (q *Quadrature) Modes() *Modes { return q.modes }
 
 // Folded is false: the lattice follows the integrand, however flat.
 func (q *Quadrature) Folded() bool { return false }
+
+// Work counts the rows evaluated so far.
+func (q *Quadrature) Work() int { return q.modes.Density.Work() }
 
 // Passes is the usual work of one evaluation, in passes over the rows.
 func (q *Quadrature) Passes() int { return 6 + len(q.plan.ball)*(1+len(q.plan.rule.weights)) }
@@ -117,41 +141,52 @@ func (q *Quadrature) Survey(ctx context.Context, psi []float64) {
 // Deviance is −2 log L, with its gradient.
 func (q *Quadrature) Deviance(ctx context.Context, psi, gradient []float64) float64 {
 	d := q.modes.Density
-	d.Set(psi)
-	q.modes.Solve(ctx) // a point short of the mode still serves as the lattice's centre
-	tasks := min(d.Tasks(q.Passes()), len(q.groups))
-	for len(q.integrators) < tasks {
-		q.integrators = append(q.integrators, newIntegrator(q.modes, &q.plan))
-	}
-	d.Share(len(q.groups), tasks, func(w *joint.Worker, task, lo, hi int) {
-		in := q.integrators[task]
-		in.worker, in.cost = w, 0
-		clear(in.byLoading)
-		for g := lo; g < hi && !math.IsInf(in.cost, 1); g++ {
-			if in.integrate(g, &q.groups[g]); ctx.Err() != nil {
-				in.cost = math.Inf(1)
-			}
-		}
-	})
-	cost, byLoading := d.Rest(), make([]float64, len(d.Loading))
-	for _, in := range q.integrators[:tasks] {
-		cost += in.cost
+	cost, byLoading := q.integrate(ctx, psi, (*integrator).pull)+d.Rest(), make([]float64, len(d.Loading))
+	for _, in := range q.integrators {
 		floats.Add(byLoading, in.byLoading)
 	}
 	d.Gradient(gradient, byLoading)
 	return deviance(cost, gradient)
 }
 
-// Doubt estimates the error in log L, whose deviance at psi is given, by integrating
-// again with more points in every dimension.
-func (q *Quadrature) Doubt(ctx context.Context, psi []float64, deviance float64) float64 {
-	usual, groups := q.plan, slices.Clone(q.groups)
-	q.plan = newPlan(q.modes.Density.Model, 12, 0.7*usual.spacing)
-	doubt := math.Abs(q.Deviance(ctx, psi, make([]float64, len(psi)))-deviance) / 2
+// integrate gives the sum of the groups' −log integrals, and shows each one's points to use.
+func (q *Quadrature) integrate(ctx context.Context, psi []float64, use func(in *integrator, g int)) (cost float64) {
+	d := q.modes.Density
+	d.Set(psi)
+	q.modes.Solve(ctx) // a point short of the mode still serves as the lattice's centre
+	if q.integrators == nil {
+		for range min(d.Tasks(q.Passes()), len(q.groups)) {
+			q.integrators = append(q.integrators, newIntegrator(q.modes, &q.plan))
+		}
+	}
+	d.Share(len(q.groups), len(q.integrators), func(w *joint.Worker, task, lo, hi int) {
+		in := q.integrators[task]
+		in.worker, in.cost = w, 0
+		clear(in.byLoading)
+		for g := lo; g < hi && !math.IsInf(in.cost, 1); g++ {
+			if ctx.Err() != nil {
+				in.cost = math.Inf(1)
+			} else if in.integrate(g, &q.groups[g]) {
+				use(in, g)
+			}
+		}
+	})
+	for _, in := range q.integrators {
+		cost += in.cost
+	}
+	q.cost = cost
+	return cost
+}
+
+// Doubt integrates again with more points in every dimension.
+func (q *Quadrature) Doubt(ctx context.Context, psi []float64) float64 {
+	usual, groups, cost := q.plan, slices.Clone(q.groups), q.cost
+	q.plan = newPlan(q.modes.Density.Model, 12, 2, 0.7*usual.spacing)
+	doubt := math.Abs(q.integrate(ctx, psi, func(*integrator, int) {}) - cost)
 	for _, g := range groups {
 		doubt += g.doubt
 	}
-	q.plan, q.groups = usual, groups
+	q.plan, q.groups, q.cost = usual, groups, cost
 	return doubt
 }
 
@@ -168,7 +203,7 @@ type integrator struct {
 	rows    joint.Span
 	lattice lattice
 	inner   innerSearch
-	// The points of the final rule, and the log of each one's part of the integral.
+	// The points of the final rule, and each one's part of the integral: first its log, then its share.
 	points, parts []float64
 
 	spans         []joint.Span
@@ -180,11 +215,12 @@ func newIntegrator(modes *Modes, p *plan) *integrator {
 	return &integrator{modes: modes, plan: p, q: d.Model.Blocks.Width, r: len(d.Model.Random), byLoading: make([]float64, len(d.Loading))}
 }
 
-func (in *integrator) integrate(g int, memory *group) {
+// integrate reports whether the group has rows, and a finite integral.
+func (in *integrator) integrate(g int, memory *group) bool {
 	b := in.modes.Density.Model.Blocks
 	cluster := b.Clusters[g]
 	if cluster.CellLo == cluster.CellHi {
-		return
+		return false
 	}
 	in.rows = joint.Span{Lo: b.Cells[cluster.CellLo].Lo, Hi: b.Cells[cluster.CellHi-1].Hi}
 	logVolume, ok := in.cover(cluster, memory)
@@ -193,10 +229,14 @@ func (in *integrator) integrate(g int, memory *group) {
 	}
 	if !ok || len(in.parts) == 0 {
 		in.cost = math.Inf(1)
-		return
+		return false
 	}
 	in.cost -= normalise(in.parts) + logVolume
+	return true
+}
 
+// pull adds the group's gradient.
+func (in *integrator) pull(int) {
 	in.place(in.points, in.r+1)
 	in.worker.Pull(in.spans, in.offsets, joint.Value, in.parts, in.sums)
 	for i, part := range in.parts {
