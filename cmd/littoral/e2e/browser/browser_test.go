@@ -142,6 +142,6 @@ func drive(t *testing.T, scenario string, lab *url.URL, name string) {
 	t.Helper()
 	address := *lab
 	prefix, _, _ := strings.Cut(lab.Path, "/lab")
-	address.Path = prefix + "/lab/tree/" + name
+	address.Path = prefix + "/lab/workspaces/" + scenario + "/tree/" + name // with no other notebook open
 	e2e.Drive(t, "testdata/browser.py", scenario, address.String())
 }
