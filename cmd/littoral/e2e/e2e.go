@@ -187,7 +187,7 @@ func PrivatePython(t *testing.T) string {
 func SpareHome(t *testing.T, parts ...string) []string {
 	t.Helper()
 	if parts == nil {
-		parts = []string{"python", "kernel", "gopls"}
+		parts = []string{"python", "kernel"}
 	}
 	from, to := filepath.Dir(filepath.Dir(filepath.Dir(PrivatePython(t)))), filepath.Join(t.TempDir(), "spare home")
 	entries, err := os.ReadDir(from)

@@ -61,7 +61,7 @@ func TestRegisteredKernelRunsInAnotherJupyter(t *testing.T) {
 func TestTwoSetUpsAtOnce(t *testing.T) {
 	e2e.Begin(t)
 	// Each has the kernel's programs and the library's source to make.
-	env, dir := append(e2e.SpareHome(t, "python", "gopls"), "GOPROXY=off"), t.TempDir()
+	env, dir := append(e2e.SpareHome(t, "python"), "GOPROXY=off"), t.TempDir()
 	var wg sync.WaitGroup
 	for _, name := range []string{"a.ipynb", "b.ipynb"} {
 		path := e2e.WriteNotebook(t, filepath.Join(dir, name), "%%\nnb.Check(\"6 × 7\", 42, 6*7, 0)")

@@ -7,7 +7,9 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/littoral-go/littoral"
 	"github.com/littoral-go/littoral/cmd/littoral/e2e"
+	"github.com/littoral-go/littoral/cmd/littoral/internal/workspace"
 )
 
 func TestMain(m *testing.M) { e2e.Main(m) }
@@ -58,12 +60,36 @@ func TestManualCommandsRun(t *testing.T) {
 	}
 }
 
-func TestManualLinksLeadSomewhere(t *testing.T) {
-	pages, _ := filepath.Glob(filepath.Join(e2e.Checkout, "docs", "*.md"))
+// prose returns a page, or the Markdown cells of a notebook.
+func prose(t *testing.T, path string) (text string) {
+	if filepath.Ext(path) != ".ipynb" {
+		return e2e.ReadFile(t, path)
+	}
+	for _, cell := range e2e.ReadNotebook(t, path).Cells {
+		if cell.Type == "markdown" {
+			text += string(cell.Source) + "\n"
+		}
+	}
+	return text
+}
+
+// A workspace is a part of the checkout, so a link that holds there holds in both.
+func TestLinksLeadSomewhereInAWorkspace(t *testing.T) {
+	dir := t.TempDir()
+	if _, err := workspace.Write(littoral.Files(), dir, workspace.Options{}); err != nil {
+		t.Fatal(err)
+	}
+	var pages []string
+	for _, pattern := range []string{"README.md", "docs/*.md", "notebooks/*.ipynb", "notebooks/solutions/*.ipynb"} {
+		found, _ := filepath.Glob(filepath.Join(dir, pattern))
+		if pages = append(pages, found...); found == nil {
+			t.Errorf("the workspace has no %s", pattern)
+		}
+	}
 	link, heading := regexp.MustCompile(`\]\(([^):#]*)(?:#([^)]+))?\)`), regexp.MustCompile(`(?m)^#+ (.*)$`)
 	punctuation := regexp.MustCompile(`[^\pL\pN -]`)
-	for _, page := range append(pages, filepath.Join(e2e.Checkout, "README.md")) {
-		for _, match := range link.FindAllStringSubmatch(e2e.ReadFile(t, page), -1) {
+	for _, page := range pages {
+		for _, match := range link.FindAllStringSubmatch(prose(t, page), -1) {
 			target := page
 			if match[1] != "" {
 				target = filepath.Join(filepath.Dir(page), match[1])
@@ -71,7 +97,7 @@ func TestManualLinksLeadSomewhere(t *testing.T) {
 			_, err := os.Stat(target)
 			found := err == nil && match[2] == ""
 			if err == nil && !found {
-				for _, h := range heading.FindAllStringSubmatch(e2e.ReadFile(t, target), -1) {
+				for _, h := range heading.FindAllStringSubmatch(prose(t, target), -1) {
 					found = found || match[2] == strings.ReplaceAll(punctuation.ReplaceAllString(strings.ToLower(h[1]), ""), " ", "-")
 				}
 			}

@@ -49,7 +49,7 @@ func writeWorkspace(dir string, options workspace.Options, stdout io.Writer) err
 func Setup(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 	cmd := cli.NewCommand("setup", "Usage: littoral setup [flags]\n\nInstalls everything that lab and run need, so that both then work offline.")
 	repair := cmd.Bool("repair", false, "install every part afresh")
-	noCompletion := cmd.Bool("no-completion", false, "leave out gopls, which only JupyterLab's help on Shift-Tab uses")
+	cmd.Bool("no-completion", false, "has no effect: completion and help need nothing installed")
 	hub := cmd.Bool("hub", false, "also install what littoral lab --hub needs")
 	printPython := cmd.Bool("print-python", false, "print only the path of the private Python")
 	if _, err := cmd.Read(args, 0, stdout); err != nil {
@@ -64,7 +64,7 @@ func Setup(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 			return err
 		}
 	}
-	if err := in.Ensure(ctx, setup.Needs{Python: true, Hub: *hub, Completion: !*noCompletion}, stderr); err != nil {
+	if err := in.Ensure(ctx, setup.Needs{Python: true, Hub: *hub}, stderr); err != nil {
 		return err
 	}
 	if *printPython {
@@ -99,7 +99,7 @@ func Kernel(ctx context.Context, args []string, stdout, stderr io.Writer) error 
 	if err != nil {
 		return err
 	}
-	if err := in.Ensure(ctx, setup.Needs{Completion: true}, stderr); err != nil {
+	if err := in.Ensure(ctx, setup.Needs{}, stderr); err != nil {
 		return err
 	}
 	if err := in.Register(file); err != nil {

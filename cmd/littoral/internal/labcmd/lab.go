@@ -50,7 +50,7 @@ func Lab(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 	if s.root, err = labFolder(positional, stdout); err != nil {
 		return err
 	}
-	if err := in.Ensure(ctx, setup.Needs{Python: true, Hub: s.hub, Completion: true}, stderr); err != nil {
+	if err := in.Ensure(ctx, setup.Needs{Python: true, Hub: s.hub}, stderr); err != nil {
 		return err
 	}
 	if err := in.ConfigureLab(); err != nil {

@@ -33,7 +33,6 @@ func (in *Installation) Examine(ctx context.Context) []Finding {
 	trials := map[string][]string{
 		in.python.dir: {in.Python(), "-I", "-c", "import jupyterlab.labapp, nbclient, ziamath"},
 		in.tools.dir:  {filepath.Join(in.tools.dir, "gonb"), "-V"},
-		in.gopls.dir:  {filepath.Join(in.gopls.dir, "gopls"), "version"},
 	}
 	for _, p := range in.parts() {
 		finding := Finding{Subject: p.what, Detail: p.dir}

@@ -60,14 +60,14 @@ func (in *Installation) writeKernel(ctx context.Context, goProgram string) error
 	if _, err := output(ctx, in.Source, goProgram, slices.Concat([]string{"build", "-o", launcher}, release.CellFlags(), []string{"./" + release.Launcher})...); err != nil {
 		return err
 	}
-	for _, role := range []string{"go", "goimports"} {
+	for _, role := range []string{"go", "goimports", "gopls"} {
 		err := os.Symlink(filepath.Base(launcher), filepath.Join(filepath.Dir(launcher), role))
 		if err != nil && !errors.Is(err, os.ErrExist) {
 			return err
 		}
 	}
 	spec, err := json.MarshalIndent(kernelspec{
-		Argv: []string{launcher, "--source", in.Source, "--go", goProgram, "--tools", in.tools.dir, "--gopls", in.gopls.dir,
+		Argv: []string{launcher, "--source", in.Source, "--go", goProgram, "--tools", in.tools.dir,
 			"--results", filepath.Join(in.Home, "results"), "{connection_file}"},
 		DisplayName:   "Go (Littoral)",
 		Language:      "go",

@@ -21,9 +21,9 @@ type Installation struct {
 	Source   string // the library's source
 	Checkout bool   // Source is a live checkout, not the binary's own copy
 
-	python, tools, gopls part
-	source               part // unused in a checkout
-	kernel               string
+	python, tools part
+	source        part // unused in a checkout
+	kernel        string
 }
 
 // Locate works out the installation for the working folder. It changes nothing.
@@ -36,7 +36,6 @@ func Locate() (*Installation, error) {
 		Home:   home,
 		python: pythonPart(home),
 		tools:  toolPart(home, "kernel", "the Go kernel", "gonb", "goimports"),
-		gopls:  toolPart(home, "gopls", "help on Shift-Tab", "gopls"),
 	}
 	if in.Source, in.Checkout = findCheckout(); !in.Checkout {
 		if in.source, err = sourcePart(home); err != nil {
@@ -61,9 +60,8 @@ func homeFolder() (string, error) {
 
 // Needs says which of the optional parts a command uses.
 type Needs struct {
-	Python     bool // JupyterLab and the notebook runner
-	Hub        bool // with Python, JupyterHub's single-user server
-	Completion bool // gopls
+	Python bool // JupyterLab and the notebook runner
+	Hub    bool // with Python, JupyterHub's single-user server
 }
 
 // Ensure installs whatever is missing, telling progress what it is doing. With
@@ -95,11 +93,6 @@ func (in *Installation) Ensure(ctx context.Context, needs Needs, progress io.Wri
 		})
 	}
 	err = in.ensureKernel(ctx, goProgram, log)
-	if err == nil && needs.Completion {
-		if err := in.gopls.ensure(ctx, log); err != nil && ctx.Err() == nil {
-			log.say("Going on without help on Shift-Tab: %v", err)
-		}
-	}
 	wg.Wait()
 	if ctx.Err() != nil {
 		return errors.New("set-up was interrupted; the same command will take it up again")
@@ -119,9 +112,9 @@ func (in *Installation) Forget() error {
 
 func (in *Installation) parts() []part {
 	if in.Checkout {
-		return []part{in.python, in.tools, in.gopls}
+		return []part{in.python, in.tools}
 	}
-	return []part{in.python, in.tools, in.gopls, in.source}
+	return []part{in.python, in.tools, in.source}
 }
 
 // Python returns the private environment's interpreter.

@@ -4,6 +4,7 @@
 //	littoral-kernel   puts itself first on PATH and runs GoNB behind a relay
 //	go                gives a new notebook the library, and builds cells without the network
 //	goimports         imports the library's packages without searching the module cache
+//	gopls             does nothing
 package main
 
 import (
@@ -13,7 +14,6 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
-	"strings"
 	"syscall"
 
 	"github.com/littoral-go/littoral/cmd/littoral/internal/shim/relay"
@@ -33,6 +33,7 @@ func main() {
 		err = goCommand(args)
 	case "goimports":
 		err = goimports(args)
+	case "gopls": // GoNB would start the user's own, for work that the relay does
 	default:
 		err = launch(args)
 	}
@@ -50,7 +51,7 @@ func launch(args []string) error {
 	source := fs.String("source", "", "folder of the library's source")
 	goProgram := fs.String("go", "", "the go command")
 	tools := fs.String("tools", "", "folder that holds gonb and goimports")
-	gopls := fs.String("gopls", "", "folder that holds gopls")
+	fs.String("gopls", "", "ignored; a kernel registered by release 0.1 passes it")
 	results := fs.String("results", "", "folder of cached results")
 	if err := fs.Parse(args); err != nil {
 		return err
@@ -62,13 +63,8 @@ func launch(args []string) error {
 	if err != nil {
 		return err
 	}
-	path := []string{filepath.Dir(self)}
-	if os.Getenv(release.EnvBatch) == "" { // only someone typing asks for help
-		path = append(path, *gopls)
-	}
-	path = append(path, os.Getenv("PATH"))
 	env := map[string]string{
-		"PATH":            strings.Join(path, string(os.PathListSeparator)),
+		"PATH":            filepath.Dir(self) + string(os.PathListSeparator) + os.Getenv("PATH"),
 		"CGO_ENABLED":     "0", // as set-up built the cache; no C compiler is needed
 		"GOWORK":          "",
 		"GOOS":            "",

@@ -108,7 +108,7 @@ def welcome(page: Page) -> None:
 
 
 def slip(page: Page) -> None:
-    """A typo in the settings stops Run All, and Tab lists a fit's methods."""
+    """A typo in the settings stops Run All, Tab lists a fit's methods, and Shift-Tab describes one."""
     run_all(page)
     outputs = page.locator(".jp-OutputArea-output")
     expect(outputs).to_have_text(["site"])
@@ -124,6 +124,12 @@ def slip(page: Page) -> None:
     page.keyboard.insert_text("; fit.")
     page.keyboard.press("Tab")
     expect(page.locator(".jp-Completer-item", has_text="AIC").first).to_be_visible()
+    page.keyboard.type("Predict")
+    page.keyboard.press("Escape")
+    page.locator(".cm-line").last.click()
+    page.keyboard.press("End")
+    page.keyboard.press("Shift+Tab")
+    expect(page.locator(".jp-Tooltip")).to_contain_text("dataframe.DataFrame")
 
 
 def main() -> None:

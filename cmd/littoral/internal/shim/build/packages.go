@@ -145,7 +145,7 @@ func (f Folder) list(ctx context.Context, extra []string) (*Set, error) {
 		}
 		set.Packages[p.ImportPath] = p
 	}
-	settings, err := f.query(ctx, "env", "-json", "GOOS", "GOARCH", "GOAMD64", "GOARM64", "GOVERSION", "GOTOOLDIR", "GOFLAGS", "GOEXPERIMENT", "CGO_ENABLED")
+	settings, err := f.query(ctx, "env", "-json", "GOOS", "GOARCH", "GOAMD64", "GOARM64", "GOVERSION", "GOROOT", "GOTOOLDIR", "GOFLAGS", "GOEXPERIMENT", "CGO_ENABLED")
 	if err := errors.Join(err, json.Unmarshal(settings, &set.Settings)); err != nil {
 		return nil, err
 	}

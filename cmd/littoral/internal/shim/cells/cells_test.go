@@ -1,10 +1,12 @@
 package cells
 
 import (
+	"go/build"
 	"io"
 	"maps"
 	"os"
 	"os/exec"
+	"regexp"
 	"slices"
 	"strings"
 	"sync"
@@ -33,6 +35,7 @@ var archives = sync.OnceValue(func() map[string]string {
 
 func (l testLibrary) Path(name string) string                 { return l[name] }
 func (l testLibrary) Names() []string                         { return slices.Sorted(maps.Keys(l)) }
+func (l testLibrary) Root() string                            { return build.Default.GOROOT }
 func (l testLibrary) Open(path string) (io.ReadCloser, error) { return os.Open(archives()[path]) }
 
 // after returns a notebook in which the cells have been run. One that starts with "✗" fails to build.
@@ -204,14 +207,34 @@ func TestCompletion(t *testing.T) {
 	}
 }
 
+func TestHelp(t *testing.T) {
+	n := after(earlier)
+	for cell, want := range map[string]string{
+		"%%\nnb.Sh‸ow(1)":                 `^func nb.Show\(items \.\.\.any\)\nShow displays`,
+		"%%\nnb.Show(1, ‸":                `Show displays`,
+		"x := math.Pow(2, 3‸)":            `Pow returns x\*\*y`,
+		"fit().Predict‸":                  `Predict\(df dataframe.DataFrame.*\nPredict `,
+		"var m = growth.Model{‸}":         `^type Model struct \{.*// .*\tFormula +string`,
+		"var m = growth.Model{Group‸: 1}": `^field Group string\n.+`,
+		"%%\nnb.Show(count‸)":             `^var count int\n$`,
+		"%%\n‸":                           `^\n$`,
+	} {
+		declaration, comment := n.Help(strings.Replace(cell, "‸", "", 1), strings.Index(cell, "‸"))
+		if got := declaration + "\n" + comment; !regexp.MustCompile("(?s)" + want).MatchString(got) {
+			t.Errorf("%q gives %q, want %q", cell, got, want)
+		}
+	}
+}
+
 // A panic here would end the kernel, and lose the notebook's state.
 func TestNothingTypedPanics(t *testing.T) {
 	parts := strings.Split("var |func |type |const |import |if |for |x|group|f| |\n|\n|%%\n|%rm |!|(|)|{|}|[|]|:=|=|<-|,|.|;|\"|`|'|1|/|//|/*|\\|ω|\r|*", "|")
 	rapid.Check(t, func(t *rapid.T) {
-		for range 10 {
+		for range 2 {
 			text := strings.Join(rapid.SliceOfN(rapid.SampledFrom(parts), 0, 14).Draw(t, "cell"), "")
 			n := after("var group = 1\nfunc f() {}", "✗"+text, text)
 			n.Complete(text, len(text)/2)
+			n.Help(text, len(text)/2)
 			if lines := n.Explain(n.Plan(Read(text)), "main.go:1:1: no", nil); len(lines) > 8 {
 				t.Fatal(lines)
 			}

@@ -11,12 +11,13 @@ import (
 // cursorName stands for the name being typed.
 const cursorName = "_littoral_cursor"
 
+func inName(r rune) bool { return r == '_' || unicode.IsLetter(r) || unicode.IsDigit(r) }
+
 // Complete lists the names that could finish the one before the cursor, and says where that
 // one starts. Positions count characters.
 func (n *Notebook) Complete(text string, cursor int) (matches []string, start int) {
 	all := []rune(text)
 	cursor = max(0, min(cursor, len(all)))
-	inName := func(r rune) bool { return r == '_' || unicode.IsLetter(r) || unicode.IsDigit(r) }
 	for start = cursor; start > 0 && inName(all[start-1]); {
 		start--
 	}

@@ -15,6 +15,8 @@ type Library interface {
 	Path(name string) string
 	// Names lists the names worth offering to someone who is typing.
 	Names() []string
+	// Root returns the folder that Go is installed in.
+	Root() string
 	// Open returns the compiled form of a package.
 	Open(path string) (io.ReadCloser, error)
 }

@@ -1,5 +1,5 @@
 // Package cells reads what a user types into a notebook. It follows what the notebook has
-// declared, lets a cell do without %%, explains slips, and completes names.
+// declared, lets a cell do without %%, explains slips, and completes and describes names.
 package cells
 
 import (

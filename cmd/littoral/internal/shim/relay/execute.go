@@ -32,6 +32,8 @@ func (r *relay) work(ctx context.Context) {
 		switch {
 		case next.header.Type == "complete_request":
 			r.answer(next.message, "complete_reply", r.complete(content))
+		case next.header.Type == "inspect_request":
+			r.answer(next.message, "inspect_reply", r.inspect(content))
 		case next.arrived < failedAt && !content.Silent: // a control's redrawing is silent, and no part of Run All
 			r.answer(next.message, "execute_reply", fields{"status": "aborted"})
 		default:
@@ -57,32 +59,6 @@ type executeContent struct {
 	Silent      bool   `json:"silent"`
 	StopOnError bool   `json:"stop_on_error"`
 	Cursor      int    `json:"cursor_pos"`
-}
-
-// answer replies to a request that GoNB does not see.
-func (r *relay) answer(request *message, kind string, content fields) {
-	r.publish(request, "status", fields{"execution_state": "busy"})
-	r.toJupyter(request.child(kind, content))
-	r.publish(request, "status", fields{"execution_state": "idle"})
-}
-
-func (r *relay) complete(content executeContent) fields {
-	matches, start := []string{}, content.Cursor
-	if r.library.refresh() {
-		guarded(func() {
-			var found []string
-			found, start = r.notebook.Complete(content.Code, content.Cursor)
-			matches = append(matches, found...)
-		})
-	}
-	return fields{"status": "ok", "matches": matches, "cursor_start": start, "cursor_end": content.Cursor, "metadata": fields{}}
-}
-
-// guarded does work that the kernel can go on without. Go's importer panics on packages
-// from a later Go, and a notebook's state must not be lost for the sake of a hint.
-func guarded(work func()) {
-	defer func() { _ = recover() }()
-	work()
 }
 
 // A run is one execute_request on its way through GoNB.

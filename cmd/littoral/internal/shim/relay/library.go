@@ -51,6 +51,8 @@ func (l *library) Names() []string {
 	return slices.Sorted(slices.Values(names))
 }
 
+func (l *library) Root() string { return l.set.Settings["GOROOT"] }
+
 // refresh catches up with edits to the library, unless that means a long wait.
 func (l *library) refresh() bool {
 	for start := time.Now(); l.folder.Compiling(); time.Sleep(20 * time.Millisecond) {

@@ -1,6 +1,6 @@
 // Package relay stands between Jupyter and GoNB, and does what GoNB does not: it stops
 // Run All at a failed cell, refuses to use a superseded declaration, explains slips and
-// completes names. All else passes through.
+// completes and describes names. All else passes through.
 package relay
 
 import (
@@ -222,7 +222,7 @@ func (r *relay) serve(ctx context.Context) {
 func (r *relay) fromJupyter(m *message, via string) {
 	m.route = slices.Insert(m.route, 0, []byte(via))
 	switch m.header.Type {
-	case "execute_request", "complete_request":
+	case "execute_request", "complete_request", "inspect_request":
 		now := time.Since(r.started)
 		r.lastQueued.Store(int64(now))
 		r.queue <- request{m, now}
