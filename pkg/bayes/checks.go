@@ -48,6 +48,9 @@ func (p *Parameter) conflicts() bool {
 	return distance > conflict && p.prior.Density(p.Median) < p.prior.Density(p.prior.Quantile(0.5))
 }
 
+// underflows reports a derived quantity that has too few distinct values to check. What it follows from is checked.
+func (p *Parameter) underflows() bool { return p.Prior == "" && math.IsNaN(p.Rhat+p.TailESS) }
+
 // Err is nil if the run converged, and otherwise says why not and what to try.
 func (p *Posterior) Err() error {
 	switch {
@@ -77,6 +80,9 @@ func (p *Posterior) check() {
 func (p *Posterior) failures() (list []string) {
 	var apart, few []string
 	for _, own := range p.Parameters {
+		if own.underflows() {
+			continue
+		}
 		if !(own.Rhat <= maxRhat) {
 			apart = append(apart, fmt.Sprintf("%s (%.3f)", own.Name, own.Rhat))
 		}
@@ -84,11 +90,17 @@ func (p *Posterior) failures() (list []string) {
 			few = append(few, fmt.Sprintf("%s (%.0f)", own.Name, math.Floor(least)))
 		}
 	}
-	p.layout.eachEffect(func(name string, at int) {
+	loosely := func(name string, at int) {
 		if rhat := diagnose.SplitRhat(p.column(at), p.Chains); !(rhat <= maxEffectRhat) {
 			apart = append(apart, fmt.Sprintf("%s (%.3f)", name, rhat))
 		}
-	})
+	}
+	p.layout.eachEffect(loosely)
+	for at, u := range p.layout.unknowns() {
+		if u.Nuisance {
+			loosely(u.Name, at)
+		}
+	}
 	if p.Divergences > 0 {
 		list = append(list, fmt.Sprintf("In %d of %d draws the sampler lost its way (divergences), so it may have missed some plausible values. "+
 			"Give a prior to what the data cannot fix (often Linf without old animals, or an SD between few groups), put Linf and K on the log scale (Log, --log), or let fewer parameters vary between groups.", p.Divergences, p.Len()))

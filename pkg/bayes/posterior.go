@@ -88,12 +88,16 @@ func (r *run) summarise(history []nuts.Transition) *Posterior {
 	}
 	var list []Parameter
 	for i, u := range r.unknowns() {
+		if u.Nuisance {
+			continue
+		}
 		own := Parameter{Prior: priors[i].String(), DefaultPrior: r.priors[i].line == "", draws: p.column(i), prior: priors[i]}
 		own.Summary = p.Summarise(u.Name, own.draws)
 		own.weighPrior()
 		list = append(list, own)
 	}
-	p.Parameters = slices.Concat(list[r.fixed:], list[:r.fixed])
+	first := len(list) - len(r.Fixed)
+	p.Parameters = slices.Concat(list[first:], list[:first])
 	for _, d := range r.Derived {
 		draws := make([]float64, p.Len())
 		for i := range draws {

@@ -98,7 +98,7 @@ func (p *Problem) meant(s stated) (names []string, err error) {
 	switch {
 	case names != nil:
 		return names, nil
-	case !slices.ContainsFunc(p.unknowns(), func(u Unknown) bool { return u.Name == s.name }):
+	case !slices.ContainsFunc(p.unknowns(), func(u Unknown) bool { return u.Name == s.name && !u.Nuisance }):
 		return nil, fmt.Errorf("this model has no parameter %q", s.name)
 	case s.Family == "lkj":
 		return nil, fmt.Errorf("lkj is for the correlations between random effects, and %s is not one", s.name)
@@ -110,8 +110,11 @@ func (p *Problem) meant(s stated) (names []string, err error) {
 func (p *Problem) offer() string {
 	var names []string
 	for _, u := range p.unknowns() {
-		names = append(names, u.Name)
+		if !u.Nuisance {
+			names = append(names, u.Name)
+		}
 	}
 	first := len(names) - len(p.Fixed)
-	return "the names are " + strings.Join(slices.Concat(names[first:], names[:first]), ", ")
+	names = slices.Concat(names[first:], names[:first], collect(p.Derived, func(d Derived) string { return d.Name }))
+	return "the names are " + strings.Join(names, ", ")
 }

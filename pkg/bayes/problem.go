@@ -104,6 +104,8 @@ type Unknown struct {
 	Start, Scale float64
 	// Varies says that random effects are added to it.
 	Varies bool
+	// Nuisance keeps it out of the tables, and from being given another prior.
+	Nuisance bool
 }
 
 // Term is a set of normal random effects, with a vector of them for each level.
@@ -118,7 +120,8 @@ type Term struct {
 	Start []float64
 }
 
-// Derived is a quantity that is reported with the parameters, but has no prior of its own.
+// Derived is a quantity that is reported with the parameters, and has no prior of its own
+// because the user stated none for it: see [Options.States].
 type Derived struct {
 	Name string
 	Of   func(Point) float64
@@ -131,6 +134,8 @@ type Problem struct {
 	Derived       []Derived
 	// Likelihood is called once for each chain, so its result may own scratch space.
 	Likelihood func() Likelihood
+	// Notes are shown beneath the priors.
+	Notes []string
 	// Simulated marks the results as coming from simulated data.
 	Simulated bool
 }

@@ -73,8 +73,8 @@ func (p *Posterior) Priors() table.Table {
 		table.Text("source", collect(list, func(own Parameter) string { return map[bool]string{true: "default", false: "given"}[own.DefaultPrior] })...),
 		table.Numbers("lower 95%", collect(list, func(own Parameter) float64 { return own.prior.Quantile(0.025) })...),
 		table.Numbers("upper 95%", collect(list, func(own Parameter) float64 { return own.prior.Quantile(0.975) })...),
-		table.Decimals("share", 2, collect(list, func(own Parameter) float64 { return min(own.PriorShare, 1) })...))
-	t.Notes = []string{"The prior's share is near 0 where the data decide, and near 1 where they say nothing."}
+		table.Decimals("share", 2, collect(list, func(own Parameter) float64 { return math.Round(100*min(own.PriorShare, 1)) / 100 })...))
+	t.Notes = append([]string{"The prior's share is near 0 where the data decide, and near 1 where they say nothing."}, p.layout.Notes...)
 	return t
 }
 
@@ -82,7 +82,9 @@ func (p *Posterior) Priors() table.Table {
 func (p *Posterior) worst() (rhat, ess float64) {
 	ess = math.Inf(1)
 	for _, own := range p.Parameters {
-		rhat, ess = max(rhat, own.Rhat), min(ess, own.ESS, own.TailESS)
+		if !own.underflows() {
+			rhat, ess = max(rhat, own.Rhat), min(ess, own.ESS, own.TailESS)
+		}
 	}
 	return rhat, math.Floor(ess)
 }

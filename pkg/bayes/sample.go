@@ -22,7 +22,7 @@ type effort struct {
 
 // efforts are tried in turn, until a run passes its checks. Smaller steps and longer runs
 // are what an expert would try next, and there is no reason to make the user ask for them.
-var efforts = []effort{{0.8, 1, 1}, {0.95, 2, 2}, {0.995, 3, 4}}
+var efforts = []effort{{0.88, 1, 1}, {0.95, 2, 2}, {0.995, 3, 4}}
 
 // The lengths of the stages of the warm-up, for each of four chains.
 const (

@@ -132,23 +132,40 @@ func transposed(out, w, in []float64) {
 func (t *Target) colour(z []float64) (logJacobian float64) {
 	product := 1.0
 	for i := range t.blocks {
-		b := &t.blocks[i]
-		if product *= t.condition(b); product < 1e-50 || product > 1e50 {
+		if b := &t.blocks[i]; i > 0 && b.size == 1 {
+			product *= t.colourSingle(b, z)
+		} else if i > 0 && b.size == 2 {
+			product *= t.colourPair(b, z)
+		} else {
+			product *= t.colourBlock(b, z)
+		}
+		if product < 1e-50 || product > 1e50 {
 			logJacobian, product = logJacobian+math.Log(product), 1
 		}
-		for j := b.at; j < b.at+b.size; j++ {
-			t.y[j] = t.mean[j] + z[j]
-		}
-		transposed(t.X[b.at:], t.inverse[b.store:], t.y[b.at:b.at+b.size])
 	}
 	return logJacobian + math.Log(product)
+}
+
+func (t *Target) colourBlock(b *block, z []float64) (det float64) {
+	det = t.condition(b)
+	for j := b.at; j < b.at+b.size; j++ {
+		t.y[j] = t.mean[j] + z[j]
+	}
+	transposed(t.X[b.at:], t.inverse[b.store:], t.y[b.at:b.at+b.size])
+	return det
 }
 
 // reverse turns the gradient by the effects in x into that by z, passes on what belongs
 // to the covariances, and returns the derivative by log w.
 func (t *Target) reverse(gradient []float64) (byLogWeight float64) {
 	for i := len(t.blocks) - 1; i >= 0; i-- {
-		byLogWeight += t.reverseBlock(&t.blocks[i], gradient)
+		if b := &t.blocks[i]; i > 0 && b.size == 1 {
+			byLogWeight += t.reverseSingle(b, gradient)
+		} else if i > 0 && b.size == 2 {
+			byLogWeight += t.reversePair(b, gradient)
+		} else {
+			byLogWeight += t.reverseBlock(b, gradient)
+		}
 	}
 	return byLogWeight
 }
