@@ -237,7 +237,7 @@ func TestSeedsCoresProgressAndInterrupt(t *testing.T) {
 		return sample(t, problem, bayes.Options{Draws: 200, Seed: seed}).DrawsTable().CSV()
 	}
 	one := draws(1, 3)
-	if one != draws(4, 3) || one == draws(1, 4) || !strings.HasPrefix(one, ".chain,.iteration,.draw,mu,sd.mu,mu[s0],mu[s1],mu[s2]\n1,1,1,") {
+	if one != draws(4, 3) || one == draws(1, 4) || !strings.HasPrefix(one, ".chain,.iteration,.draw,mu,sd.mu,b.mu[s0],b.mu[s1],b.mu[s2]\n1,1,1,") {
 		t.Errorf("the draws depend on the cores, or not on the seed: %.200s", one)
 	}
 	ctx, cancel := context.WithCancel(t.Context())

@@ -161,7 +161,7 @@ func (p *Posterior) Names() []string {
 }
 
 // eachEffect visits the name and position of each random effect. Names are like
-// K[Elba] or, with several terms, K|haul[17].
+// b.K[Elba] or, with several terms, b.K|haul[17].
 func (l *layout) eachEffect(visit func(name string, at int)) {
 	for k, t := range l.Terms {
 		for j, effect := range t.Effects {
@@ -169,14 +169,14 @@ func (l *layout) eachEffect(visit func(name string, at int)) {
 				effect += "|" + t.Group
 			}
 			for g, level := range t.Levels {
-				visit(effect+"["+level+"]", l.terms[k].Effects+g*len(t.Effects)+j)
+				visit("b."+effect+"["+level+"]", l.terms[k].Effects+g*len(t.Effects)+j)
 			}
 		}
 	}
 }
 
 // Values gives the draws, chain after chain, of a parameter, or of a group's departure
-// from one, named like K[Elba].
+// from one, named like b.K[Elba].
 func (p *Posterior) Values(name string) (draws []float64, err error) {
 	if p == nil {
 		return nil, errNone

@@ -140,6 +140,15 @@ type Problem struct {
 	Simulated bool
 }
 
+// Check refuses priors that do not suit the problem, and more draws than it can have.
+func (p Problem) Check(o Options) error {
+	l, err := newLayout(p, o.Priors)
+	if err == nil {
+		_, err = o.withDefaults(l.size)
+	}
+	return err
+}
+
 // unknowns lists the parameters in the order in which they are sampled.
 func (p *Problem) unknowns() (list []Unknown) {
 	for _, t := range p.Terms {

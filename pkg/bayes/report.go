@@ -8,6 +8,7 @@ import (
 
 	"github.com/go-gota/gota/dataframe"
 
+	"github.com/littoral-go/littoral/internal/savefile"
 	"github.com/littoral-go/littoral/pkg/table"
 )
 
@@ -146,7 +147,7 @@ func (p *Posterior) Methods() string {
 }
 
 // DrawsTable has a row for each draw, and a column for each parameter and random effect.
-// Saved as CSV, it is read in R by posterior::as_draws_df(read.csv(FILE, check.names = FALSE)).
+// Its first columns are .chain, .iteration and .draw.
 func (p *Posterior) DrawsTable() table.Table {
 	if p == nil {
 		return p.table("Draws")
@@ -161,6 +162,16 @@ func (p *Posterior) DrawsTable() table.Table {
 	}
 	p.layout.eachEffect(func(name string, at int) { columns = append(columns, table.Numbers(name, p.column(at)...)) })
 	return p.table("Draws", columns...)
+}
+
+// SaveDraws writes [Posterior.DrawsTable] as CSV, which R reads with
+// posterior::as_draws_df(read.csv(path, check.names = FALSE)). It refuses to replace a
+// file that holds something else.
+func (p *Posterior) SaveDraws(path string) error {
+	if p == nil {
+		return errNone
+	}
+	return savefile.Create(path, []byte(p.DrawsTable().CSV()))
 }
 
 // Frame is [Posterior.DrawsTable] as a data frame.
