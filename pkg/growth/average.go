@@ -50,8 +50,10 @@ func AverageCurves(ctx context.Context, df dataframe.DataFrame, m Model, curves 
 // exp(−AICc/2). A fit that did not converge is left out, as is one that is an
 // earlier one in another form; the notes name them.
 func Average(fits ...*Result) (*Averaged, error) {
-	if _, err := Compare(fits...); err != nil {
+	if ranking, err := Compare(fits...); err != nil {
 		return nil, err
+	} else if ranking.Criterion == "LOO" {
+		return nil, fits[0].maximised(useLOO)
 	}
 	a, notes := new(Averaged), []string(nil)
 	for _, fit := range fits {

@@ -54,6 +54,7 @@ type tracer struct {
 	individual bool
 	title      string
 	level      float64
+	draws      *model.Draws // of a Bayesian fit
 }
 
 func (r *Result) newTracer(o BandOptions, known bool) (tracer, error) {
@@ -61,7 +62,7 @@ func (r *Result) newTracer(o BandOptions, known bool) (tracer, error) {
 	if err != nil {
 		return tracer{}, err
 	}
-	tr := tracer{Estimate: r.estimate, individual: o.Individual, level: level}
+	tr := tracer{Estimate: r.estimate, individual: o.Individual, level: level, draws: r.draws}
 	switch {
 	case o.Scope == KnownGroup && !known:
 		return tr, errors.New("the curve of a known group needs its name in Group")
@@ -81,6 +82,10 @@ func (r *Result) newTracer(o BandOptions, known bool) (tracer, error) {
 }
 
 func (tr tracer) trace(d *model.Data) Band {
+	if tr.draws != nil {
+		fit, lower, upper := tr.draws.Limits(d, slices.Repeat([]model.Scope{tr.scope}, len(tr.Terms)), tr.individual, tr.level)
+		return Band{Fit: fit, Lower: lower, Upper: upper}
+	}
 	fit, half := tr.Margins(d, tr.scope, tr.individual, func(df float64) float64 { return critical(tr.level, df) })
 	return Band{Fit: fit, Lower: floats.SubTo(make([]float64, len(fit)), fit, half), Upper: floats.AddTo(half, fit, half)}
 }

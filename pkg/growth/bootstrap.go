@@ -41,7 +41,7 @@ func (r *Result) Bootstrap(ctx context.Context, options BootstrapOptions) (Inter
 // Samples that give no fit are counted.
 func Bootstrap(ctx context.Context, fit *Result, options BootstrapOptions) (Intervals, error) {
 	level, err := fit.checkedLevel(options.Level)
-	if err = cmp.Or(err, resample.CheckSamples(options.Samples, "bootstrap samples")); err != nil {
+	if err = cmp.Or(fit.maximised(useCredible), err, resample.CheckSamples(options.Samples, "bootstrap samples")); err != nil {
 		return Intervals{}, err
 	}
 	e, samples, quantities := fit.estimate, cmp.Or(options.Samples, 999), fit.quantities()

@@ -69,6 +69,8 @@ func (r *Result) Covariance(a, b string) float64 {
 func (r *Result) Table() table.Table {
 	if r == nil {
 		return failedTable("Coefficients", r.Err())
+	} else if r.Posterior != nil && r.Converged {
+		return r.Posterior.Table()
 	}
 	c, places := r.Coefficients, 0
 	if slices.ContainsFunc(c, func(c Coefficient) bool { return c.DF < 30 && c.DF != math.Round(c.DF) }) {
@@ -110,6 +112,8 @@ func (r *Result) ErrorMethod() string {
 	switch {
 	case r.Err() != nil:
 		return ""
+	case r.Posterior != nil:
+		return "the posterior draws"
 	case r.estimate.Uncertainty().Corrected():
 		return "the curvature of the likelihood, with Kenward and Roger's small-sample correction and degrees of freedom"
 	case r.estimate.FewestLevels() < math.MaxInt:

@@ -15,7 +15,11 @@ import (
 // Compare ranks fits by AIC. It refuses fits to different rows or responses, a
 // mixture of ML and REML, and REML fits whose fixed effects differ: their
 // likelihoods are not on one scale. A fit that did not converge is listed last.
+// Bayesian fits are ranked by [Result.LOO].
 func Compare(fits ...*Result) (Ranking, error) {
+	if slices.ContainsFunc(fits, func(fit *Result) bool { return fit != nil && fit.Posterior != nil }) {
+		return compareByLOO(fits)
+	}
 	var first *Result
 	var candidates []Candidate
 	for i, fit := range fits {

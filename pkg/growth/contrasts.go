@@ -64,6 +64,8 @@ func (r *Result) Contrasts(options ContrastOptions) (Contrasts, error) {
 	level, err := r.checkedLevel(options.Level)
 	if err != nil {
 		return Contrasts{}, err
+	} else if r.Posterior != nil {
+		return r.posteriorContrasts(options, level)
 	}
 	e := r.estimate
 	by, err := r.contrastColumn(options.By)

@@ -45,7 +45,7 @@ type Validation struct {
 // the data. It does not use the residuals of neighbouring rows under AR(1): a new
 // animal has no place in the row order.
 func CrossValidate(ctx context.Context, fit *Result, folds Folds) (Validation, error) {
-	if err := fit.Err(); err != nil {
+	if err := fit.maximised(useLOO); err != nil {
 		return Validation{}, err
 	}
 	e := fit.estimate

@@ -11,6 +11,7 @@ import (
 
 	"github.com/go-gota/gota/dataframe"
 
+	"github.com/littoral-go/littoral/pkg/bayes"
 	"github.com/littoral-go/littoral/pkg/frame"
 	"github.com/littoral-go/littoral/pkg/growth/internal/model"
 	"github.com/littoral-go/littoral/pkg/mixed"
@@ -37,7 +38,10 @@ type Result struct {
 	// Likelihood is the one that was used: "nlme", "laplace" or "quadrature", or "exact"
 	// where nothing had to be approximated. It is empty if the fit failed.
 	Likelihood string
+	// Posterior is nil unless the fit is from [FitBayes].
+	Posterior *bayes.Posterior
 
+	draws    *model.Draws
 	failure  error
 	estimate *model.Estimate
 	sample   *model.Sample
@@ -59,6 +63,16 @@ func FitContext(ctx context.Context, df dataframe.DataFrame, m Model) (*Result, 
 
 // fitOn fits to the rows that are complete in the columns of also, too.
 func fitOn(ctx context.Context, df dataframe.DataFrame, m Model, also frame.Need) (*Result, error) {
+	return fitWith(df, m, also, func(r *Result, spec *model.Spec) (err error) {
+		if r.estimate, err = spec.Fit(ctx, r.sample.Data); err == nil {
+			r.summarise()
+		}
+		return err
+	})
+}
+
+// fitWith loads the rows, has estimate complete the result, and records any failure.
+func fitWith(df dataframe.DataFrame, m Model, also frame.Need, estimate func(*Result, *model.Spec) error) (*Result, error) {
 	spec, err := model.Parse(df, model.Text(m))
 	if err != nil {
 		return nil, err
@@ -67,10 +81,9 @@ func fitOn(ctx context.Context, df dataframe.DataFrame, m Model, also frame.Need
 	r := &Result{Model: Model(spec.Text), Sigma: nan, LogLik: nan, AIC: nan, AICc: nan, BIC: nan}
 	if r.sample, err = spec.Load(df, also); err == nil {
 		r.N, r.Dropped, r.Warnings, r.Simulated = r.sample.Len(), r.sample.Dropped, r.sample.Warnings, r.sample.Simulated
-		r.estimate, err = spec.Fit(ctx, r.sample.Data)
+		err = estimate(r, spec)
 	}
 	if err == nil {
-		r.summarise()
 		return r, nil
 	}
 	if !isFailure(err) {
@@ -156,7 +169,7 @@ func (r *Result) Fingerprint() string {
 	e, h := r.estimate, sha256.New()
 	// Writing to a hash cannot fail.
 	_, _ = fmt.Fprintf(h, "%#v %q %v %v %v", e.Text, e.Levels, r.Simulated, e.Data.Rows, e.Data.Group)
-	_, _ = fmt.Fprint(h, e.Data.Terms)
+	_, _ = fmt.Fprint(h, e.Data.Terms, r.Posterior.Methods())
 	columns := slices.Concat([][]float64{e.Data.Y, e.Data.Time, e.Data.Weights, e.Data.Trials, e.Beta}, e.Data.Inputs, e.Data.Covariates)
 	for _, t := range e.Data.Variance {
 		columns = append(columns, t.Covariate)

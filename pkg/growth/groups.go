@@ -56,6 +56,9 @@ func (r *Result) GroupParameters() table.Table {
 		labels, heading = []string{"all"}, "group"
 	}
 	members := e.Data.Members(len(labels))
+	if r.Posterior != nil {
+		return r.posteriorByGroup(title, heading, labels, members)
+	}
 	values := make([][]model.Quantity, len(labels))
 	for g, rows := range members {
 		one, err := e.Average(r.sample, rows, "")

@@ -142,11 +142,13 @@ func (r *Result) newIntervals(method string, quantities, components []Interval, 
 }
 
 // Wald gives estimate ± t·SE for the fixed effects, and the like on a transformed
-// scale for the variance components. A level of 0 means 0.95.
+// scale for the variance components; for a Bayesian fit, credible intervals. A level of 0 means 0.95.
 func (r *Result) Wald(level float64) (Intervals, error) {
 	level, err := r.checkedLevel(level)
 	if err != nil {
 		return Intervals{}, err
+	} else if r.Posterior != nil {
+		return r.credibleIntervals(level), nil
 	}
 	list := collect(r.quantities(), func(q quantity) Interval {
 		se, df := r.estimate.Linear(q.weights)

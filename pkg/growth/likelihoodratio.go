@@ -95,7 +95,7 @@ func BootstrapRatio(ctx context.Context, a, b *Result, options BootstrapOptions)
 type pair struct{ small, big *Result }
 
 func newPair(_ context.Context, a, b *Result) (pair, error) {
-	if err := cmp.Or(a.Err(), b.Err()); err != nil {
+	if err := cmp.Or(a.maximised(useLOO), b.maximised(useLOO)); err != nil {
 		return pair{}, err
 	}
 	if err := checkComparable(a, b); err != nil {

@@ -23,6 +23,8 @@ type CurveParameters struct {
 func (r *Result) Parameters(at string) (CurveParameters, error) {
 	if err := r.Err(); err != nil {
 		return CurveParameters{}, err
+	} else if r.Posterior != nil {
+		return r.posteriorParameters(at)
 	}
 	e := r.estimate
 	one, err := e.Average(r.sample, nil, at)

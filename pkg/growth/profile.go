@@ -16,6 +16,9 @@ import (
 // coefficient that an F test would not reject, the others being refitted. They
 // follow the curvature that Wald intervals ignore. A level of 0 means 0.95.
 func Profile(ctx context.Context, fit *Result, level float64) (Intervals, error) {
+	if err := fit.maximised(useCredible); err != nil {
+		return Intervals{}, err
+	}
 	level, err := fit.checkedLevel(level)
 	if err != nil {
 		return Intervals{}, err

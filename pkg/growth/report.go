@@ -36,6 +36,8 @@ func failedTable(title string, err error) table.Table {
 
 func (r *Result) method() string {
 	switch {
+	case r.Posterior != nil:
+		return "Bayesian sampling"
 	case r.Model.REML:
 		return "restricted maximum likelihood"
 	case r.estimate != nil && r.estimate.UsesMixed(), r.estimate == nil && r.Model.beyondLeastSquares():
@@ -92,7 +94,9 @@ func (r *Result) Report() table.Report {
 		rows += fmt.Sprintf(" in %d groups", len(r.Groups()))
 	}
 	rows += fmt.Sprintf(" used, %d incomplete rows dropped.", r.Dropped)
-	if r.Err() != nil {
+	if r.Posterior != nil {
+		return r.posteriorReport(report, rows)
+	} else if r.Err() != nil {
 		report.Summary = append(report.Summary, "Did not converge. "+rows)
 		return report
 	}
@@ -219,6 +223,9 @@ func (r *Result) MarshalJSON() ([]byte, error) {
 			}
 			out.Effects[groups[g]] = own
 		}
+	}
+	if r.Posterior != nil {
+		return r.posteriorJSON(out)
 	}
 	return json.Marshal(out)
 }

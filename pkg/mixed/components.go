@@ -24,14 +24,18 @@ type Component struct {
 
 	link       joint.Link
 	linked, se float64
+	draws      *credible // of a Bayesian fit
 }
 
 // Interval is the Wald interval at a level such as 0.95, formed on a scale that
 // keeps SDs positive and correlations within ±1. It is NaN on a boundary, and
 // runs from 0 to infinity where the limits would be over a millionfold apart.
+// For a Bayesian fit it is the central credible interval.
 func (c Component) Interval(level float64) (lower, upper float64) {
 	if c.Boundary || !(level > 0 && level < 1) {
 		return math.NaN(), math.NaN()
+	} else if c.draws != nil {
+		return c.draws.interval(level)
 	}
 	half := distuv.UnitNormal.Quantile((1+level)/2) * c.se
 	if c.link == joint.Logarithm && half > math.Log(1000) {
@@ -69,7 +73,7 @@ func termBoundaries(size []float64, q int, diagonal bool, zero float64) (edge []
 func components(names []joint.Component, linked, se []float64, edge []bool, terms []TermFit) []Component {
 	list := make([]Component, len(names))
 	for i, name := range names {
-		list[i] = Component{name.Name, name.Link.Inverse(linked[i]), i < len(edge) && edge[i], name.Link, linked[i], se[i]}
+		list[i] = Component{name.Name, name.Link.Inverse(linked[i]), i < len(edge) && edge[i], name.Link, linked[i], se[i], nil}
 	}
 	rest := list
 	for _, t := range terms {

@@ -5,6 +5,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/littoral-go/littoral/cmd/littoral/internal/bayesflags"
 	"github.com/littoral-go/littoral/cmd/littoral/internal/cli"
 	"github.com/littoral-go/littoral/cmd/littoral/internal/readflags"
 	"github.com/littoral-go/littoral/pkg/frame"
@@ -22,6 +23,7 @@ type options struct {
 	model growth.Model
 	read  *frame.ReadOptions
 	json  bool
+	bayes bayesflags.Flags
 
 	// At most one of these replaces the single fit.
 	method, average, use                string
@@ -77,7 +79,7 @@ func (o *options) register(c cli.Command) {
 		return nil
 	})
 	c.StringVar(&o.contrasts, "contrasts", "", "add the differences between the levels of a `COLUMN`")
-	c.Uint64Var(&o.bootstrap.Seed, "seed", 0, "`SEED` for the bootstrap and for folds")
+	c.Uint64Var(&o.bootstrap.Seed, "seed", 0, "`SEED` for the bootstrap, for folds and for --bayes")
 	c.StringVar(&o.crossValidate, "cross-validate", "", "leave out `WHAT`: row, group, a grouping column, or a number of folds")
 	c.Func("age-at", "`SIZES` to read ages from, as '5,10'", func(text string) error {
 		for field := range strings.SplitSeq(text, ",") {
@@ -90,6 +92,7 @@ func (o *options) register(c cli.Command) {
 		return nil
 	})
 	c.StringVar(&o.age.Group, "age-in", "", "the `GROUP` whose curve --age-at reads")
+	o.bayes.Register(c.FlagSet)
 	o.read = readflags.Register(c.FlagSet)
 }
 

@@ -35,8 +35,8 @@ func Run(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 	if len(files) == 0 || o.model.Formula == "" {
 		return errors.New("give a file and a model, as in: littoral fit corals.csv --model 'length ~ vonbert(age)'")
 	}
-	analyse, err := o.analysis()
-	if err = cmp.Or(err, out.Check(files[0])); err != nil {
+	analyse, err := o.analysis(stderr)
+	if err = cmp.Or(err, o.bayes.Check(), out.Check(files[0])); err != nil {
 		return err
 	}
 	o.read.Warn = out.Warner(stderr)
@@ -53,7 +53,7 @@ func Run(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 type analysis func(ctx context.Context, df dataframe.DataFrame, out *output.Output) error
 
 // analysis picks what to do, and refuses flags that it would ignore.
-func (o *options) analysis() (analysis, error) {
+func (o *options) analysis(stderr io.Writer) (analysis, error) {
 	if o.by != "" && o.model.Group != "" && o.model.Group != o.by {
 		return nil, errors.New("--by is short for --group with --each: give only one of --by and --group")
 	} else if o.by != "" {
@@ -71,6 +71,8 @@ func (o *options) analysis() (analysis, error) {
 		return nil, errors.New("--intervals, --age-at, --contrasts and --cross-validate need a single fit: run it as a command of its own")
 	case (o.bootstrap.Rows || o.bootstrap.By != "") && o.intervals != "bootstrap":
 		return nil, errors.New("--resample is for --intervals bootstrap")
+	case o.bayes.On:
+		return o.sampling(len(others) == 0, stderr)
 	case o.method != "":
 		return o.linearise, nil
 	case o.each:
