@@ -42,6 +42,7 @@ type Program struct {
 	Source       string
 	Module, Sums string // its go.mod and go.sum
 	Args         []string
+	Files        map[string][32]byte // the SHA-256 of each that it has read
 }
 
 // ControlsScript is a JavaScript function that makes an explorer's controls work,

@@ -1,6 +1,7 @@
 package nb
 
 import (
+	"crypto/sha256"
 	"encoding/base64"
 	"encoding/json"
 	"errors"
@@ -89,5 +90,10 @@ func runningProgram(explorer int) (*page.Program, error) {
 		return string(content)
 	}
 	p := &page.Program{Explorer: explorer, Source: read("main.go"), Module: read("go.mod"), Sums: read("go.sum"), Args: os.Args[1:]}
+	p.Files = map[string][32]byte{}
+	for _, path := range inputs.Paths() {
+		content, err := os.ReadFile(path)
+		p.Files[path], failures = sha256.Sum256(content), append(failures, err)
+	}
 	return p, errors.Join(failures...)
 }

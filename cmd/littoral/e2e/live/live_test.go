@@ -68,6 +68,7 @@ func TestLivePageFitsAsTheCommandDoes(t *testing.T) {
 	if text := e2e.ReadFile(t, page); strings.Contains(text, "private folder") || len(text) > 8_000_000 {
 		t.Errorf("the page names the author's folder, or at %d bytes is over 8 MB", len(text))
 	}
+	e2e.WantAll(t, e2e.ReadFile(t, page), "== gonum.org/v1/gonum: LICENSE", "== github.com/littoral-go/littoral: LICENSE")
 	if strings.Contains(e2e.ReadFile(t, filepath.Join(dir, "out", "n.ipynb")), "littoral_page") {
 		t.Error("the stored notebook holds what was meant for the page")
 	}

@@ -1,11 +1,14 @@
 package live
 
 import (
+	"crypto/sha256"
 	"os"
 	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
+
+	"github.com/littoral-go/littoral/internal/page"
 )
 
 func mustParse(t *testing.T, code string) *cell {
@@ -56,5 +59,16 @@ func TestOnlyFilesThatTheCodeInUseNamesAreCarried(t *testing.T) {
 	source, err := c.asPackage(func(text string) string { return strings.Replace(text, "private", "public", 1) })
 	if err != nil || strings.Contains(source, "private") || !strings.HasPrefix(source, "package cell") {
 		t.Error(source, err)
+	}
+}
+
+func TestAFileThatChangedAfterItWasShownIsRefused(t *testing.T) {
+	dir := t.TempDir()
+	if err := os.WriteFile(filepath.Join(dir, "a.csv"), []byte("later"), 0o600); err != nil {
+		t.Fatal(err)
+	}
+	program := page.Program{Source: "package main; func main() {}", Files: map[string][32]byte{"a.csv": sha256.Sum256([]byte("earlier"))}}
+	if _, err := Build(t.Context(), nil, []Explorer{{Program: program}}, dir, nil); err == nil || !strings.Contains(err.Error(), "a.csv, which has changed") {
+		t.Error(err)
 	}
 }

@@ -5,9 +5,11 @@ package live
 
 import (
 	"context"
+	"crypto/sha256"
 	_ "embed" // for the scripts
 	"encoding/json"
 	"fmt"
+	"html"
 	"maps"
 	"os"
 	"path/filepath"
@@ -15,6 +17,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/littoral-go/littoral/cmd/littoral/internal/setup"
 	"github.com/littoral-go/littoral/internal/page"
 )
 
@@ -33,7 +36,6 @@ type Explorer struct {
 	Cell       string // names it in an error
 	CellSource string
 	Program    page.Program
-	Files      []string // that it read for its starting view
 }
 
 // Opening is the tag that must enclose the explorer's HTML.
@@ -62,7 +64,7 @@ type explorerSettings struct {
 
 // Build compiles the explorers of a notebook in dir, and packs the files that they read.
 // publicName gives the name under which the page may show a path.
-func Build(ctx context.Context, python string, explorers []Explorer, dir string, publicName func(path string) string) (Bundle, error) {
+func Build(ctx context.Context, in *setup.Installation, explorers []Explorer, dir string, publicName func(path string) string) (Bundle, error) {
 	s := settings{Marker: page.ReplyMarker, Explorers: map[int]explorerSettings{}, Files: map[string]packed{}}
 	var sources []string
 	for _, e := range explorers {
@@ -73,10 +75,13 @@ func Build(ctx context.Context, python string, explorers []Explorer, dir string,
 		if err != nil {
 			return Bundle{}, fmt.Errorf("%s cannot run in a page: %w", e.Cell, err)
 		}
-		for _, path := range slices.Concat(e.Files, c.namedFiles(dir)) {
+		for _, path := range slices.Concat(slices.Sorted(maps.Keys(e.Program.Files)), c.namedFiles(dir)) {
 			content, err := os.ReadFile(from(dir, path))
 			if err != nil {
 				return Bundle{}, fmt.Errorf("%s reads a file that the page cannot carry: %w", e.Cell, err)
+			}
+			if sum, read := e.Program.Files[path]; read && sum != sha256.Sum256(content) {
+				return Bundle{}, fmt.Errorf("%s read %s, which has changed since, so the page would not fit the data that it shows: give each version a name of its own", e.Cell, path)
 			}
 			if c.holds(path) { // as a whole, so that it can be changed below
 				path = publicName(path)
@@ -84,7 +89,7 @@ func Build(ctx context.Context, python string, explorers []Explorer, dir string,
 			if _, carried := s.Files[path]; carried {
 				continue
 			}
-			if s.Files[path], err = pack(ctx, python, content); err != nil {
+			if s.Files[path], err = pack(ctx, in.Python(), content); err != nil {
 				return Bundle{}, err
 			}
 		}
@@ -100,19 +105,20 @@ func Build(ctx context.Context, python string, explorers []Explorer, dir string,
 		}}
 	}
 	// Modules are only added as a notebook runs, so the last cell's serve them all.
-	program, support, err := compile(ctx, sources, explorers[len(explorers)-1].Program)
+	code, err := compile(ctx, in.Source, sources, explorers[len(explorers)-1].Program)
 	if err != nil {
 		return Bundle{}, err
 	}
-	if s.Program, err = pack(ctx, python, program); err != nil {
+	if s.Program, err = pack(ctx, in.Python(), code.program); err != nil {
 		return Bundle{}, err
 	}
-	s.Worker = fmt.Sprintf("(%s)(() => {\n%s\n})", workerScript, support)
+	s.Worker = fmt.Sprintf("(%s)(() => {\n%s\n})", workerScript, code.support)
 	encoded, err := json.Marshal(s) // it escapes "<", so no text can end the element
 	return Bundle{
-		Payload: `<script type="application/json" id="littoral-settings">` + string(encoded) + "</script>\n",
-		Script:  fmt.Sprintf("(%s)(%s, %s)", pageScript, page.ControlsScript, unsqueezeScript),
-		Notice:  notice(slices.Sorted(maps.Keys(s.Files))),
+		Payload: `<footer><details><summary>Licences of the software in this page</summary><pre>` + html.EscapeString(code.licences) + "</pre></details></footer>\n" +
+			`<script type="application/json" id="littoral-settings">` + string(encoded) + "</script>\n",
+		Script: fmt.Sprintf("(%s)(%s, %s)", pageScript, page.ControlsScript, unsqueezeScript),
+		Notice: notice(slices.Sorted(maps.Keys(s.Files))),
 	}, err
 }
 

@@ -3,8 +3,6 @@
 import lzma
 import sys
 
-MODEL = {"id": lzma.FILTER_LZMA1, "lc": 3, "lp": 0, "pb": 0}
-# A shallow search gives nearly all of the gain in about half the time.
-SEARCH = {"preset": 6, "dict_size": 1 << 22, "mf": lzma.MF_HC4, "depth": 8, "nice_len": 24}
+FILTER = {"id": lzma.FILTER_LZMA1, "preset": 6, "lc": 3, "lp": 0, "pb": 0}
 
-sys.stdout.buffer.write(lzma.compress(sys.stdin.buffer.read(), lzma.FORMAT_RAW, filters=[MODEL | SEARCH]))
+sys.stdout.buffer.write(lzma.compress(sys.stdin.buffer.read(), lzma.FORMAT_RAW, filters=[FILTER]))

@@ -83,6 +83,7 @@ type placedCell struct {
 var (
 	heading           = regexp.MustCompile(`^ {0,3}(#{1,6})\s+(?:[\d.]+\s+)?(.*?)[\s#]*$`)
 	exercisesHeading  = regexp.MustCompile(`(?i)^exercises?($|\s*[\d:.])`)
+	manualLink        = regexp.MustCompile(`\[([^\]]+)\]\(\.\./[^)]*\.md(?:#[^)]*)?\)`) // a report travels without the manual
 	provenanceHeading = regexp.MustCompile(`(?i)^provenance$`)
 )
 
@@ -91,7 +92,7 @@ func (s *section) split(cell Cell) []placedCell {
 	if cell.Type != "markdown" {
 		return []placedCell{{cell, s.kind}}
 	}
-	source := string(cell.Source)
+	source := manualLink.ReplaceAllString(string(cell.Source), "$1")
 	cell.Source = ""
 	parts, fenced := []placedCell{{cell, s.kind}}, false
 	for line := range strings.Lines(source) {

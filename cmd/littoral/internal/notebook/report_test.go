@@ -27,7 +27,7 @@ func words(cells []Cell) string {
 
 func TestReportKeepsProseAndResults(t *testing.T) {
 	body, provenance := Report(cellsOf(t, `[
-		{"cell_type": "markdown", "source": "# Exercise and growth\nintro\n~~~\n## Exercises\n~~~"},
+		{"cell_type": "markdown", "source": "# Exercise and growth\n[intro](../docs/a.md#b)\n~~~\n## Exercises\n~~~"},
 		{"cell_type": "markdown", "source": "instruction", "metadata": {"tags": ["no-report"]}},
 		{"cell_type": "code", "source": "code", "outputs": [{"text": "result"}, {"text": "versions", "metadata": {"littoral_page": "{\"Provenance\": true}"}}]},
 		{"cell_type": "code", "source": "code", "outputs": [{"text": "working"}, {"text": "verdict", "metadata": {"littoral": {"check": "wrong"}}}]},

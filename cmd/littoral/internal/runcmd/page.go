@@ -39,7 +39,7 @@ func (j job) writePage(ctx context.Context, in *setup.Installation, fresh *noteb
 	explorers = slices.DeleteFunc(explorers, func(e live.Explorer) bool { return cellOf(e, cells) < 0 })
 	var bundle live.Bundle
 	if len(explorers) > 0 {
-		if bundle, err = live.Build(ctx, in.Python(), explorers, filepath.Dir(j.path), files.publicName); err != nil {
+		if bundle, err = live.Build(ctx, in, explorers, filepath.Dir(j.path), files.publicName); err != nil {
 			return "", fmt.Errorf("%s was not written: %w", j.page, err)
 		}
 		remark = bundle.Notice + " Publish it only if you are free to publish them."
@@ -70,7 +70,7 @@ func markExplorers(n *notebook.Notebook) (cells []notebook.Cell, explorers []liv
 		cell.Outputs = slices.Clone(cell.Outputs)
 		for k := range cell.Outputs {
 			if extra := &cell.Outputs[k].Metadata.Page; extra.Program != nil {
-				e := live.Explorer{Number: len(explorers) + 1, Cell: n.Describe(i), CellSource: string(cell.Source), Program: *extra.Program, Files: extra.Files}
+				e := live.Explorer{Number: len(explorers) + 1, Cell: n.Describe(i), CellSource: string(cell.Source), Program: *extra.Program}
 				explorers, extra.HTML = append(explorers, e), e.Opening()+extra.HTML+"</div>"
 			}
 		}

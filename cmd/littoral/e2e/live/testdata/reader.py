@@ -4,7 +4,9 @@ CARRIED is the page's data file and OWN the reader's. SEEN receives each logLik 
 page showed, with the arguments of `littoral fit` that should give it.
 """
 
+import base64
 import json
+import lzma
 import re
 import sys
 from pathlib import Path
@@ -104,7 +106,17 @@ def without_scripts(browser: Browser) -> None:
     expect(page.locator("main")).to_contain_text("This page carries the data rows")
 
 
+def no_folders() -> None:
+    """The program must not name its author's folders, of which this script is in one."""
+    settings = json.loads(Path(page_file).read_text().split('id="littoral-settings">')[1].split("</script>")[0])
+    model = {"id": lzma.FILTER_LZMA1, "preset": 6, "pb": 0}
+    program = lzma.decompress(base64.b64decode(settings["program"]["lzma"]), lzma.FORMAT_RAW, filters=[model])
+    checkout = Path(__file__).resolve().parents[5]
+    assert f"\t{checkout}\t".encode() not in program and b"private folder" not in program
+
+
 def main() -> None:
+    no_folders()
     expect.set_options(timeout=PATIENCE)
     with sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=chromium, args=QUIET)
