@@ -2,6 +2,7 @@ package main
 
 import (
 	"bytes"
+	"context"
 	"path/filepath"
 	"strings"
 	"testing"
@@ -24,5 +25,15 @@ func TestFromDataSetToFit(t *testing.T) {
 		if status := run(t.Context(), c.args, &out, &out); status != 0 || !strings.Contains(out.String(), c.want) {
 			t.Fatalf("%q exits with %d and lacks %q:\n%s", c.args, status, c.want, &out)
 		}
+	}
+}
+
+func TestAnInterruptIsCalledOne(t *testing.T) {
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	var out bytes.Buffer
+	status := run(ctx, []string{"data", "reeffish", "--out", t.TempDir(), "--from", mirror.Start(t)}, &out, &out)
+	if status != 1 || out.String() != "littoral data: interrupted\n" {
+		t.Errorf("it exits with %d and %q", status, &out)
 	}
 }

@@ -67,6 +67,9 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 			continue
 		}
 		if err := c.run(ctx, args, stdout, stderr); err != nil && !errors.Is(err, flag.ErrHelp) {
+			if ctx.Err() != nil && (errors.Is(err, context.Canceled) || errors.Is(err, context.Cause(ctx))) {
+				err = errors.New("interrupted")
+			}
 			fmt.Fprintf(stderr, "littoral %s: %v\n", name, err)
 			return 1
 		}
