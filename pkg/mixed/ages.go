@@ -20,7 +20,7 @@ func (f *fitter) regrid(ctx context.Context, best summit) (*fitter, summit) {
 			break
 		}
 		f = &finer
-		best, _ = f.climb(ctx, p.Likelihood, nil)
+		best = f.climb(ctx, p.Likelihood, nil)
 	}
 	if f.model.Family.Scaled && best.Converged {
 		best.cautions = append(best.cautions, "The error in age explains nearly all the scatter in size, and the sum over true ages is then too coarse to be trusted. Check that this error is not overstated.")
@@ -34,7 +34,7 @@ func (f *fitter) inYears(ctx context.Context, best summit) (*fitter, summit) {
 	}
 	years, r := *f, f.problem.Readings
 	if years.spec.Ages = joint.NewAges(*r, f.spec.Curve.Inputs[r.Input], nil); years.assemble() == nil {
-		if other, _ := years.climb(ctx, f.problem.Likelihood, nil); other.Converged && better(other.Maximum, best.Maximum) {
+		if other := years.climb(ctx, f.problem.Likelihood, nil); other.Converged && better(other.Maximum, best.Maximum) {
 			return &years, other
 		}
 	}

@@ -70,7 +70,7 @@ func (f *fitter) cheapestAccurate(ctx context.Context, s *lindstrom.Solution) (*
 			return f.fromAlternation(s), nil
 		}
 	}
-	best, floor := f.climb(ctx, "", s)
+	best := f.climb(ctx, "", s)
 	if !s.Converged && few && best.method == Laplace {
 		// With a density this close to normal, the alternation's slower searches may yet be accurate.
 		p := f.alternation()
@@ -80,8 +80,10 @@ func (f *fitter) cheapestAccurate(ctx context.Context, s *lindstrom.Solution) (*
 		}
 	}
 	switch {
-	case best.Converged && s.Converged && f.shortfall(s, best).within(acceptable) && s.LogLik > floor-0.005:
-		return f.fromAlternation(s), nil
+	case best.Converged && s.Converged && f.shortfall(s, best).within(acceptable) && s.LogLik > best.floor-0.005:
+		r := f.fromAlternation(s)
+		r.Cautions = best.cautions
+		return r, nil
 	case !best.Converged && s.Converged && !f.runsAway(best):
 		r := f.fromAlternation(s)
 		r.Cautions = []string{unchecked}
@@ -106,7 +108,7 @@ func (f *fitter) marginalFit(ctx context.Context) (*Result, error) {
 	if _, err := f.integral(p.Likelihood); err != nil {
 		return nil, err
 	}
-	best, _ := f.climb(ctx, p.Likelihood, nil)
+	best := f.climb(ctx, p.Likelihood, nil)
 	if math.IsInf(best.Deviance, 1) {
 		return nil, ErrUndefined
 	}
@@ -128,8 +130,8 @@ func (f *fitter) audit(ctx context.Context, s *lindstrom.Solution) []string {
 		}
 	}
 	off, normal := f.screen(ctx, s)
-	if !normal {
-		best, _ := f.climb(ctx, "", s)
+	if !normal || off.shift > 1 { // beyond which one step is no measure
+		best := f.climb(ctx, "", s)
 		if !best.Converged {
 			return []string{unchecked}
 		}

@@ -15,6 +15,7 @@ type summit struct {
 	*marginal.Maximum
 	method   Likelihood
 	cautions []string
+	floor    float64 // the highest logLik that is known of a simpler model
 }
 
 // affordable is the most work for one quadrature that was not asked for: a second or two.
@@ -35,65 +36,86 @@ func (f *fitter) integral(method Likelihood) (marginal.Integral, error) {
 func (f *fitter) work(in marginal.Integral) int { return in.Passes() * f.model.Points() }
 
 // climb maximises the marginal likelihood by a method, or by the cheaper of Laplace's and
-// quadrature that is accurate. It also gives the highest logLik that it knows of a simpler model.
-func (f *fitter) climb(ctx context.Context, method Likelihood, s *lindstrom.Solution) (best summit, floor float64) {
+// quadrature that is accurate. It starts from the alternation's solution, if there is one.
+func (f *fitter) climb(ctx context.Context, method Likelihood, s *lindstrom.Solution) summit {
 	first, settled := marginal.Search{From: f.frame.Start(f.model, f.problem.Start, marginal.Usual)}, s != nil && s.Converged
 	if settled {
 		first.From = f.psiOf(s)
 	}
-	laplace, quadrature := marginal.NewLaplace(f.model), marginal.NewQuadrature(f.model)
+	laplace := marginal.NewLaplace(f.model)
 	if len(f.model.Terms) == 0 || f.model.AllGaussian() {
-		best.Maximum, floor = f.explore(ctx, Laplace, f.frame.Maximise(ctx, laplace, first), settled)
+		best := f.explore(ctx, Laplace, f.frame.Maximise(ctx, laplace, first), settled)
 		best.method = cmp.Or(method, Laplace)
-		return best, floor
+		return best
 	}
+	quadrature := marginal.NewQuadrature(f.model)
 	available := quadrature != nil && f.work(quadrature) < affordable
+	automatic := method == "" && available
 	// Where Laplace's method is plainly wrong it has false maxima, which are not worth finding.
-	if method == Laplace || method == "" && (!available || !settled || f.laplaceError(ctx, laplace, &marginal.Maximum{Psi: first.From}).gap < acceptable.gap) {
-		var off shortfall
-		best, floor, off = f.byLaplace(ctx, laplace, first, settled, method == "" && available)
-		switch {
-		case !available && best.Folded:
-			best.cautions = []string{folded}
-			return best, floor
-		case !available || method == Laplace && !best.Folded || best.Converged && off.within(negligible):
-			best.cautions = laplaceCautions(off, available)
-			return best, floor
-		case best.Converged:
-			first = marginal.Search{From: best.Psi, Near: best.Maximum}
-		case best.Folded && !settled:
-			first = marginal.Search{From: best.Psi}
+	if method == Quadrature || automatic && settled && !f.laplaceError(ctx, laplace, &marginal.Maximum{Psi: first.From}).within(acceptable) {
+		return f.byQuadrature(ctx, quadrature, first, false)
+	}
+	best, off := f.byLaplace(ctx, laplace, first, settled, automatic)
+	switch {
+	case best.Folded && !available:
+		best.cautions = []string{folded}
+	case best.Folded:
+		if !settled {
+			first.From = best.Psi
 		}
+		if best = f.byQuadrature(ctx, quadrature, first, false); method == Laplace && best.Converged {
+			best.cautions = append(best.cautions, folded+". They were integrated by quadrature instead.")
+		}
+	case automatic && !best.Converged:
+		best = f.byQuadrature(ctx, quadrature, first, false)
+	case automatic && !f.suffices(off):
+		best = f.byQuadrature(ctx, quadrature, marginal.Search{From: best.Psi, Near: best.Maximum}, settled)
+	case best.Converged:
+		best.cautions = append(best.cautions, laplaceCautions(off, quadrature != nil)...)
 	}
-	best = summit{method: Quadrature}
-	if best.Maximum, floor = f.explore(ctx, Quadrature, f.frame.Maximise(ctx, quadrature, first), settled && first.Near != nil); !best.Converged {
-		return best, floor
-	}
-	if method == Laplace {
-		best.cautions = []string{folded + ". They were integrated by quadrature instead."}
-	}
-	if doubt := quadrature.Doubt(ctx, best.Psi); !(doubt < acceptable.gap/2) {
-		best.cautions = append(best.cautions, fmt.Sprintf("The integral over the random effects cannot be trusted: a finer rule changes logLik by about %.2g, so the estimates may be off too. Try fewer random effects.", doubt))
-	}
-	return best, floor
+	return best
 }
 
 const folded = "Laplace's approximation has no true maximum for these data, because the effects of some groups have two likely values"
 
+// suffices reports whether Laplace's method is close enough to be kept. With one term it must
+// be able to judge the alternation; with more, quadrature costs much more.
+func (f *fitter) suffices(off shortfall) bool {
+	return off.within(negligible) || len(f.model.Terms) > 1 && off.within(shortfall{0.15, 0.3})
+}
+
 // byLaplace maximises Laplace's approximation, and measures its error there. If quadrature
-// is to follow wherever that is not negligible, the search for other maxima is left to it.
-func (f *fitter) byLaplace(ctx context.Context, laplace *marginal.Laplace, first marginal.Search, settled, quadratureFollows bool) (best summit, floor float64, off shortfall) {
+// is to follow wherever that does not suffice, the search for other maxima is left to it.
+func (f *fitter) byLaplace(ctx context.Context, laplace *marginal.Laplace, first marginal.Search, settled, quadratureFollows bool) (best summit, off shortfall) {
 	found := f.frame.Maximise(ctx, laplace, first)
 	if found.Converged {
 		off = f.laplaceError(ctx, laplace, found)
 	}
-	if best = (summit{Maximum: found, method: Laplace}); found.Folded || quadratureFollows && !(found.Converged && off.within(negligible)) {
-		return best, math.Inf(-1), off
+	if found.Folded || quadratureFollows && !(found.Converged && f.suffices(off)) {
+		return summit{Maximum: found, method: Laplace}, off
 	}
-	if best.Maximum, floor = f.explore(ctx, Laplace, found, settled && off.within(negligible)); best.Maximum != found && best.Converged {
+	if best = f.explore(ctx, Laplace, found, settled && f.suffices(off)); best.Maximum != found && best.Converged {
 		off = f.laplaceError(ctx, laplace, best.Maximum)
 	}
-	return best, floor, off
+	return best, off
+}
+
+// byQuadrature maximises the integral, and checks it there with a finer rule.
+func (f *fitter) byQuadrature(ctx context.Context, quadrature marginal.Checked, first marginal.Search, searched bool) summit {
+	found := f.frame.Maximise(ctx, quadrature, first)
+	best := f.explore(ctx, Quadrature, found, searched)
+	if !best.Converged {
+		return best
+	}
+	if best.Maximum != found {
+		copy(quadrature.Modes().U, best.U)
+		quadrature.Survey(ctx, best.Psi)
+		quadrature.Deviance(ctx, best.Psi, make([]float64, len(best.Psi)))
+	}
+	if doubt := quadrature.Doubt(ctx, best.Psi); !(doubt < acceptable.gap/2) {
+		best.cautions = append(best.cautions, fmt.Sprintf("The integral over the random effects cannot be trusted: a finer rule changes logLik by about %.2g, so the estimates may be off too. Try fewer random effects.", doubt))
+	}
+	return best
 }
 
 func laplaceCautions(off shortfall, remediable bool) []string {
@@ -105,7 +127,7 @@ func laplaceCautions(off shortfall, remediable bool) []string {
 	case remediable:
 		return []string{fmt.Sprintf("Laplace's approximation is off for these data: %v. Use the quadrature likelihood (--likelihood quadrature).", off)}
 	}
-	return []string{fmt.Sprintf("Laplace's approximation is off for these data: by quadrature on one term, %v. No better method is offered for this model; fewer random effects in the smallest groups would help.", off)}
+	return []string{fmt.Sprintf("Laplace's approximation is off for these data: %v. Quadrature cannot take so many effects of the finest term; let fewer parameters vary with it.", off)}
 }
 
 // laplaceError compares Laplace's method with quadrature at a point: for the term that is

@@ -14,9 +14,10 @@ import (
 const exploration = 80_000_000
 
 // otherGuesses are the maxima that growth data usually have beside the first: groups that
-// differ widely along the ridge of asymptote and rate, or a little, or across it.
+// differ widely along the ridge of asymptote and rate, or a little, or widely across it.
 var otherGuesses = []marginal.Guess{
-	{Effects: 1, Residual: 0.25, Offsetting: 0.95}, {Effects: 0.3, Residual: 0.8}, {Effects: 0.3, Residual: 0.4, Offsetting: -0.9},
+	{Effects: 1, Residual: 0.25, Offsetting: 0.95}, {Effects: 0.3, Residual: 0.8}, {Effects: 3, Residual: 0.3, Offsetting: -0.9},
+	{Effects: 3, Residual: 0.15, Offsetting: 0.6},
 }
 
 // explorer looks for higher maxima of one likelihood, in a model and in those nested in it.
@@ -24,23 +25,44 @@ type explorer struct {
 	method Likelihood
 	spent  int
 	fitted map[string]*marginal.Maximum // by the nested model's terms
+	found  map[*fitter][]*marginal.Maximum
 }
 
-// explore looks for a higher maximum than the one found, unless every variance is clearly above
-// zero there, or the groups are large and the alternation has searched already. It also
-// gives the highest logLik that it knows of a simpler model.
-func (f *fitter) explore(ctx context.Context, method Likelihood, found *marginal.Maximum, searched bool) (best *marginal.Maximum, floor float64) {
+// explore looks for a higher maximum than the one found. That is not worth it for much data; or
+// for large groups, where the alternation has searched already; or where every variance is
+// clearly above zero, unless the groups are both small and few.
+func (f *fitter) explore(ctx context.Context, method Likelihood, found *marginal.Maximum, searched bool) summit {
 	m := f.model
-	if floor = math.Inf(-1); m.Family == joint.Normal && m.Errors.Weights == nil && m.Ages == nil {
+	floor := math.Inf(-1)
+	if m.Family == joint.Normal && m.Errors.Weights == nil && m.Ages == nil {
 		floor = -float64(len(m.Y)) * (math.Log(2*math.Pi*f.frame.Scatter*f.frame.Scatter) + 1) / 2 // that of least squares
 	}
 	large := !slices.ContainsFunc(m.Terms, func(t Term) bool { return len(m.Y) < 20*t.Levels })
-	if found.Converged && -found.Deviance/2 > floor-1e-4 && (searched && large || f.clear(found) || 10*found.Work > exploration) {
-		return found, floor
+	many := method == Laplace || m.Terms[m.Finest()].Levels >= 100
+	if found.Converged && -found.Deviance/2 > floor-1e-4 && (10*found.Work > exploration || searched && large || many && f.clear(found)) {
+		return summit{Maximum: found, method: method, floor: floor}
 	}
-	x := &explorer{method: method, spent: found.Work, fitted: map[string]*marginal.Maximum{}}
+	x := &explorer{method: method, spent: found.Work, fitted: map[string]*marginal.Maximum{}, found: map[*fitter][]*marginal.Maximum{f: {found}}}
 	best, nested := x.improve(ctx, f, found)
-	return best, max(floor, nested)
+	return summit{Maximum: best, method: method, floor: max(floor, nested), cautions: f.rivals(best, x.found[f])}
+}
+
+// rivals warns of a maximum that is nearly as high as the best, and yet outside its confidence intervals.
+func (f *fitter) rivals(best *marginal.Maximum, others []*marginal.Maximum) []string {
+	for _, other := range others {
+		if !best.Converged || !other.Converged || other.Deviance > best.Deviance+3 {
+			continue
+		}
+		at := 0
+		for _, p := range f.spec.Curve.Params {
+			if math.Abs(other.Psi[at]-best.Psi[at]) > 2.5*math.Sqrt(best.Cov[at*len(best.Psi)+at]) {
+				return []string{fmt.Sprintf("The likelihood has a second maximum, only %.2f lower, at which %s is %.4g and not %.4g. The data cannot choose between the two, and the standard errors do not show that: a simpler model would be safer.",
+					(other.Deviance-best.Deviance)/2, p.Name, other.Psi[at], best.Psi[at])}
+			}
+			at += 1 + len(p.Covariates)
+		}
+	}
+	return nil
 }
 
 // improve fits the models nested in f's in the same way, and starts again from each that is
@@ -88,7 +110,7 @@ func (x *explorer) maximise(ctx context.Context, f *fitter, from []float64) *mar
 		return &marginal.Maximum{Deviance: math.Inf(1)}
 	}
 	end := f.frame.Maximise(ctx, in, marginal.Search{From: from})
-	x.spent += end.Work
+	x.spent, x.found[f] = x.spent+end.Work, append(x.found[f], end)
 	return end
 }
 

@@ -40,7 +40,7 @@ func Refit(ctx context.Context, p Problem, from *Result) (*Result, error) {
 		p.Likelihood = from.state.method
 	}
 	if f, err := newFitter(p); err == nil && (p.Likelihood == from.state.method || from.Likelihood == Exact) && f.spec.Errors.Matches(from.state.errors) {
-		if r := f.resume(ctx, from.state); r != nil {
+		if r := f.resume(ctx, from.state); r != nil && ctx.Err() == nil {
 			return r, nil
 		}
 	}
@@ -172,7 +172,7 @@ func (f *fitter) resume(ctx context.Context, from *state) *Result {
 		return nil
 	}
 	if best := f.frame.Maximise(ctx, integral, marginal.Search{From: from.maximum.Psi, Near: from.maximum}); best.Converged {
-		return f.fromMaximum(summit{best, from.method, nil})
+		return f.fromMaximum(summit{Maximum: best, method: from.method})
 	}
 	return nil
 }

@@ -49,7 +49,7 @@ func ball(dimensions int, radius float64) []key {
 type lattice struct {
 	centre, axes []float64 // u = centre + spacing·axes·key
 	spacing      float64
-	seen         map[key]struct{}
+	seen         map[key]int32
 	keys         []key
 	// For each node: u, the log integrand, and that of the node from which it was reached.
 	u, heights, from []float64
@@ -63,17 +63,23 @@ func (in *integrator) cover(cluster joint.Cluster, memory *group) (logVolume flo
 	if !in.orient(cluster) {
 		return 0, false
 	}
+	if in.plan.outer == 1 && !memory.scanned {
+		memory.otherModes, memory.scanned = in.scan(memory.otherModes), true
+	}
 	for {
 		l.spacing = in.plan.spacing * math.Pow(refinement, float64(memory.refinements))
 		complete := in.flood(memory.otherModes)
 		if math.IsInf(l.top, -1) {
 			return 0, false
 		}
-		roughness := l.roughness(in.plan.outer)
+		roughness := max(l.roughness(in.plan.outer), math.Sqrt(l.sharpness(in.plan.outer)))
 		room := float64(len(l.keys)) < maxNodes*math.Pow(refinement, float64(in.plan.outer))
 		if roughness < rough || !room || memory.refinements == maxRefinements {
-			if memory.doubt = roughness * roughness; !complete {
+			if memory.doubt = min(roughness*roughness, 1); !complete {
 				memory.doubt = 1
+			}
+			if roughness < 1e-6 && memory.refinements > 0 { // refined for some point that the search has left
+				memory.refinements--
 			}
 			break
 		}
@@ -103,13 +109,32 @@ func (in *integrator) orient(cluster joint.Cluster) bool {
 	return false
 }
 
+// scan appends the peaks, beside the centre's, that show in even steps across the prior of a single outer effect.
+func (in *integrator) scan(peaks []float64) []float64 {
+	const steps, step = 26, 0.25
+	l, q := &in.lattice, in.q
+	l.keys, l.u = l.keys[:0], l.u[:0]
+	for k := -steps; k <= steps; k++ {
+		l.keys, l.u = append(l.keys, key{}), append(l.u, make([]float64, q)...)
+		l.u[len(l.u)-q] = step * float64(k)
+	}
+	in.evaluate(0)
+	top := floats.Max(l.heights)
+	for i := 1; i < 2*steps; i++ {
+		if h := l.heights[i]; h > top-3*depth && h > l.heights[i-1] && h >= l.heights[i+1] && math.Abs(l.u[i*q]-l.centre[0]) > step {
+			peaks = append(peaks, dense.Part(l.u, i, q)...)
+		}
+	}
+	return peaks
+}
+
 // flood evaluates the ball and the other modes, and then the neighbours of every node
 // that is high, or is higher than the one it was reached from. It reports whether
 // it ended within the limit of nodes.
 func (in *integrator) flood(otherModes []float64) bool {
 	l, q, outer := &in.lattice, in.q, in.plan.outer
 	if clear(l.seen); l.seen == nil || len(l.keys) > 8*len(in.plan.ball) {
-		l.seen = map[key]struct{}{}
+		l.seen = map[key]int32{}
 	}
 	l.keys, l.u, l.from, l.top = l.keys[:0], l.u[:0], l.from[:0], math.Inf(-1)
 	for _, k := range in.plan.ball {
@@ -144,7 +169,7 @@ func (l *lattice) add(k key, from float64, outer int) {
 	if _, seen := l.seen[k]; seen {
 		return
 	}
-	l.seen[k] = struct{}{}
+	l.seen[k] = int32(len(l.keys))
 	l.keys, l.from = append(l.keys, k), append(l.from, from)
 	for i, v := range l.centre {
 		for j := range min(i+1, outer) {
@@ -178,6 +203,35 @@ func (l *lattice) roughness(outer int) (largest float64) {
 		largest = max(largest, math.Abs(sum))
 	}
 	return largest / floats.Sum(byParity[:])
+}
+
+// sharpness estimates the error from peaks and cliffs that are narrower than the spacing.
+// They can hold too little of the integral to show in its roughness, and yet spoil its gradient.
+// Where the log integrand has the second difference −D, the error is 2·exp(−2π²/D) of what lies there.
+func (l *lattice) sharpness(outer int) (largest float64) {
+	const gradient = 10 // how much more the gradient suffers than the value
+	for i, height := range l.heights {
+		for axis := 0; axis < outer && height > l.top-3*depth; axis++ {
+			below, above := l.keys[i], l.keys[i]
+			below[axis]--
+			above[axis]++
+			a, seenBelow := l.seen[below]
+			b, seenAbove := l.seen[above]
+			if !seenBelow || !seenAbove {
+				continue
+			}
+			left, right, peak := max(l.heights[a], height-1e3), max(l.heights[b], height-1e3), height
+			bend := 2*height - left - right
+			if bend < 1 {
+				continue
+			}
+			if height >= max(left, right) {
+				peak += (left - right) * (left - right) / (8 * bend)
+			}
+			largest = max(largest, 2*gradient*math.Exp(min(peak-l.top, 0)-2*math.Pi*math.Pi/bend))
+		}
+	}
+	return largest
 }
 
 // normalise turns logarithms into shares of their sum, and returns the log of that.

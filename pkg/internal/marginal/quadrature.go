@@ -38,6 +38,7 @@ type plan struct {
 // group is what is remembered of a group between evaluations.
 type group struct {
 	refinements int
+	scanned     bool
 	otherModes  []float64
 	doubt       float64 // about its log integral, where the lattice could not be made fine enough
 }

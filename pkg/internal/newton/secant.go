@@ -46,7 +46,7 @@ func (n *Search) Secant(ctx context.Context, f Costly, limit int) bool {
 		}
 		if promised < settled || radius < 1e-9 {
 			_, promised = n.propose(k, max(radius, 0.01))
-			return promised < nearby/10
+			return promised+moved < nearby
 		}
 		n.shortenToBox(k, &promised)
 		deviance := f(n.trial, n.other)

@@ -28,7 +28,6 @@ type directSearch struct {
 	beta         []float64
 	origin, root []float64 // β = origin + basis'⁻¹·root'⁻¹·z
 	lastB        []float64
-	stopped      func() error
 }
 
 // These bound the cost of a direct search, which grows as the cube of its
@@ -51,7 +50,7 @@ func (f *fitter) direct(ctx context.Context) *fitter {
 	rounds := min(2*f.maxIterations*(k+p)*(k+p+3), maxRowPasses/len(f.lk.rows.y))
 	l := &directSearch{
 		modes: newModes(&held, rounds), lk: held.lk, beta: f.beta, origin: slices.Clone(f.beta),
-		root: slices.Clone(lin.information), lastB: slices.Clone(f.lk.b), stopped: ctx.Err,
+		root: slices.Clone(lin.information), lastB: slices.Clone(f.lk.b),
 	}
 	floats.Scale(1/math.Sqrt(lin.penalised/lin.freedom()), l.root)
 	limits := newton.Box{Start: slices.Clone(f.opt.X), Lower: slices.Clone(f.opt.Lower), Upper: slices.Clone(f.opt.Upper)}
@@ -125,7 +124,7 @@ func (l *directSearch) Gradient(x, gradient []float64) {
 		up := l.Value(x)
 		x[k] = v - h
 		gradient[k], x[k] = (up-l.Value(x))/(2*h), v
-		if vec.NotFinite(gradient[k]) || l.stopped() != nil {
+		if vec.NotFinite(gradient[k]) {
 			l.modes.rounds = 0
 		}
 	}

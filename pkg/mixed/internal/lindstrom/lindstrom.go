@@ -53,16 +53,18 @@ type fitter struct {
 // Fit looks from several starts, and keeps the best solution. It returns nil if the model
 // cannot be computed at the start.
 func Fit(ctx context.Context, p Problem) *Solution {
-	f := newFitter(&p)
+	f := newFitter(ctx, &p)
 	if !f.begin(p.Diagonal) {
 		return nil
 	}
-	return f.search(ctx, p.Impatient).result(&p)
+	f = f.search(ctx, p.Impatient)
+	f.converged = f.converged && ctx.Err() == nil
+	return f.result(&p)
 }
 
 // Refit resumes from the solution for similar data, with its Hessian. It returns nil if that does not converge.
 func Refit(ctx context.Context, p Problem, from *Solution) *Solution {
-	f := newFitter(&p)
+	f := newFitter(ctx, &p)
 	if len(from.resume.beta) != len(f.beta) || len(from.resume.b) != len(f.lk.b) || len(from.resume.theta) != len(f.opt.X) {
 		return nil
 	}
@@ -81,7 +83,7 @@ func Refit(ctx context.Context, p Problem, from *Solution) *Solution {
 	return f.result(&p)
 }
 
-func newFitter(p *Problem) *fitter {
+func newFitter(ctx context.Context, p *Problem) *fitter {
 	var limits newton.Box
 	cells := randomCells(p)
 	for _, cell := range cells {
@@ -92,7 +94,7 @@ func newFitter(p *Problem) *fitter {
 		limits.AddFree(start)
 	}
 	limits.Join(p.Errors.Box)
-	rows, q := newLinearisation(p), p.Random
+	rows, q := newLinearisation(ctx, p), p.Random
 	lk := &likelihood{
 		rows: rows, lin: newLMM(rows, criterion{restricted: p.ExactREML || p.REML && q == 0}), p: rows.p, q: q,
 		cells: cells, b: make([]float64, len(p.Sizes)*q), byL: make([]float64, q*q),

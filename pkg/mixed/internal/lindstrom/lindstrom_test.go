@@ -63,7 +63,7 @@ func TestGradientIsTheDeviancesSlope(t *testing.T) {
 			p.Errors.Correlate(p.Sizes, rapid.SampledFrom([][]float64{nil, x}).Draw(t, "time"))
 		}
 		p.Errors.Calibrate(p.Y)
-		f := newFitter(&p)
+		f := newFitter(t.Context(), &p)
 		if !f.begin(p.Diagonal) {
 			t.Fatal("no start")
 		}
@@ -97,7 +97,7 @@ func TestDirectSearchFindsTheSameMaximum(t *testing.T) {
 		if p.Errors = joint.NewErrors(nil, nil); rapid.Bool().Draw(t, "serial") {
 			p.Errors.Correlate(p.Sizes, nil)
 		}
-		want, f := Fit(t.Context(), p), newFitter(&p)
+		want, f := Fit(t.Context(), p), newFitter(t.Context(), &p)
 		f.begin(false)
 		if f = f.direct(t.Context()); f == nil {
 			t.Fatal("no fit")

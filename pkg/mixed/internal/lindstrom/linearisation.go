@@ -1,6 +1,7 @@
 package lindstrom
 
 import (
+	"context"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
@@ -15,7 +16,9 @@ const segmentRows = 512
 // linearisation holds the model linearised at the current effects, and makes every pass
 // over the data. The rest of the fit sees only its cross products.
 type linearisation struct {
-	model   Func
+	model Func
+	// stopped, once the fit is interrupted, makes every point one that cannot be computed.
+	stopped func() error
 	y       []float64
 	sizes   []int
 	errors  *whitening
@@ -47,9 +50,9 @@ type task struct {
 	shared   []float64
 }
 
-func newLinearisation(p *Problem) *linearisation {
+func newLinearisation(ctx context.Context, p *Problem) *linearisation {
 	n := len(p.Y)
-	r := &linearisation{model: p.Model, y: p.Y, sizes: p.Sizes, errors: newWhitening(p.Errors, n), p: len(p.Start), q: p.Random, fitted: make([]float64, n)}
+	r := &linearisation{model: p.Model, stopped: ctx.Err, y: p.Y, sizes: p.Sizes, errors: newWhitening(p.Errors, n), p: len(p.Start), q: p.Random, fitted: make([]float64, n)}
 	r.m = r.p + r.q + 1
 	r.columns = slices.Collect(slices.Chunk(make([]float64, r.m*n), n))
 	r.byGroup, r.shared = make([]float64, len(p.Sizes)*r.m*r.q), make([]float64, (r.p+1)*(r.p+1))
@@ -106,6 +109,9 @@ func (r *linearisation) linearise(beta, b []float64) {
 
 // cross forms the whitened cross products, and reports whether they are finite.
 func (r *linearisation) cross() bool {
+	if r.stopped() != nil {
+		return false
+	}
 	for _, t := range r.tasks {
 		clear(t.shared)
 	}
