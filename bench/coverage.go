@@ -40,39 +40,56 @@ func (t *trial) judgeAll(kind string, intervals growth.Intervals, truth map[stri
 	}
 }
 
+// setting is one column of a coverage table.
+type setting struct {
+	name  string
+	sites int
+	run   func(*trial, context.Context, int)
+}
+
+func pooledCoverageTable(ctx context.Context) (table.Table, error) {
+	return coverage(ctx, setting{"6 sites", 6, (*trial).leastSquares}, setting{"30 sites", 30, (*trial).leastSquares})
+}
+
 func coverageTable(ctx context.Context) (table.Table, error) {
+	return coverage(ctx, setting{"ordinary, 6 sites", 6, (*trial).ordinary}, setting{"ordinary, 30", 30, (*trial).ordinary},
+		setting{"published, 6 sites", 6, (*trial).published}, setting{"published, 30", 30, (*trial).published})
+}
+
+func coverage(ctx context.Context, settings ...setting) (table.Table, error) {
 	var kinds []verdict
-	held, given := [2]map[verdict]int{{}, {}}, [2]map[verdict]int{{}, {}}
-	for k, sites := range []int{6, 30} {
-		trials, err := resample.Map(ctx, *samples, uint64(sites), func(_ int, rng *rand.Rand) []verdict {
+	tallies := make([]map[verdict]float64, len(settings))
+	for k, s := range settings {
+		trials, err := resample.Map(ctx, *samples, uint64(s.sites), func(_ int, rng *rand.Rand) []verdict {
 			t := trial{seed: rng.Uint64(), rng: rng}
-			t.leastSquares(ctx, sites)
-			t.mixed(ctx, sites)
+			s.run(&t, ctx, s.sites)
 			return t.verdicts
 		})
 		if err != nil {
 			return table.Table{}, err
 		}
+		tallies[k] = map[verdict]float64{}
 		for _, v := range slices.Concat(trials...) {
-			key := verdict{kind: v.kind, of: v.of}
-			if given[k][key]++; v.held {
-				held[k][key]++
-			}
-			if !slices.Contains(kinds, key) {
-				kinds = append(kinds, key)
+			tallies[k][v]++
+			if v.held = false; !slices.Contains(kinds, v) {
+				kinds = append(kinds, v)
 			}
 		}
 	}
-	columns := []table.Column{
+	t := table.New(fmt.Sprintf("Coverage of 95%% intervals, in %% of %d simulated samples", *samples),
 		table.Text("interval", collect(kinds, func(v verdict) string { return v.kind })...),
-		table.Text("for", collect(kinds, func(v verdict) string { return v.of })...),
+		table.Text("for", collect(kinds, func(v verdict) string { return v.of })...))
+	for k, s := range settings {
+		t.Columns = append(t.Columns, table.Decimals(s.name, 0, collect(kinds, func(missed verdict) float64 {
+			held := tallies[k][verdict{missed.kind, missed.of, true}]
+			given := held + tallies[k][missed]
+			if given > 0 && given < 0.98*float64(*samples) {
+				t.Notes = append(t.Notes, fmt.Sprintf("%s for %s (%s) was given in only %.0f samples.", missed.kind, missed.of, s.name, given))
+			}
+			return 100 * held / given
+		})...))
 	}
-	for k, name := range []string{"6 sites", "30 sites"} {
-		columns = append(columns,
-			table.Decimals(name+", %", 1, collect(kinds, func(v verdict) float64 { return 100 * float64(held[k][v]) / float64(given[k][v]) })...),
-			table.Counts("given, "+name, collect(kinds, func(v verdict) int { return given[k][v] })...))
-	}
-	return table.New(fmt.Sprintf("Coverage of 95%% intervals over %d simulated samples", *samples), columns...), nil
+	return t, nil
 }
 
 // bootstrapSamples is few, to keep the study short. It is exact for a 95% interval.
@@ -85,7 +102,7 @@ func (t *trial) leastSquares(ctx context.Context, sites int) {
 	for i := range d.Sites {
 		d.Sites[i].Effects = [2]float64{}
 	}
-	fit, err := growth.Fit(d.Simulate(t.seed), growth.Model{Formula: "length ~ vonbert0(age)"})
+	fit, err := growth.Fit(d.Simulate(t.seed), growth.Model{Formula: throughOrigin})
 	if err != nil {
 		return
 	}
@@ -94,37 +111,60 @@ func (t *trial) leastSquares(ctx context.Context, sites int) {
 	profile, _ := growth.Profile(ctx, fit, 0)
 	drawn, _ := growth.Bootstrap(ctx, fit, growth.BootstrapOptions{Samples: bootstrapSamples, Seed: t.seed})
 	rows, _ := growth.Bootstrap(ctx, fit, growth.BootstrapOptions{Samples: bootstrapSamples, Seed: t.seed, Rows: true})
-	t.judgeAll("least squares, Wald", wald, d.Truth(), "Linf", "K")
-	t.judgeAll("least squares, profile", profile, d.Truth(), "Linf", "K")
-	t.judgeAll("least squares, bootstrap", drawn, d.Truth(), "Linf", "K")
-	t.judgeAll("least squares, bootstrap of rows", rows, d.Truth(), "Linf", "K")
-	t.bands("least squares, band", "the curve", fit, d, d.Sites[0], growth.BandOptions{}, true)
+	t.judgeAll("Wald", wald, d.Truth(), "Linf", "K")
+	t.judgeAll("profile", profile, d.Truth(), "Linf", "K")
+	t.judgeAll("bootstrap", drawn, d.Truth(), "Linf", "K")
+	t.judgeAll("bootstrap of rows", rows, d.Truth(), "Linf", "K")
+	t.bands("band", "the curve", fit, d, d.Sites[0], growth.BandOptions{}, true)
 }
 
-// mixed uses the Balanophyllia c model, with new site effects for each sample.
-func (t *trial) mixed(ctx context.Context, sites int) {
+// ordinary gives each site a Linf with SD 1.5 and a K with SD 0.025, correlated at −0.5.
+func (t *trial) ordinary(ctx context.Context, sites int) {
+	d := data.CoralDesign{Form: data.StandardForm, Linf: [3]float64{17}, Rate: [3]float64{0.17}, SD: 1, SDAt: 9.7, Unbounded: true}
+	d.Sites = coralCases()[0].design.WithNewSites(sites+1, 0).Sites
+	for i := range d.Sites {
+		u, v := t.rng.NormFloat64(), t.rng.NormFloat64()
+		d.Sites[i].Effects = [2]float64{1.5 * u, 0.025 * (-0.5*u + math.Sqrt(0.75)*v)}
+	}
+	truth := map[string]float64{"Linf": 17, "K.R": 0, "K.T": 0, "sd.Linf": 1.5}
+	fit := t.mixed(d, growth.Model{Formula: throughOrigin, Fixed: []string{"K ~ R + T"}, Group: "site", Random: "Linf + K"}, truth, "K")
+	if drawn, err := growth.Bootstrap(ctx, fit, growth.BootstrapOptions{Samples: bootstrapSamples, Seed: t.seed}); err == nil {
+		t.judgeMixed("bootstrap", drawn, truth, "K")
+	}
+}
+
+// published is the Balanophyllia c model, whose two effects are correlated at −0.99998.
+func (t *trial) published(_ context.Context, sites int) {
 	c := coralCases()[0]
 	c.design.Unbounded = true
-	d, truth := c.design.WithNewSites(sites+1, t.seed), c.design.Truth()
+	t.mixed(c.design.WithNewSites(sites+1, t.seed), c.model, c.design.Truth(), "c")
+}
+
+// mixed fits all but the design's last site, which serves as a new one.
+func (t *trial) mixed(d data.CoralDesign, m growth.Model, truth map[string]float64, rate string) *growth.Result {
+	sites := len(d.Sites) - 1
 	unseen := d.Sites[sites]
 	d.Sites = d.Sites[:sites]
-	for _, method := range []string{"ML", "exact REML"} {
-		c.model.ExactREML = method != "ML"
-		fit, err := growth.Fit(d.Simulate(t.seed), c.model)
-		if err != nil {
-			continue
-		}
-		wald, _ := fit.Wald(0)
-		t.judgeAll(method+", Wald", wald, truth, "Linf", "c.R", "c.T", "sd.Linf", "rho")
-		at := fmt.Sprintf("R=%v, T=%v", unseen.R, unseen.T)
-		t.bands(method+", band", "the typical curve", fit, d, data.CoralSite{R: unseen.R, T: unseen.T}, growth.BandOptions{At: at, Scope: growth.Typical}, false)
-		known := d.Sites[t.rng.IntN(sites)]
-		t.bands(method+", band", "a known site", fit, d, known, growth.BandOptions{Group: known.Name}, true)
-		t.bands(method+", band", "a new site", fit, d, unseen, growth.BandOptions{At: at, Scope: growth.NewGroup}, true)
-		if !c.model.ExactREML {
-			drawn, _ := growth.Bootstrap(ctx, fit, growth.BootstrapOptions{Samples: bootstrapSamples, Seed: t.seed})
-			t.judgeAll("ML, bootstrap", drawn, truth, "Linf", "c.R", "c.T", "sd.Linf", "rho")
-		}
+	fit, err := growth.Fit(d.Simulate(t.seed), m)
+	if err != nil {
+		return nil
+	}
+	wald, _ := fit.Wald(0)
+	t.judgeMixed("Wald", wald, truth, rate)
+	t.judgeAll("Wald", wald, truth, "rho")
+	at := fmt.Sprintf("R=%v, T=%v", unseen.R, unseen.T)
+	t.bands("band", "the typical curve", fit, d, data.CoralSite{R: unseen.R, T: unseen.T}, growth.BandOptions{At: at, Scope: growth.Typical}, false)
+	known := d.Sites[t.rng.IntN(sites)]
+	t.bands("band", "a known site", fit, d, known, growth.BandOptions{Group: known.Name}, true)
+	t.bands("band", "a new site", fit, d, unseen, growth.BandOptions{At: at, Scope: growth.NewGroup}, true)
+	return fit
+}
+
+func (t *trial) judgeMixed(kind string, intervals growth.Intervals, truth map[string]float64, rate string) {
+	t.judgeAll(kind, intervals, truth, "Linf", "sd.Linf")
+	for _, covariate := range []string{"R", "T"} {
+		iv := intervals.Of(rate + "." + covariate)
+		t.judge(kind, "the slope on "+covariate, iv.Lower, truth[iv.Name], iv.Upper)
 	}
 }
 

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"path/filepath"
 	"slices"
 	"strings"
 	"sync"
@@ -28,12 +29,17 @@ type levelCase struct {
 }
 
 // levelsTable measures how often each test rejects, without and with a true effect.
-func levelsTable(ctx context.Context) (table.Table, error) {
-	tags, err := frame.Read(*dataFolder + "/opakapaka_dated.csv")
-	if err != nil {
-		return table.Table{}, err
+func levelsTable(list func(context.Context) ([]levelCase, error)) part {
+	return func(ctx context.Context) (table.Table, error) {
+		cases, err := list(ctx)
+		if err != nil {
+			return table.Table{}, err
+		}
+		return rejections(ctx, slices.DeleteFunc(cases, func(c levelCase) bool { return !strings.Contains(c.test+" "+c.design, *only) }))
 	}
-	cases := slices.DeleteFunc(levelCases(ctx, tags), func(c levelCase) bool { return !strings.Contains(c.test+" "+c.design, *only) })
+}
+
+func rejections(ctx context.Context, cases []levelCase) (table.Table, error) {
 	counts, rates, failed := [2]int{4 * *samples, *samples}, [2][]float64{}, make([]int, len(cases))
 	for i, c := range cases {
 		for k, effect := range []float64{0, c.effect} {
@@ -54,20 +60,29 @@ func levelsTable(ctx context.Context) (table.Table, error) {
 		table.Decimals("power, %", 0, rates[1]...), table.Counts("no fit", failed...)), nil
 }
 
-func levelCases(ctx context.Context, tags dataframe.DataFrame) []levelCase {
-	const curve = "length ~ vonbert0(age)"
-	bySite := growth.Model{Formula: curve, Group: "site", Random: "Linf"}
-	covariates, both := bySite, bySite
-	covariates.Fixed, both.Random = []string{"Linf ~ R + T"}, "Linf + K"
+const throughOrigin = "length ~ vonbert0(age)"
+
+// boundaryCases are apart because each of their tests is itself a simulation.
+func boundaryCases(context.Context) ([]levelCase, error) {
+	return collect([]string{"Linf", "Linf + K"}, func(random string) levelCase {
+		return levelCase{"LikelihoodRatio of random " + random, "six coral sites; the effect is their SD of Linf", 0.5, func(rng *rand.Rand, sd float64) float64 {
+			return ratioP(coralSites(rng, sd, 0, 0), growth.Model{Formula: throughOrigin}, growth.Model{Formula: throughOrigin, Group: "site", Random: random})
+		}}
+	}), nil
+}
+
+func levelCases(ctx context.Context) ([]levelCase, error) {
+	tags, err := frame.Read(filepath.Join(*dataFolder, "opakapaka_dated.csv"))
+	if err != nil {
+		return nil, err
+	}
+	bySite := growth.Model{Formula: throughOrigin, Group: "site", Random: "Linf"}
+	covariates := bySite
+	covariates.Fixed = []string{"Linf ~ R + T"}
 	slope := func(siteSD, jitter float64) func(*rand.Rand, float64) float64 {
 		return func(rng *rand.Rand, effect float64) float64 {
 			fit, _ := growth.Fit(coralSites(rng, siteSD, effect, jitter), covariates)
 			return fit.Coefficient("Linf.T").P
-		}
-	}
-	variance := func(big growth.Model) func(*rand.Rand, float64) float64 {
-		return func(rng *rand.Rand, sd float64) float64 {
-			return ratioP(coralSites(rng, sd, 0, 0), growth.Model{Formula: curve}, big)
 		}
 	}
 	tagged := fewRepeats(tags)
@@ -94,9 +109,7 @@ func levelCases(ctx context.Context, tags dataframe.DataFrame) []levelCase {
 			}
 			return 0
 		}},
-		{"LikelihoodRatio of random Linf", "six coral sites; the effect is their SD", 0.5, variance(bySite)},
-		{"LikelihoodRatio of random Linf + K", "six coral sites; the effect is their SD", 0.5, variance(both)},
-	}
+	}, nil
 }
 
 func ratioP(df dataframe.DataFrame, small, big growth.Model) float64 {

@@ -29,6 +29,7 @@ var (
 	dataFolder = flag.String("data", "../shared/data", "the folder that holds cod_bering.csv")
 	samples    = flag.Int("samples", 500, "samples for each model in the studies")
 	only       = flag.String("only", "", "keeps the cases of the levels study whose description has this text")
+	write      = flag.Bool("write", false, "put each table in its marked place in the manual")
 	keep       = flag.String("keep", "", "a folder in which the convergence study keeps nlme's answers between runs")
 )
 
@@ -43,14 +44,17 @@ type part func(context.Context) (table.Table, error)
 
 // parts holds the studies by name. A file may add its own, in init.
 var parts = map[string]part{
-	"growth":      ratios("Growth", growthRows),
-	"survival":    ratios("Survival", func(ctx context.Context) ([]row, error) { return survivalRows(ctx, *python) }),
-	"cell":        ratios("Notebook", cellRows),
-	"scale":       scaleTable,
-	"convergence": convergenceTable,
-	"coverage":    coverageTable,
-	"permutation": permutationTable,
-	"levels":      levelsTable,
+	"growth":          ratios("Growth", growthRows),
+	"survival":        ratios("Survival", func(ctx context.Context) ([]row, error) { return survivalRows(ctx, *python) }),
+	"cell":            ratios("Notebook", cellRows),
+	"scale":           scaleTable,
+	"convergence":     convergenceTable,
+	"agreement":       agreementTable,
+	"coverage":        coverageTable,
+	"coverage-pooled": pooledCoverageTable,
+	"boundary":        levelsTable(boundaryCases),
+	"permutation":     permutationTable,
+	"levels":          levelsTable(levelCases),
 }
 
 func main() {
@@ -74,11 +78,15 @@ func run(ctx context.Context, names []string) (status int) {
 	}
 	fmt.Printf("%s on %s/%s, %d cores\n\n", runtime.Version(), runtime.GOOS, runtime.GOARCH, runtime.NumCPU())
 	for _, name := range names {
-		if t, err := parts[name](ctx); err != nil {
+		t, err := parts[name](ctx)
+		if err == nil {
+			if fmt.Println(t.Markdown()); *write {
+				err = store(name, t.Markdown())
+			}
+		}
+		if err != nil {
 			fmt.Fprintf(os.Stderr, "%s: %v\n", name, err)
 			status = 1
-		} else {
-			fmt.Println(t.Markdown())
 		}
 	}
 	return status

@@ -14,14 +14,15 @@ import (
 
 // AgeOptions choose the curve from which [Result.AgeAt] reads ages.
 type AgeOptions struct {
-	// Group, At and Level are as in [BandOptions]. Without a Group, the animal is
+	// Group, Terms, At and Level are as in [BandOptions]. Without a Group, the animal is
 	// taken to come from a group not yet sampled.
 	Group string
 	At    string
 	Level float64
 	// Mean asks when the mean curve reaches each size. By default the interval is
 	// for the age of one animal of that size, which is much wider.
-	Mean bool
+	Mean  bool
+	Terms string
 }
 
 // Ages is age read from size. An age or a limit is infinite where the curve, or
@@ -32,9 +33,11 @@ type Ages struct {
 }
 
 // AgeAt inverts the curve. The interval spans the ages at which the band about
-// the curve holds the size. Sizes are on the scale of the formula's left side.
+// the curve holds the size. Sizes are on the scale of the formula's left side,
+// or for a binomial fit are probabilities.
 func (r *Result) AgeAt(sizes []float64, options AgeOptions) (Ages, error) {
-	tr, trace, err := r.along(BandOptions{Group: options.Group, At: options.At, Level: options.Level, Individual: !options.Mean})
+	options.Mean = options.Mean || r.Err() == nil && !r.estimate.Errors.Scaled
+	tr, trace, err := r.along(BandOptions{Group: options.Group, Terms: options.Terms, At: options.At, Level: options.Level, Individual: !options.Mean})
 	if err != nil {
 		return Ages{}, err
 	}
@@ -80,7 +83,7 @@ func (r *Result) AgeAt(sizes []float64, options AgeOptions) (Ages, error) {
 	if options.Mean {
 		a.Notes = []string{tr.title + "; the limits are for the age at which the mean reaches each size."}
 	}
-	if slices.Contains(a.Upper, math.Inf(1)) {
+	if a.Notes = append(a.Notes, band.Notes...); slices.Contains(a.Upper, math.Inf(1)) {
 		a.Notes = append(a.Notes, "An infinite value means that the size is so near the asymptote, or above it, that any great age is possible.")
 	}
 	if slices.ContainsFunc(a.Age, func(age float64) bool { return age < youngest || age > oldest }) {

@@ -30,6 +30,9 @@ type BandOptions struct {
 	// Scope is KnownGroup by default when a group is named. Otherwise it is Typical
 	// for the mean curve, and NewGroup for individuals.
 	Scope Scope
+	// Terms overrules Scope term by term, like "stratum=31, haul=new, year=typical". A
+	// term that is neither named here nor the Group's has the Scope of no group.
+	Terms string
 	// At sets columns to chosen values in place of their means, like "T=1.5, sex=F".
 	At string
 	// X lists the ages, or values of the curve's first column. By default there are
@@ -41,7 +44,8 @@ type BandOptions struct {
 	Level float64
 }
 
-// Band is a curve with pointwise confidence limits, by the delta method.
+// Band is a curve with pointwise confidence limits, by the delta method. A binomial
+// curve and its limits are probabilities.
 type Band struct {
 	table.Table
 	X, Fit, Lower, Upper []float64
@@ -50,7 +54,7 @@ type Band struct {
 // tracer computes a band for any rows.
 type tracer struct {
 	*model.Estimate
-	scope      model.Scope
+	selection  model.Selection
 	individual bool
 	title      string
 	level      float64
@@ -63,31 +67,51 @@ func (r *Result) newTracer(o BandOptions, known bool) (tracer, error) {
 		return tracer{}, err
 	}
 	tr := tracer{Estimate: r.estimate, individual: o.Individual, level: level, draws: r.draws}
+	if o.Individual && !tr.Errors.Scaled {
+		return tr, errors.New("a binomial curve is a probability, so it has no limits for one animal: leave Individual false")
+	}
+	var ofGroup, ofOthers model.Scope
+	if o.Scope == NewGroup || o.Scope != Typical && o.Individual && len(tr.Terms) > 0 {
+		ofOthers = model.New
+	}
 	switch {
 	case o.Scope == KnownGroup && !known:
 		return tr, errors.New("the curve of a known group needs its name in Group")
 	case o.Scope == KnownGroup || o.Scope == "" && known:
-		tr.scope, tr.title = model.Known, "Curve of a known group"
-	case o.Scope == NewGroup || o.Scope == "" && o.Individual && len(tr.Effects) > 0:
-		tr.scope, tr.title = model.New, "Curve of a new group"
-	case o.Scope == Typical || o.Scope == "":
-		tr.scope, tr.title = model.Typical, "Typical curve"
-	default:
+		if ofGroup, tr.title = model.Known, "Curve of a known group"; o.Group == "" { // each row names its own levels
+			ofOthers = model.Known
+		}
+	case o.Scope != "" && o.Scope != Typical && o.Scope != NewGroup:
 		return tr, fmt.Errorf("the scope %q is not known: use growth.Typical, growth.KnownGroup or growth.NewGroup", o.Scope)
+	case ofOthers == model.New:
+		ofGroup, tr.title = model.New, "Curve of a new group"
+	default:
+		tr.title = "Typical curve"
+	}
+	if o.Terms != "" {
+		tr.title = "Curve"
 	}
 	if o.Group != "" {
 		tr.title += " at " + o.Group
 	}
-	return tr, nil
+	tr.selection, err = tr.Select(ofGroup, ofOthers, o.Terms)
+	return tr, err
 }
 
-func (tr tracer) trace(d *model.Data) Band {
-	if tr.draws != nil {
-		fit, lower, upper := tr.draws.Limits(d, slices.Repeat([]model.Scope{tr.scope}, len(tr.Terms)), tr.individual, tr.level)
-		return Band{Fit: fit, Lower: lower, Upper: upper}
+func (tr tracer) trace(d *model.Data) (b Band) {
+	if d = tr.selection.Apply(d); tr.draws != nil {
+		b.Fit, b.Lower, b.Upper = tr.draws.Limits(d, tr.selection.Scopes, tr.individual, tr.level)
+	} else {
+		b.Fit, b.Lower, b.Upper = tr.Band(d, tr.selection.Scopes, tr.individual, func(df float64) float64 { return critical(tr.level, df) })
 	}
-	fit, half := tr.Margins(d, tr.scope, tr.individual, func(df float64) float64 { return critical(tr.level, df) })
-	return Band{Fit: fit, Lower: floats.SubTo(make([]float64, len(fit)), fit, half), Upper: floats.AddTo(half, fit, half)}
+	if !tr.Errors.Scaled {
+		b.Fit, b.Lower, b.Upper = collect(b.Fit, tr.Probability), collect(b.Lower, tr.Probability), collect(b.Upper, tr.Probability)
+		b.Notes = []string{"The curve is shown as a probability."}
+	}
+	if len(tr.Terms) > 0 {
+		b.Notes = append(b.Notes, "This is for "+tr.Describe(tr.selection, d)+".")
+	}
+	return b
 }
 
 // along prepares to trace the curve that the options choose, at any ages.
@@ -115,11 +139,13 @@ func (r *Result) along(o BandOptions) (tracer, func(x []float64) Band, error) {
 }
 
 func (b *Band) tabulate(simulated bool, title string, level float64, individual bool, leading table.Column) {
+	notes := b.Notes
 	b.Table = newTable(simulated, title, append([]table.Column{leading, table.Numbers("fit", b.Fit...)}, limitColumns(level, b.Lower, b.Upper)...)...)
 	b.Notes = []string{"The limits are for the mean curve."}
 	if individual {
 		b.Notes = []string{"The limits are for single animals."}
 	}
+	b.Notes = append(b.Notes, notes...)
 }
 
 // grid is a copy of x, or else evenly spaced values across the data.
@@ -146,7 +172,7 @@ func (r *Result) Band(options BandOptions) (Band, error) {
 // Predict gives the curve and its limits for every row of df, which needs the
 // model's columns but not its response. A row gets its own group's curve if the
 // fit has seen that group, and that of a new group if not; an incomplete row gets
-// NaN. Of the options, Scope, Individual and Level apply.
+// NaN. Of the options, Scope, Terms, Individual and Level apply.
 func (r *Result) Predict(df dataframe.DataFrame, options BandOptions) (Band, error) {
 	if options.Group != "" || options.At != "" || options.X != nil {
 		return Band{}, errors.New("predictions take their groups, ages and covariates from the rows: leave Group, At and X empty, or use Band")
@@ -161,6 +187,7 @@ func (r *Result) Predict(df dataframe.DataFrame, options BandOptions) (Band, err
 	}
 	complete, n := tr.trace(d), df.Nrow()
 	b := Band{X: nans(n), Fit: nans(n), Lower: nans(n), Upper: nans(n)}
+	b.Notes = complete.Notes
 	for i, row := range d.Rows {
 		b.Fit[row], b.Lower[row], b.Upper[row] = complete.Fit[i], complete.Lower[i], complete.Upper[i]
 		if len(d.Inputs) > 0 {

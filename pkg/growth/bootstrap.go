@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat/distuv"
@@ -25,7 +26,7 @@ type BootstrapOptions struct {
 	// each group if the groups are large or have parameters of their own, and
 	// otherwise as whole groups. By default new data are drawn from the fitted model.
 	Rows bool
-	// By resamples the levels of a grouping column of the model, each with all its
+	// By resamples the levels of the Group or of a random term, each with all its
 	// rows. It suits random effects and correlated errors, given some twenty levels.
 	By string
 }
@@ -53,7 +54,7 @@ func Bootstrap(ctx context.Context, fit *Result, options BootstrapOptions) (Inte
 		return Intervals{}, err
 	}
 	draws, err := resample.Map(ctx, samples, options.Seed, func(_ int, r *rng) []float64 {
-		again, err := e.Refit(ctx, scheme.draw(r))
+		again, err := scheme.refit(ctx, r)
 		if err != nil {
 			return nil
 		}
@@ -84,7 +85,7 @@ func Bootstrap(ctx context.Context, fit *Result, options BootstrapOptions) (Inte
 	iv.Failed, iv.Samples, iv.Seed = failed, samples, options.Seed
 	iv.Notes = append(iv.Notes, fmt.Sprintf("%d samples %s, seed %d; %d gave no fit and were left out.", samples, scheme.how, options.Seed, failed))
 	if scheme.caution != "" {
-		iv.Notes = append(iv.Notes, scheme.caution)
+		iv.Notes = append(iv.Notes, strings.TrimSpace(scheme.caution))
 	}
 	return iv, nil
 }
@@ -93,10 +94,14 @@ func tooManyFailures(failed, samples int) error {
 	return fmt.Errorf("%d of %d bootstrap samples gave no fit, so the rest would mislead: the data barely support this model; try a simpler one", failed, samples)
 }
 
-// scheme is a way to draw samples.
+// scheme is a way to draw a sample and fit it.
 type scheme struct {
-	draw         func(*rng) *model.Data
+	refit        func(context.Context, *rng) (*model.Estimate, error)
 	how, caution string
+}
+
+func drawing(e *model.Estimate, how string, draw func(*rng) *model.Data) scheme {
+	return scheme{how: how, refit: func(ctx context.Context, r *rng) (*model.Estimate, error) { return e.Refit(ctx, draw(r)) }}
 }
 
 // Resampling m things understates their variance by 1/m, and finds none in one.
@@ -110,13 +115,13 @@ func (o BootstrapOptions) scheme(e *model.Estimate) (scheme, error) {
 	case o.By != "":
 		return wholeLevels(e, o.By)
 	case !o.Rows:
-		return scheme{draw: e.Simulate, how: "drawn from the fitted model"}, nil
-	case e.FewestLevels() < math.MaxInt || e.Serial:
+		return drawing(e, "drawn from the fitted model", e.Simulate), nil
+	case len(e.Terms) > 0 || e.Serial:
 		return scheme{}, errors.New("resampling rows would destroy the model's groups and correlation: leave Rows false, or resample whole groups with By")
 	}
 	blocks := resample.Blocks(e.Data.Members(len(e.Levels[e.Panel])))
 	smallest := slices.Min(collect(blocks, func(rows []int) int { return len(rows) }))
-	s := scheme{draw: func(r *rng) *model.Data { return e.Data.Take(blocks.DrawWithin(r, nil)) }, how: "of resampled rows"}
+	s := drawing(e, "of resampled rows", func(r *rng) *model.Data { return e.Data.Take(blocks.DrawWithin(r, nil)) })
 	switch {
 	case len(blocks) == 1:
 	case smallest >= enoughRows || e.UsesAsFactor(e.Panel):
@@ -140,11 +145,18 @@ func wholeLevels(e *model.Estimate, column string) (scheme, error) {
 	if e.UsesAsFactor(g.Name) {
 		return scheme{}, fmt.Errorf("the model gives each %s parameters of its own, so every sample needs them all: resample Rows, or draw from the model", g.Name)
 	}
-	s := scheme{how: "of whole levels of " + g.Name, draw: func(r *rng) *model.Data {
-		return e.TakeLevels(g, collect(g.Members, func([]int) int { return r.IntN(len(g.Members)) }))
+	if !e.KeepsSeries(g) {
+		return scheme{}, fmt.Errorf("resampling %s would break up the correlated errors within each %s: resample that, or draw from the model", g.Name, e.SeriesName())
+	}
+	s := scheme{how: "of whole levels of " + g.Name, refit: func(ctx context.Context, r *rng) (*model.Estimate, error) {
+		from, d := e.TakeLevels(g, collect(g.Members, func([]int) int { return r.IntN(len(g.Members)) }))
+		return from.Refit(ctx, d)
 	}}
+	if outside := e.Outside(g); outside != nil {
+		s.caution = fmt.Sprintf("Every sample has the same levels of %s, so the intervals are for those levels, and leave out the variation between them. ", strings.Join(outside, " and "))
+	}
 	if len(g.Members) < enoughLevels {
-		s.caution = fmt.Sprintf("%d levels are few to resample, so these intervals are unreliable. Prefer samples drawn from the model.", len(g.Members))
+		s.caution += fmt.Sprintf("%d levels are few to resample, so these intervals are unreliable. Prefer samples drawn from the model.", len(g.Members))
 	}
 	return s, nil
 }

@@ -24,6 +24,9 @@ type ChooseOptions struct {
 	// Covariates, On and BIC are as in [SearchOptions].
 	Covariates, On string
 	BIC            bool
+	// Families are tried beside the normal: by default lognormal and student, where they
+	// suit the Model and it names no Family. An empty list that is not nil tries none.
+	Families []string
 	// Use overrules the ranking. It is a model's name in the table, or its rank.
 	Use string
 }
@@ -38,8 +41,8 @@ type Choice struct {
 }
 
 // Choose is the [Search] that suits most data, and returns the chosen fit too. It
-// crosses the ways in which groups may differ with constant and changing scatter,
-// and then tries the covariates.
+// crosses the ways in which groups may differ with constant and changing scatter
+// and with families of errors, and then tries the covariates.
 func Choose(ctx context.Context, df dataframe.DataFrame, options ChooseOptions) (Choice, error) {
 	base := options.Model
 	base.Variance = ""
@@ -53,6 +56,14 @@ func Choose(ctx context.Context, df dataframe.DataFrame, options ChooseOptions) 
 	for i, p := range s.spec.Params {
 		if p.Random >= 0 || base.Random == "" && i < 2 {
 			s.varying = append(s.varying, s.names[i])
+		}
+	}
+	if s.Families = options.Families; s.Families == nil && base.Family == "" && s.spec.Likelihood != string(mixed.NLME) {
+		if s.positive {
+			s.Families = append(s.Families, "lognormal")
+		}
+		if !s.spec.Serial {
+			s.Families = append(s.Families, "student")
 		}
 	}
 	var c Choice
@@ -74,7 +85,7 @@ func Choose(ctx context.Context, df dataframe.DataFrame, options ChooseOptions) 
 	if c.Rank > 1 {
 		note = fmt.Sprintf("Used, as asked: %s, which ranks %d.", names[c.Rank-1], c.Rank)
 	}
-	c.Notes = slices.Insert(c.Notes, 0, note)
+	c.explain(note)
 	return c, nil
 }
 
@@ -98,6 +109,12 @@ func (s *search) shortName(m Model) string {
 	structure, others := "one curve", []string{}
 	if m.Random != "" {
 		structure = "random " + m.Random
+	}
+	if m.Effects != nil && m.Random == "" {
+		structure = "random effects as given"
+	}
+	if m.Family != s.Model.Family {
+		others = append(others, m.Family)
 	}
 	if m.Variance != "" {
 		others = append(others, string(m.Variance)+" variance")

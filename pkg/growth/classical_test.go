@@ -3,6 +3,7 @@ package growth_test
 import (
 	"errors"
 	"math"
+	"slices"
 	"testing"
 
 	"github.com/go-gota/gota/dataframe"
@@ -78,6 +79,8 @@ func TestTaggedPairs(t *testing.T) {
 	near(t, "Fabens K", fabens.K, 0.3, 1e-9)
 	near(t, "Gulland-Holt Linf", holt.Linf, 60, 1e-9)
 	near(t, "Gulland-Holt K, which is tanh(K·Δt/2)·2/Δt", holt.K, math.Tanh(0.3), 1e-9)
+	near(t, "the band from 20", must(fabens.Band(growth.BandOptions{X: []float64{20}})).Fit[0], after[1], 1e-9)
+	near(t, "a fitted value", fabens.Residuals().Fitted[3], after[3], 1e-9)
 	if _, err := growth.BassoKehr(df, columns); err == nil {
 		t.Error("Basso-Kehr ran without ages")
 	}
@@ -89,5 +92,39 @@ func TestLinesNameGrowthThatDoesNotSlow(t *testing.T) {
 		if _, err := method(df, lengthAtAge); !errors.Is(err, growth.ErrNoAsymptote) {
 			t.Errorf("got %v", err)
 		}
+	}
+}
+
+// The expected values are from testdata/tests.R.
+func TestErrorsOfLinesAgreeWithR(t *testing.T) {
+	few, _, agrees := fromR(t)
+	fit := must(growth.Fabens(few, lengthAtAge))
+	agrees("fabensLinfSE", column(fit.Table(), "SE")[0], 1e-5)
+	agrees("fabensKSE", column(fit.Table(), "SE")[1], 1e-5)
+	near(t, "df of 11 points", fit.Coefficient("K").DF, 9, 0)
+	agrees("fabensSigma", fit.Sigma, 1e-6)
+	agrees("fabensPearson", fit.Residuals().Pearson[4], 1e-6)
+	agrees("fabensUpper", must(fit.Band(growth.BandOptions{X: []float64{3}})).Upper[0], 1e-6)
+	agrees("fabensAnimal", must(fit.Band(growth.BandOptions{X: []float64{3}, Individual: true})).Lower[0], 1e-6)
+	v := must(growth.CrossValidateLinear(t.Context(), fit, growth.Folds{}))
+	for _, name := range []string{"CV1", "CV2", "CV3"} {
+		agrees("fabens"+name, column(v.Table, name)[0], 1e-6)
+	}
+	agrees("holtKSE", must(growth.GullandHolt(few, lengthAtAge)).Coefficient("K").SE, 1e-5)
+	basso := must(growth.BassoKehr(few, lengthAtAge))
+	if agrees("bassoKSE", basso.Coefficient("K").SE, 1e-5); !math.IsNaN(basso.Coefficient("Linf").SE) || basso.Coefficient("K").DF != 22 {
+		t.Error(basso)
+	}
+}
+
+// Classes two wide hold ages 1-2, 3-4, 5-6, 7-8 and, after a gap, 11-12.
+func TestAgeClasses(t *testing.T) {
+	df := table.New("", table.Numbers("age", 1, 2, 3, 4, 5, 6, 7, 8, 11, 12), table.Numbers("length", 1, 3, 5, 7, 8, 9, 10, 10, 11, 12)).Frame()
+	columns := growth.Columns{Size: "length", Age: "age", ClassWidth: 2}
+	if fit := must(growth.Fabens(df, columns)); !slices.Equal(fit.X, []float64{2, 6, 8.5}) || !slices.Equal(fit.Y, []float64{6, 8.5, 10}) {
+		t.Errorf("Fabens has the points %v and %v", fit.X, fit.Y)
+	}
+	if fit := must(growth.GullandHolt(df, columns)); !slices.Equal(fit.Y, []float64{2, 1.25, 0.75, 0.375}) {
+		t.Errorf("Gulland-Holt has the rates %v", fit.Y)
 	}
 }

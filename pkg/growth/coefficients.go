@@ -41,6 +41,8 @@ func coefficients(e *model.Estimate) []Coefficient {
 func twoSided(t, df float64) float64 {
 	if math.IsNaN(t) {
 		return t
+	} else if df > manyDF {
+		return 2 * distuv.UnitNormal.CDF(-math.Abs(t))
 	}
 	return 2 * distuv.StudentsT{Sigma: 1, Nu: df}.CDF(-math.Abs(t))
 }
@@ -114,9 +116,13 @@ func (r *Result) ErrorMethod() string {
 		return ""
 	case r.Posterior != nil:
 		return "the posterior draws"
-	case r.estimate.Uncertainty().Corrected():
+	case r.estimate.Uncertainty().Widened():
 		return "the curvature of the likelihood, with Kenward and Roger's small-sample correction and degrees of freedom"
-	case r.estimate.FewestLevels() < math.MaxInt:
+	case r.estimate.Uncertainty().Corrected():
+		return "the curvature of the likelihood, with Satterthwaite's degrees of freedom"
+	case len(r.estimate.Terms) == 0 && !r.estimate.Errors.Scaled:
+		return "the curvature of the likelihood, with the normal distribution"
+	case len(r.estimate.Terms) > 0:
 		return "the curvature of the likelihood, with degrees of freedom counted between and within groups"
 	}
 	return "the curvature of the likelihood, with the residual degrees of freedom"

@@ -2,6 +2,7 @@ package growth
 
 import (
 	"cmp"
+	"context"
 	"errors"
 	"fmt"
 	"slices"
@@ -15,18 +16,18 @@ import (
 // Compare ranks fits by AIC. It refuses fits to different rows or responses, a
 // mixture of ML and REML, and REML fits whose fixed effects differ: their
 // likelihoods are not on one scale. A fit that did not converge is listed last.
+// Fits that chose different likelihoods are first refitted by the most accurate.
 // Bayesian fits are ranked by [Result.LOO].
 func Compare(fits ...*Result) (Ranking, error) {
 	if slices.ContainsFunc(fits, func(fit *Result) bool { return fit != nil && fit.Posterior != nil }) {
 		return compareByLOO(fits)
 	}
 	var first *Result
-	var candidates []Candidate
 	for i, fit := range fits {
 		if fit == nil {
 			return Ranking{}, fmt.Errorf("model %d: %w", i+1, fit.Err())
 		}
-		if candidates = append(candidates, newCandidate(fit.Model, fit, fit.Err())); fit.Err() != nil {
+		if fit.Err() != nil {
 			continue
 		}
 		if first = cmp.Or(first, fit); fit != first {
@@ -38,7 +39,14 @@ func Compare(fits ...*Result) (Ranking, error) {
 	if first == nil {
 		return Ranking{}, errors.New("there is no converged fit to compare")
 	}
-	return rank(first.Simulated, fmt.Sprintf("Models of %d rows, the best first", first.N), candidates, byAIC, Model.String), nil
+	fits, note, err := oneLikelihood(context.Background(), fits)
+	if err != nil {
+		return Ranking{}, err
+	}
+	candidates := collect(fits, func(fit *Result) Candidate { return newCandidate(fit.Model, fit, fit.Err()) })
+	r := rank(first.Simulated, fmt.Sprintf("Models of %d rows, the best first", first.N), candidates, byAIC, Model.String)
+	r.explain(note)
+	return r, nil
 }
 
 func checkComparable(a, b *Result) error {
@@ -50,6 +58,8 @@ func checkComparable(a, b *Result) error {
 		return fmt.Errorf("%s were fitted to different rows (%d and %d), so their likelihoods cannot be compared: fit both to the frame that growth.Complete returns", pair, a.N, b.N)
 	case !slices.Equal(x, y):
 		return fmt.Errorf("%s describe different values (%s and %s), so their likelihoods cannot be compared: use one response and one data frame", pair, a.estimate.Response, b.estimate.Response)
+	case a.estimate.Errors.Scaled != b.estimate.Errors.Scaled || a.estimate.Trials != b.estimate.Trials:
+		return fmt.Errorf("%s do not both describe counts out of the same trials, so their likelihoods cannot be compared: set Family and Trials alike in both", pair)
 	case a.Model.REML != b.Model.REML:
 		return fmt.Errorf("of %s only one was fitted by REML, so their likelihoods cannot be compared: set REML to false in both", pair)
 	case a.Model.ExactREML != b.Model.ExactREML:

@@ -27,7 +27,7 @@ func CompareGroups(ctx context.Context, df dataframe.DataFrame, m Model) (Rankin
 		return Ranking{}, err
 	case spec.Group == "":
 		return Ranking{}, errors.New("comparing groups needs groups: name the column in Group (--group)")
-	case m.Random != "" || spec.REML:
+	case spec.VariesByGroup() || spec.REML:
 		return Ranking{}, errors.New("comparing groups gives each its own fixed parameters: leave Random empty and REML false")
 	case len(spec.Params) > 6:
 		return Ranking{}, fmt.Errorf("%d parameters make too many patterns, the limit being 6 parameters: hold some", len(spec.Params))
@@ -51,6 +51,9 @@ func CompareGroups(ctx context.Context, df dataframe.DataFrame, m Model) (Rankin
 			}
 		}
 	}
+	if err := s.settle(ctx); err != nil {
+		return Ranking{}, err
+	}
 	r := s.rank(fmt.Sprintf("Which parameters differ by %s? %d rows, the best pattern first", spec.Group, s.first().N), byAIC, Model.String)
 	r.LeftOut = leftOut
 	r.testAgainst(s, s.of(full))
@@ -70,14 +73,14 @@ func separate(m Model, parameters, column string) Model {
 
 // testAgainst adds the column of p-values.
 func (r *Ranking) testAgainst(s *trials, full *Result) {
-	method := byF
+	var methods []string
 	r.Columns = append(r.Columns, table.PValues("p", collect(r.Candidates, func(c Candidate) float64 {
 		if c.Failure != "" || full.Err() != nil || c.DF >= full.DF {
 			return math.NaN()
 		}
-		t, _ := pair{s.of(c.Model), full}.asymptotic()
-		if t.Method != byF {
-			method = t.Method
+		t, _ := pair{small: s.of(c.Model), big: full}.asymptotic()
+		if !slices.Contains(methods, t.Method) {
+			methods = append(methods, t.Method)
 		}
 		return t.P
 	})...))
@@ -85,12 +88,12 @@ func (r *Ranking) testAgainst(s *trials, full *Result) {
 		r.Notes = append(r.Notes, "There are no p-values, because each is a test against all parameters separate, which could not be fitted. Hold a parameter, or merge levels.")
 		return
 	}
-	r.Notes = append(r.Notes, fmt.Sprintf("p is from the %s test against all parameters separate, which itself has none: a small p rejects the sharing.", method))
+	r.Notes = append(r.Notes, fmt.Sprintf("p is from the %s test against all parameters separate, which itself has none: a small p rejects the sharing.", strings.Join(methods, " or ")))
 }
 
 // unfitLevels finds the levels that give no fit alone, if two or more others do.
 func unfitLevels(ctx context.Context, df dataframe.DataFrame, m Model) (levels, warnings []string) {
-	m.Fixed, m.Variance, m.Correlation = nil, "", ""
+	m.Fixed, m.Effects, m.Variance, m.Correlation = nil, nil, "", ""
 	each, err := FitEach(ctx, df, m)
 	if err != nil {
 		return nil, nil

@@ -251,7 +251,7 @@ func TestRankingsKeepWarningsAndListEachModelOnce(t *testing.T) {
 
 // R's gnls gives this model an AIC of 280562.
 func TestChooseCrossesStructureWithVariance(t *testing.T) {
-	options := growth.ChooseOptions{Model: growth.Model{Formula: "length_mm ~ vonbert(age_yr)", Group: "sex", Random: "Linf + K"}, Use: "Separate Linf+K, power variance"}
+	options := growth.ChooseOptions{Model: growth.Model{Formula: "length_mm ~ vonbert(age_yr)", Group: "sex", Random: "Linf + K", Likelihood: "nlme"}, Use: "Separate Linf+K, power variance"}
 	choice := must(growth.Choose(t.Context(), readShared(t, "cod_bering.csv"), options))
 	near(t, "AIC", choice.Fit.AIC, 280562, 0.5)
 	if slices.ContainsFunc(choice.Candidates, func(c growth.Candidate) bool { return c.Model.Random != "" }) {

@@ -9,8 +9,9 @@ import (
 	"slices"
 	"strings"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/littoral-go/littoral/internal/vec"
-	"github.com/littoral-go/littoral/pkg/growth/internal/model"
 	"github.com/littoral-go/littoral/pkg/resample"
 	"github.com/littoral-go/littoral/pkg/table"
 )
@@ -22,7 +23,7 @@ type Folds struct {
 	Seed uint64
 	// ByGroup leaves out each whole group in turn, and predicts it as a new one.
 	ByGroup bool
-	// By does the same for the levels of a grouping column of the model, by its name.
+	// By does the same for the levels of a random term, by its name.
 	By string
 }
 
@@ -49,6 +50,9 @@ func CrossValidate(ctx context.Context, fit *Result, folds Folds) (Validation, e
 		return Validation{}, err
 	}
 	e := fit.estimate
+	if e.UncertainAges() {
+		return Validation{}, errors.New("a row left out has no true age to predict from: cross-validate without AgeError and AgeReadings, or rank the models with Compare")
+	}
 	var groups [][]int
 	if name := cmp.Or(folds.By, e.Group); folds.By != "" || folds.ByGroup && name != "" {
 		g, err := e.Grouping(name)
@@ -65,11 +69,8 @@ func CrossValidate(ctx context.Context, fit *Result, folds Folds) (Validation, e
 			return nil, nil
 		}
 		d := e.Data.Take(left)
-		p := again.Predict(d, model.Known)
-		for i, y := range d.Y {
-			errs, sds = append(errs, y-p.Mean[i]), append(sds, math.Sqrt(p.Variance[i]+p.Residual[i]*p.Residual[i]))
-		}
-		return errs, sds
+		mean, sds := again.Forecast(d)
+		return floats.SubTo(mean, d.Y, mean), sds
 	})
 }
 

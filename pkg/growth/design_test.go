@@ -63,7 +63,7 @@ func TestDesignMatricesAgreeWithR(t *testing.T) {
 
 // R's nls gives -6385.48 on 7 df.
 func TestEachSexHasASlope(t *testing.T) {
-	cod := frame.Keep(subset(readShared(t, "cod_bering.csv"), "year"), "sex", "1", "2")
+	cod := frame.Keep(frame.Keep(readShared(t, "cod_bering.csv"), "year", "2005"), "sex", "1", "2")
 	fit := must(growth.Fit(cod, growth.Model{Formula: "length_mm ~ vonbert(age_yr)", Fixed: []string{"K ~ factor(sex) + factor(sex):bottom_temp_c"}}))
 	near(t, "logLik", fit.LogLik, -6385.48, 0.01)
 	near(t, "df", float64(fit.DF), 7, 0)

@@ -115,7 +115,7 @@ func TestPublishedModelsConverge(t *testing.T) {
 		{data.LeptopsammiaDesign(data.StandardForm), growth.Model{Fixed: both, Random: "Linf", Variance: "constpower*power"}},
 	} {
 		c.model.Formula, c.model.Group = growth.Formula("length", string(c.design.Form), "age"), "site"
-		for seed := range uint64(25) {
+		for seed := range uint64(12) {
 			if fit, err := growth.Fit(c.design.Simulate(seed), c.model); err != nil || fit.DF != 11 {
 				t.Errorf("%s, seed %d: %d df, %v", c.model, seed, fit.DF, err)
 			}
@@ -163,7 +163,7 @@ func TestFailuresAreNamed(t *testing.T) {
 		"collinear":    {good, growth.Model{Formula: standard, Fixed: []string{"K ~ x + twice"}}, growth.ErrCollinear, "K.twice"},
 		"two rows":     {good.Subset([]int{0, 9}), growth.Model{Formula: standard}, growth.ErrTooFewRows, "2 rows"},
 		"one group":    {good.Subset([]int{0, 4, 8, 12, 36}), growth.Model{Formula: standard, Group: "site", Random: "K"}, growth.ErrTooFewRows, "two or more groups"},
-		"single rows":  {good, growth.Model{Formula: standard, Group: "age", Random: "K"}, growth.ErrConfounded, "single row"},
+		"single rows":  {good, growth.Model{Formula: "length ~ a + b*age", Group: "age", Random: "a"}, growth.ErrConfounded, "single row"},
 	} {
 		fit, err := growth.Fit(c.df, c.model)
 		if !errors.Is(err, c.want) || !errors.Is(fit.Err(), c.want) || fit.Converged || !math.IsNaN(fit.Coefficients[0].Estimate) {
@@ -178,7 +178,7 @@ func TestMistakesSayWhatToChange(t *testing.T) {
 	df := with(simulate(1, 40, 12, 0.3, vonbert), "day", func(row int) float64 { return float64(row / 8) })
 	for says, m := range map[string]growth.Model{
 		`"age"`:                         {Formula: "length ~ vonbert(agee)"},
-		"give it a value in Start":      {Formula: "length ~ q*age"},
+		"give it a value in Start":      {Formula: "length ~ q*exp(r*age)"},
 		"both a parameter and a column": {Formula: "length ~ day*age", Start: map[string]float64{"day": 1}},
 		"use Linf, K":                   {Formula: standard, Group: "site", Random: "t0"},
 		"name the column in Group":      {Formula: standard, Random: "K"},

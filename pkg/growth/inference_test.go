@@ -6,6 +6,7 @@ import (
 	"math"
 	"reflect"
 	"runtime"
+	"strings"
 	"testing"
 
 	"github.com/go-gota/gota/dataframe"
@@ -13,6 +14,7 @@ import (
 	"github.com/littoral-go/littoral/data"
 	"github.com/littoral-go/littoral/pkg/frame"
 	"github.com/littoral-go/littoral/pkg/growth"
+	"github.com/littoral-go/littoral/pkg/mixed"
 	"github.com/littoral-go/littoral/pkg/table"
 )
 
@@ -151,7 +153,8 @@ func TestCompareGroupsFindsWhatDiffers(t *testing.T) {
 // The truth has site effects, a spread that grows with length, and AR(1) errors.
 func TestSearchFindsTheStructure(t *testing.T) {
 	df := data.BalanophylliaDesign(data.CForm).WithNewSites(18, 1).Simulate(1)
-	ranking := must(growth.Search(t.Context(), df, growth.SearchOptions{Model: growth.Model{Formula: "length ~ vonbertc(age)", Group: "site"}, Covariates: "R, T"}))
+	ranking := must(growth.Search(t.Context(), df, growth.SearchOptions{Model: growth.Model{Formula: "length ~ vonbertc(age)", Group: "site", Likelihood: "nlme"},
+		Variances: []mixed.Variance{mixed.Power, mixed.Exp}, Covariates: "R", On: "c"}))
 	if best := ranking.Best; best.Random == "" || best.Variance == "" || best.Correlation != "ar1" {
 		t.Error(ranking)
 	}
@@ -193,4 +196,42 @@ func TestFingerprintFollowsModelAndData(t *testing.T) {
 	if same := of(small, line); same != of(small, line) || same == of(edited, line) || same == of(small, growth.Model{Formula: standard}) {
 		t.Error("the fingerprint does not identify the fit")
 	}
+}
+
+// The expected values are from testdata/tests.R.
+func TestAgesAndCountedBandsAgreeWithR(t *testing.T) {
+	few, many, agrees := fromR(t)
+	fit := must(growth.Fit(few, line))
+	mean := must(fit.AgeAt([]float64{70}, growth.AgeOptions{Mean: true}))
+	agrees("age", mean.Age[0], 1e-6)
+	agrees("meanAgeLower", mean.Lower[0], 1e-6)
+	agrees("meanAgeUpper", mean.Upper[0], 1e-6)
+	agrees("animalAgeUpper", must(fit.AgeAt([]float64{70}, growth.AgeOptions{})).Upper[0], 1e-6)
+	if text := must(fit.AgeAt([]float64{130}, growth.AgeOptions{})).String(); !strings.Contains(text, "beyond the data") || strings.Contains(mean.String(), "beyond") {
+		t.Error(text, mean)
+	}
+
+	m := line
+	m.Group, m.Random, m.Likelihood = "site", "a", "nlme"
+	fit = must(growth.Fit(many, m))
+	agrees("countedTypical", must(fit.Band(growth.BandOptions{X: []float64{2}})).Upper[0], 1e-6)
+	agrees("countedAnimal", must(fit.Band(growth.BandOptions{X: []float64{2}, Individual: true})).Upper[0], 1e-5)
+}
+
+// The slope of a line is exactly normal, with SD σ/√Σ(age − mean)².
+func TestStudyOfALine(t *testing.T) {
+	const samples = 1000
+	sd := 2 / math.Sqrt(143)
+	study := must(growth.Study(t.Context(), func(seed uint64) dataframe.DataFrame {
+		return simulate(seed, 12, 12, 2, func(age float64) float64 { return 1 + 3*age })
+	}, growth.StudyOptions{Truth: map[string]float64{"a": 1, "b": 3 - 4*sd}, Models: []growth.Model{line}, Samples: samples}))
+	a, b := study.Of(line.String(), "a"), study.Of(line.String(), "b")
+	near(t, "coverage of a true value", a.Coverage, 0.95, 0.02)
+	near(t, "coverage of one 4 SDs off, by R's pt(qt(0.975, 10), 10, 4)", b.Coverage, 0.051, 0.02)
+	near(t, "bias", b.Bias, 4*sd, 0.12*sd)
+	near(t, "RMSE", b.RMSE, math.Sqrt(17)*sd, 0.1*sd)
+	if len(b.Estimates) != samples || b.Failed != 0 || column(study.Table, "RMSE")[1] != b.RMSE {
+		t.Error(study)
+	}
+	wantIn(t, study.String(), "±0.01", "simulated")
 }

@@ -65,7 +65,14 @@ func (r *Result) checkedLevel(level float64) (float64, error) {
 	return confidence(level)
 }
 
+// manyDF is where t equals the normal to the precision of computing it.
+const manyDF = 1e7
+
+// critical is Student's t, or the normal's for infinite df.
 func critical(level, df float64) float64 {
+	if df > manyDF {
+		return distuv.UnitNormal.Quantile((1 + level) / 2)
+	}
 	return distuv.StudentsT{Sigma: 1, Nu: df}.Quantile((1 + level) / 2)
 }
 

@@ -92,9 +92,12 @@ func BootstrapRatio(ctx context.Context, a, b *Result, options BootstrapOptions)
 }
 
 // pair is a fit, and a larger one that contains it.
-type pair struct{ small, big *Result }
+type pair struct {
+	small, big *Result
+	note       string // on the likelihood
+}
 
-func newPair(_ context.Context, a, b *Result) (pair, error) {
+func newPair(ctx context.Context, a, b *Result) (pair, error) {
 	if err := cmp.Or(a.maximised(useLOO), b.maximised(useLOO)); err != nil {
 		return pair{}, err
 	}
@@ -107,7 +110,11 @@ func newPair(_ context.Context, a, b *Result) (pair, error) {
 	if a.DF == b.DF || !a.estimate.FixedWithin(b.estimate) || !a.estimate.ErrorsWithin(b.estimate) {
 		return pair{}, fmt.Errorf("%q is not a special case of %q, so a likelihood-ratio test does not apply: rank them with Compare", a.Name(), b.Name())
 	}
-	return pair{a, b}, nil
+	fits, note, err := oneLikelihood(ctx, []*Result{a, b})
+	if err != nil {
+		return pair{}, err
+	}
+	return pair{fits[0], fits[1], note}, cmp.Or(fits[0].Err(), fits[1].Err())
 }
 
 // asymptotic makes the test without simulation, and says if the sample is too small to trust it.
@@ -127,7 +134,9 @@ func (p pair) asymptotic() (t Test, doubtful bool) {
 			t.P = 1
 		}
 		return t, big.FewestLevels() < 100 || p.big.N < 100
-	case onlyFixed && big.FewestLevels() == math.MaxInt:
+	case onlyFixed && len(big.Terms) == 0 && !big.Errors.Scaled:
+		return t, false
+	case onlyFixed && len(big.Terms) == 0:
 		// For least squares, this is the extra sum of squares test.
 		t.Method, t.DenominatorDF = byF, float64(max(p.big.N-p.big.DF+1, 1))
 		t.F = math.Expm1(t.ChiSquare/float64(p.big.N)) * t.DenominatorDF / float64(t.DF)
@@ -136,7 +145,7 @@ func (p pair) asymptotic() (t Test, doubtful bool) {
 	case onlyFixed && len(added) == t.DF && small.SameCurve(big.Spec) && big.Uncertainty().Corrected():
 		t.Method = byKenwardRoger
 		t.F, t.DenominatorDF = big.FTest(added)
-	case onlyFixed && !big.Uncertainty().Corrected():
+	case onlyFixed && big.Text.Likelihood == "nlme":
 		t.Notes = []string{"With few groups this p is too small for a covariate that only differs between groups. Leave Likelihood empty for a test that holds its level."}
 		return t, false
 	default:
@@ -215,8 +224,11 @@ func (p pair) tabulate(t Test) Test {
 	case byBootstrap:
 		t.Notes = []string{"p is from a parametric bootstrap." + plain}
 	}
-	if t.Notes = append(t.Notes, notes...); b.LogLik < a.LogLik-0.01 {
-		t.Notes = append(t.Notes, "The larger model has the lower likelihood, as can happen because each is linearised at its own estimates. There is no evidence for it.")
+	if t.Notes = append(t.Notes, notes...); p.note != "" {
+		t.Notes = append(t.Notes, p.note)
+	}
+	if b.LogLik < a.LogLik-0.01 {
+		t.Notes = append(t.Notes, "The larger model has the lower likelihood, as can happen where the likelihood is approximate. There is no evidence for it.")
 	}
 	return t
 }

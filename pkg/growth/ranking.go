@@ -153,3 +153,10 @@ func (r Ranking) Report() table.Report {
 	report.Warnings = r.Warnings
 	return report
 }
+
+// explain puts a note, unless it is empty, before the others.
+func (r *Ranking) explain(note string) {
+	if note != "" {
+		r.Notes = slices.Insert(r.Notes, 0, note)
+	}
+}

@@ -1,17 +1,16 @@
 package growth_test
 
 import (
-	"encoding/json"
 	"errors"
 	"fmt"
 	"math"
-	"os"
 	"strings"
 	"testing"
 
 	"github.com/go-gota/gota/dataframe"
 
 	"github.com/littoral-go/littoral/internal/nist"
+	"github.com/littoral-go/littoral/internal/nlmecases"
 	"github.com/littoral-go/littoral/internal/shareddata"
 	"github.com/littoral-go/littoral/pkg/frame"
 	"github.com/littoral-go/littoral/pkg/growth"
@@ -37,45 +36,15 @@ func readShared(t testing.TB, name string) dataframe.DataFrame {
 	return must(frame.Read(shareddata.Path(t, name)))
 }
 
-// subset makes the same selections of cod as testdata/reference.R.
-func subset(df dataframe.DataFrame, rows string) dataframe.DataFrame {
-	switch rows {
-	case "year":
-		return frame.Keep(df, "year", "2005")
-	case "series":
-		df = frame.Keep(df, "year", "2010")
-		var first []int
-		seen, stratum := map[[2]float64]bool{}, df.Col("stratum").Float()
-		for row, age := range df.Col("age_yr").Float() {
-			if key := [2]float64{stratum[row], age}; !seen[key] {
-				seen[key], first = true, append(first, row)
-			}
-		}
-		return df.Subset(first)
-	}
-	return df
-}
-
 // The expected values are R's, from testdata/reference.R.
 func TestAgreesWithR(t *testing.T) {
-	var reference struct {
-		Cases []struct {
-			Name, File, Rows          string
-			Model                     growth.Model
-			N, DF                     int
-			LogLik, BIC               float64
-			Estimates, SE, Components map[string]float64
-			Normalised                []float64
-		}
+	cases, _, err := nlmecases.Read("testdata/reference.json")
+	if err != nil || len(cases) < 20 {
+		t.Fatal(len(cases), "cases:", err)
 	}
-	if err := json.Unmarshal(must(os.ReadFile("testdata/reference.json")), &reference); err != nil || len(reference.Cases) < 20 {
-		t.Fatal(len(reference.Cases), "cases:", err)
-	}
-	var worst [3]float64
-	for _, c := range reference.Cases {
+	for _, c := range cases {
 		t.Run(c.Name, func(t *testing.T) {
-			c.Model.Likelihood = "nlme"
-			fit, err := growth.Fit(subset(readShared(t, c.File), c.Rows), c.Model)
+			fit, err := growth.Fit(nlmecases.Subset(readShared(t, c.File), c.Rows), c.Model)
 			if err != nil {
 				t.Fatal(err)
 			}
@@ -87,8 +56,7 @@ func TestAgreesWithR(t *testing.T) {
 			for name, want := range c.Estimates {
 				got := fit.Coefficient(name)
 				near(t, name, got.Estimate, want, 0.1*c.SE[name])
-				near(t, "SE of "+name, got.SE, c.SE[name], 0.05*c.SE[name])
-				worst = [3]float64{max(worst[0], math.Abs(got.Estimate-want)/got.SE), max(worst[1], math.Abs(got.SE/c.SE[name]-1)), max(worst[2], math.Abs(fit.LogLik-c.LogLik))}
+				near(t, "SE of "+name, got.SE, c.SE[name], 0.01*c.SE[name])
 			}
 			intervals := must(fit.Wald(0))
 			for name, want := range c.Components {
@@ -105,7 +73,6 @@ func TestAgreesWithR(t *testing.T) {
 			}
 		})
 	}
-	t.Logf("largest differences: %.4f SE in an estimate, %.2f%% in an SE, %.4f in logLik", worst[0], 100*worst[1], worst[2])
 }
 
 // Started from Linf 1100, K 0.15 and t0 0, nlme 3.1-162 stops on this model where the SD

@@ -30,13 +30,15 @@ type SearchOptions struct {
 	// Correlations are tried beside independence: by default AR1. An empty list
 	// that is not nil, here or in Variances, tries none.
 	Correlations []mixed.Correlation
+	// Families, like "lognormal", are tried beside the Model's own. By default none are.
+	Families []string
 	// BIC chooses and ranks by BIC in place of AIC.
 	BIC bool
 }
 
 // Search builds a model in stages, carrying the best of each into the next. The
 // first crosses the ways in which groups may differ with the first of the
-// Variances, since the wrong errors can favour the wrong structure. Groups differ
+// Variances and with the Families, since the wrong errors can favour the wrong structure. Groups differ
 // by random effects or, if there are only two or three, by fixed ones. Then come
 // the other variance functions, the correlation, and covariates.
 //
@@ -64,9 +66,10 @@ func Search(ctx context.Context, df dataframe.DataFrame, options SearchOptions) 
 type search struct {
 	SearchOptions
 	trials
-	spec   *model.Spec
-	names  []string // of the free parameters
-	levels int      // of the Group
+	spec     *model.Spec
+	names    []string // of the free parameters
+	levels   int      // of the Group
+	positive bool     // the response is a column of sizes above zero
 	// varying lists the parameters that may differ between groups, and diagonals
 	// tries their effects uncorrelated too.
 	varying   []string
@@ -85,6 +88,10 @@ func newSearch(df dataframe.DataFrame, options SearchOptions) (*search, error) {
 	if err != nil {
 		return nil, err
 	}
+	options.Model.Group, options.Model.Random, options.Model.Diagonal, options.Model.Effects = spec.Group, spec.Random, spec.Diagonal, spec.Text.Effects
+	if !spec.Errors.Scaled { // counts have no variance of their own
+		options.Variances, options.Correlations = nil, nil
+	}
 	s := &search{SearchOptions: options, trials: trials{df: df}, spec: spec, names: parameterNames(spec)}
 	if s.also, err = needs(df, options.Model); err != nil {
 		return nil, err
@@ -93,7 +100,12 @@ func newSearch(df dataframe.DataFrame, options SearchOptions) (*search, error) {
 	if err != nil {
 		return nil, err
 	}
-	s.levels = len(selection.Factor(spec.Group).Levels)
+	// Effects that already vary by the Group describe the design, and are left alone.
+	if spec.Random != "" || !spec.VariesByGroup() {
+		s.levels = len(selection.Factor(spec.Group).Levels)
+	}
+	name, plain := spec.Response.Name()
+	s.positive = plain && !slices.ContainsFunc(selection.Numeric(name), func(size float64) bool { return size <= 0 })
 	return s, nil
 }
 
@@ -103,8 +115,8 @@ func (s *search) run(ctx context.Context, label func(Model) string) (Ranking, er
 		return Ranking{}, err
 	}
 	stages := []stage{
-		varying(s.Variances[:min(len(s.Variances), 1)], withVariance).across(s.structures),
-		varying(s.Variances, withVariance),
+		stage(s.errors).across(s.structures),
+		varying(s.Variances[min(len(s.Variances), 1):], withVariance),
 		varying(s.Correlations, func(m *Model, c mixed.Correlation) { m.Correlation = c }),
 		varying(lines, func(m *Model, line string) { m.Fixed = append(slices.Clone(m.Fixed), line) }),
 	}
@@ -125,9 +137,12 @@ func (s *search) run(ctx context.Context, label func(Model) string) (Ranking, er
 		}
 		best = s.best(by)
 	}
+	if err := s.settle(ctx); err != nil {
+		return Ranking{}, err
+	}
 	r := s.rank(fmt.Sprintf("Search for %s on %d rows, the best first", best.Formula, s.first().N), by, label)
 	if s.levels > 1 && s.levels <= mostFixedLevels {
-		r.Notes = slices.Insert(r.Notes, 0, fmt.Sprintf("%s has %d levels, too few to estimate a variance from, so they differ by fixed effects.", s.spec.Group, s.levels))
+		r.explain(fmt.Sprintf("%s has %d levels, too few to estimate a variance from, so they differ by fixed effects.", s.spec.Group, s.levels))
 	}
 	return r, nil
 }
@@ -157,6 +172,19 @@ func (inner stage) across(outer stage) stage {
 		}
 		return models
 	}
+}
+
+// errors lists the first of the Variances, and the Families. Lognormal and gamma
+// errors grow with size already, so only the others are crossed with that variance.
+func (s *search) errors(m Model) []Model {
+	weighted := varying(s.Variances[:min(len(s.Variances), 1)], withVariance)
+	models := weighted(m)
+	for _, m.Family = range s.Families {
+		if models = append(models, m); m.Family != "lognormal" && m.Family != "gamma" {
+			models = append(models, weighted(m)...)
+		}
+	}
+	return models
 }
 
 // structures lists the ways in which the groups may differ, beginning with none.

@@ -3,10 +3,14 @@ package growth_test
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 	"testing"
 
 	"github.com/go-gota/gota/dataframe"
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
+
+	"github.com/littoral-go/littoral/pkg/frame"
 
 	"github.com/littoral-go/littoral/data"
 
@@ -38,6 +42,9 @@ func TestSmallSampleErrorsAgreeWithR(t *testing.T) {
 	for _, c := range reference.Cases {
 		for method, name := range []string{"ML", "REML", "exact REML"} {
 			m := c.Model
+			if method > 0 && m.Effects != nil { // REML takes one term
+				continue
+			}
 			m.REML, m.ExactREML = method == 1, method == 2
 			fit := must(growth.Fit(df, m))
 			for k, got := range fit.Coefficients {
@@ -81,6 +88,75 @@ func TestSmallSampleBandsAgreeWithR(t *testing.T) {
 			near(t, name+", half the width by "+fit.Name(), other.Fit[0]-other.Lower[0], half, 0.01*half)
 		}
 	}
+}
+
+// The expected values are lme4's effects, and the matrices written out, in testdata/kenwardroger.R.
+func TestBandsTermByTerm(t *testing.T) {
+	reference := readJSON[struct {
+		Data   map[string][]float64
+		Limits map[string]float64
+	}](t, "kenwardroger.json")
+	fit := must(growth.Fit(frameOf(reference.Data), growth.Model{Formula: "y ~ a + b*x", Effects: []string{"a | site/quadrat", "a | year"}}))
+	rows := func(columns map[string][]float64, terms string) growth.Band {
+		columns["x"] = []float64{3}
+		return must(fit.Predict(frameOf(columns), growth.BandOptions{Terms: terms}))
+	}
+	band := func(options growth.BandOptions) growth.Band {
+		options.X = []float64{3}
+		return must(fit.Band(options))
+	}
+	for name, bands := range map[string][]growth.Band{
+		"quadrat": {band(growth.BandOptions{Terms: "quadrat=6/2, year=new"}), rows(map[string][]float64{"site": {6}, "quadrat": {2}, "year": {99}}, "")},
+		"site":    {band(growth.BandOptions{Group: "6", Terms: "quadrat=new"}), rows(map[string][]float64{"site": {6}, "year": {1}}, "year=typical")},
+	} {
+		for _, b := range bands {
+			near(t, name, b.Fit[0], reference.Limits[name+"Fit"], 1e-3)
+			near(t, name+", half the width", b.Upper[0]-b.Fit[0], reference.Limits[name+"Half"], 0.01*reference.Limits[name+"Half"])
+			wantIn(t, b.String(), map[string]string{"quadrat": "site 6, quadrat 6/2, a new year", "site": "site 6, a new quadrat, the typical year"}[name])
+		}
+	}
+	wantIn(t, band(growth.BandOptions{Group: "6", Individual: true}).String(), "site 6, a new quadrat, a new year")
+	wantIn(t, band(growth.BandOptions{}).String(), "the typical site, the typical quadrat, the typical year")
+	for terms, says := range map[string]string{"quadrat=2": "more than one quadrat", "site=1, quadrat=6/2": "disagrees", "year=9": "no year", "haul=new": "no random term"} {
+		_, err := fit.Band(growth.BandOptions{Terms: terms})
+		wantError(t, err, says)
+	}
+
+	// Leaving out each year in turn is a loop of whole fits.
+	df, sum := frameOf(reference.Data), 0.0
+	for _, year := range []string{"1", "2", "3", "4", "5"} {
+		left := frame.Keep(df, "year", year)
+		predicted := must(must(growth.Fit(frame.Drop(df, "year", year), fit.Model)).Predict(left, growth.BandOptions{}))
+		sum += math.Pow(floats.Distance(predicted.Fit, left.Col("y").Float(), 2), 2)
+	}
+	near(t, "CV3 by year", must(growth.CrossValidate(t.Context(), fit, growth.Folds{By: "year"})).CV3, math.Sqrt(sum/float64(fit.N)), 1e-3)
+	drawn := must(fit.Bootstrap(t.Context(), growth.BootstrapOptions{By: "site", Samples: 39}))
+	if wantIn(t, drawn.String(), "the same levels of year,", "9 levels are few"); drawn.Failed > 2 || !(drawn.Of("b").Lower < fit.Estimate("b")) {
+		t.Error(drawn)
+	}
+}
+
+// The expected values are the exact likelihood's curvature, from ../shared/cases/README.md.
+func TestFewRowsAGroupKeepTheirCurvature(t *testing.T) {
+	chromis, m := readShared(t, "../cases/mixed/chromis.csv"), growth.Model{Formula: general, Group: "id", Random: "Linf + K"}
+	fit := must(growth.Fit(chromis, m))
+	near(t, "SE of Linf", fit.Coefficient("Linf").SE, 6.10, 0.1)
+	near(t, "SE of K", fit.Coefficient("K").SE, 0.0890, 0.002)
+
+	// Fits that chose different likelihoods are compared by one.
+	m.Random = "t0"
+	other := must(growth.Fit(chromis, m))
+	ranking := must(growth.Compare(fit, other))
+	if wantIn(t, ranking.String(), "one likelihood, quadrature"); other.Likelihood == fit.Likelihood {
+		t.Error("both fits used", fit.Likelihood)
+	}
+	m.Likelihood = "quadrature"
+	near(t, "logLik in the ranking", ranking.Candidates[slices.IndexFunc(ranking.Candidates, func(c growth.Candidate) bool { return c.Model.Random == "t0" })].LogLik,
+		must(growth.Fit(chromis, m)).LogLik, 1e-6)
+	quadrature := must(growth.Fit(chromis, m))
+	m.Likelihood = "nlme"
+	_, err := growth.Compare(quadrature, must(growth.Fit(chromis, m)))
+	wantError(t, err, "set Likelihood alike")
 }
 
 // With 400 balanced groups, the mean's exact variance is the ML one times 400/399, on 399 df.

@@ -18,6 +18,7 @@ type trials struct {
 	df   dataframe.DataFrame
 	also frame.Need
 	list []trial
+	note string // on the likelihood
 }
 
 type trial struct {
@@ -56,6 +57,22 @@ func (s *trials) fit(ctx context.Context, models []Model) error {
 	return err
 }
 
+// settle puts the fits on one likelihood. Until then each has the cheapest that is
+// accurate for it, which serves to guide a search.
+func (s *trials) settle(ctx context.Context) error {
+	fits, note, err := oneLikelihood(ctx, collect(s.list, func(t trial) *Result { return t.fit }))
+	for i, fit := range fits {
+		if t := &s.list[i]; fit != t.fit {
+			t.fit, t.err, t.Model.Likelihood = fit, fit.failure, fit.Model.Likelihood
+			t.Candidate = newCandidate(t.Model, t.fit, t.err)
+		}
+	}
+	if s.note = note; err == nil && s.first() == nil {
+		return s.list[0].err
+	}
+	return err
+}
+
 // first is a converged fit, or nil.
 func (s *trials) first() *Result {
 	return cmp.Or(collect(s.list, func(t trial) *Result {
@@ -85,8 +102,8 @@ func (s *trials) best(by criterion) Model {
 func (s *trials) rank(title string, by criterion, label func(Model) string) Ranking {
 	first := s.first()
 	r := rank(first.Simulated, title, s.candidates(), by, label)
-	if first.Dropped > 0 {
-		r.Notes = slices.Insert(r.Notes, 0, fmt.Sprintf("%d incomplete rows were dropped from every model.", first.Dropped))
+	if r.explain(s.note); first.Dropped > 0 {
+		r.explain(fmt.Sprintf("%d incomplete rows were dropped from every model.", first.Dropped))
 	}
 	return r
 }

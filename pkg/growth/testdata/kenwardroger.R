@@ -27,6 +27,8 @@ case("intercept", "(1 | site)", Group = "site", Random = "a")
 case("slope", "(0 + x | site)", Group = "site", Random = "b")
 case("correlated", "(x | site)", Group = "site", Random = "a + b")
 case("uncorrelated", "(x || site)", Group = "site", Random = "a + b", Diagonal = TRUE)
+case("nested", "(1 | site) + (1 | plot)", Effects = list("a | site/quadrat"))
+case("nested and crossed", "(x | site) + (1 | plot) + (0 + x | year)", Effects = list("a + b | site", "a | site:quadrat", "b | year"))
 case("a variance of zero", "(1 | site)", Group = "site", Random = "a", y = "noise")
 
 # Upper 95% limits at x = 3 for y ~ x + (1 | site), from the matrices written out.
@@ -44,6 +46,24 @@ limit <- function(site = 0, unseen = c(0, 0)) {
   sum(w * c(fixef(fit), ranef(fit)$site[[1]])) + qt(0.975, df) * sqrt(total - sum(W * optimHess(theta, v)))
 }
 limits <- list(typical = limit(), new = limit(0, c(1, 0)), newAnimal = limit(0, c(1, 1)), known = limit(1), knownAnimal = limit(1, c(0, 1)))
+
+# The same for nested and crossed terms: quadrat 2 of site 6 in a new year, and a new quadrat there in the typical year.
+fit <- lmer(y ~ x + (1 | plot) + (1 | site) + (1 | year), d, REML = FALSE)
+effects <- ranef(fit)
+limits$quadratFit <- sum(fixef(fit) * c(1, 3)) + effects$site[6, 1] + effects$plot[d$plot[d$site == 6 & d$quadrat == 2][1], 1]
+limits$siteFit <- sum(fixef(fit) * c(1, 3)) + effects$site[6, 1]
+fit <- lmer(y ~ x + (1 | plot) + (1 | site) + (1 | year), d)
+theta <- as.data.frame(VarCorr(fit))$vcov
+W <- as.matrix(attr(vcovAdj(fit), "W"))
+Z <- t(as.matrix(getME(fit, "Zt"))); term <- rep(1:3, sapply(effects, nrow))
+half <- function(known, unseen) {
+  w <- c(1, 3, seq_along(term) %in% known)
+  v <- function(theta) sum(w * solve(crossprod(cbind(X, Z)) / theta[4] + diag(c(0, 0, 1 / theta[term])), w))
+  total <- v(theta) + sum(unseen * theta); slope <- c(0, 0, 0, v(theta) / theta[4]) + unseen
+  qt(0.975, 2 * total^2 / sum(slope * W %*% slope)) * sqrt(total - sum(W * optimHess(theta, v)))
+}
+limits$quadratHalf <- half(c(d$plot[d$site == 6 & d$quadrat == 2][1], max(d$plot) + 6), c(0, 0, 1, 0))
+limits$siteHalf <- half(max(d$plot) + 6, c(1, 0, 0, 0))
 
 writeLines(c(sprintf('{"origin": "lme4 %s, pbkrtest %s", "data": %s, "limits": %s, "cases": [', packageVersion("lme4"), packageVersion("pbkrtest"),
                      toJSON(d, dataframe = "columns"), toJSON(limits, auto_unbox = TRUE, digits = I(7))),

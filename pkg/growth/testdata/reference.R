@@ -79,6 +79,10 @@ codCase("log scale", "", byStratum(Log = "Linf + K"),
         mixed(cod, logLinf + logK ~ 1, logLinf + logK + t0 ~ 1, c(7, -1.9, -0.2), logged))
 codCase("c form", "", byStratum(Formula = "length_mm ~ vonbertc(age_yr)", Random = "c", Fixed = list("c ~ depth_m")),
         mixed(cod, c ~ 1, list(Linf ~ 1, c ~ depth_m), c(1080, -1900, 0), length_mm ~ Linf * (1 - exp(-age_yr * exp(c / Linf)))))
+through0 <- length_mm ~ Linf * (1 - exp(-K * age_yr))
+codCase("through the origin", "year", ours(Formula = "length_mm ~ vonbert0(age_yr)"), nls(through0, year, start[1:2]))
+codCase("through the origin, mixed", "year", byStratum(Formula = "length_mm ~ vonbert0(age_yr)", Random = "K", Variance = "power"),
+        mixed(year, K ~ 1, Linf + K ~ 1, start[1:2], through0, weights = varPower()), "power")
 codCase("Gompertz by haul", "year", ours(Formula = "length_mm ~ gompertz(age_yr)", Group = "haul", Random = "Linf"),
         mixed(year, Linf ~ 1, Linf + K + b ~ 1, c(1000, 0.3, 2.3), length_mm ~ Linf * exp(-b * exp(-K * age_yr)), ~haul))
 codCase("power alone", "year", ours(Variance = "power"), general(year, weights = varPower()), "power")

@@ -43,4 +43,46 @@ values$secondP <- sum(above(values$twoChi - values$oneChi, 1:2)) / 2
 centre <- rnorm(4e6, 0, sqrt(0.5)); radius <- sqrt(rchisq(4e6, 2) / 2)
 values$twoP <- mean(pmax(centre + radius, 0)^2 + pmax(centre - radius, 0)^2 > values$twoChi)
 
+# The Fabens line through mean lengths, with the delta method by exact derivatives.
+means <- tapply(few$length, few$age, mean)
+ford <- lm(means[-1] ~ means[-12])
+delta <- function(f) { v <- eval(deriv(f, c("a", "b")), list(a = coef(ford)[[1]], b = coef(ford)[[2]])); g <- attr(v, "gradient"); c(v, sqrt(g %*% vcov(ford) %*% t(g))) }
+linf <- delta(~ a / (1 - b)); k <- delta(~ -log(b)); at3 <- delta(~ a / (1 - b) * (1 - b^3))
+raw <- few$length - linf[1] * (1 - exp(-k[1] * few$age))
+s <- sqrt(sum(raw^2) / 22)
+values[c("fabensLinfSE", "fabensKSE", "fabensSigma", "fabensPearson")] <- c(linf[2], k[2], s, raw[5] / s)
+values[c("fabensUpper", "fabensAnimal")] <- at3[1] + c(qt(0.975, 9) * at3[2], -sqrt((qt(0.975, 9) * at3[2])^2 + (qt(0.975, 22) * s)^2))
+kept <- few[few$length < max(few$length), ]
+values$bassoKSE <- coef(summary(lm(log(1 - length / max(few$length)) ~ 0 + age, kept)))[1, 2]
+holt <- lm(diff(means) ~ I((means[-1] + means[-12]) / 2))
+values$holtKSE <- coef(summary(holt))[2, 2]
+left <- sapply(1:24, function(i) {
+  m <- tapply(few$length[-i], few$age[-i], mean); ab <- coef(lm(m[-1] ~ m[-12]))
+  e <- few$length - ab[[1]] / (1 - ab[[2]]) * (1 - ab[[2]]^few$age)
+  c(e[i], e[i] / sqrt(sum(e[-i]^2) / 21))
+})
+values[c("fabensCV1", "fabensCV2", "fabensCV3")] <- c(mean(left[2, ]), sqrt(rowMeans(left^2))[2:1])
+
+# Ages at which a line, and its limits for the mean and for one animal, reach a length of 70.
+straight <- lm(length ~ age, few)
+reach <- function(line, interval) uniroot(function(age) predict(straight, data.frame(age), interval = interval)[, line] - 70, c(-5, 30), tol = 1e-10)$root
+values[c("age", "meanAgeLower", "meanAgeUpper", "animalAgeUpper")] <- mapply(reach, c("fit", "upr", "lwr", "lwr"), c(rep("confidence", 3), "prediction"))
+
+# Bands with the variances taken as known, and the degrees of freedom counted.
+random <- lme(length ~ age, many, ~ 1 | site, method = "ML")
+variance <- sum(c(1, 2) * vcov(random) %*% c(1, 2)) * 360 / 358
+values[c("countedTypical", "countedAnimal")] <- sum(fixef(random) * c(1, 2)) + sqrt(c(qt(0.975, 119)^2 * variance,
+  qt(0.975, 119)^2 * (variance + getVarCov(random)[1]) + (qt(0.975, 239) * sigma(random))^2))
+
+# Other families.
+few$alive <- rbinom(24, 20, plogis(-1 + 0.2 * few$age + 0.3 * few$site)); few$trials <- 20
+counts <- glm(cbind(alive, 20 - alive) ~ age + site, binomial, few)
+values[c("binomialZP", "binomialP")] <- c(coef(summary(counts))["site", 4], anova(counts, test = "Chisq")["site", 5])
+at <- predict(counts, data.frame(age = 3, site = 1), se.fit = TRUE)
+values$binomialUpper <- plogis(at$fit[[1]] + qnorm(0.975) * at$se.fit[[1]])
+values$binomialCV3 <- sqrt(mean(sapply(1:24, function(i) few$alive[i] - 20 * predict(update(counts, data = few[-i, ]), few[i, ], "response"))^2))
+logged <- lm(log(length) ~ log(age), few)
+values[c("lognormalLower", "lognormalUpper")] <- exp(predict(logged, data.frame(age = 3), interval = "prediction")[2:3])
+values[c("lognormalSE", "lognormalAIC")] <- c(coef(summary(logged))[2, 2], AIC(logged) + 2 * sum(log(few$length)))
+
 writeLines(toJSON(list(origin = R.version.string, few = as.list(few), many = as.list(many[1:3]), values = values), auto_unbox = TRUE, digits = I(8)), "tests.json")

@@ -52,7 +52,14 @@ func (o *options) register(c cli.Command) {
 	c.StringVar((*string)(&m.Correlation), "correlation", "", "`KIND`: ar1 over row order, or car1(COLUMN)")
 	c.BoolVar(&m.REML, "reml", false, "use restricted maximum likelihood, as R's nlme() computes it")
 	c.BoolVar(&m.ExactREML, "exact-reml", false, "maximise the restricted likelihood in full, as R's lme() does")
-	c.StringVar(&m.Likelihood, "likelihood", "", "`NAME`: nlme gives the numbers of R's nlme")
+	c.StringVar(&m.Likelihood, "likelihood", "", "`NAME`: nlme, laplace or quadrature; else the cheapest that is accurate for the data")
+	c.Var((*cli.List)(&m.Effects), "effect", "random effects, as a `LINE` like 'Linf + K | stratum/haul'; two of them cross, and || is uncorrelated")
+	c.StringVar(&m.Family, "family", "", "`NAME` of the errors: normal, lognormal, student, gamma or binomial")
+	c.StringVar(&m.Trials, "trials", "", "the `COLUMN` of trials behind binomial counts")
+	c.StringVar(&m.Link, "link", "", "`NAME` of the binomial link: logit, cloglog or identity")
+	c.StringVar(&m.Weights, "weights", "", "a `COLUMN` that divides each row's variance")
+	c.StringVar(&m.AgeError, "age-error", "", "the `SD` of the error in age: a number, a percentage or a column")
+	c.StringVar(&m.AgeReadings, "age-readings", "", "`COLUMNS` of two or more readers, from which to estimate that error")
 	c.BoolVar(&o.json, "json", false, "print one JSON object")
 
 	c.StringVar(&o.method, "method", "", "a linearisation by `NAME`: gulland-holt, fabens or basso-kehr")
@@ -93,6 +100,7 @@ func (o *options) register(c cli.Command) {
 	})
 	c.StringVar(&o.age.Group, "age-in", "", "the `GROUP` whose curve --age-at reads")
 	o.bayes.Register(c.FlagSet)
+	c.StringVar(&o.age.Terms, "age-for", "", "the `LEVELS` of random terms for --age-at, as 'stratum=31,year=typical'")
 	o.read = readflags.Register(c.FlagSet)
 }
 
@@ -127,7 +135,7 @@ func (o *options) folds() (growth.Folds, error) {
 		return growth.Folds{ByGroup: o.crossValidate == "group"}, nil
 	case err == nil && k != 0:
 		return growth.Folds{K: k, Seed: o.bootstrap.Seed}, nil
-	case err == nil || o.model.Group == "":
+	case err == nil || o.model.Group == "" && o.model.Effects == nil:
 		return growth.Folds{}, fmt.Errorf("--cross-validate takes row, group or a number of folds, or a grouping column of the model, not %q", o.crossValidate)
 	}
 	return growth.Folds{By: o.crossValidate}, nil

@@ -103,10 +103,21 @@ func (o *options) fit(ctx context.Context, df dataframe.DataFrame, out *output.O
 	return o.describe(ctx, fit, out)
 }
 
+// mostLevelsShown keeps a table of hauls or animals from burying the fit.
+const mostLevelsShown = 50
+
 // describe adds what the flags ask of a converged fit.
 func (o *options) describe(ctx context.Context, fit *growth.Result, out *output.Output) error {
-	if fit.Model.Random != "" || fit.Groups() != nil && len(fit.Model.Fixed) > 0 {
+	if fit.Model.Random != "" || fit.Groups() != nil && len(fit.Model.Fixed) > 0 && fit.Model.Effects == nil {
 		out.Add("groups", fit.GroupParameters(), nil)
+	}
+	if fit.Model.Effects != nil && fit.Posterior == nil { // the JSON has every term's effects already
+		terms := fit.Terms()
+		for i, name := range terms.Columns[0].Text[:terms.Len()-1] {
+			if terms.Columns[1].Values[i] <= mostLevelsShown && slices.Index(terms.Columns[0].Text, name) == i {
+				out.Text(fit.EffectsOf(name), nil)
+			}
+		}
 	}
 	if o.contrasts != "" {
 		contrasts, err := fit.Contrasts(growth.ContrastOptions{By: o.contrasts, Level: o.bootstrap.Level})

@@ -79,7 +79,9 @@ func TestEveryAnalysisPrintsAsTextAndAsOneObject(t *testing.T) {
 		"gompertz":                     {"--average", "gompertz"},
 		"39 samples of resampled rows": {"--bootstrap", "39", "--resample", "rows"},
 		"Used, as asked: random K":     {"--group", "site", "--use", "random K", "--cross-validate", "site"},
-		"ar1 errors":                   {"--search", "--group", "site", "--covariates", "T"},
+		"site Elba, a new age":         {"--effect", "Linf | site/age", "--family", "gamma", "--likelihood", "laplace", "--age-at", "5", "--age-for", "site=Elba"},
+		"age error 10%":                {"--age-error", "10%", "--weights", "R"},
+		"ar1 errors":                   {"--search", "--covariates", "T"},
 	} {
 		args := append([]string{corals, "--model", standard}, flags...)
 		if text, err := run(t, args...); err != nil || !strings.Contains(text, says) || !strings.Contains(text, "simulated") {

@@ -79,12 +79,11 @@ type Part struct {
 	Level int
 }
 
-// Prediction corrects the variance of the error in a prediction: it returns a
-// factor for that variance, and its degrees of freedom. The prediction has the
-// derivatives g by the coefficients, a Part for each term, and a residual of the
-// given variance. For a known level the factor allows for the error that estimated
-// variances put in its effects (Prasad and Rao 1990).
-func (c *Correction) Prediction(g []float64, parts []Part, residual float64) (factor, df float64) {
+// Prediction corrects the fit's variance for the error in a prediction, and gives
+// its degrees of freedom. The prediction has the derivatives g by the coefficients, a
+// Part for each term, and a residual of the given variance. For a known level it allows
+// for the error that estimated variances put in its effects (Prasad and Rao 1990).
+func (c *Correction) Prediction(uncorrected float64, g []float64, parts []Part, residual float64) (corrected, df float64) {
 	c.factorsOnce.Do(c.sweepAll)
 	standard, known := c.standardised(g).RawVector().Data, false
 	estimated, unseen := make([]float64, len(c.factors)), make([]float64, len(c.factors))
@@ -113,10 +112,15 @@ func (c *Correction) Prediction(g []float64, parts []Part, residual float64) (fa
 		ofVariance += math.Pow((change+unseen[up]-unseen[down])/(2*pr.size), 2)
 	}
 	variance := estimated[1] + unseen[1]
-	if factor = (variance + max(adjustment, 0)) / (estimated[0] + unseen[0]); !(factor > 0) {
-		factor = 1 // a prediction with no error, such as size 0 at age 0
+	if corrected = variance; !c.rough {
+		corrected += max(adjustment, 0)
 	}
-	return factor, c.freedom(variance, ofVariance)
+	if base := estimated[0] + unseen[0]; c.Kept || base == 0 { // as for size 0 at age 0
+		corrected = uncorrected
+	} else if !c.exact {
+		corrected *= uncorrected / base
+	}
+	return corrected, c.freedom(variance, ofVariance)
 }
 
 func (c *Correction) sweepAll() {

@@ -52,12 +52,21 @@ type Model struct {
 	// Restricted says that the variances are REML estimates already, and KnownScale
 	// that s is not estimated, as for binomial counts.
 	Restricted, KnownScale bool
+	// Rough says that the linearised model is not to be trusted far from the fit's
+	// variances. They then take one step towards REML, which does not involve Y and
+	// is exact for balanced data, and nothing else is added.
+	Rough bool
+	// Exact says that the fit is this linear model, whose covariance then needs no ratio.
+	Exact bool
 }
 
 // Correction holds the corrected covariance, and what its degrees of freedom need.
 type Correction struct {
 	Cov *mat.SymDense
+	// Kept says that Cov is the fit's own.
+	Kept bool
 
+	rough, exact bool
 	*variances
 	root       *mat.TriDense // of Model.Cov. X·root is what the sweep sees, so its Φ is near I.
 	base, reml []float64     // θ by the fit's method, and by REML
@@ -82,7 +91,7 @@ func Correct(m Model) (*Correction, bool) {
 	if !cholesky.Factorize(m.Cov) {
 		return nil, false
 	}
-	c := &Correction{root: &mat.TriDense{}}
+	c := &Correction{root: &mat.TriDense{}, rough: m.Rough, exact: m.Exact}
 	cholesky.LTo(c.root)
 	p := len(m.X)
 	x := slices.Collect(slices.Chunk(make([]float64, p*len(m.Y)), len(m.Y)))
@@ -99,7 +108,7 @@ func Correct(m Model) (*Correction, bool) {
 		return nil, false
 	}
 	var spread [][]float64
-	c.base, c.reml, spread = c.estimate(m.Restricted)
+	c.base, c.reml, spread = c.estimate(m)
 	c.phi = c.covariance(c.reml)
 	adjusted := slices.Clone(c.phi)
 	for _, direction := range spread {
@@ -107,14 +116,32 @@ func Correct(m Model) (*Correction, bool) {
 		pr := probe{step: floats.ScaleTo(direction, size, direction), size: size}
 		up, down := c.covariance(moved(c.reml, 1, pr.step)), c.covariance(moved(c.reml, -1, pr.step))
 		for i, centre := range c.phi {
-			adjusted[i] -= (up[i] - 2*centre + down[i]) / (size * size)
+			if !m.Rough {
+				adjusted[i] -= (up[i] - 2*centre + down[i]) / (size * size)
+			}
 			up[i] = (up[i] - down[i]) / (2 * size)
 		}
 		pr.slope = up
 		c.probes = append(c.probes, pr)
 	}
-	c.Cov = c.rescaled(c.covariance(c.base), adjusted)
-	return c, c.Cov != nil && spread != nil
+	if c.Cov = c.rescaled(c.covariance(c.base), adjusted); c.Cov == nil || spread == nil {
+		return nil, false
+	}
+	if c.Kept = m.Rough && slight(m.Cov, c.Cov); c.Kept {
+		c.Cov = m.Cov
+	}
+	return c, true
+}
+
+// slight reports whether no standard error changes by a tenth. The degrees of
+// freedom then do most of the work, and a rough factor is not worth its own error.
+func slight(from, to *mat.SymDense) bool {
+	for i := range from.SymmetricDim() {
+		if to.At(i, i) > 1.21*from.At(i, i) {
+			return false
+		}
+	}
+	return true
 }
 
 // rescaled applies to the fit's covariance the change from one Φ to another. It
@@ -126,7 +153,11 @@ func (c *Correction) rescaled(from, to []float64) *mat.SymDense {
 		return nil
 	}
 	var root mat.Dense
-	root.Product(c.root, shrink, grow)
+	if c.exact {
+		root.Mul(c.root, grow)
+	} else {
+		root.Product(c.root, shrink, grow)
+	}
 	cov := &mat.SymDense{}
 	cov.SymOuterK(1, &root)
 	return cov

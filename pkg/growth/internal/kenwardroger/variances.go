@@ -332,15 +332,15 @@ func (v *variances) maximise(st *stencil, restricted bool) *stencil {
 }
 
 // estimate gives θ by the fit's own method and by REML, and a square root of W.
-func (v *variances) estimate(restricted bool) (base, reml []float64, spread [][]float64) {
+func (v *variances) estimate(m Model) (base, reml []float64, spread [][]float64) {
 	st := v.newStencil(v.given)
 	info := v.information(st, true)
-	if restricted {
+	if m.Restricted {
 		return v.given, v.given, spreadOf(info, len(v.given))
 	}
 	// With many groups, one step from the fit's own variances makes the whole difference.
 	near := v.propose(v.given, st.gradient(func(d deviance) float64 { return d.logX }), info)
-	if floats.Distance(near, v.given, math.Inf(1)) < 0.03 && slices.Min(v.sweep.levels) >= 50 {
+	if m.Rough || floats.Distance(near, v.given, math.Inf(1)) < 0.03 && slices.Min(v.sweep.levels) >= 50 {
 		return v.given, near, spreadOf(info, len(near))
 	}
 	ml := v.maximise(st, false)

@@ -54,6 +54,11 @@ func (s *Spec) Average(sample *Sample, rows []int, settings string) (*Average, e
 	if a.Data, err = s.build(one, nil); err != nil {
 		return nil, err
 	}
+	for t, levels := range sample.Terms { // a level is known only if all the rows share it
+		if slices.ContainsFunc(rows, func(row int) bool { return levels[row] != levels[rows[0]] }) {
+			a.Terms[t] = []int{-1}
+		}
+	}
 	a.Rows, a.Covariates = []int{sample.Rows[rows[0]]}, a.covariates("", []float64{0})
 	for c, column := range a.Covariates {
 		if slices.ContainsFunc(column, vec.NotFinite) {

@@ -34,14 +34,23 @@ func (e *Estimate) NullWeights(big *Estimate, df int) []float64 {
 		}
 		weights = sum
 	}
-	switch added := len(big.Effects) - len(e.Effects); {
-	case added == 0:
-	case big.Diagonal:
-		for range added {
-			add(cones[1])
+	for _, t := range big.Terms {
+		added := 0
+		for _, k := range t.Effects {
+			if e.termWith(t.Columns, big.Effects[k]) < 0 {
+				added++
+			}
 		}
-	default: // of a larger block, counting three effects errs towards a large p
-		add(cones[min(added, 3)])
+		if t.Diagonal {
+			for range added {
+				add(cones[1])
+			}
+		} else if added > 0 { // of a larger block, counting three effects errs towards a large p
+			add(cones[min(added, 3)])
+		}
+	}
+	if e.Errors != big.Errors { // the normal is Student's t with infinite df
+		add(cones[1])
 	}
 	if big.Time != "" && !e.Serial { // a continuous AR(1) cannot be negative
 		add(cones[1])
@@ -54,15 +63,20 @@ func (e *Estimate) NullWeights(big *Estimate, df int) []float64 {
 	return append(make([]float64, max(df+1-len(weights), 0)), weights...)
 }
 
-// FewestLevels is the number of groups behind the random effects, or the largest int.
+// FewestLevels is the least number of levels in a random term, or the largest int.
 func (e *Estimate) FewestLevels() int {
-	if len(e.Effects) == 0 {
-		return math.MaxInt
+	fewest := math.MaxInt
+	for _, t := range e.Terms {
+		fewest = min(fewest, len(t.Levels))
 	}
-	return len(e.Levels[e.Group])
+	return fewest
 }
 
 // QuickToRefit reports whether a thousand refits take no more than a few seconds.
 func (e *Estimate) QuickToRefit() bool {
-	return e.Data.Len()*(len(e.Beta)+len(e.Effects)) <= 10_000
+	work := e.Data.Len() * (len(e.Beta) + len(e.Effects))
+	if e.Mixed != nil && e.Mixed.Likelihood == mixed.Quadrature || e.age != nil {
+		work *= 20
+	}
+	return work <= 10_000
 }

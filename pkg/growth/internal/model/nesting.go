@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/littoral-go/littoral/pkg/formula"
+	"github.com/littoral-go/littoral/pkg/internal/joint"
 	"github.com/littoral-go/littoral/pkg/mixed"
 )
 
@@ -95,12 +96,15 @@ func (e *Estimate) Added(big *Estimate) (added []int) {
 	return added
 }
 
-// Key is the same for two ways of writing one model.
+// Key is the same for two ways of writing one model, by any likelihood.
 func (s *Spec) Key() string {
 	text := s.Text
 	text.Name, text.Log, text.Fixed, text.Random, text.Variance, text.Correlation = "", "", nil, "", "", ""
-	text.Diagonal = text.Diagonal && len(s.Effects) > 1
+	text.Diagonal, text.Effects, text.Likelihood, text.Family = false, nil, "", s.Errors.Name
 	var parts []string
+	for _, t := range s.Terms {
+		parts = append(parts, fmt.Sprint(t.Columns, t.Effects, t.Diagonal && len(t.Effects) > 1))
+	}
 	for _, p := range s.Params {
 		parts = append(parts, p.Label())
 		for _, term := range p.Terms {
@@ -143,18 +147,29 @@ func (s *Spec) outline() string {
 	}).String()
 }
 
-// ErrorsWithin reports whether e's random effects, variance and correlation are
-// a special case of big's.
+// termWith finds the random term of some columns that has an effect, or gives -1.
+func (s *Spec) termWith(columns []string, effect string) int {
+	return slices.IndexFunc(s.Terms, func(t RandomTerm) bool {
+		return within(t.Columns, columns) && within(columns, t.Columns) && slices.ContainsFunc(t.Effects, func(k int) bool { return s.Effects[k] == effect })
+	})
+}
+
+// ErrorsWithin reports whether e's random effects, family, variance and correlation
+// are a special case of big's.
 func (e *Estimate) ErrorsWithin(big *Estimate) bool {
-	if (len(e.Effects) > 0 || e.Serial) && e.Group != big.Group {
+	switch {
+	case e.Errors != big.Errors && (e.Errors != joint.Normal || big.Errors != joint.Student),
+		e.Weights != big.Weights, e.AgeError != big.AgeError, e.AgeReadings != big.AgeReadings,
+		e.Serial && (!big.Serial || e.Time != big.Time || e.SeriesName() != big.SeriesName()):
 		return false
 	}
-	if len(e.Effects) > 1 && big.Diagonal && !e.Diagonal || e.Serial && (!big.Serial || e.Time != big.Time) {
-		return false
-	}
-	for _, name := range e.Effects {
-		if !slices.Contains(big.Effects, name) {
-			return false
+	for _, t := range e.Terms {
+		first := big.termWith(t.Columns, e.Effects[t.Effects[0]])
+		for i, k := range t.Effects {
+			own := big.termWith(t.Columns, e.Effects[k])
+			if own < 0 || i > 0 && !t.Diagonal && (own != first || big.Terms[own].Diagonal) {
+				return false
+			}
 		}
 	}
 	unused := slices.Clone(big.Factors)

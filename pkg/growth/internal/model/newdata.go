@@ -11,13 +11,14 @@ import (
 )
 
 // LoadNew reads rows to predict for. A group that the fit has not seen gets
-// position -1, as do all rows when the frame has no column for the Group.
+// position -1, as do all rows when the frame has no column for it. Without the
+// column of weights, each is 1.
 func (s *Spec) LoadNew(df dataframe.DataFrame) (*Data, error) {
 	need := s.predictors()
 	required := slices.Clone(need.Categorical)
-	if _, err := frame.Resolve(df, s.Group); s.Group != "" && err == nil {
-		need.Categorical = append(need.Categorical, s.Group)
-	}
+	absent := func(name string) bool { _, err := frame.Resolve(df, name); return name == "" || err != nil }
+	need.Categorical = append(need.Categorical, slices.DeleteFunc(s.GroupColumns(), absent)...)
+	need.Numeric = append(need.Numeric, slices.DeleteFunc([]string{s.Weights}, absent)...)
 	selection, err := frame.Select(df, need)
 	if err != nil {
 		return nil, err
@@ -26,8 +27,8 @@ func (s *Spec) LoadNew(df dataframe.DataFrame) (*Data, error) {
 	if c.n == 0 {
 		return &Data{}, nil
 	}
-	if s.Group != "" {
-		c.codes[s.Group] = slices.Repeat([]int{-1}, c.n)
+	for _, name := range s.GroupColumns() {
+		c.codes[name] = slices.Repeat([]int{-1}, c.n)
 	}
 	for _, name := range need.Numeric {
 		c.numbers[name] = selection.Numeric(name)

@@ -25,9 +25,15 @@ func (e *Estimate) betweenGroups(c int) bool {
 // groups. It also gives the least of them, and those of the rows.
 func (e *Estimate) countedFreedom() (each []float64, between, within float64) {
 	n, p, groups := e.Data.Len(), len(e.Beta), len(e.Levels[e.Group])
-	within = float64(n - p)
-	if len(e.Effects) > 0 {
+	switch within = float64(n - p); {
+	case !e.Errors.Scaled: // there is no variance to estimate
+		within = math.Inf(1)
+	case e.HasPlainTerm():
 		within = float64(max(n-p-groups+1, 1))
+	}
+	if len(e.Terms) > 0 && !e.HasPlainTerm() {
+		between = float64(max(e.FewestLevels()-1, 1))
+		return slices.Repeat([]float64{between}, p), between, within
 	}
 	each, between = slices.Repeat([]float64{within}, p), within
 	for _, param := range e.Params {
@@ -55,10 +61,16 @@ type Uncertainty struct {
 	// degrees of freedom are then counted.
 	correction      *kenwardroger.Correction
 	between, within float64
+	// scale is the factor for variances that maximum likelihood divided by n, not n − p.
+	scale float64
 }
 
 // Corrected reports whether the errors allow for the estimation of the variances.
 func (u *Uncertainty) Corrected() bool { return u.correction != nil }
+
+// Widened reports whether the correction changed the standard errors, and not only
+// their degrees of freedom.
+func (u *Uncertainty) Widened() bool { return u.Corrected() && !u.correction.Kept }
 
 // Uncertainty is computed when first asked for, since most refits never need it.
 func (e *Estimate) Uncertainty() *Uncertainty {
@@ -66,7 +78,11 @@ func (e *Estimate) Uncertainty() *Uncertainty {
 		u := &Uncertainty{Cov: e.Cov}
 		e.uncertainty = u
 		u.DF, u.between, u.within = e.countedFreedom()
-		if len(e.Effects) == 0 || e.Text.Likelihood == "nlme" {
+		if u.scale = 1; len(e.Terms) == 0 && e.Mixed != nil && e.Errors.Scaled && !e.Mixed.Inflated && !e.REML {
+			u.Cov, u.scale = &mat.SymDense{}, e.residualFactor()
+			u.Cov.ScaleSym(u.scale, e.Cov)
+		}
+		if len(e.Terms) == 0 || e.Text.Likelihood == "nlme" {
 			return
 		}
 		c, ok := kenwardroger.Correct(e.linearised())
@@ -124,41 +140,4 @@ func (e *Estimate) FTest(coefficients []int) (f, df float64) {
 	_ = cholesky.SolveVecTo(&solved, beta) // the only error is a warning of mixed units
 	factor, df := u.correction.Scaling(combinations)
 	return factor * mat.Dot(beta, &solved) / float64(l), df
-}
-
-// Margins gives the curve at each row, and half the width of its interval: for the
-// mean or, if individual, for one more observation. critical is the t for given
-// degrees of freedom.
-func (e *Estimate) Margins(d *Data, scope Scope, individual bool, critical func(df float64) float64) (mean, half []float64) {
-	u, p, predicted := e.Uncertainty(), len(e.Beta), e.Predict(d, scope)
-	half = make([]float64, d.Len())
-	if !individual {
-		clear(predicted.Residual)
-	}
-	if !u.Corrected() {
-		between, within := critical(u.between), critical(u.within)
-		for row, variance := range predicted.Variance {
-			t := between
-			if scope == Known && d.GroupOf(row) >= 0 {
-				t = within
-			}
-			half[row] = math.Hypot(t*math.Sqrt(variance), within*predicted.Residual[row])
-		}
-		return predicted.Mean, half
-	}
-	ofCov, ofVariances := e.inflation()
-	for row, slopes := range predicted.Slopes {
-		g, part := mat.NewVecDense(p, slopes[:p]), kenwardroger.Part{Z: slopes[p:], Level: -1}
-		if scope == Typical {
-			part.Z = nil
-		} else if scope == Known {
-			part.Level = d.GroupOf(row)
-		}
-		residual := predicted.Residual[row] * predicted.Residual[row]
-		ofBeta := min(mat.Inner(g, e.Cov, g), predicted.Variance[row])
-		variance := ofBeta/ofCov + (predicted.Variance[row]-ofBeta+residual)/ofVariances
-		factor, df := u.correction.Prediction(slopes[:p], []kenwardroger.Part{part}, residual/ofVariances)
-		half[row] = critical(df) * math.Sqrt(factor*variance)
-	}
-	return predicted.Mean, half
 }

@@ -1,0 +1,82 @@
+package growth
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/littoral-go/littoral/pkg/mixed"
+	"github.com/littoral-go/littoral/pkg/resample"
+)
+
+// approximate reports whether a converged fit's logLik depends on how it was found.
+func (r *Result) approximate() bool { return r.Err() == nil && r.Likelihood != string(mixed.Exact) }
+
+// commonLikelihood is the one by which some fits are compared: one that was asked
+// for, or else the most accurate that any needed and all can take. It is empty if
+// every fit is exact.
+func commonLikelihood(fits []*Result) (mixed.Likelihood, error) {
+	var asked *Result
+	var approximate, beyond, quadrature, severalTerms bool
+	for _, fit := range fits {
+		if fit.Err() != nil {
+			continue
+		}
+		beyond = beyond || fit.estimate.BeyondNLME()
+		if !fit.approximate() {
+			continue
+		}
+		approximate, quadrature = true, quadrature || fit.Likelihood == string(mixed.Quadrature)
+		if severalTerms = severalTerms || len(fit.estimate.Terms) > 1; fit.Model.Likelihood == "" {
+			continue
+		}
+		if asked != nil && asked.Likelihood != fit.Likelihood {
+			return "", fmt.Errorf("%q was fitted by the %s likelihood and %q by the %s, and the two approximations differ: set Likelihood alike in both, or leave it empty",
+				asked.Name(), asked.Likelihood, fit.Name(), fit.Likelihood)
+		}
+		asked = fit
+	}
+	switch {
+	case !approximate:
+		return "", nil
+	case asked != nil:
+		return mixed.Likelihood(asked.Likelihood), nil
+	case quadrature && !severalTerms:
+		return mixed.Quadrature, nil
+	case beyond:
+		return mixed.Laplace, nil
+	}
+	return mixed.NLME, nil
+}
+
+// oneLikelihood replaces the fits that used another likelihood than the common one
+// by fits that use it, and says so in a note. A replacement may be a failure.
+func oneLikelihood(ctx context.Context, fits []*Result) (same []*Result, note string, err error) {
+	common, err := commonLikelihood(fits)
+	if err != nil {
+		return nil, "", err
+	}
+	differs := func(fit *Result) bool {
+		return fit.approximate() && fit.Likelihood != string(common)
+	}
+	if !slices.ContainsFunc(fits, differs) {
+		return fits, "", nil
+	}
+	same, err = resample.Map(ctx, len(fits), 0, func(i int, _ *rng) *Result {
+		if !differs(fits[i]) {
+			return fits[i]
+		}
+		return fits[i].fitBy(ctx, common)
+	})
+	return same, fmt.Sprintf("Every model is compared by one likelihood, %s, so a logLik may differ a little from that of the model fitted alone.", common), err
+}
+
+func (r *Result) fitBy(ctx context.Context, likelihood mixed.Likelihood) *Result {
+	again := &Result{Model: r.Model, N: r.N, Dropped: r.Dropped, Simulated: r.Simulated, AICc: math.NaN(), Warnings: slices.Clone(r.sample.Warnings), sample: r.sample}
+	again.Model.Likelihood = string(likelihood)
+	if again.estimate, again.failure = r.estimate.FitBy(ctx, likelihood); again.failure == nil {
+		again.summarise()
+	}
+	return again
+}
