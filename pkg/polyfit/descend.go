@@ -5,6 +5,8 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/littoral-go/littoral/internal/dense"
 )
 
 // model is the quadratic model of S/2 about the current curve, with the feet
@@ -86,11 +88,11 @@ func (m *model) build(o *oblique) {
 // in S that it promises.
 func (m *model) newton() (gain float64, ok bool) {
 	copy(m.factor, m.hessian)
-	if !cholesky(m.factor, m.p) {
+	if !dense.Cholesky(m.factor, m.p, definite) {
 		return 0, false
 	}
 	copy(m.step, m.downhill)
-	solveFactored(m.factor, m.step)
+	dense.Solve(m.factor, m.step)
 	return floats.Dot(m.step, m.downhill), true
 }
 
@@ -101,16 +103,16 @@ func (m *model) newton() (gain float64, ok bool) {
 func (m *model) leap(doublings int) (gain float64, ok bool) {
 	p := m.p
 	copy(m.factor, m.plain)
-	if !cholesky(m.factor, p) {
+	if !dense.Cholesky(m.factor, p, definite) {
 		return 0, false
 	}
 	copy(m.step, m.downhill)
-	solveFactored(m.factor, m.step)
+	dense.Solve(m.factor, m.step)
 	power, spare := m.power, m.spare // Aᵏ transposed
 	for j := range p {
 		row := power[j*p:][:p]
 		floats.ScaleTo(row, -1, m.hessian[j*p:][:p])
-		solveFactored(m.factor, row)
+		dense.Solve(m.factor, row)
 		row[j]++
 	}
 	for range doublings {

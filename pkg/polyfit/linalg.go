@@ -69,10 +69,8 @@ func (q qr) solve(beta []float64) error {
 // rss is the residual sum of squares of the last solution.
 func (q qr) rss() float64 { return q.upper[len(q.upper)-1] * q.upper[len(q.upper)-1] }
 
-// cholesky factors a in place, and reports whether it is positive definite beyond rounding.
-func cholesky(a []float64, p int) bool { return dense.Cholesky(a, p, 1e-15) }
-
-func solveFactored(lower, b []float64) { dense.Solve(lower, b) }
+// definite is the share of its diagonal that a pivot must keep to be more than rounding.
+const definite = 1e-15
 
 // inverse returns (lower·lowerᵀ)⁻¹.
 func inverse(lower []float64, p int) []float64 { return dense.Inverse(make([]float64, p*p), lower, p) }

@@ -7,6 +7,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
+
+	"github.com/littoral-go/littoral/internal/dense"
 )
 
 // StructuralOptions gives the error SDs for [Structural], in the data's units.
@@ -110,10 +112,10 @@ func (c *climber) solve(damping float64) (gain float64, ok bool) {
 		}
 		c.factor[p*size+p], c.step[p] = 1, 0
 	}
-	if !cholesky(c.factor, size) {
+	if !dense.Cholesky(c.factor, size, definite) {
 		return 0, false
 	}
-	solveFactored(c.factor, c.step)
+	dense.Solve(c.factor, c.step)
 	return floats.Dot(c.step, c.gradient), true
 }
 
@@ -176,7 +178,7 @@ func (c *climber) result(options StructuralOptions) *Fit {
 	for j := range p {
 		clear(c.step)
 		c.step[j] = 1
-		solveFactored(c.factor, c.step)
+		dense.Solve(c.factor, c.step)
 		covariance = append(covariance, c.step[:p]...)
 	}
 	f := c.fit(c.at[:p], covariance, 1)
