@@ -33,6 +33,13 @@ func TestPValueCountsTheDataAmongThePermutations(t *testing.T) {
 	}
 }
 
+// R: p.adjust(c(0.6, 0.01, 0.7), "holm").
+func TestHolmStopsAtOne(t *testing.T) {
+	if got := resample.Holm([]float64{0.6, 0.01, 0.7}); !slices.Equal(got, []float64{1, 0.03, 1}) {
+		t.Errorf("got %v", got)
+	}
+}
+
 func TestLimitsOfCounts(t *testing.T) {
 	for n, allowed := range map[int]bool{-1: false, 0: true, 1_000_000: true, 1_000_001: false} {
 		if err := resample.CheckSamples(n, "samples"); (err == nil) != allowed {
