@@ -164,7 +164,7 @@ func SurvivalResiduals(fit *survival.Result) *Figure {
 	c, m := survivalChart(fit), fit.Model
 	toX, toY, how := fit.Curve.X.In, fit.Curve.Y.In, ", scaled to [−1, 1]"
 	switch c.equal = true; {
-	case m.DensityErrorColumn+m.SurvivalErrorColumn != "":
+	case m.DensityErrorColumn+m.SurvivalErrorColumn != "", fit.Joint != nil:
 		toX = func(v float64) float64 { return v }
 		toY, how, c.equal = toX, "", false
 	case m.Method == survival.LOLS && fit.DensityError > 0:

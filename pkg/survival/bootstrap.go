@@ -71,13 +71,13 @@ func Bootstrap(ctx context.Context, df dataframe.DataFrame, options BootstrapOpt
 }
 
 // Bootstrap is [Bootstrap] for the model and the rows of this fit. A fit keeps only
-// density and survival, so blocks, weights and columns of SDs need [Bootstrap] itself.
+// density and survival, so blocks, counts and other columns need [Bootstrap] itself.
 func (r *Result) Bootstrap(ctx context.Context, options BootstrapOptions) (*Intervals, error) {
 	if r == nil || r.N == 0 {
 		return nil, r.Err()
 	}
 	m := r.Model
-	if len(options.Blocks)+len(options.Within) > 0 || m.Weights+m.DensityErrorColumn+m.SurvivalErrorColumn != "" || m.Covariance != nil {
+	if len(options.Blocks)+len(options.Within) > 0 || m.Weights+m.DensityErrorColumn+m.SurvivalErrorColumn != "" || m.Covariance != nil || m.joint() {
 		return nil, errors.New("this bootstrap needs more of the data than the fit keeps: call survival.Bootstrap(ctx, data, options), with the Model among the options")
 	}
 	options.Model, options.Model.Initial = m, ""
@@ -106,13 +106,18 @@ func bootstrap(ctx context.Context, df dataframe.DataFrame, options BootstrapOpt
 	if err != nil {
 		return nil, err
 	}
-	if err := d.check(d.model); err != nil {
+	if len(d.model.Effects) > 0 {
+		return nil, errors.New("resampling rows would destroy the random terms: use the fit's own intervals, or leave the terms out and draw their levels as whole blocks")
+	} else if err := d.check(d.model); err != nil {
 		return nil, err
 	}
-	out.Fit = d.result(&d.sample, d.model, d.model.Method.Name())
+	out.Fit = d.result(ctx, &d.sample, d.model, d.model.Method.Name())
 	if out.Warnings = slices.Clone(out.Fit.Warnings); !out.Fit.Converged {
 		out.Replicates = 0
 		return out, nil
+	}
+	if d.model.Overdispersion == "auto" { // the samples keep the data's choice
+		d.model.Overdispersion = map[bool]string{true: "always", false: "none"}[out.Fit.Joint.Overdispersed]
 	}
 	draw, err := out.drawer(d, options)
 	if err != nil {
@@ -223,9 +228,10 @@ func (out *Intervals) summarise(replicates []replicate) {
 		slices.Sort(values)
 		return resample.Quantile(values, (1-out.Level)/2), resample.Quantile(values, (1+out.Level)/2), stat.StdDev(values, nil)
 	}
+	inverse := out.Fit.Model.link().inverse
 	out.Density = floats.Span(make([]float64, 101), out.Fit.Curve.X.Min, out.Fit.Curve.X.Max)
 	for _, v := range out.Density {
-		lower, upper, _ := limits(func(r replicate) float64 { return r.curve.At(v) })
+		lower, upper, _ := limits(func(r replicate) float64 { return inverse(r.curve.At(v)) })
 		out.BandLower, out.BandUpper = append(out.BandLower, lower), append(out.BandUpper, upper)
 	}
 	lost := out.Failed

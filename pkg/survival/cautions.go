@@ -48,7 +48,10 @@ func (r *Result) cautions() []string {
 		add("The peak (smax = %.3g) is well above the highest survival observed, %.3g: the data do not reach it.", p.Smax, r.Curve.Y.Max)
 	}
 	if v, leaves := r.leavesProportions(); leaves && !(p.Smax > 1 && r.At(v) > 1) {
-		add("Fitted survival leaves 0 to 1: it is %.3g at density %.4g. Do not read the curve there; if you have counts, the binomial method stays within those bounds.", r.At(v), v)
+		add("Fitted survival leaves 0 to 1: it is %.4g at density %.4g. Do not read the curve there; if you have counts, the binomial method stays within those bounds.", r.At(v), v)
+	}
+	if i := slices.IndexFunc(r.Density, func(v float64) bool { return m.Method == Binomial && r.Curve.SE(v) > 10 }); i >= 0 {
+		add("The curve is not determined at density %.4g, as happens where all survive or none do. Its standard errors and p-values mean little: try a lower degree.", r.Density[i])
 	}
 	if m.Method == LOLS && r.overshoot() > 0.25 {
 		add("LOLS has stopped at a steep curve that swings far beyond the observed survival. Such a curve gains by passing near many points and may describe none: look at it, and compare OLS.")
@@ -60,7 +63,9 @@ func (r *Result) cautions() []string {
 		}
 		add("The peak is only a local one: the curve is higher at the %s density.", end)
 	}
-	if r.chancePeak() {
+	if r.chancePeak() && r.Joint != nil {
+		add("The hump may be chance: survival does not clearly both rise and fall, so do not report Vopt as an optimum.")
+	} else if r.chancePeak() {
 		add("The hump may be chance: b0 is not clearly above 0, given its standard error.")
 	}
 	switch {
@@ -120,4 +125,9 @@ func (r *Result) reach() (low, high float64) {
 	return r.Curve.X.Min, r.Curve.X.Max
 }
 
-func (r *Result) chancePeak() bool { return r.Estimate.B0 < r.critical()*r.SE.B0 }
+func (r *Result) chancePeak() bool {
+	if r.Joint != nil {
+		return r.HasPeak && !r.Joint.Hump.Evident()
+	}
+	return r.Estimate.B0 < r.critical(r.Freedom.B0)*r.SE.B0
+}

@@ -116,15 +116,27 @@ const (
 
 // refit is estimate for resampling, where a failure is counted and not explained.
 func (s *sample) refit(m Model) (polyfit.Curve, Parameters, outcome) {
-	fit, err := s.estimate(m)
+	curve, _, err := s.curve(m)
 	if err != nil {
 		return polyfit.Curve{}, unknown(), failed
 	}
-	p, ok := peakOf(fit.Curve)
+	p, ok := peakOf(curve)
 	if !ok {
-		return fit.Curve, p, noPeak
+		return curve, p, noPeak
 	}
-	return fit.Curve, p, peaked
+	return curve, m.link().survival(p), peaked
+}
+
+// curve fits by any method, and gives what Result.Freedom would hold.
+func (s *sample) curve(m Model) (polyfit.Curve, Parameters, error) {
+	if m.joint() {
+		return s.jointCurve(m)
+	}
+	fit, err := s.estimate(m)
+	if err != nil {
+		return polyfit.Curve{}, Parameters{}, err
+	}
+	return fit.Curve, Parameters{}, nil
 }
 
 // explain puts the engine's error in the user's terms.

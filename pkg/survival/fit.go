@@ -27,7 +27,8 @@ type Result struct {
 	HasPeak bool
 	// Estimate and SE are NaN without a peak. SE is by the delta method.
 	Estimate, SE Parameters
-	// Curve is the fitted polynomial, peak or no peak.
+	// Curve is the fitted polynomial, peak or no peak. For counts it is on the scale
+	// of the link, and At gives survival.
 	Curve polyfit.Curve
 	// N rows were used, and Dropped rows were incomplete.
 	N, Dropped int
@@ -48,6 +49,11 @@ type Result struct {
 	Trace     []polyfit.Step
 	Warnings  []string
 	Simulated bool
+
+	// Joint is nil but for counts, covariates or random terms. Freedom then holds the
+	// degrees of freedom of each interval.
+	Joint   *Joint
+	Freedom Parameters
 }
 
 // Fit estimates the curve by one method.
@@ -60,7 +66,7 @@ func FitContext(ctx context.Context, df dataframe.DataFrame, model Model) (*Resu
 	return promptly(ctx, func(ctx context.Context) (*Result, error) { return fitOne(ctx, df, model) })
 }
 
-func fitOne(_ context.Context, df dataframe.DataFrame, model Model) (*Result, error) {
+func fitOne(ctx context.Context, df dataframe.DataFrame, model Model) (*Result, error) {
 	d, err := load(df, model)
 	if err != nil {
 		return nil, err
@@ -68,28 +74,56 @@ func fitOne(_ context.Context, df dataframe.DataFrame, model Model) (*Result, er
 	if err := d.check(d.model); err != nil {
 		return nil, err
 	}
-	return d.result(&d.sample, d.model, d.model.Method.Name()), nil
+	if !d.model.joint() {
+		return d.result(ctx, &d.sample, d.model, d.model.Method.Name()), nil
+	}
+	r := d.blank(&d.sample, d.model, d.model.Method.Name())
+	if _, err := r.fitJointly(ctx, &d.sample); err != nil {
+		return nil, err
+	}
+	return r, nil
 }
 
-// result fits s, which is all or part of the dataset.
-func (d *dataset) result(s *sample, m Model, label string) *Result {
+func newResult(s *sample, m Model, label string) *Result {
 	nan := math.NaN()
-	r := &Result{Model: m, Label: label, Estimate: unknown(), SE: unknown(), N: len(s.density), Dropped: d.selection.Dropped,
-		Sigma: nan, Objective: nan, DensityError: nan, SurvivalError: nan,
-		Density: s.density, Survival: s.survival, Rows: s.rows, Simulated: d.selection.Simulated,
-		Warnings: slices.Concat(d.warnings, s.cautions())}
-	var fit *polyfit.Fit
-	err := s.check(m)
-	if err == nil {
-		fit, err = s.estimate(m)
+	return &Result{Model: m, Label: label, Estimate: unknown(), SE: unknown(), N: len(s.density),
+		Sigma: nan, Objective: nan, DensityError: nan, SurvivalError: nan, Density: s.density, Survival: s.survival, Rows: s.rows}
+}
+
+// blank is the result for s, which is all or part of the dataset, before its fit.
+func (d *dataset) blank(s *sample, m Model, label string) *Result {
+	r := newResult(s, m, label)
+	r.Dropped, r.Simulated, r.Warnings = d.selection.Dropped, d.selection.Simulated, slices.Concat(d.warnings, s.cautions())
+	return r
+}
+
+// result fits s, as one of several fits: whatever goes wrong is its Cause.
+func (d *dataset) result(ctx context.Context, s *sample, m Model, label string) *Result {
+	r, err := d.blank(s, m, label), s.check(m)
+	if err == nil && m.joint() {
+		_, err = r.fitJointly(ctx, s)
+	} else if err == nil {
+		err = r.fitPolynomial(s)
 	}
+	if err != nil {
+		r.fail(err)
+	}
+	return r
+}
+
+func (r *Result) fail(err error) {
+	r.Converged, r.Cause = false, explain(err, r.Model)
+	r.Warnings = append(r.Warnings, "No estimate: "+r.Cause+".")
+}
+
+func (r *Result) fitPolynomial(s *sample) error {
+	m := r.Model
+	fit, err := s.estimate(m)
 	if fit != nil {
 		r.Iterations, r.Trace = fit.Iterations, fit.Trace
 	}
 	if err != nil {
-		r.Cause = explain(err, m)
-		r.Warnings = append(r.Warnings, "No estimate: "+r.Cause+".")
-		return r
+		return err
 	}
 	r.Converged, r.Curve, r.Feet, r.Sigma, r.Objective = true, fit.Curve, fit.Feet, fit.Sigma, fit.Objective
 	if fit.XError > 0 && (m.hasDensityError() || m.hasSurvivalError()) {
@@ -101,11 +135,15 @@ func (d *dataset) result(s *sample, m Model, label string) *Result {
 	if m.usesClasses() {
 		r.Model.Classes = s.breaks(m)
 	}
-	if r.Estimate, r.HasPeak = peakOf(fit.Curve); r.HasPeak {
-		r.SE = standardErrors(fit.Curve, r.Estimate.Vopt)
-	}
+	r.readPeak()
 	r.Warnings = append(r.Warnings, r.cautions()...)
-	return r
+	return nil
+}
+
+func (r *Result) readPeak() {
+	if r.Estimate, r.HasPeak = peakOf(r.Curve); r.HasPeak {
+		r.Estimate, r.SE = r.Model.link().survival(r.Estimate), standardErrors(r.Curve, r.Estimate.Vopt, r.Model.link())
+	}
 }
 
 // Err returns the cause of a fit that did not converge, and otherwise nil.
@@ -124,7 +162,7 @@ func (r *Result) At(v float64) float64 {
 	if r == nil {
 		return math.NaN()
 	}
-	return r.Curve.At(v)
+	return r.Model.link().inverse(r.Curve.At(v))
 }
 
 // Band returns the 95% Wald interval of the curve at density v. [Bootstrap] gives
@@ -133,8 +171,8 @@ func (r *Result) Band(v float64) (lower, upper float64) {
 	if r == nil {
 		return math.NaN(), math.NaN()
 	}
-	half := r.critical() * r.Curve.SE(v)
-	return r.At(v) - half, r.At(v) + half
+	middle, half, inverse := r.Curve.At(v), r.critical(r.Freedom.Smax)*r.Curve.SE(v), r.Model.link().inverse
+	return inverse(middle - half), inverse(middle + half)
 }
 
 // Interval returns the 95% Wald limits of the parameters.
@@ -142,10 +180,13 @@ func (r *Result) Interval() (lower, upper Parameters) {
 	if r == nil {
 		return unknown(), unknown()
 	}
-	low, high, se, critical := r.Estimate.Values(), r.Estimate.Values(), r.SE.Values(), r.critical()
-	for k := range se {
-		low[k] -= critical * se[k]
-		high[k] += critical * se[k]
+	low, high, se := r.Estimate.Values(), r.Estimate.Values(), r.SE.Values()
+	for k, df := range r.Freedom.Values() {
+		low[k] -= r.critical(df) * se[k]
+		high[k] += r.critical(df) * se[k]
+	}
+	if r.Model.Method == Binomial { // on the scale of the link, so as to stay within 0 and 1
+		low[0], high[0] = r.Band(r.Estimate.Vopt)
 	}
 	return parameters(low), parameters(high)
 }
@@ -153,10 +194,13 @@ func (r *Result) Interval() (lower, upper Parameters) {
 func (r *Result) df() int { return r.N - r.Model.Degree - 1 }
 
 // critical is the two-sided 95% point: normal when the error SDs are known, else t.
-func (r *Result) critical() float64 {
+// A joint model gives its own df.
+func (r *Result) critical(df float64) float64 {
 	m := r.Model
 	switch {
-	case m.Method == LOLS && m.AbsoluteErrors && m.hasDensityError() && m.hasSurvivalError(), m.Method == Structural && m.SurvivalError > 0:
+	case m.joint() && df > 0 && df < 1e7:
+		return distuv.StudentsT{Sigma: 1, Nu: df}.Quantile(0.975)
+	case m.joint(), m.Method == LOLS && m.AbsoluteErrors && m.hasDensityError() && m.hasSurvivalError(), m.Method == Structural && m.SurvivalError > 0:
 		return distuv.UnitNormal.Quantile(0.975)
 	case r.df() < 1:
 		return math.NaN()

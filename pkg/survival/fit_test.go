@@ -198,6 +198,7 @@ func TestResultsSurviveGobAndEmptyOnesDoNotPanic(t *testing.T) {
 		must(survival.Bootstrap(ctx, df, survival.BootstrapOptions{Model: by(survival.OLS), Replicates: 20})),
 		must(survival.Permute(ctx, df, survival.PermutationOptions{Model: by(survival.OLS), By: "stage", Permutations: 9})),
 		must(survival.Study(ctx, data.GracilariaDesign(), survival.StudyOptions{Samples: 2})),
+		must(survival.CompareGroups(ctx, df, survival.Model{Density: "density", Survival: "survival", Method: survival.OLS, Group: "stage"})),
 	} {
 		kind := reflect.TypeOf(r)
 		back, none := reflect.New(kind.Elem()).Interface().(result), reflect.Zero(kind).Interface().(result)

@@ -39,7 +39,10 @@ func FitAllContext(ctx context.Context, df dataframe.DataFrame, model Model) (*F
 }
 
 func fitAll(ctx context.Context, df dataframe.DataFrame, model Model) (*Fits, error) {
-	model.Method = LOLS
+	if len(model.Fixed)+len(model.Effects) > 0 {
+		return nil, errors.New("most methods take no covariates or random terms: choose the method ols, or binomial for counts")
+	}
+	model.Method, model.Link, model.Overdispersion = LOLS, "", ""
 	model, err := model.checked()
 	if err != nil {
 		return nil, err
@@ -56,7 +59,7 @@ func fitAll(ctx context.Context, df dataframe.DataFrame, model Model) (*Fits, er
 		if ctx.Err() != nil {
 			return nil, context.Cause(ctx)
 		} else if method != Structural || model.DensityError > 0 {
-			fits.Results = append(fits.Results, d.result(&d.sample, d.model.as(method), method.Name()))
+			fits.Results = append(fits.Results, d.result(ctx, &d.sample, d.model.as(method), method.Name()))
 		}
 	}
 	return fits, nil
@@ -97,7 +100,7 @@ func (d *dataset) fitBy(ctx context.Context, by string) (*Fits, error) {
 	}
 	var err error
 	fits.Results, err = resample.Map(resample.WithProgress(ctx, nil), len(members), 0, func(code int, _ *rand.Rand) *Result {
-		return d.result(new(sample).take(&d.sample, members[code]), d.model, factor.Levels[code])
+		return d.result(ctx, new(sample).take(&d.sample, members[code]), d.model, factor.Levels[code])
 	})
 	if err != nil {
 		return nil, err
@@ -122,6 +125,9 @@ func Sensitivity(ctx context.Context, df dataframe.DataFrame, options Sensitivit
 }
 
 func sensitivity(ctx context.Context, df dataframe.DataFrame, options SensitivityOptions) (*Fits, error) {
+	if options.Model.joint() {
+		return nil, errors.New("the sensitivity to error in density is that of the structural fit, which takes no counts, covariates or random terms: leave them out")
+	}
 	options.Model.Method = OLS
 	model, err := options.Model.checked()
 	if err != nil {
@@ -154,7 +160,7 @@ func sensitivity(ctx context.Context, df dataframe.DataFrame, options Sensitivit
 		if m.DensityError = sds[i]; sds[i] == 0 {
 			m = m.as(OLS)
 		}
-		return d.result(&d.sample, m, fmt.Sprintf("%.3g", sds[i]))
+		return d.result(ctx, &d.sample, m, fmt.Sprintf("%.3g", sds[i]))
 	})
 	if err != nil {
 		return nil, err

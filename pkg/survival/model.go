@@ -6,7 +6,8 @@
 //
 // [Fit] uses one method, [FitAll] every method, and [FitEach] one method for each
 // group. [Bootstrap] gives intervals and bands, [Permute] tests differences
-// between groups, and [Study] checks the methods against a known truth.
+// between groups, and [Study] checks the methods against a known truth. Counts,
+// covariates and random terms make a [Joint] model, and [CompareGroups] tests groups in one.
 //
 // Data that cannot be fitted at all is an error. A fit that does not converge, or
 // a curve with no peak, is a [Result] that says so, with NaN for each parameter.
@@ -24,7 +25,8 @@ import (
 // Method is a way of estimating the curve.
 type Method string
 
-// The paper's six methods, and one that allows for error in density without bias.
+// The paper's six methods, one that allows for error in density without bias, and
+// one for counts.
 const (
 	OLS        Method = "ols"         // ordinary least squares
 	WLS        Method = "wls"         // weighted least squares
@@ -33,6 +35,7 @@ const (
 	GroupedMLE Method = "mle-grouped" // the same over density classes
 	LOLS       Method = "lols"        // oblique least squares
 	Structural Method = "structural"  // structural likelihood; needs Model.DensityError
+	Binomial   Method = "binomial"    // survivors out of Model.Initial, by maximum likelihood
 )
 
 var methods = []Method{OLS, WLS, IRLS, MLE, GroupedMLE, LOLS, Structural}
@@ -44,6 +47,8 @@ func (m Method) Name() string {
 		return "Grouped MLE"
 	case Structural:
 		return "Structural"
+	case Binomial:
+		return "Binomial"
 	}
 	return strings.ToUpper(string(cmp.Or(m, LOLS)))
 }
@@ -89,8 +94,23 @@ type Model struct {
 	// deviations.
 	Phi float64
 
-	// Group names the column of stages, species or other groups, for [FitEach] and [Permute].
+	// Group names the column of stages, species or other groups, for [FitEach],
+	// [Permute] and [CompareGroups].
 	Group string
+
+	// Fixed gives parameters covariates, in lines like "smax + Vopt ~ stage", and Effects
+	// gives them random terms, in lines like "smax | site/pool". A line that names no
+	// parameter is about smax. They are for the methods Binomial and OLS.
+	Fixed, Effects []string
+	// Link is the scale on which the binomial curve is a polynomial: "logit" by
+	// default, "cloglog" or "identity".
+	Link string
+	// Overdispersion says when each record of counts gets a random effect of its own:
+	// "auto" (the default) if that lowers the AIC, "always" or "none".
+	Overdispersion string
+	// Likelihood is as in growth.Model: "laplace" gives the numbers of lme4 and glmmTMB,
+	// and by default the cheapest accurate one is chosen.
+	Likelihood string
 }
 
 const maxDegree = 20
@@ -103,8 +123,8 @@ func (m Model) checked() (Model, error) {
 	switch {
 	case m.Density == "" || m.Survival == "":
 		return m, errors.New("name both the density column and the survival column")
-	case !slices.Contains(methods, m.Method):
-		return m, fmt.Errorf("there is no method %q: choose ols, wls, irls, mle, mle-grouped, lols or structural", m.Method)
+	case !slices.Contains(methods, m.Method) && m.Method != Binomial:
+		return m, fmt.Errorf("there is no method %q: choose ols, wls, irls, mle, mle-grouped, lols, structural or binomial", m.Method)
 	case m.Degree < 1 || m.Degree > maxDegree:
 		return m, fmt.Errorf("the degree is %d: choose one from 1 to %d", m.Degree, maxDegree)
 	case !(m.DensityError >= 0 && m.SurvivalError >= 0) || math.IsInf(m.DensityError+m.SurvivalError, 0):
@@ -122,7 +142,7 @@ func (m Model) checked() (Model, error) {
 	case slices.ContainsFunc(m.Classes, math.IsNaN):
 		return m, errors.New("a class boundary is not a number")
 	}
-	return m, nil
+	return m.checkedJoint()
 }
 
 func (m Model) hasDensityError() bool  { return m.DensityError > 0 || m.DensityErrorColumn != "" }

@@ -87,14 +87,19 @@ func variance(g, covariance []float64, n int) (sum float64) {
 	return sum
 }
 
-// standardErrors applies the delta method to the expansion about the peak.
-func standardErrors(curve polyfit.Curve, vopt float64) Parameters {
+// standardErrors applies the delta method to the expansion about the peak, and
+// to the link that carries the curve to survival.
+func standardErrors(curve polyfit.Curve, vopt float64, l link) Parameters {
 	covariance, n := curve.CovarianceAround(vopt), len(curve.Scaled)
 	if covariance == nil {
 		return unknown()
 	}
 	c, se := append(curve.Around(vopt), 0, 0), unknown().Values()
-	for k, g := range (Parameters{B0: -c[2], B1: c[3] / c[2]}).gradients(c[4], n) {
+	gradients := Parameters{B0: -c[2], B1: c[3] / c[2]}.gradients(c[4], n)
+	slope, bend := l.slopes(c[0])
+	floats.Scale(slope, gradients[2])
+	gradients[0][0], gradients[2][0] = slope, -c[2]*bend
+	for k, g := range gradients {
 		se[k] = math.Sqrt(variance(g, covariance, n))
 	}
 	return parameters(se)

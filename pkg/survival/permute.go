@@ -97,7 +97,9 @@ func permute(ctx context.Context, df dataframe.DataFrame, options PermutationOpt
 	if err != nil {
 		return nil, err
 	}
-	options.Model = d.model
+	if options.Model = d.model; d.model.joint() {
+		return nil, errors.New("with counts, covariates or random terms, groups are compared in one model and need no permutations: use CompareGroups (--by alone)")
+	}
 	factor := d.selection.Factor(options.By)
 	n, m := len(factor.Levels), options.Permutations
 	if n > mostGroups {

@@ -28,6 +28,9 @@ func (r *Result) Report() table.Report {
 		report.Summary = append(report.Summary, "Did not converge.")
 		return report
 	}
+	if r.Joint != nil {
+		return r.jointReport(report)
+	}
 	state := "Solved directly"
 	if r.Iterations > 0 {
 		state = fmt.Sprintf("Converged in %d steps", r.Iterations)
@@ -53,6 +56,8 @@ func (m Method) inText() string {
 		return "the structural fit"
 	case GroupedMLE:
 		return "grouped MLE"
+	case Binomial:
+		return "the binomial model"
 	}
 	return m.Name()
 }
@@ -77,6 +82,8 @@ func (r *Result) settings() string {
 	}
 	sds := fmt.Sprintf("density %s, survival %s", sd(m.DensityErrorColumn, m.DensityError, r.DensityError), sd(m.SurvivalErrorColumn, m.SurvivalError, r.SurvivalError))
 	switch {
+	case m.joint():
+		return m.jointSettings()
 	case m.usesClasses() && len(m.Classes) > 0:
 		return "Density classes split at " + strings.ReplaceAll(strings.Trim(fmt.Sprintf("%.4g", m.Classes), "[]"), " ", ", ") + "."
 	case m.Weights != "":
@@ -138,7 +145,7 @@ func (r *Result) Polynomial() table.Table {
 	for j := 2; j < len(estimate); j++ {
 		terms = append(terms, fmt.Sprintf("%s^%d", r.Model.Density, j))
 	}
-	t := table.New("The fitted polynomial", table.Text("term", terms[:len(estimate)]...), table.Numbers("estimate", estimate...), table.Numbers("SE", se...))
+	t := table.New("The fitted polynomial"+r.Model.onLink(), table.Text("term", terms[:len(estimate)]...), table.Numbers("estimate", estimate...), table.Numbers("SE", se...))
 	t.Simulated = r.Simulated
 	return t
 }
@@ -225,13 +232,15 @@ func byName[T any](f func(k int) T) named[T] { return named[T]{f(0), f(1), f(2),
 func list(s []string) []string { return append([]string{}, s...) }
 
 // MarshalJSON writes the fit at full precision, with null for what is not known.
-// The log-likelihood is given for OLS and MLE, as R's lm defines it.
+// The log-likelihood is given for OLS and MLE, as R's lm defines it, and for joint models.
 func (r *Result) MarshalJSON() ([]byte, error) {
 	if r == nil {
 		return []byte("null"), nil
 	}
 	n, df, logLik := float64(r.N), math.NaN(), math.NaN()
-	if r.Converged && (r.Model.Method == OLS || r.Model.Method == MLE) {
+	if r.Joint != nil {
+		df, logLik = float64(r.Joint.DF), r.Joint.LogLik
+	} else if r.Converged && !r.Model.joint() && (r.Model.Method == OLS || r.Model.Method == MLE) {
 		df, logLik = float64(r.Model.Degree+2), -n/2*(math.Log(2*math.Pi*r.Sigma*r.Sigma*float64(r.df())/n)+1)
 	}
 	estimate, se := r.coefficients()
@@ -239,32 +248,35 @@ func (r *Result) MarshalJSON() ([]byte, error) {
 	for j := range polynomial {
 		polynomial[j] = estimateJSON{number(estimate[j]), number(se[j])}
 	}
+	coefficients := r.slopesJSON()
+	for k, name := range ParameterNames() {
+		coefficients[name] = estimateJSON{number(r.Estimate.Values()[k]), number(r.SE.Values()[k])}
+	}
 	return json.Marshal(struct {
-		Converged     bool                `json:"converged"`
-		Cause         string              `json:"cause,omitempty"`
-		Method        Method              `json:"method"`
-		Label         string              `json:"label"`
-		N             int                 `json:"n"`
-		Dropped       int                 `json:"dropped"`
-		LogLik        number              `json:"logLik"`
-		DF            number              `json:"df"`
-		AIC           number              `json:"aic"`
-		BIC           number              `json:"bic"`
-		Sigma         number              `json:"sigma"`
-		Objective     number              `json:"objective"`
-		Iterations    int                 `json:"iterations"`
-		Settings      string              `json:"settings,omitempty"`
-		DensityError  number              `json:"densityError"`
-		SurvivalError number              `json:"survivalError"`
-		Peak          bool                `json:"peak"`
-		Coefficients  named[estimateJSON] `json:"coefficients"`
-		Polynomial    []estimateJSON      `json:"polynomial"`
-		Simulated     bool                `json:"simulated"`
-		Warnings      []string            `json:"warnings"`
+		Converged     bool                    `json:"converged"`
+		Cause         string                  `json:"cause,omitempty"`
+		Method        Method                  `json:"method"`
+		Label         string                  `json:"label"`
+		N             int                     `json:"n"`
+		Dropped       int                     `json:"dropped"`
+		LogLik        number                  `json:"logLik"`
+		DF            number                  `json:"df"`
+		AIC           number                  `json:"aic"`
+		BIC           number                  `json:"bic"`
+		Sigma         number                  `json:"sigma"`
+		Objective     number                  `json:"objective"`
+		Iterations    int                     `json:"iterations"`
+		Settings      string                  `json:"settings,omitempty"`
+		DensityError  number                  `json:"densityError"`
+		SurvivalError number                  `json:"survivalError"`
+		Peak          bool                    `json:"peak"`
+		Coefficients  map[string]estimateJSON `json:"coefficients"`
+		Polynomial    []estimateJSON          `json:"polynomial"`
+		Simulated     bool                    `json:"simulated"`
+		Warnings      []string                `json:"warnings"`
+		*jointJSON
 	}{r.Converged, r.Cause, r.Model.Method, r.Label, r.N, r.Dropped,
 		number(logLik), number(df), number(2*df - 2*logLik), number(math.Log(n)*df - 2*logLik),
 		number(r.Sigma), number(r.Objective), r.Iterations, r.settings(), number(r.DensityError), number(r.SurvivalError), r.HasPeak,
-		byName(func(k int) estimateJSON {
-			return estimateJSON{number(r.Estimate.Values()[k]), number(r.SE.Values()[k])}
-		}), polynomial, r.Simulated, list(r.Warnings)})
+		coefficients, polynomial, r.Simulated, list(r.Warnings), r.jointJSON()})
 }

@@ -17,6 +17,9 @@ type sample struct {
 	density, survival                    []float64
 	weights, densityError, survivalError []float64
 	rows                                 []int // of the data frame
+	// A joint model is fitted to source itself or, if part, to these rows of it.
+	source *dataframe.DataFrame
+	part   bool
 }
 
 // take fills s with the chosen rows of from, reusing its memory.
@@ -25,6 +28,7 @@ func (s *sample) take(from *sample, chosen []int) *sample {
 	s.weights, s.rows = pick(s.weights, from.weights, chosen), pick(s.rows, from.rows, chosen)
 	s.densityError = pick(s.densityError, from.densityError, chosen)
 	s.survivalError = pick(s.survivalError, from.survivalError, chosen)
+	s.source, s.part = from.source, true
 	return s
 }
 
@@ -85,7 +89,7 @@ func loadAll(df dataframe.DataFrame, m Model, labels ...string) (*dataset, error
 		return nil, err
 	}
 	d := &dataset{model: m, selection: selection, warnings: slices.Clone(selection.Warnings),
-		sample: sample{density: selection.Numeric(m.Density), survival: slices.Clone(selection.Numeric(m.Survival)), rows: selection.Rows}}
+		sample: sample{density: selection.Numeric(m.Density), survival: slices.Clone(selection.Numeric(m.Survival)), rows: selection.Rows, source: &df}}
 	var initial []float64
 	for _, c := range []struct {
 		name   string
@@ -101,6 +105,9 @@ func loadAll(df dataframe.DataFrame, m Model, labels ...string) (*dataset, error
 	}
 	for i, start := range initial {
 		d.survival[i] /= start
+	}
+	if m.Method == Binomial {
+		return d, d.checkCounts()
 	}
 	return d, checkCovariance(m.Covariance, df.Nrow())
 }

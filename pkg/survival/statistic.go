@@ -56,7 +56,8 @@ func difference(a, b Parameters) Parameters {
 // at each group's own peak move with its estimate, and in a small group that
 // alone would raise the level of the test from 5% to 7-10%.
 func studentised(a, b hump) Parameters {
-	seA, seB := standardErrors(a.Curve, a.peak.Vopt).Values(), standardErrors(b.Curve, b.peak.Vopt).Values()
+	none := links["identity"]
+	seA, seB := standardErrors(a.Curve, a.peak.Vopt, none).Values(), standardErrors(b.Curve, b.peak.Vopt, none).Values()
 	shared, apart := a.peak.Values(), difference(a.peak, b.peak).Values()
 	for k, d := range apart {
 		if d != 0 {

@@ -19,6 +19,7 @@ import (
 // StudyOptions says how [Study] tries the methods.
 type StudyOptions struct {
 	// Methods are OLS, LOLS and, if density has error, the structural fit by default.
+	// A design of counts adds Binomial, with a random term for any pools.
 	Methods []Method
 	// Samples is 200 by default.
 	Samples int
@@ -70,36 +71,38 @@ func study(ctx context.Context, design Design, options StudyOptions) (*Accuracy,
 		if options.Methods = []Method{OLS, LOLS}; told > 0 {
 			options.Methods = append(options.Methods, Structural)
 		}
+		if design.Initial > 0 {
+			options.Methods = append(options.Methods, Binomial)
+		}
 	}
-	models := make([]Model, len(options.Methods))
-	for j, method := range options.Methods {
-		m, err := Model{Density: "density", Survival: "survival", Method: method, DensityError: told}.checked()
+	var models []Model
+	for _, method := range options.Methods {
+		m := Model{Method: method, DensityError: told}
+		if method == Binomial && design.Pools > 1 {
+			m.Effects = []string{"smax | pool"}
+		}
+		m, err := design.checked(m)
 		if err != nil {
 			return nil, err
 		}
-		models[j] = m.as(m.Method)
+		models = append(models, m.as(m.Method))
 	}
 	for _, m := range options.Models {
-		m.Density, m.Survival = "density", "survival"
-		m, err := m.checked()
+		m, err := design.checked(m)
 		if err != nil {
 			return nil, err
 		}
-		if m, _ = m.trimmed(); m.Initial+m.Weights+m.DensityErrorColumn+m.SurvivalErrorColumn != "" || m.Covariance != nil {
-			return nil, errors.New("a simulated sample has only density and survival: leave out the model's other columns and its covariance")
-		}
+		m, _ = m.trimmed()
 		models = append(models, m)
 	}
 	trials, err := resample.Map(ctx, out.Samples, out.Seed, func(_ int, rng *rand.Rand) []trial {
-		s, _, err := design.draw(rng)
+		s, truth, err := design.draw(rng)
+		if err == nil && slices.ContainsFunc(models, Model.joint) {
+			s.source = new(design.frame(s, truth))
+		}
 		row := slices.Repeat([]trial{{outcome: failed}}, len(models))
 		for j := 0; j < len(models) && err == nil; j++ {
-			var curve Result
-			if curve.Curve, curve.Estimate, row[j].outcome = s.refit(models[j]); row[j].outcome == peaked {
-				curve.Model, curve.N, curve.SE = models[j], design.N, standardErrors(curve.Curve, curve.Estimate.Vopt)
-				row[j].estimate = curve.Estimate
-				row[j].lower, row[j].upper = curve.Interval()
-			}
+			row[j] = s.try(models[j])
 		}
 		return row
 	})
@@ -110,6 +113,35 @@ func study(ctx context.Context, design Design, options StudyOptions) (*Accuracy,
 		out.Methods = append(out.Methods, score(m.Method, design.Truth, trials, j))
 	}
 	return out, nil
+}
+
+// checked gives a model the columns of the design's samples.
+func (d Design) checked(m Model) (Model, error) {
+	m.Density, m.Survival, m.Initial = "density", "survival", ""
+	if d.Initial > 0 {
+		m.Survival, m.Initial = "survivors", "initial"
+	}
+	m, err := m.checked()
+	if used, _ := m.trimmed(); err == nil && (used.Weights+used.DensityErrorColumn+used.SurvivalErrorColumn != "" || used.Covariance != nil) {
+		err = errors.New("a simulated sample has no weights or columns of SDs: leave them, and any covariance, out of the model")
+	}
+	if err == nil && m.joint() {
+		_, err = Fit(d.Simulate(0), m) // for a line that names no column
+	}
+	return m, err
+}
+
+func (s *sample) try(m Model) (t trial) {
+	r := newResult(s, m, "")
+	var err error
+	if r.Curve, r.Freedom, err = s.curve(m); err != nil {
+		return trial{outcome: failed}
+	} else if r.readPeak(); !r.HasPeak {
+		return trial{outcome: noPeak}
+	}
+	t.lower, t.upper = r.Interval()
+	t.estimate = r.Estimate
+	return t
 }
 
 type trial struct {
@@ -163,7 +195,7 @@ func (a *Accuracy) Table() table.Table {
 		}
 	}
 	t := table.New("", table.Text("parameter", names...), table.Text("method", labels...), table.Decimals("truth", 4, truth...), table.Decimals("mean", 4, mean...),
-		table.Decimals("bias", 4, bias...), table.Decimals("SE of bias", 4, se...), table.Decimals("RMSE", 4, rmse...), table.Decimals("coverage %", 0, coverage...))
+		table.Decimals("bias", 4, bias...), table.Decimals("SE of bias", 4, se...), table.Decimals("RMSE", 4, rmse...), table.Decimals("coverage %", 1, coverage...))
 	t.Notes, t.Simulated = []string{"Coverage is how often the 95% Wald interval held the truth."}, true
 	return t
 }
@@ -176,6 +208,10 @@ func (a *Accuracy) Report() table.Report {
 	report := table.Report{Title: "Survival estimators against a known truth", Tables: []table.Table{a.Table()}, Simulated: true,
 		Summary: []string{fmt.Sprintf("%d samples of %d records, seed %d; error SD %g on density and %g on survival.",
 			a.Samples, a.Design.N, a.Seed, a.Design.DensityError, a.Design.SurvivalError)}}
+	if d := a.Design; d.Initial > 0 {
+		report.Summary[0] = fmt.Sprintf("%d samples of %d records, seed %d; survivors out of %d, with error SD %g on density. On the logit scale the SD is %g between %d pools, and %g between records.",
+			a.Samples, d.N, a.Seed, d.Initial, d.DensityError, d.PoolSD, max(d.Pools, 1), d.RecordSD)
+	}
 	for _, m := range a.Methods {
 		if m.Failed+m.NoPeak > 0 {
 			report.Summary = append(report.Summary, fmt.Sprintf("Left out for %s: %d that did not converge and %d with no peak.", m.Method.inText(), m.Failed, m.NoPeak))

@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/littoral-go/littoral/cmd/littoral/internal/cli"
 	"github.com/littoral-go/littoral/pkg/frame"
 	"github.com/littoral-go/littoral/pkg/resample"
 	"github.com/littoral-go/littoral/pkg/survival"
@@ -21,6 +22,7 @@ A curve with no peak is a result. A fit that does not converge exits non-zero.
   littoral survival pools.csv --density V --survival s --method all
   littoral survival pools.csv --density V --survival s --method structural --density-error 0.8 --bootstrap 500
   littoral survival pools.csv --density V --survival s --by stage --within site,season
+  littoral survival pools.csv --density V --survival left --initial n --method binomial --effect 'smax | site/pool' --by stage
 
 With --pool, FILE has a row for each frond at each census, and density and
 survival are derived from it:
@@ -48,7 +50,7 @@ func register(fs *flag.FlagSet) *options {
 	fs.StringVar(&m.Density, "density", "", "the `column` of density")
 	fs.StringVar(&m.Survival, "survival", "", "the `column` of survival, as a proportion")
 	fs.StringVar(&m.Initial, "initial", "", "a `column` of starting numbers; --survival then holds the survivors")
-	fs.StringVar((*string)(&m.Method), "method", "lols", "`name`: ols, wls, irls, mle, mle-grouped, lols, structural, or all")
+	fs.StringVar((*string)(&m.Method), "method", "lols", "`name`: ols, wls, irls, mle, mle-grouped, lols, structural, binomial, or all")
 	fs.IntVar(&m.Degree, "degree", 3, "the degree of the polynomial")
 	fs.Float64Var(&m.DensityError, "density-error", 0, "the error `SD` of density, in its own units (structural, lols)")
 	fs.Float64Var(&m.SurvivalError, "survival-error", 0, "the error `SD` of survival (structural, lols)")
@@ -60,6 +62,12 @@ func register(fs *flag.FlagSet) *options {
 	fs.StringVar(&o.covariance, "covariance", "", "a `file` with the covariance matrix of survival, under a row of names (wls)")
 	fs.Func("classes", "`densities` at which a new class starts, such as 4,5 (wls, mle-grouped)", numbers(&m.Classes))
 	fs.Float64Var(&m.Phi, "phi", 0, "the `power` of the residuals, between 0 and 2 (irls; default 1)")
+
+	fs.Var((*cli.List)(&m.Fixed), "fixed", "covariates, as a `line` like 'smax + Vopt ~ stage'; may be repeated (binomial, ols)")
+	fs.Var((*cli.List)(&m.Effects), "effect", "a random `term`, like 'smax | site/pool'; may be repeated (binomial, ols)")
+	fs.StringVar(&m.Link, "link", "", "the `scale` of the curve: logit (the default), cloglog or identity (binomial)")
+	fs.StringVar(&m.Likelihood, "likelihood", "", "`name`: laplace or quadrature; without it, the cheapest that is accurate (binomial)")
+	fs.StringVar(&m.Overdispersion, "overdispersion", "", "`when` each record gets a random effect: auto (the default), always or none (binomial)")
 
 	fs.StringVar(&o.by, "by", "", "also fit each group in this `column`")
 	fs.StringVar(&o.by, "group", "", "the same `column` as --by, spelt as for littoral fit")
@@ -85,6 +93,7 @@ func register(fs *flag.FlagSet) *options {
 	fs.StringVar(&c.Diameter, "diameter", "", "census sheet: the `column` of frond diameter")
 	fs.StringVar(&c.Area, "area", "", "census sheet: the `column` of pool area, in m²")
 	fs.StringVar(&c.Unit, "unit", "cm", "census sheet: the `unit` of length and diameter: mm, cm or m")
+	fs.Float64Var(&c.Interval, "interval", 0, "census sheet: standardise survival to this `time`, in days if --time holds dates")
 	fs.StringVar(&o.records, "records", "", "census sheet: save the derived records in this `file`")
 	fs.BoolVar(&o.json, "json", false, "print one JSON object, at full precision")
 	return o
@@ -112,11 +121,21 @@ func numbers(to *[]float64) func(string) error {
 
 func (o *options) fromCensus() bool {
 	c := o.census
-	return c.Pool+c.Individual+c.Time+c.Length+c.Diameter+c.Area+o.records != ""
+	return c.Pool+c.Individual+c.Time+c.Length+c.Diameter+c.Area+o.records != "" || c.Interval != 0
 }
 
 func (o *options) tests() bool {
 	return o.by != "" && (len(o.within) > 0 || o.permutations != 0 || o.holm || o.statistic != "")
+}
+
+func (o *options) binomial() bool {
+	return strings.EqualFold(string(o.model.Method), string(survival.Binomial))
+}
+
+// oneModel reports whether the groups of --by are compared in one model.
+func (o *options) oneModel() bool {
+	joint := o.binomial() || len(o.model.Fixed)+len(o.model.Effects) > 0
+	return joint && o.by != "" && !o.each && o.permutations == 0 && o.statistic == ""
 }
 
 // check refuses flags that would otherwise do nothing.
@@ -137,6 +156,8 @@ func (o *options) check() error {
 		return errors.New("density and survival are derived from a census sheet: leave out --density and --survival")
 	case !o.fromCensus() && (o.model.Density == "" || o.model.Survival == ""):
 		return errors.New("name the columns with --density and --survival")
+	case o.census.Interval != 0 && o.binomial():
+		return errors.New("counts cannot be standardised to an --interval: leave it out, and allow for unequal intervals with --fixed 'smax ~ log(elapsed)'")
 	case o.model.Degree == 0:
 		return errors.New("--degree must be 1 or more")
 	case o.forAll && o.by != "":

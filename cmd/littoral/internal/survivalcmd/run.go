@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"io"
 	"slices"
+	"strings"
 
 	"github.com/go-gota/gota/dataframe"
 
@@ -55,7 +56,7 @@ func (o *options) load(path string, read frame.ReadOptions) (dataframe.DataFrame
 		return df, err
 	}
 	if o.fromCensus() {
-		o.census.Group, o.census.Keep = o.by, slices.Concat(o.within, o.blocks)
+		o.census.Group, o.census.Keep = o.by, slices.Concat(o.within, o.blocks, o.termColumns(df))
 		records, err := survival.FromCensus(df, o.census)
 		if err == nil && o.records != "" {
 			err = records.Save(o.records)
@@ -68,11 +69,22 @@ func (o *options) load(path string, read frame.ReadOptions) (dataframe.DataFrame
 		}
 		df = records.Frame()
 		o.model.Density, o.model.Survival = "density", "survival"
+		if o.binomial() {
+			o.model.Survival, o.model.Initial = "survivors", "at_risk"
+		}
 	}
 	if o.covariance != "" {
 		o.model.Covariance, err = readMatrix(o.covariance, frame.ReadOptions{Decimal: read.Decimal, Warn: read.Warn})
 	}
 	return df, err
+}
+
+// termColumns lists the columns of a census sheet that --fixed or --effect mention,
+// and that its records would otherwise lose.
+func (o *options) termColumns(df dataframe.DataFrame) []string {
+	words := strings.FieldsFunc(strings.Join(slices.Concat(o.model.Fixed, o.model.Effects), " "), func(r rune) bool { return strings.ContainsRune(" ~|+*:/()^,`", r) })
+	kept := slices.Concat(o.within, o.blocks, []string{o.by, o.census.Pool, o.census.Time})
+	return slices.DeleteFunc(df.Names(), func(name string) bool { return !slices.Contains(words, name) || slices.Contains(kept, name) })
 }
 
 func readMatrix(path string, read frame.ReadOptions) ([][]float64, error) {
@@ -131,7 +143,15 @@ func (o *options) analyse(ctx context.Context, df dataframe.DataFrame, out *outp
 }
 
 func (o *options) groups(ctx context.Context, df dataframe.DataFrame, out *output.Output) error {
-	if o.tests() {
+	if o.oneModel() {
+		model := o.model
+		model.Group = o.by
+		tests, err := survival.CompareGroups(ctx, df, model.Within(o.within...))
+		if err != nil {
+			return err
+		}
+		out.Add("", tests, tests.Fit.Err())
+	} else if o.tests() {
 		c, err := survival.Permute(ctx, df, survival.PermutationOptions{Model: o.model, By: o.by, Within: o.within,
 			Permutations: o.permutations, Seed: o.seed, Holm: o.holm, Alpha: o.alpha, Statistic: o.statistic})
 		if err != nil {

@@ -128,6 +128,20 @@ func TestSave(t *testing.T) {
 	}
 }
 
+const counts = "../../../../pkg/survival/testdata/counts_simulated.csv --density density --survival survivors --initial initial --method binomial "
+
+func TestCounts(t *testing.T) {
+	p, err := runJSON(t, counts+"--fixed stage --effect smax|pool")
+	if smax := p.Coefficients["smax"].Estimate; err != nil || math.Abs(*smax-0.7151) > 0.003 { // glmer's, in joint.R
+		t.Errorf("%+v, %v", p, err)
+	}
+	for _, args := range []string{"--by stage --effect pool", "--by stage --within pool --link cloglog", "--group stage --each --overdispersion none"} {
+		if p, err = runJSON(t, counts+args); err != nil || len(p.Groups) != 2 || p.Groups[1].N != 60 || p.Groups[1].Coefficients["Vopt"].SE == nil {
+			t.Errorf("%s: %+v, %v", args, p, err)
+		}
+	}
+}
+
 func TestAnIdentityCovarianceGivesOLS(t *testing.T) {
 	identity := file(t, "a,b,c,d,e,f", 6, func(i int) string { return strings.Repeat("0,", i) + "1" + strings.Repeat(",0", 5-i) })
 	args := file(t, "V,s", 6, func(i int) string { return fmt.Sprint(i, ",", math.Sin(float64(i)/2)) }) + " --density V --survival s --method "
@@ -150,6 +164,9 @@ func TestCensusSheet(t *testing.T) {
 	saved := filepath.Join(t.TempDir(), "records.csv")
 	p, err := runJSON(t, path+" --pool pool --individual id --time census --length L --diameter D --area m2 --method ols --records "+saved)
 	records, _ := os.ReadFile(saved)
+	if counted, err := runJSON(t, path+" --pool pool --individual id --time census --length L --diameter D --area m2 --method binomial --degree 1"); err != nil || counted.N != 6 {
+		t.Errorf("%+v, %v", counted, err)
+	}
 	if err != nil || p.N != 6 || !strings.Contains(string(records), ",4,3,0.75,") {
 		t.Errorf("%+v, %v, %s", p, err, records)
 	}
@@ -157,22 +174,23 @@ func TestCensusSheet(t *testing.T) {
 
 func TestMistakesAreNamed(t *testing.T) {
 	for args, want := range map[string]string{
-		"":                                  "data file",
-		"x.csv":                             "--density",
-		sample + "--method best":            `"best"`,
-		sample + "--method structural":      "--density-error",
-		sample + "--density-error -1":       "positive",
-		sample + "--within site":            "--by",
-		sample + "--by stag":                "stage",
-		sample + "--classes 4,x":            "not a number",
-		sample + "--method all --by stage":  "one method",
-		sample + "--bootstrap -5":           "replicates",
-		"x.csv --samples 100000000":         "1000000",
-		sample + "--statistic difference":   "--by",
-		sample + "--by stage --statistic t": "studentised",
-		sample + "--intervals profile":      "wald or bootstrap",
-		sample + "--each":                   "--group",
-		sample + "--blocks pool":            "--bootstrap",
+		"":                                      "data file",
+		"x.csv":                                 "--density",
+		sample + "--method best":                `"best"`,
+		sample + "--method structural":          "--density-error",
+		sample + "--density-error -1":           "positive",
+		sample + "--within site":                "--by",
+		sample + "--by stag":                    "stage",
+		sample + "--classes 4,x":                "not a number",
+		sample + "--method all --by stage":      "one method",
+		sample + "--bootstrap -5":               "replicates",
+		"x.csv --samples 100000000":             "1000000",
+		sample + "--statistic difference":       "--by",
+		sample + "--by stage --statistic t":     "studentised",
+		sample + "--intervals profile":          "wald or bootstrap",
+		counts + "--by stage --permutations 99": "one model",
+		sample + "--each":                       "--group",
+		sample + "--blocks pool":                "--bootstrap",
 	} {
 		if text, err := run(t, args); err == nil || !strings.Contains(err.Error(), want) || text != "" {
 			t.Errorf("%q: got %v and %q, want an error with %q", args, err, text, want)

@@ -1,0 +1,157 @@
+package survival
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"github.com/go-gota/gota/dataframe"
+
+	"github.com/littoral-go/littoral/pkg/formula"
+	"github.com/littoral-go/littoral/pkg/growth"
+	"github.com/littoral-go/littoral/pkg/table"
+)
+
+// GroupTests compares groups in one model.
+type GroupTests struct {
+	By string
+	// Fit gives each group a curve of its own. Its Joint holds those curves, and
+	// the contrasts between each pair.
+	Fit *Result
+	// Any tests one curve for all groups against a curve for each. Height tests it
+	// against parallel curves, and Shape tests those against a curve for each.
+	Any, Height, Shape GroupTest
+}
+
+// GroupTest is a likelihood-ratio test, as [growth.LikelihoodRatio] makes it.
+type GroupTest struct {
+	ChiSquare float64
+	DF        int
+	P         float64
+	// Method names the distribution that P comes from.
+	Method string
+}
+
+// Within returns the model with a height for each level of the columns, so that
+// [CompareGroups] compares groups within those blocks.
+func (m Model) Within(columns ...string) Model {
+	m.Fixed = slices.Concat(m.Fixed, collect(columns, func(name string) string { return "smax ~ factor(" + formula.Quote(name) + ")" }))
+	return m
+}
+
+// CompareGroups tests whether the levels of the model's Group share a curve, allowing
+// for its covariates and random terms. The tests compare polynomials, so they need no
+// peak. The method is binomial or OLS; for the others, use [Permute].
+func CompareGroups(ctx context.Context, df dataframe.DataFrame, model Model) (*GroupTests, error) {
+	if model.Group == "" {
+		return nil, errors.New("name the column of groups to compare in Group (--by)")
+	}
+	shared, err := model.checked()
+	if err != nil {
+		return nil, err
+	}
+	all := ParameterNames()
+	by := fmt.Sprintf(" ~ factor(%s)", formula.Quote(strings.Trim(model.Group, "`")))
+	model.Fixed = slices.Concat([]string{strings.Join(all[:min(shared.Degree+1, 4)], " + ") + by}, shared.Fixed)
+	d, err := load(df, model, model.Group)
+	if err != nil {
+		return nil, err
+	}
+	factor := d.selection.Factor(model.Group)
+	if n := len(factor.Levels); n < 2 || n > mostGroups {
+		return nil, fmt.Errorf("%s has %d groups, and a comparison takes from 2 to %d: merge or filter them, or make it a random term", factor.Name, n, mostGroups)
+	}
+	untested := GroupTest{ChiSquare: math.NaN(), P: math.NaN()}
+	tests := &GroupTests{factor.Name, d.blank(&d.sample, d.model, d.model.Method.Name()), untested, untested, untested}
+	if err := d.check(d.model); err != nil {
+		return nil, err
+	}
+	separate, err := tests.Fit.fitJointly(ctx, &d.sample)
+	if err != nil || !tests.Fit.Converged {
+		return tests, err
+	}
+	// The simpler models keep the rows and the overdispersion of the fullest.
+	l := separate.layout
+	if l.frame, err = growth.Complete(l.frame, l.polynomial()); err != nil {
+		return nil, err
+	}
+	var fits [3]*growth.Result
+	for i, lines := range [][]string{shared.Fixed, append([]string{"smax" + by}, shared.Fixed...), d.model.Fixed} {
+		l.Fixed = lines
+		fits[i], _ = growth.FitContext(ctx, l.frame, l.polynomial()) // a failure is named by its tests
+	}
+	for _, c := range []struct {
+		test       *GroupTest
+		small, big int
+	}{{&tests.Any, 0, 2}, {&tests.Height, 0, 1}, {&tests.Shape, 1, 2}} {
+		if t, err := growth.LikelihoodRatio(fits[c.small], fits[c.big]); err == nil {
+			*c.test = GroupTest{t.ChiSquare, t.DF, t.P, t.Method}
+		} else {
+			tests.Fit.Warnings = append(tests.Fit.Warnings, fmt.Sprintf("A test is missing: %v.", err))
+		}
+	}
+	return tests, ctx.Err()
+}
+
+// Table returns the three tests.
+func (g *GroupTests) Table() table.Table {
+	if g == nil || g.Fit == nil {
+		return table.Table{}
+	}
+	t := table.New("Do the curves differ by "+g.By+"?", table.Text("difference", "any", "in height, if parallel", "in shape"),
+		table.Decimals("χ²", 2, g.Any.ChiSquare, g.Height.ChiSquare, g.Shape.ChiSquare), table.Counts("df", g.Any.DF, g.Height.DF, g.Shape.DF),
+		table.PValues("p", g.Any.P, g.Height.P, g.Shape.P), table.Text("p from", g.Any.Method, g.Height.Method, g.Shape.Method))
+	t.Notes, t.Simulated = []string{"The tests compare polynomials, so they need no peak. χ² is twice the gain in log-likelihood."}, g.Fit.Simulated
+	if g.Fit.Model.Method != Binomial {
+		t.Notes = append(t.Notes, "They take the groups' scatter to be equal; a studentised permutation test does not.")
+	}
+	return t
+}
+
+// Report gives the tests, each group's curve, and the contrasts.
+func (g *GroupTests) Report() table.Report {
+	if g == nil || g.Fit == nil {
+		return nothing
+	}
+	report := table.Report{Title: fmt.Sprintf("Survival of each %s in one model, by %s", g.By, g.Fit.Model.Method.inText()), Warnings: g.Fit.Warnings, Simulated: g.Fit.Simulated}
+	if g.Fit.Joint != nil {
+		report.Tables = append([]table.Table{g.Table()}, g.Fit.levelTables()...)
+	}
+	return report
+}
+
+// String returns the report as text.
+func (g *GroupTests) String() string { return g.Report().String() }
+
+// HTML returns the report as an HTML fragment.
+func (g *GroupTests) HTML() string { return g.Report().HTML() }
+
+// Frame returns [GroupTests.Table] as a data frame.
+func (g *GroupTests) Frame() dataframe.DataFrame { return g.Table().Frame() }
+
+// MarshalJSON writes the tests, and the fit with each group's curve.
+func (g *GroupTests) MarshalJSON() ([]byte, error) {
+	if g == nil || g.Fit == nil {
+		return []byte("null"), nil
+	}
+	type test struct {
+		ChiSquare number `json:"chiSquare"`
+		DF        int    `json:"df"`
+		P         number `json:"p"`
+		Method    string `json:"method"`
+	}
+	tests := map[string]test{}
+	for name, t := range map[string]GroupTest{"any": g.Any, "height": g.Height, "shape": g.Shape} {
+		tests[name] = test{number(t.ChiSquare), t.DF, number(t.P), t.Method}
+	}
+	return json.Marshal(struct {
+		By       string          `json:"by"`
+		Groups   []*Result       `json:"groups"`
+		Tests    map[string]test `json:"groupTests"`
+		Separate *Result         `json:"separate"`
+	}{g.By, g.Fit.groups(), tests, g.Fit})
+}

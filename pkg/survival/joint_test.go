@@ -1,0 +1,243 @@
+package survival_test
+
+import (
+	"encoding/json"
+	"math"
+	"math/rand/v2"
+	"os"
+	"slices"
+	"testing"
+
+	"github.com/go-gota/gota/dataframe"
+	"github.com/go-gota/gota/series"
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/littoral-go/littoral/data"
+	"github.com/littoral-go/littoral/pkg/frame"
+	"github.com/littoral-go/littoral/pkg/survival"
+)
+
+type jointAnswer struct {
+	LogLik                                float64
+	DF                                    int
+	Estimate, SE, Lower, Upper, SD, Stage []float64
+}
+
+// jointFromR holds the answers of testdata/joint.R.
+var jointFromR = func() (r struct {
+	Plain, Cloglog, Pools, Exact, Linear, Moved jointAnswer
+	Split, LinearAny                            float64
+	Rise, Fall, Any, Height, Shape              []float64
+}) {
+	if err := json.Unmarshal(must(os.ReadFile("testdata/joint.json")), &r); err != nil {
+		panic(err)
+	}
+	return r
+}()
+
+func counts() dataframe.DataFrame { return must(frame.Read("testdata/counts_simulated.csv")) }
+
+func binomial(survivors string) survival.Model {
+	return survival.Model{Density: "density", Survival: survivors, Initial: "initial", Method: survival.Binomial}
+}
+
+// matches allows estimates and SEs an error of tolerance SEs, and the log-likelihood one of tolerance.
+func matches(t *testing.T, fit *survival.Result, want jointAnswer, tolerance float64) {
+	t.Helper()
+	for k, se := range want.SE {
+		name := survival.ParameterNames()[k]
+		same(t, name+" and its SE, in SEs", []float64{(values(fit.Estimate)[k] - want.Estimate[k]) / se, values(fit.SE)[k]/se - 1}, []float64{0, 0}, tolerance, 1)
+	}
+	printed := decoded[struct{ LogLik, DF, AIC float64 }](fit)
+	same(t, "logLik, df and AIC, less R's", []float64{printed.LogLik - want.LogLik, printed.DF - float64(want.DF), printed.AIC/2 + want.LogLik - float64(want.DF)}, []float64{0, 0, 0}, tolerance, 1)
+}
+
+func TestCountsMatchGlm(t *testing.T) {
+	m, want := binomial("plain"), jointFromR.Plain
+	m.Overdispersion = "none"
+	fit := must(survival.Fit(counts(), m))
+	matches(t, fit, want, 1e-3)
+	lower, upper := fit.Interval()
+	low, high := fit.Band(8)
+	same(t, "limits of smax, and at density 8", []float64{lower.Smax, low, upper.Smax, high}, slices.Concat(want.Lower, want.Upper), 1e-3, 0)
+
+	h := fit.Joint.Hump
+	same(t, "the two lines", []float64{h.Split, h.Rise.Estimate, h.Rise.SE, h.Fall.Estimate, h.Fall.SE},
+		slices.Concat([]float64{jointFromR.Split}, jointFromR.Rise[:2], jointFromR.Fall[:2]), 1e-4, 0)
+	printed := decoded[struct{ Hump struct{ P float64 } }](fit)
+	same(t, "p of the hump", []float64{printed.Hump.P}, []float64{max(h.Rise.P, h.Fall.P)}, 0, 0)
+	says(t, fit.String(), "There is evidence of a hump", "logit link", "simulated")
+
+	m.Link = "cloglog"
+	matches(t, must(survival.Fit(counts(), m)), jointFromR.Cloglog, 0.01)
+}
+
+func TestPoolsAndOverdispersionMatchGlmer(t *testing.T) {
+	m, want := binomial("survivors"), jointFromR.Pools
+	m.Fixed, m.Effects = []string{"stage"}, []string{"pool"}
+	m.Likelihood = "quadrature"
+	matches(t, must(survival.Fit(counts(), m)), jointFromR.Exact, 0.1)
+	m.Likelihood = "laplace"
+	fit := must(survival.Fit(counts(), m))
+	matches(t, fit, want, 0.1)
+	if !fit.Joint.Overdispersed || len(fit.Joint.Components) != 2 {
+		t.Fatal(fit)
+	}
+	printed := decoded[struct {
+		Components, Coefficients, LinkCoefficients map[string]struct{ Estimate, SE float64 }
+	}](fit)
+	stage := printed.LinkCoefficients["smax.stagehaploid"]
+	if printed.Coefficients["smax.stagehaploid"] != stage || len(printed.Coefficients) != 5 {
+		t.Error(printed.Coefficients)
+	}
+	same(t, "SDs, and the effect of stage", []float64{printed.Components["sd.smax|pool"].Estimate, printed.Components["sd.smax|record"].Estimate, stage.Estimate, stage.SE},
+		slices.Concat(want.SD, want.Stage), 0.05, 0)
+
+	m.Survival, m.Fixed, m.Effects = "plain", []string{"smax + Vopt ~ stage"}, nil
+	says(t, must(survival.Fit(counts(), m)).String(), "No overdispersion was found")
+}
+
+func TestEachStageHasItsOwnPeak(t *testing.T) {
+	m, want := binomial("plain"), jointFromR.Moved
+	m.Fixed, m.Overdispersion = []string{"smax + vopt ~ stage"}, "none"
+	fit := must(survival.Fit(counts(), m))
+	diploid, haploid := fit.Joint.Groups.Get("diploid"), fit.Joint.Groups.Get("haploid")
+	shift := fit.Joint.Contrasts[0].Of("Vopt", "haploid", "diploid")
+	same(t, "estimates", []float64{fit.Joint.LogLik, diploid.Estimate.Vopt, shift.Estimate, haploid.Estimate.Smax, haploid.Estimate.B1, float64(haploid.N)},
+		[]float64{want.LogLik, want.Estimate[2], want.Estimate[3], 1 / (1 + math.Exp(-want.Estimate[0]-want.Estimate[1])), want.Estimate[5], 60}, 1e-4, 0)
+	same(t, "SEs", []float64{diploid.SE.Vopt, shift.SE, haploid.SE.B1}, []float64{want.SE[2], want.SE[3], want.SE[5]}, 0.02, 0)
+
+	m.Fixed, m.Group = nil, "stage"
+	tests := must(survival.CompareGroups(t.Context(), counts(), m))
+	for i, want := range [][]float64{jointFromR.Any, jointFromR.Height, jointFromR.Shape} {
+		shown := tests.Table()
+		same(t, "test", []float64{column(shown, "χ²")[i], column(shown, "df")[i], column(shown, "p")[i]}, want, 1e-3, 0)
+	}
+	printed := decoded[struct {
+		Groups     []struct{ Label string }
+		GroupTests map[string]struct{ P float64 }
+	}](tests)
+	if len(printed.Groups) != 2 || printed.GroupTests["shape"].P != tests.Shape.P {
+		t.Errorf("%+v", printed)
+	}
+}
+
+func TestCovariatesOfProportionsMatchLm(t *testing.T) {
+	m, want := binomial("plain"), jointFromR.Linear
+	m.Method, m.Fixed = survival.OLS, []string{"stage"}
+	fit := must(survival.Fit(counts(), m))
+	matches(t, fit, want, 1e-4)
+	c := fit.Joint.Contrasts[0].Of("smax", "haploid", "diploid")
+	lower, _ := fit.Interval()
+	same(t, "stage", []float64{c.Estimate, c.SE, c.P}, want.Stage, 1e-4, 0)
+	same(t, "lower limit of Vopt", []float64{lower.Vopt}, []float64{want.Estimate[1] - 1.980808*want.SE[1]}, 1e-6, 0) // qt(0.975, 115)
+	m.Fixed, m.Group = nil, "stage"
+	same(t, "F test", []float64{must(survival.CompareGroups(t.Context(), counts(), m)).Any.P}, []float64{jointFromR.LinearAny}, 1e-4, 0)
+}
+
+func TestRowsThatLackACovariateAreDropped(t *testing.T) {
+	df := csv("density,survival,depth", "1,.2,3", "2,NaN,1", "2,.5,NaN", "3,.6,2", "4,.65,5", "5,.5,1", "6,.45,4", "7,.2,2", "8,.15,6", "20,.1,NaN")
+	m := by(survival.OLS)
+	m.Fixed, m.Degree = []string{"depth"}, 2
+	if fit := must(survival.Fit(df, m)); fit.N != 7 || fit.Dropped != 3 || !slices.Equal(fit.Rows, []int{0, 3, 4, 5, 6, 7, 8}) || fit.Curve.X.Max != 8 || fit.Density[1] != 3 {
+		t.Errorf("%v\n%v", fit.Rows, fit)
+	}
+}
+
+// drawn gives survivors out of 200 at 60 densities.
+func drawn(seed uint64, p func(v float64) float64) dataframe.DataFrame {
+	rng := rand.New(rand.NewPCG(seed, 0))
+	return curve(60, func(v float64) float64 { return distuv.Binomial{N: 200, P: p(v), Src: rng}.Rand() }).
+		Mutate(series.New(slices.Repeat([]int{200}, 60), series.Int, "initial")).Mutate(series.New(slices.Repeat([]string{"a", "b"}, 30), series.String, "stage"))
+}
+
+func TestACurveThatLevelsOffIsNoHump(t *testing.T) {
+	m := binomial("survival")
+	m.Overdispersion = "none"
+	peaks, humps := 0, 0
+	for seed := range uint64(40) {
+		fit := must(survival.Fit(drawn(seed, func(v float64) float64 { return 0.7 - 0.5*math.Exp(2-2*v) }), m))
+		if fit.HasPeak && fit.Estimate.B0 > 2*fit.SE.B0 {
+			peaks++
+		}
+		if fit.Joint.Hump.Evident() {
+			humps++
+		} else if fit.HasPeak {
+			says(t, fit.String(), "does not clearly fall beyond", "The hump may be chance")
+		}
+	}
+	if peaks < 36 || humps > 4 {
+		t.Errorf("of 40 samples, %d have a significant b0 and %d a hump; want nearly all, and nearly none", peaks, humps)
+	}
+}
+
+func TestWhereAllSurviveTheCurveIsNotTrusted(t *testing.T) {
+	df := csv("density,survival,initial", "5,5,5", "5,5,5", "10,10,10", "10,10,10", "20,20,20", "20,20,20", "40,11,40", "40,19,40")
+	if fit := must(survival.Fit(df, binomial("survival"))); fit.Converged {
+		says(t, fit.String(), "not determined at density 5")
+	}
+}
+
+func TestGroupsAreComparedWithoutAPeak(t *testing.T) {
+	m := binomial("survival")
+	m.Group = "stage"
+	df := changed(drawn(1, func(v float64) float64 { return 0.8 * math.Exp(-v/2) }), "survival", "stage", "b", 10)
+	tests := must(survival.CompareGroups(t.Context(), df, m))
+	if fit := tests.Fit; fit.HasPeak || !(tests.Any.P < 1e-4) || fit.Joint.Hump.P != 1 || !(fit.At(-50) >= 0 && fit.At(-50) <= 1) {
+		t.Error(tests)
+	}
+	says(t, tests.String(), "No peak", "beta0 is the height")
+}
+
+func TestCountsAreResampledAndStudied(t *testing.T) {
+	m := binomial("plain")
+	m.Overdispersion = "none"
+	got := must(survival.Bootstrap(t.Context(), counts(), survival.BootstrapOptions{Model: m, Samples: 100}))
+	if ratio, v := got.SE.Smax/got.Fit.SE.Smax, got.Density[40]; !(ratio > 0.8 && ratio < 1.6 && got.BandLower[40] < got.Fit.At(v) && got.Fit.At(v) < got.BandUpper[40]) {
+		t.Error(got, got.Fit)
+	}
+	// The full study is `go run ./bench counts`.
+	design := data.GracilariaDesign()
+	design.DensityError, design.Initial, design.Pools, design.PoolSD, design.RecordSD = 0, 40, 10, 0.4, 0.2
+	study := must(survival.Study(t.Context(), design, survival.StudyOptions{Samples: 60, Methods: []survival.Method{survival.Binomial}}))
+	a := study.Methods[0]
+	for k, coverage := range a.Coverage.Values() {
+		if !(coverage > 0.84 && math.Abs(values(a.Bias)[k]) < 3.5*values(a.BiasSE)[k]) || len(a.Estimates) < 58 {
+			t.Fatal(study)
+		}
+	}
+}
+
+func TestMistakesInAJointModelAreNamed(t *testing.T) {
+	for want, change := range map[string]func(m *survival.Model){
+		"name the column of starting numbers":     func(m *survival.Model) { m.Initial = "" },
+		"whole numbers of individuals, and row 1": func(m *survival.Model) { m.Survival, m.Density = "density", "plain" },
+		"row 1 has":                       func(m *survival.Model) { m.Survival, m.Initial = "initial", "plain" },
+		`no link "probit"`:                func(m *survival.Model) { m.Link = "probit" },
+		"auto, always or none":            func(m *survival.Model) { m.Overdispersion = "yes" },
+		"names K":                         func(m *survival.Model) { m.Fixed = []string{"K ~ stage"} },
+		"are smax, Vopt, b0":              func(m *survival.Model) { m.Degree, m.Effects = 2, []string{"b1 | pool"} },
+		"stagee":                          func(m *survival.Model) { m.Fixed = []string{"stagee"} },
+		`"smax | nope"`:                   func(m *survival.Model) { m.Effects = []string{"nope"} },
+		"can be 1, 2 or 3":                func(m *survival.Model) { m.Degree = 4 },
+		"LOLS takes no covariates":        func(m *survival.Model) { m.Method, m.Fixed = survival.LOLS, []string{"stage"} },
+		"overdispersion belong to counts": func(m *survival.Model) { m.Method, m.Link = survival.OLS, "logit" },
+	} {
+		m := binomial("plain")
+		change(&m)
+		if _, err := survival.Fit(counts(), m); err == nil {
+			t.Errorf("no error, want %q", want)
+		} else {
+			says(t, err.Error(), want)
+		}
+	}
+	m := binomial("plain")
+	m.Group, m.Effects = "stage", []string{"pool"}
+	_, permuted := survival.Permute(t.Context(), counts(), survival.PermutationOptions{Model: m})
+	_, resampled := survival.Bootstrap(t.Context(), counts(), survival.BootstrapOptions{Model: m})
+	_, moved := survival.Sensitivity(t.Context(), counts(), survival.SensitivityOptions{Model: m})
+	_, all := survival.FitAll(counts(), m)
+	if permuted == nil || resampled == nil || moved == nil || all == nil {
+		t.Errorf("%v\n%v\n%v\n%v", permuted, resampled, moved, all)
+	}
+}
