@@ -14,11 +14,11 @@ import (
 func (r *Result) approximate() bool { return r.Err() == nil && r.Likelihood != string(mixed.Exact) }
 
 // commonLikelihood is the one by which some fits are compared: one that was asked
-// for, or else the most accurate that any needed and all can take. It is empty if
+// for, or else the most accurate that any needed. It is empty if
 // every fit is exact.
 func commonLikelihood(fits []*Result) (mixed.Likelihood, error) {
 	var asked *Result
-	var approximate, beyond, quadrature, severalTerms bool
+	var approximate, beyond, quadrature bool
 	for _, fit := range fits {
 		if fit.Err() != nil {
 			continue
@@ -28,7 +28,7 @@ func commonLikelihood(fits []*Result) (mixed.Likelihood, error) {
 			continue
 		}
 		approximate, quadrature = true, quadrature || fit.Likelihood == string(mixed.Quadrature)
-		if severalTerms = severalTerms || len(fit.estimate.Terms) > 1; fit.Model.Likelihood == "" {
+		if fit.Model.Likelihood == "" {
 			continue
 		}
 		if asked != nil && asked.Likelihood != fit.Likelihood {
@@ -42,7 +42,7 @@ func commonLikelihood(fits []*Result) (mixed.Likelihood, error) {
 		return "", nil
 	case asked != nil:
 		return mixed.Likelihood(asked.Likelihood), nil
-	case quadrature && !severalTerms:
+	case quadrature:
 		return mixed.Quadrature, nil
 	case beyond:
 		return mixed.Laplace, nil
@@ -57,6 +57,15 @@ func oneLikelihood(ctx context.Context, fits []*Result) (same []*Result, note st
 	if err != nil {
 		return nil, "", err
 	}
+	same, note, err = allBy(ctx, fits, common)
+	refused := func(fit *Result) bool { return fit != nil && fit.failure != nil && !isFailure(fit.failure) }
+	if common == mixed.Quadrature && slices.ContainsFunc(same, refused) { // too many effects for it
+		return allBy(ctx, fits, mixed.Laplace)
+	}
+	return same, note, err
+}
+
+func allBy(ctx context.Context, fits []*Result, common mixed.Likelihood) (same []*Result, note string, err error) {
 	differs := func(fit *Result) bool {
 		return fit.approximate() && fit.Likelihood != string(common)
 	}
