@@ -99,14 +99,16 @@ func codRows(ctx context.Context) ([]row, error) {
 	if err != nil {
 		return nil, err
 	}
-	m := growth.Model{Name: "cod, mixed", Formula: curve, Fixed: []string{"K ~ bottom_temp_c"}, Group: "stratum", Random: "Linf + K", Variance: "power"}
+	m := growth.Model{Name: "cod, mixed", Formula: curve, Fixed: []string{"K ~ bottom_temp_c"}, Group: "stratum", Random: "Linf + K", Variance: "power", Likelihood: "nlme"}
 	mixed, _, err := race(ctx, cod.Select([]string{"length_mm", "age_yr", "bottom_temp_c", "stratum"}).Subset(complete.Rows), m, []float64{1130, 0.15, 0, -0.2}, 3)
-	return []row{mixed.named("cod, covariate and power variance, 25,213 rows", "nlme", 30), pooled.named("pooled least squares on cod", "nls", 5)}, err
+	return []row{mixed.named("cod, covariate and power variance, 25,213 rows, as nlme", "nlme", 30), pooled.named("pooled least squares on cod", "nls", 5)}, err
 }
 
 // coralRows uses the first simulated sample on which nlme reaches our answer.
 func coralRows(ctx context.Context) ([]row, error) {
 	c := coralCases()[0]
+	byDefault := c.model
+	c.model.Likelihood = "nlme"
 	var refusals error
 	for seed := range uint64(10) {
 		df := c.design.Simulate(seed)
@@ -122,11 +124,15 @@ func coralRows(ctx context.Context) ([]row, error) {
 		if err != nil {
 			return nil, err
 		}
-		loo, err := leaveOneOutRow(ctx, c, df, fit)
+		accurate := alone
+		if accurate.Ours, err = median(71, func() error { _, err := growth.Fit(df, byDefault); return err }); err != nil {
+			return nil, err
+		}
 		return []row{
-			alone.named(fmt.Sprintf("Balanophyllia c model, 238 simulated rows (seed %d), fit alone", seed), "nlme", 30),
-			process.named("the same as a whole littoral fit process", "nlme's fit alone", 12), loo,
-		}, err
+			alone.named(fmt.Sprintf("Balanophyllia c model, 238 simulated rows (seed %d), as nlme", seed), "nlme", 100),
+			accurate.named("the same by default", "nlme", 20),
+			process.named("the same as a whole littoral fit process", "nlme's fit alone", 12),
+		}, nil
 	}
 	return nil, refusals
 }
@@ -151,20 +157,29 @@ func processRow(ctx context.Context, alone row, df dataframe.DataFrame, m growth
 	return alone, err
 }
 
-// leaveOneOutRow starts every refit, on both sides, from the full fit's estimates.
-func leaveOneOutRow(ctx context.Context, c coralCase, df dataframe.DataFrame, fit *growth.Result) (row, error) {
+func init() { parts["leave-one-out"] = ratios("Cross-validation", leaveOneOutRows) }
+
+// leaveOneOutRows starts every refit, on both sides, from the full fit's estimates.
+func leaveOneOutRows(ctx context.Context) ([]row, error) {
+	c := coralCases()[0]
+	df := c.design.Simulate(0)
+	c.model.Likelihood = "nlme"
+	fit, err := growth.FitContext(ctx, df, c.model)
+	if err != nil {
+		return nil, err
+	}
 	var v growth.Validation
 	ours, err := median(5, func() (err error) { v, err = growth.CrossValidate(ctx, fit, growth.Folds{}); return err })
 	if err != nil {
-		return row{}, err
+		return nil, err
 	}
 	answers, err := askR(ctx, growthJob{Model: c.model.Name, CSV: csvOf(df), Start: c.start(), Runs: 1, LeaveOneOut: true})
 	if err != nil {
-		return row{}, err
+		return nil, err
 	}
 	a := answers[0]
 	if v.Failed > 0 || !(math.Abs(v.CV3/a.CV3-1) < 0.02) {
-		return row{}, fmt.Errorf("leave-one-out: our CV3 is %.4f with %d failures, and nlme's %.4f with %d", v.CV3, v.Failed, a.CV3, a.Failed)
+		return nil, fmt.Errorf("leave-one-out: our CV3 is %.4f with %d failures, and nlme's %.4f with %d", v.CV3, v.Failed, a.CV3, a.Failed)
 	}
-	return row{"leave-one-out on that model", fmt.Sprintf("a loop over nlme (%d refits fail)", a.Failed), ours, seconds(a.Seconds), 100}, nil
+	return []row{{"leave-one-out on the Balanophyllia c model, as nlme", fmt.Sprintf("a loop over nlme (%d refits fail)", a.Failed), ours, seconds(a.Seconds), 100}}, nil
 }

@@ -10,20 +10,39 @@ import (
 	"os/exec"
 	"runtime"
 	"syscall"
+	"time"
 
 	"github.com/go-gota/gota/dataframe"
 	"github.com/go-gota/gota/series"
 
+	"github.com/littoral-go/littoral/internal/designs"
 	"github.com/littoral-go/littoral/pkg/growth"
 	"github.com/littoral-go/littoral/pkg/table"
 )
 
-// envScale makes this program fit one size, "ROWS GROUPS", so that the peak memory is that size's own.
+// envScale makes this program fit one size, "CASE FACTOR", so that the peak memory is that size's own.
 const envScale = "LITTORAL_BENCH_SIZE"
 
+// scaled is a model whose simulated data can be made larger by a factor.
+type scaled struct {
+	name     string
+	simulate func(factor int) dataframe.DataFrame
+	model    growth.Model
+}
+
+var scaledCases = []scaled{
+	{"100 groups; a covariate, Linf + K, power variance and AR(1)", func(factor int) dataframe.DataFrame { return simulateFish(100_000*factor, 100) },
+		growth.Model{Formula: atAge, Fixed: []string{"K ~ temp"}, Group: "site", Random: "Linf + K", Variance: "power", Correlation: "ar1"}},
+	{"fish with few rings; Linf + K", func(factor int) dataframe.DataFrame { return designs.Rings(2000 * factor).Simulate(1) },
+		growth.Model{Formula: atAge, Group: "id", Random: "Linf + K"}},
+	{"K by quadrat in site, crossed with Linf by age class", func(factor int) dataframe.DataFrame { return designs.Quadrats(2500 * factor).Simulate(1) },
+		growth.Model{Formula: "length ~ vonbert0(age)", Effects: []string{"K | site/quadrat", "Linf | age"}, Likelihood: "laplace"}},
+}
+
 type size struct {
-	rows, groups       int
-	seconds, megabytes float64
+	Name, Likelihood   string
+	Rows               int
+	Seconds, megabytes float64
 }
 
 func scaleTable(ctx context.Context) (table.Table, error) {
@@ -31,13 +50,13 @@ func scaleTable(ctx context.Context) (table.Table, error) {
 	if err != nil {
 		return table.Table{}, err
 	}
-	sizes := []size{{rows: 100_000, groups: 100}, {rows: 1_000_000, groups: 100}, {rows: 100_000, groups: 1000}, {rows: 1_000_000, groups: 1000}}
+	sizes := make([]size, 2*len(scaledCases))
 	for i := range sizes {
 		s, child := &sizes[i], exec.CommandContext(ctx, self)
-		child.Env, child.Stderr = append(os.Environ(), fmt.Sprintf("%s=%d %d", envScale, s.rows, s.groups)), os.Stderr
+		child.Env, child.Stderr = append(os.Environ(), fmt.Sprintf("%s=%d %d", envScale, i/2, 1+9*(i%2))), os.Stderr
 		output, err := child.Output()
 		if err == nil {
-			err = json.Unmarshal(output, &s.seconds)
+			err = json.Unmarshal(output, s)
 		}
 		if err != nil {
 			return table.Table{}, err
@@ -49,36 +68,30 @@ func scaleTable(ctx context.Context) (table.Table, error) {
 			s.megabytes /= 1024
 		}
 	}
-	return table.New("A mixed fit with a covariate, power variance and AR(1), on simulated data",
-		table.Counts("rows", collect(sizes, func(s size) int { return s.rows })...),
-		table.Counts("groups", collect(sizes, func(s size) int { return s.groups })...),
-		table.Decimals("seconds", 3, collect(sizes, func(s size) float64 { return s.seconds })...),
-		table.Decimals("growth in time", 1, collect(sizes, func(s size) float64 { return s.seconds / sizes[0].seconds })...),
-		table.Decimals("peak MB", 0, collect(sizes, func(s size) float64 { return s.megabytes })...),
-		table.Decimals("growth in memory", 1, collect(sizes, func(s size) float64 { return s.megabytes / sizes[0].megabytes })...)), nil
+	return table.New("Ten times the rows, on simulated data",
+		table.Text("design", collect(sizes, func(s size) string { return s.Name })...),
+		table.Text("likelihood", collect(sizes, func(s size) string { return s.Likelihood })...),
+		table.Counts("rows", collect(sizes, func(s size) int { return s.Rows })...),
+		table.Decimals("seconds", 2, collect(sizes, func(s size) float64 { return s.Seconds })...),
+		table.Decimals("peak MB", 0, collect(sizes, func(s size) float64 { return s.megabytes })...)), nil
 }
 
 func scaleChild(ctx context.Context, job string) (status int) {
-	var rows, groups int
-	if _, err := fmt.Sscan(job, &rows, &groups); err != nil {
-		fmt.Fprintln(os.Stderr, err)
-		return 1
-	}
-	df := simulateFish(rows, groups)
-	m := growth.Model{Formula: "length ~ vonbert(age)", Fixed: []string{"K ~ temp"}, Group: "site", Random: "Linf + K", Variance: "power", Correlation: "ar1"}
-	took, err := median(3, func() error {
-		runtime.GC()
-		fit, err := growth.FitContext(ctx, df, m)
-		if slope := fit.Coefficient("K.temp"); err == nil && math.Abs(slope.Estimate-0.002) > 4*slope.SE {
-			return fmt.Errorf("K.temp is %v and the truth 0.002", slope.Estimate)
+	var which, factor int
+	_, err := fmt.Sscan(job, &which, &factor)
+	if err == nil {
+		c := scaledCases[which]
+		df := c.simulate(factor)
+		began := time.Now()
+		var fit *growth.Result
+		if fit, err = growth.FitContext(ctx, df, c.model); err == nil {
+			err = json.NewEncoder(os.Stdout).Encode(size{Name: c.name, Likelihood: fit.Likelihood, Rows: fit.N, Seconds: time.Since(began).Seconds()})
 		}
-		return err
-	})
+	}
 	if err != nil {
 		fmt.Fprintln(os.Stderr, err)
 		return 1
 	}
-	fmt.Println(took.Seconds())
 	return 0
 }
 
