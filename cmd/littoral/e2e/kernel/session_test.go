@@ -70,7 +70,7 @@ func TestRunAllStopsAndNothingUsesASupersededValue(t *testing.T) {
 		ok("%%\ngroup := 1\nfmt.Println(age, group)", "3 1"),
 		step{{`var group = "coast"`, "ok", ""}, {"%%\nfmt.Println(label())", "ok", "by coast"}},
 		// A cell that is built keeps its declarations, even if it then fails.
-		step{{"var age = 5\n%%\nnb.Must(0, errors.New(\"oh\"))", "error", "oh.*"}, {show, "aborted", ""}},
+		step{{"var age = 5\n%%\nnb.Must(0, errors.New(\"oh\"))", "error", "oh\nexit status 1"}, {show, "aborted", ""}},
 		ok("%%\nfmt.Println(age)", "5"),
 		// Work that has asked for the interrupt and then ignores it is ended as well.
 		step{{"%%\nnb.Context()\nfmt.Println(\"interrupt me\")\ntime.Sleep(time.Hour)", "error", ".*interrupted.*"}, {show, "aborted", ""}},
@@ -97,7 +97,7 @@ func TestStatementsNeedNoMarker(t *testing.T) {
 		ok("y = y + 1", ""),
 		fails("fmt.Println(y)", "Not run: .*the change ended with that cell.*"),
 		ok("y := 7\nfmt.Println(y, 1/2)", `Line 2: in Go, 1 / 2 is 0.*write 1.0/2.\n7 0`),
-		fails("var none []int\nfmt.Println(none[y])", `panic.*Cell \[7\] Line 2 .*`),
+		fails("var none []int\nfmt.Println(none[y])", `panic.*Cell \[7\] Line 2 .*Go counts from 0.*`),
 	)
 }
 

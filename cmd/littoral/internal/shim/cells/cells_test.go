@@ -92,6 +92,15 @@ func TestSlips(t *testing.T) {
 		{"%%\nif count > 1 {\n}\nelse {\n}", "else", "} else {"},
 		{"%%\nfunc f() {}", "func f", "Move it above"},
 		{"nb.Show(1)\n%%\nnb.Show(2)", "nb.Show(1)", "below the %%"},
+		{"vra group = \"coast\"", "vra", `var group = "coast"`},
+		{" %%\nnb.Show(1)", "%%", "no space before"},
+		{"func f(x) { return x }", "func f", "a type"},
+		{"func g(x float64) float64 { x * 2 }", "func g", "return x * 2"},
+		{"%%\nif true and false {\n}", "and", "&&"},
+		{"%%\nnb.Show([]float64{1} * 2)", "* 2", "Use a loop"},
+		{"%%\nnb.Show(\"n is \" + count)", "+ count", "fmt.Sprint"},
+		{"var group = date", "date", `quotes: "date". Otherwise`},
+		{"import \"math/rnd\"\n%%\nrnd.Int()", "math/rnd", "spelling of the import"},
 		{"var x := 3", "var x", "Change := to ="},
 		{"%%\nx := 1\ny := 2\nnb.Show(x)", "y := 2", "nb.Show(y)"},
 		{"%%\nresult := fit()\nnb.Show(reslut)", "reslut", "Did you mean result?"},
@@ -117,6 +126,19 @@ func TestSlips(t *testing.T) {
 
 		if len(lines) == 0 || len(lines) > 8 || !strings.HasPrefix(lines[0], "Line ") || !strings.Contains(lines[0], c[1]) || !strings.Contains(text, c[2]) {
 			t.Errorf("%s\nshould quote %q and say %q:\n%s", c[0], c[1], c[2], text)
+		}
+	}
+}
+
+func TestTraps(t *testing.T) {
+	for cell, want := range map[string]string{
+		"var x = 7 / 2": "Line 1: in Go, 7 / 2 is 3, since whole numbers divide to a whole number. For 3.5, write 7.0/2.",
+		"%%\n\nf(10^3)": "Line 3: in Go, 10 ^ 3 is 9, since ^ is not a power. Write math.Pow(10, 3).",
+		"%% f(1)":       "Line 1: code on the same line as %% is not run. Start it on the next.",
+		"%% -n=2\nf(6/2, 1.0/2, n/2, 1/0, 0xF^1)": "",
+	} {
+		if got := strings.Join(after().Plan(Read(cell)).Warnings, "\n"); got != want {
+			t.Errorf("%q warns %q, want %q", cell, got, want)
 		}
 	}
 }

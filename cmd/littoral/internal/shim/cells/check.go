@@ -96,7 +96,7 @@ func (n *Notebook) check(a arrangement, imports map[string]string) *checked {
 			inherited = append(inherited, fault{message: e.Msg, line: -1, elsewhere: strings.Split(others, "\n")[at.Line-1]})
 		}
 	}}
-	c.pkg, _ = config.Check("main", c.positions, []*ast.File{rest, cell}, c.info) // the errors have been collected
+	c.pkg, _ = config.Check("main", c.positions, []*ast.File{cell, rest}, c.info) // the errors have been collected
 	if c.faults == nil {
 		// A variable often looks unused only because its one use is misspelt.
 		unused := func(f fault) int { return min(1, strings.Count(f.message, "declared and not used")) }

@@ -34,13 +34,16 @@ func (n *Notebook) Explain(p *Plan, complaint string, source []byte) []string {
 	after := n.clone()
 	after.obey(p.cell)
 	c := after.check(p.arrangement, imports)
-	if len(c.faults) == 0 || strings.Contains(c.faults[0].message, "could not import") {
-		if !strings.Contains(said[0][1], "redeclared") {
-			return nil
-		}
-		c.faults = []fault{{message: said[0][1], line: -1}}
+	f := fault{message: said[0][1], line: -1}
+	if len(c.faults) > 0 {
+		f = c.faults[0]
 	}
-	f := c.faults[0]
+	if strings.Contains(f.message, "could not import") { // the go command knows why, and only this cell's own lines are worth quoting
+		if f = (fault{message: said[0][1], line: f.line, column: -1}); f.line < 0 {
+			return []string{f.message}
+		}
+		return append(p.cell.quote(f), f.message, "Check the spelling of the import.")
+	}
 	var s slip
 	if f.syntax {
 		f, s = syntaxSlip(p.cell, f)

@@ -2,6 +2,7 @@ package cells
 
 import (
 	"fmt"
+	"go/ast"
 	"go/token"
 	"io"
 	"maps"
@@ -48,6 +49,7 @@ type Plan struct {
 	Code     string   // what GoNB is given
 	Refusal  []string // if not nil, why the cell must not be run
 	Warnings []string
+	Shells   bool // it has shell commands, which can fail without failing the cell
 
 	cell *Cell
 	arrangement
@@ -58,6 +60,7 @@ type Plan struct {
 func (n *Notebook) Plan(c *Cell) *Plan {
 	p := &Plan{cell: c, arrangement: n.arrange(c)}
 	p.Code, p.declarations = joined(p.forGoNB(c)), p.arrangement.declarations()
+	p.Shells = slices.ContainsFunc(c.commands, func(i int) bool { return strings.HasPrefix(strings.TrimPrefix(c.lines[i], "//gonb:"), "!") })
 	after := n.clone()
 	after.obey(c)
 	after.commit(p.declarations)
@@ -112,6 +115,13 @@ func (n *Notebook) Record(p *Plan, number int, built bool) {
 	if p.Refusal == nil {
 		n.obey(p.cell)
 	}
+	_, block := parseBody(joined(p.body))
+	if block == nil {
+		block = &ast.BlockStmt{}
+	}
+	for _, name := range defined(block) {
+		n.ended[name] = number
+	}
 	if !built {
 		for _, key := range n.attempted(p) {
 			n.superseded[key] = supersession{number, true}
@@ -119,15 +129,10 @@ func (n *Notebook) Record(p *Plan, number int, built bool) {
 		return
 	}
 	n.commit(p.declarations)
-	if _, block := parseBody(joined(p.body)); block != nil {
-		for _, name := range defined(block) {
-			n.ended[name] = number
-		}
-		for _, name := range append(defined(block), altered(block)...) {
-			// Below a %% that they wrote, users know that a change ends with the cell.
-			if d := n.declared[name]; p.implicit && d != nil && d.kind == token.VAR {
-				n.superseded[name] = supersession{number, false}
-			}
+	for _, name := range append(defined(block), altered(block)...) {
+		// Below a %% that they wrote, users know that a change ends with the cell.
+		if d := n.declared[name]; p.implicit && d != nil && d.kind == token.VAR {
+			n.superseded[name] = supersession{number, false}
 		}
 	}
 }

@@ -2,6 +2,7 @@ package cells
 
 import (
 	"fmt"
+	"go/token"
 	"regexp"
 	"slices"
 	"strings"
@@ -20,6 +21,7 @@ func newHabit(pattern, cause, cure string) habit {
 // habits are tried in order, and only on a line that Go has refused.
 var habits = []habit{
 	newHabit(`^\s*#\s*(.*)`, "In Go a comment starts with //, not #.", "Write: // $1"),
+	newHabit(`^\s+%%\s*$|^%$`, "The mark between declarations and statements is %%, alone on its line.", "Write %% with no space before it."),
 	newHabit(`[“”‘’]`, "These are curly quotes, as a word processor makes them.", `Type straight ones: "text"`),
 	newHabit(`^\s*(library|require|install\.packages)\(|^\s*from \w.* import |^\s*import [\w.]+( as \w+)?\s*$`,
 		"This is R or Python, and the notebook is in Go.", "Leave the line out: growth, survival, frame, figure, nb and math need no import."),
@@ -36,6 +38,7 @@ var habits = []habit{
 	newHabit(`^\s*while\b\s*(.*?)\s*[:{]?\s*$`, "Go has no while: for does its work.", "Write: for $1 { ... }"),
 	newHabit(`^\s*(if|for)\s+(.*):\s*$`, "Go marks a block with braces, not a colon.", "Write: $1 $2 { ... }"),
 	newHabit(`^\s*(else|elif)\b`, "In Go, else shares a line with the brace before it.", "Write: } else {   or   } else if x > 0 {"),
+	newHabit(`\s(and|or|not)\s+[\w(]`, "Go has no $1.", "Write && for and, || for or, and ! for not."),
 	newHabit(`(\w+)\$(\w+)`, "$$ is R's way to take a column or a field.", `For a column, write $1.Col("$2").Float(); for a field, type "$1." and press Tab.`),
 	newHabit(`%>%|\|>`, "Go has no pipe.", `Take one step to a line: df = frame.Drop(df, "site", "Elba")`),
 	newHabit(`'([^']{2,}|)'`, "In Go, text goes between double quotes.", `Write: "$1"`),
@@ -93,6 +96,7 @@ func syntaxSlip(c *Cell, f fault) (fault, slip) {
 		return f, slip{"The cell stops in the middle of something.", "Finish the line, or remove it."}
 	}
 	text := strings.TrimSpace(c.lines[f.line])
+	start := regexp.MustCompile(`^(\w+)\s+(\w+\s*=[^=].*)`).FindStringSubmatch(text)
 	var named []string
 	if has("found '='") {
 		named = namedArgument.FindStringSubmatch(text)
@@ -100,6 +104,8 @@ func syntaxSlip(c *Cell, f fault) (fault, slip) {
 	within := unclosed(slices.DeleteFunc(slices.Clone(words), func(w word) bool { return w.line > f.line || w.line == f.line && w.column >= f.column }))
 	inside := func(bracket string) bool { return len(within) > 0 && within[len(within)-1].text == bracket }
 	switch {
+	case start != nil && !token.IsKeyword(start[1]):
+		return f, slip{"A declaration starts with var, not " + start[1] + ".", "Write: var " + start[2]}
 	case has("string literal not terminated"):
 		return f, slip{"This text has no closing quote.", `Add " at its end.`}
 	case has("missing ',' before newline"):

@@ -7,10 +7,14 @@ import (
 	"go/token"
 	"go/types"
 	"strconv"
+	"strings"
 )
 
-// traps warns of arithmetic that Go accepts, and answers otherwise than R and Python do.
+// traps warns of what runs without complaint, and does not do what a user of R or Python expects.
 func (p *Plan) traps() (warnings []string) {
+	if c := p.cell; c.body >= 0 && (strings.Contains(c.lines[c.body], "(") || strings.Contains(c.lines[c.body], ":=")) {
+		warnings = append(warnings, fmt.Sprintf("Line %d: code on the same line as %%%% is not run. Start it on the next.", c.body+1))
+	}
 	lines := p.program()
 	positions := token.NewFileSet()
 	file, err := parser.ParseFile(positions, "", header+joined(lines), 0)

@@ -61,7 +61,10 @@ func (n *Notebook) typeSlip(c *checked, f fault) slip {
 		return slip{m[1] + " is given a value and never used, which Go does not allow.",
 			fmt.Sprintf("Use it, as in nb.Show(%s), or remove it. If it is one of several, write _ in its place.", m[1])}
 	}
-	if m := d.match(`(?s)^(.*?) \([^()]*(?:\(.*\))?[^()]*\) is not used$`); m != nil {
+	if m := d.match(`(?s)^(.*?) \([^()]*(?:\(.*\))?[^()]*\) is not used$`); m != nil && len(d.path) > 1 {
+		if function, ok := d.path[len(d.path)-2].(*ast.FuncDecl); ok && function.Type.Results != nil {
+			return slip{"A function gives its result only with return.", "Write: return " + m[1]}
+		}
 		return slip{"Go shows a value only when asked to.", "Write: nb.Show(" + m[1] + ")"}
 	}
 	if m := d.match(`(?s)^assignment mismatch: 1 variable but (.*) returns 2 values|^multiple-value ([^(]*)\(.*error\)\)`); m != nil {
@@ -75,6 +78,12 @@ func (n *Notebook) typeSlip(c *checked, f fault) slip {
 	}
 	if m := d.match(`(?s)^(not enough|too many) arguments in call to (\S+).*want (\(.*\))`); m != nil {
 		return slip{"There are " + m[1] + " arguments for " + m[2] + ".", "It takes " + m[3] + "."}
+	}
+	if d.match(`mismatched types.*\[\]|not defined on .*type \[\]`) != nil {
+		return slip{"Go does not do arithmetic on a whole list.", "Use a loop, as in: for i := range x { x[i] *= 2 }"}
+	}
+	if d.match(`mismatched types.*\bstring\b`) != nil {
+		return slip{"Text and a number cannot be joined or compared.", `To join them, write: fmt.Sprint("n is ", n)`}
 	}
 	if d.match(`operator \^ not defined`) != nil {
 		return slip{"In Go, ^ is not a power.", "Write: math.Pow(x, y)"}
@@ -93,32 +102,46 @@ func (n *Notebook) typeSlip(c *checked, f fault) slip {
 
 func (n *Notebook) undefined(d diagnosis, name string) slip {
 	cause := "undefined: " + name + ". "
+	if len(d.path) > 1 {
+		if field, ok := d.path[1].(*ast.Field); ok && field.Names == nil && nearest(name, types.Universe.Names()) == "" {
+			return slip{cause + "A type is wanted here.", "Give each parameter and the result a type, as in: func f(x float64) float64"}
+		}
+	}
 	if cell, ended := n.ended[name]; ended {
 		return slip{cause + fmt.Sprintf("It was made in cell [%d], and ended with that cell.", cell),
 			fmt.Sprintf("To share it between cells, declare it above any %%%%: var %s = ..., or for a fit, func %[1]s() *growth.Result { return ... }", name)}
 	}
-	called, assigned, setting := false, false, false
+	candidates, _ := d.candidates(d.at)
+	called, assigned := false, false
 	if len(d.path) > 1 {
 		switch parent := d.path[1].(type) {
 		case *ast.CallExpr:
 			called = parent.Fun == d.path[0]
 		case *ast.SelectorExpr:
-			called = true
+			called, candidates = true, append(candidates, n.Library.Names()...)
 		case *ast.AssignStmt:
 			assigned = parent.Tok == token.ASSIGN && slices.ContainsFunc(parent.Lhs, func(e ast.Expr) bool { return e == d.path[0] })
-		case *ast.ValueSpec, *ast.KeyValueExpr:
-			setting = true
 		}
 	}
-	candidates, _ := d.candidates(d.at)
-	candidates = slices.DeleteFunc(append(candidates, n.Library.Names()...), func(name string) bool { return setting && types.Universe.Lookup(name) != nil })
+	if !called { // then it stands for a value, and not for a package or one of Go's own functions
+		candidates = slices.DeleteFunc(candidates, func(name string) bool {
+			_, object := d.pkg.Scope().Innermost(d.at).LookupParent(name, d.at)
+			switch object.(type) {
+			case *types.PkgName, *types.Builtin:
+				return true
+			}
+			return false
+		})
+	}
 	switch near := nearest(name, candidates); {
 	case assigned:
 		return slip{cause + "= changes a variable that exists.", "To make a new one, write := in place of =."}
 	case inGo[name] != "" && (called || token.IsExported(name) || name == "pi"):
 		return slip{cause + "That is R or Python.", "In Go, write: " + inGo[name]}
-	case near != "":
+	case near != "" && called:
 		return slip{cause + "Nothing has that name.", "Did you mean " + near + "?"}
+	case near != "":
+		return slip{cause + "Nothing has that name.", fmt.Sprintf("Did you mean %s? If it is text, put it in quotes: %q.", near, name)}
 	case called:
 		return slip{cause + "Nothing has that name.", "Check its spelling, and that the cell which declares it has been run."}
 	}

@@ -73,6 +73,7 @@ type run struct {
 	failure             fields // the error as the user is to see it
 	failed, interrupted bool
 	built               bool
+	pastTheEnd          bool   // it panicked at an index
 	notice              string // the id of the display that says that Go is compiling
 }
 
@@ -180,9 +181,15 @@ func (x *run) hear(m *message) {
 	case "error":
 		if x.built = programEnded.MatchString(said.Error); !x.built && x.plan != nil {
 			x.failure = x.explain(said.Error)
-			m = m.with(x.failure)
+		} else if x.pastTheEnd {
+			x.failure = failure([]string{"That place is past the end of the list. Go counts from 0: the first item is x[0], and the last is x[len(x)-1]."})
 		}
+		m = m.with(x.failure)
 	case "stream":
+		if said.Stream == "stderr" && programEnded.MatchString(strings.TrimSuffix(strings.TrimPrefix(said.Text, "^C\n"), "\n")) && x.plan != nil && !x.plan.Shells {
+			return // the error that follows says the same
+		}
+		x.pastTheEnd = x.pastTheEnd || said.Stream == "stderr" && strings.Contains(said.Text, "runtime error: index out of range")
 		if said.Stream == "stderr" && stackLine.MatchString(said.Text) {
 			m = m.with(fields{"text": stackLine.ReplaceAllStringFunc(said.Text, x.asTyped)})
 		}
