@@ -34,18 +34,31 @@ func CheckName(path string) error {
 }
 
 // Tables writes the results to one file. A grouped fit is followed by its table of
-// groups, unless that is among the results already.
+// groups and, if it has several random terms, by the effects of each; but no table is
+// written twice.
 func Tables(path string, options table.SaveOptions, results ...table.Reporter) error {
 	var all []table.Reporter
 	for _, r := range results {
 		all = append(all, r)
 		if fit, ok := r.(*growth.Result); ok && len(fit.Groups()) > 0 {
-			if groups := fit.GroupParameters(); !holds(results, groups) {
-				all = append(all, groups)
+			for _, t := range groupTables(fit) {
+				if !holds(results, t) {
+					all = append(all, t)
+				}
 			}
 		}
 	}
 	return table.Save(path, options, all...)
+}
+
+func groupTables(fit *growth.Result) []table.Table {
+	tables := []table.Table{fit.GroupParameters()}
+	if fit.Model.Effects != nil {
+		for _, term := range fit.TermNames() {
+			tables = append(tables, fit.EffectsOf(term))
+		}
+	}
+	return tables
 }
 
 func holds(results []table.Reporter, wanted table.Table) bool {
@@ -78,6 +91,10 @@ func MainFigure(results ...table.Reporter) (*figure.Figure, error) {
 			main = figure.SurvivalCurves(r)
 		case *survival.Comparison:
 			main = figure.SurvivalCurves(r.Groups)
+		case *survival.GroupTests:
+			if r.Fit.Joint != nil {
+				main = figure.SurvivalCurves(r.Fit.Joint.Groups)
+			}
 		case *survival.Intervals:
 			if !slices.ContainsFunc(results, isSeveralCurves) { // the band is for one curve of all rows
 				main = figure.SurvivalBand(r)
@@ -94,7 +111,7 @@ func MainFigure(results ...table.Reporter) (*figure.Figure, error) {
 
 func isSeveralCurves(r table.Reporter) bool {
 	switch r.(type) {
-	case *survival.Fits, *survival.Comparison:
+	case *survival.Fits, *survival.Comparison, *survival.GroupTests:
 		return true
 	}
 	return false

@@ -1,6 +1,7 @@
 package figure
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -26,8 +27,8 @@ const (
 	maxCurves = 100
 )
 
-// rowsOf gives the residuals of each fit.
-func rowsOf(fits []GrowthFit) ([]growth.Residuals, error) {
+// rowsOf gives the rows of each fit: its Residuals, or its observations.
+func rowsOf(fits []GrowthFit, of func(GrowthFit) growth.Residuals) ([]growth.Residuals, error) {
 	if len(fits) == 0 || slices.Contains(fits, nil) {
 		return nil, errors.New("there is no fit to draw")
 	}
@@ -36,19 +37,51 @@ func rowsOf(fits []GrowthFit) ([]growth.Residuals, error) {
 		if err := fit.Err(); err != nil {
 			return nil, err
 		}
-		rows[i] = fit.Residuals()
+		rows[i] = of(fit)
 	}
 	return rows, nil
 }
 
+// observations gives the rows to draw beneath a fit's curve. Counts become proportions,
+// since a binomial curve is a probability.
+func observations(fit GrowthFit) growth.Residuals {
+	rows := fit.Residuals()
+	if r, ok := fit.(*growth.Result); ok && r.Model.Trials != "" {
+		rows.Observed, rows.YName = r.Proportions(), rows.YName+" / "+r.Model.Trials
+	}
+	return rows
+}
+
+// bandName says what kind of band a fit has.
+func bandName(fit GrowthFit) string {
+	if r, ok := fit.(*growth.Result); ok && r.Posterior != nil {
+		return "95% credible band"
+	}
+	return "95% band"
+}
+
+// caveats says what a fit's curves leave out.
+func caveats(fit GrowthFit, ofGroup bool) (text string) {
+	if r, ok := fit.(*growth.Result); ok {
+		if ofGroup && len(r.TermNames()) > 1 {
+			text += " A group's curve leaves out the effects of the other random terms."
+		}
+		if r.Model.AgeError+r.Model.AgeReadings != "" {
+			text += " Points are at the ages read, and curves at true age."
+		}
+	}
+	return text
+}
+
 // tracer draws curves, and keeps the first error for the end.
-type tracer struct{ err error }
+type tracer struct {
+	err  error
+	note string
+}
 
 func (t *tracer) trace(fit GrowthFit, options growth.BandOptions) growth.Band {
 	b, err := fit.Band(options)
-	if t.err == nil {
-		t.err = err
-	}
+	t.err, t.note = cmp.Or(t.err, err), cmp.Or(t.note, caveats(fit, options.Group != ""))
 	return b
 }
 
@@ -57,6 +90,7 @@ func (t *tracer) finish(c chart, rows growth.Residuals) *Figure {
 		return failed(t.err)
 	}
 	c.xLabel, c.yLabel, c.simulated = rows.XName, rows.YName, rows.Simulated
+	c.note = strings.TrimSpace(strings.TrimSpace(c.note) + t.note)
 	c.zeroX, c.zeroY = nearZero(rows.X), nearZero(rows.Observed)
 	return c.figure()
 }
@@ -71,14 +105,20 @@ func across(x []float64) []float64 {
 	if len(x) == 0 {
 		return nil
 	}
-	return evenly(floats.Min(x), floats.Max(x), 60)
+	low, high := floats.Min(x), floats.Max(x)
+	grid := evenly(low, high, 60)
+	if low > 0 && high > 20*low { // smooth on a log axis too
+		grid = append(grid, floats.LogSpan(make([]float64, 30), low, high)[1:29]...)
+		slices.Sort(grid)
+	}
+	return grid
 }
 
 // Curves draws the data and the fitted curve, with a panel for each group. For
 // one fit it shows the group's own curve with its 95% band, and the typical curve
 // at the group's covariates; for several, each one's curve for the group.
 func Curves(fits ...GrowthFit) *Figure {
-	all, err := rowsOf(fits)
+	all, err := rowsOf(fits, observations)
 	if err != nil {
 		return failed(err)
 	}
@@ -105,8 +145,8 @@ func Curves(fits ...GrowthFit) *Figure {
 				p.add(line(b.X, b.Fit).in(fit.Name()))
 			}
 		} else {
-			own := t.trace(fits[0], options)
-			p.add(points(x[g], y[g]).faint(), band(own.X, own.Lower, own.Upper).in("Group curve, 95% band"), line(own.X, own.Fit).in("Group curve, 95% band"))
+			own, key := t.trace(fits[0], options), "Group curve, "+bandName(fits[0])
+			p.add(points(x[g], y[g]).faint(), band(own.X, own.Lower, own.Upper).in(key), line(own.X, own.Fit).in(key))
 			if options.Scope = growth.Typical; !slices.Equal(rows.Typical, rows.Fitted) {
 				typical := t.trace(fits[0], options)
 				p.add(dashed(typical.X, typical.Fit).named("Typical curve (fixed effects only)"))
@@ -120,7 +160,7 @@ func Curves(fits ...GrowthFit) *Figure {
 // TypicalCurves draws all the data in one panel, with each fit's typical curve at
 // the mean covariates. A single curve has its 95% band.
 func TypicalCurves(fits ...GrowthFit) *Figure {
-	all, err := rowsOf(fits)
+	all, err := rowsOf(fits, observations)
 	if err != nil {
 		return failed(err)
 	}
@@ -129,7 +169,7 @@ func TypicalCurves(fits ...GrowthFit) *Figure {
 	for _, fit := range fits {
 		b, name := t.trace(fit, growth.BandOptions{}), fit.Name()
 		if len(fits) == 1 {
-			name = "Fitted curve, 95% band"
+			name = "Fitted curve, " + bandName(fit)
 			p.add(band(b.X, b.Lower, b.Upper).in(name))
 		}
 		p.add(line(b.X, b.Fit).in(name))
@@ -140,7 +180,7 @@ func TypicalCurves(fits ...GrowthFit) *Figure {
 // GroupCurves draws every group's curve in one panel. With many groups they are
 // drawn alike, and at most a hundred of them.
 func GroupCurves(fit GrowthFit) *Figure {
-	all, err := rowsOf([]GrowthFit{fit})
+	all, err := rowsOf([]GrowthFit{fit}, observations)
 	if err != nil {
 		return failed(err)
 	}
@@ -159,7 +199,7 @@ func GroupCurves(fit GrowthFit) *Figure {
 		}
 	} else {
 		p.add(points(rows.X, rows.Observed).faint())
-		drawn := someOf(len(groups), func(g int) bool { return spans(x[g]) })
+		drawn := someOf(len(groups), maxCurves, func(g int) bool { return spans(x[g]) })
 		for _, g := range drawn {
 			b := t.trace(fit, growth.BandOptions{Group: groups[g], X: across(x[g])})
 			p.add(line(b.X, b.Fit).in("A curve for each " + rows.Group.Name).faint())
@@ -175,15 +215,16 @@ func GroupCurves(fit GrowthFit) *Figure {
 // spans reports whether a curve across these values has any length.
 func spans(x []float64) bool { return len(x) > 0 && floats.Min(x) < floats.Max(x) }
 
-// someOf picks, evenly, at most maxCurves of the n groups that can be drawn.
-func someOf(n int, can func(g int) bool) []int {
+// someOf picks, evenly, at most so many of the n groups, among those that can be drawn
+// if can is not nil.
+func someOf(n, most int, can func(g int) bool) []int {
 	var all []int
 	for g := range n {
-		if can(g) {
+		if can == nil || can(g) {
 			all = append(all, g)
 		}
 	}
-	some := make([]int, min(len(all), maxCurves))
+	some := make([]int, min(len(all), most))
 	for i := range some {
 		some[i] = all[i*len(all)/len(some)]
 	}
@@ -216,9 +257,9 @@ func EachCurve(each *growth.Each) *Figure {
 	if missing == len(each.Fits) {
 		return failed(fmt.Errorf("no %s has a fit to draw: the table gives the causes", each.Group))
 	}
-	drawn := someOf(len(each.Fits), func(g int) bool { return each.Fits[g].Err() == nil })
+	drawn := someOf(len(each.Fits), maxCurves, func(g int) bool { return each.Fits[g].Err() == nil })
 	for _, g := range drawn {
-		rows = each.Fits[g].Residuals()
+		rows = observations(each.Fits[g])
 		if b := t.trace(each.Fits[g], growth.BandOptions{X: across(rows.X)}); len(each.Fits) > maxGroupPanels {
 			c.legendTitle = ""
 			p.add(line(b.X, b.Fit).in("A curve for each " + each.Group).faint())
@@ -250,14 +291,14 @@ func Bands(fit *growth.Result, group string) *Figure {
 	}
 	var t tracer
 	c := chart{columns: 3, note: "All at the covariates of " + group + "."}
-	titles := []string{"Typical curve", group, "A new group"}
+	titles, key := []string{"Typical curve", group, "A new group"}, "Mean curve, "+bandName(fit)
 	for i, scope := range []growth.Scope{growth.Typical, growth.KnownGroup, growth.NewGroup} {
 		mean := t.trace(fit, growth.BandOptions{Group: group, Scope: scope})
 		one := t.trace(fit, growth.BandOptions{Group: group, Scope: scope, Individual: true})
 		c.panels = append(c.panels, panel{title: titles[i], layers: []layer{
-			band(mean.X, mean.Lower, mean.Upper).in("Mean curve, 95% band"), line(mean.X, mean.Fit).in("Mean curve, 95% band"),
+			band(mean.X, mean.Lower, mean.Upper).in(key), line(mean.X, mean.Fit).in(key),
 			dashed(one.X, one.Lower).named("95% of individuals"), dashed(one.X, one.Upper).named("95% of individuals"),
 		}})
 	}
-	return t.finish(c, fit.Residuals())
+	return t.finish(c, observations(fit))
 }

@@ -16,7 +16,7 @@ import (
 
 // diagnostic fills c with a panel for each fit.
 func diagnostic(c chart, fits []GrowthFit, draw func(c *chart, rows growth.Residuals) []layer) *Figure {
-	all, err := rowsOf(fits)
+	all, err := rowsOf(fits, GrowthFit.Residuals)
 	if err != nil {
 		return failed(err)
 	}
@@ -30,12 +30,35 @@ func diagnostic(c chart, fits []GrowthFit, draw func(c *chart, rows growth.Resid
 	return c.figure()
 }
 
-// Residuals draws Pearson residuals against fitted values, with a panel for each
-// fit. A good model leaves a level band of even width.
+// familyOf is that of a fit's errors.
+func familyOf(fit GrowthFit) string {
+	if r, ok := fit.(*growth.Result); ok && r != nil && r.Model.Family != "" {
+		return r.Model.Family
+	}
+	return "normal"
+}
+
+func allNormal(fits []GrowthFit) bool {
+	return !slices.ContainsFunc(fits, func(fit GrowthFit) bool { return familyOf(fit) != "normal" })
+}
+
+// standardised chooses the residuals that a right model makes standard normal: Pearson's
+// under normal errors, and quantile residuals if any of the fits has another family.
+func standardised(fits []GrowthFit) (name string, of func(growth.Residuals) []float64) {
+	if allNormal(fits) {
+		return "Pearson residual", func(rows growth.Residuals) []float64 { return rows.Pearson }
+	}
+	return "Quantile residual", func(rows growth.Residuals) []float64 { return rows.Normalised }
+}
+
+// Residuals draws Pearson residuals against fitted values, with a panel for each fit;
+// under a family other than the normal, quantile residuals. A good model leaves a level
+// band of even width.
 func Residuals(fits ...GrowthFit) *Figure {
-	return diagnostic(chart{yLabel: "Pearson residual"}, fits, func(c *chart, rows growth.Residuals) []layer {
+	name, of := standardised(fits)
+	return diagnostic(chart{yLabel: name}, fits, func(c *chart, rows growth.Residuals) []layer {
 		c.xLabel = "Fitted " + rows.YName
-		return []layer{hline(0), points(rows.Fitted, rows.Pearson)}
+		return []layer{hline(0), points(rows.Fitted, of(rows))}
 	})
 }
 
@@ -43,11 +66,15 @@ func Residuals(fits ...GrowthFit) *Figure {
 // which the model's variance function expects 95% of them, with a panel for each
 // fit. Where the SD depends on more than the fitted value, the limits are averages.
 func Spread(fits ...GrowthFit) *Figure {
+	limits := "Where the model expects 95% of residuals"
+	if !allNormal(fits) {
+		limits = "±1.96 of the model's SDs"
+	}
 	return diagnostic(chart{}, fits, func(c *chart, rows growth.Residuals) []layer {
 		c.xLabel, c.yLabel = "Fitted "+rows.YName, "Residual "+rows.YName
 		at, sd := modelSD(rows)
 		upper, lower := floats.ScaleTo(make([]float64, len(sd)), 1.96, sd), floats.ScaleTo(make([]float64, len(sd)), -1.96, sd)
-		return []layer{band(at, lower, upper).named("Where the model expects 95% of residuals"), hline(0), points(rows.Fitted, rows.Raw)}
+		return []layer{band(at, lower, upper).named(limits), hline(0), points(rows.Fitted, rows.Raw)}
 	})
 }
 
@@ -74,7 +101,11 @@ func modelSD(rows growth.Residuals) (at, sd []float64) {
 // NormalPlot draws the normalised residuals against the quantiles of a normal
 // distribution, with a panel for each fit.
 func NormalPlot(fits ...GrowthFit) *Figure {
-	return diagnostic(chart{xLabel: "Normal quantile", yLabel: "Normalised residual"}, fits, func(_ *chart, rows growth.Residuals) []layer {
+	name := "Normalised residual"
+	if !allNormal(fits) {
+		name = "Quantile residual"
+	}
+	return diagnostic(chart{xLabel: "Normal quantile", yLabel: name}, fits, func(_ *chart, rows growth.Residuals) []layer {
 		sorted := slices.Sorted(slices.Values(rows.Normalised))
 		expected := make([]float64, len(sorted))
 		for i := range expected {
@@ -95,22 +126,23 @@ func ObservedFitted(fits ...GrowthFit) *Figure {
 // With more groups than this, their boxes would be too thin to read.
 const maxBoxes = 60
 
-// ResidualsByGroup draws a box plot of Pearson residuals in each group, with a
-// panel for each fit. Of more than 60 groups it draws each one's mean residual
+// ResidualsByGroup draws a box plot of the same residuals as [Residuals] in each group,
+// with a panel for each fit. Of more than 60 groups it draws each one's mean residual
 // against its number of rows, in a funnel.
 func ResidualsByGroup(fits ...GrowthFit) *Figure {
-	all, _ := rowsOf(fits) // diagnostic reports the error
+	all, _ := rowsOf(fits, GrowthFit.Residuals) // diagnostic reports the error
 	many := slices.ContainsFunc(all, func(r growth.Residuals) bool { return len(r.Group.Levels) > maxBoxes })
-	return diagnostic(chart{yLabel: "Pearson residual"}, fits, func(c *chart, rows growth.Residuals) []layer {
+	name, of := standardised(fits)
+	return diagnostic(chart{yLabel: name}, fits, func(c *chart, rows growth.Residuals) []layer {
 		if rows.Group.Codes == nil {
 			rows.Group = frame.Factor{Levels: []string{"all rows"}, Codes: make([]int, len(rows.Rows))}
 		}
 		if many {
-			c.xLabel, c.yLabel = "Rows in each "+cmp.Or(rows.Group.Name, "group"), "Mean Pearson residual"
-			return funnel(split(rows.Pearson, rows.Group))
+			c.xLabel, c.yLabel = "Rows in each "+cmp.Or(rows.Group.Name, "group"), name+", mean"
+			return funnel(split(of(rows), rows.Group))
 		}
 		c.xLabel = rows.Group.Name
-		return []layer{hline(0), boxes(rows.Pearson, rows.Group)}
+		return []layer{hline(0), boxes(of(rows), rows.Group)}
 	})
 }
 

@@ -50,7 +50,7 @@ func CovariateCurves(fit *growth.Result, df dataframe.DataFrame, covariates stri
 	if len(columns) == 0 {
 		return failed(fmt.Errorf("%q names no column of the data: list the model's covariates, like \"R, T\"", covariates))
 	}
-	rows := fit.Residuals()
+	rows := observations(fit)
 	if slices.Max(rows.Rows) >= df.Nrow() {
 		return failed(errors.New("the data have fewer rows than the fit: give the frame that was fitted"))
 	}
@@ -73,7 +73,7 @@ func CovariateCurves(fit *growth.Result, df dataframe.DataFrame, covariates stri
 		}
 		c := chart{legendTitle: column, panels: []panel{{layers: lines}}}
 		if len(values) <= 3 {
-			c.panels[0].layers, c.note = append(bands, lines...), "Typical curves with 95% bands."
+			c.panels[0].layers, c.note = append(bands, lines...), "Typical curves with "+bandName(fit)+"s."
 		}
 		figures = append(figures, t.finish(c, rows))
 	}

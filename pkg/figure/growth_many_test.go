@@ -59,3 +59,38 @@ func TestRecapturesStartOnTheCurve(t *testing.T) {
 		t.Errorf("the first animal goes from (%v, %v) to (%v, %v)", tracks.x[0], tracks.y[0], tracks.x2[0], tracks.y2[0])
 	}
 }
+
+func TestOtherFamiliesAndTerms(t *testing.T) {
+	df := frame.Bin(shoal(600, 6, "Site"), "class", "age", 1, 2, 3, 4, 6)
+	fit, err := growth.Fit(df, growth.Model{Formula: "length ~ vonbert0(age)", Effects: []string{"Linf | site/class"}, Family: "lognormal", Likelihood: "laplace"})
+	if err != nil {
+		t.Fatal(err)
+	}
+	wantTexts(t, Fitted(fit), "Site 06", "other random terms")
+	for _, f := range []*Figure{Residuals(fit), ResidualsByGroup(fit)} {
+		if wantTexts(t, f, "Quantile residual"); !slices.Equal(f.charts[0].panels[0].layers[1].y, fit.Residuals().Normalised) {
+			t.Errorf("%s holds other residuals", f)
+		}
+	}
+	f := Effects(fit)
+	wantTexts(t, f, "Effect on Linf", "levels of class", simulatedLabel)
+	effects, drawn := fit.EffectsOf("site").Columns, f.charts[0].panels[0]
+	for i, site := range drawn.categories {
+		row, bar := slices.Index(effects[0].Text, site), drawn.layers[1]
+		if b, se := effects[1].Values[row], effects[2].Values[row]; drawn.layers[2].y[i] != b || math.Abs(bar.y2[i]-bar.y[i]-2*1.96*se) > 1e-12 {
+			t.Errorf("%s is drawn at %v, from %v to %v; it is %v with SE %v", site, drawn.layers[2].y[i], bar.y[i], bar.y2[i], b, se)
+		}
+	}
+	if !slices.IsSorted(drawn.layers[2].y) || len(drawn.categories) != 6 || Effects(fit, "year").Err() == nil {
+		t.Errorf("the effects are %v", drawn.layers[2].y)
+	}
+
+	df = frame.Derive(frame.Derive(df, "big", func(v ...float64) float64 { return math.Floor(v[0] / 2) }, "length"), "n", func(...float64) float64 { return 20 }, "age")
+	if fit, err = growth.Fit(df, growth.Model{Formula: "big ~ a + b*log(age)", Family: "binomial", Trials: "n"}); err != nil {
+		t.Fatal(err)
+	}
+	layers := Fitted(fit).charts[0].panels[0].layers
+	if curve := layers[2].y; layers[0].y[7] != df.Col("big").Float()[7]/20 || slices.Min(curve) < 0 || slices.Max(curve) > 1 {
+		t.Errorf("a count is drawn at %v, and the curve from %v to %v", layers[0].y[7], slices.Min(curve), slices.Max(curve))
+	}
+}

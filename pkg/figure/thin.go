@@ -41,7 +41,7 @@ func (a plotArea) drawPoints(l layer) {
 	switch {
 	case l.isBold:
 		radius, opacity = 1.5*radius, 1/shades[0]
-	case l.isFaint && a.crowded && l.group == "" && l.factor.Codes == nil:
+	case l.isFaint && len(shades) > 1 && l.group == "" && l.factor.Codes == nil:
 		opacity = 1 // grey, and pale enough when shaded by count
 	case l.isFaint:
 		opacity = 0.5

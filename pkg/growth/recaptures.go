@@ -1,10 +1,8 @@
 package growth
 
 import (
-	"cmp"
 	"errors"
 	"math"
-	"slices"
 
 	"github.com/littoral-go/littoral/pkg/table"
 )
@@ -40,8 +38,7 @@ func (r *Result) Recaptures() (Recaptures, error) {
 	if c.Linf, c.K = e.Limits(e.ParametersAt(typical.Data, 0, e.Beta, nil)); !(c.K > 0 && c.Linf > 0) || math.IsInf(c.Linf, 0) {
 		return Recaptures{}, errors.New("the fitted curve has no asymptote, so sizes give no relative age")
 	}
-	order := sequence(len(before))
-	slices.SortFunc(order, func(a, b int) int { return cmp.Compare(e.Data.Rows[a], e.Data.Rows[b]) })
+	order := r.dataOrder()
 	for _, i := range order {
 		age := math.NaN()
 		if before[i] < c.Linf {
