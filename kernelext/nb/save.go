@@ -12,7 +12,7 @@ import (
 	"github.com/littoral-go/littoral/pkg/table"
 )
 
-// A SaveOption, given among the items of [Save], changes how the file is written.
+// SaveOption, given among the items of [Save], changes how the file is written.
 type SaveOption int
 
 // The options of [Save].

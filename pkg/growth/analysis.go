@@ -6,9 +6,11 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+	"unicode"
 
 	"github.com/go-gota/gota/dataframe"
 
+	"github.com/littoral-go/littoral/pkg/bayes"
 	"github.com/littoral-go/littoral/pkg/frame"
 	"github.com/littoral-go/littoral/pkg/growth/internal/model"
 	"github.com/littoral-go/littoral/pkg/mixed"
@@ -18,22 +20,33 @@ import (
 // Analysis is the models that [Settings] describe, checked against the data.
 type Analysis struct {
 	Data dataframe.DataFrame
-	// X, Y and Group are the columns for a plot of the data. Group may be empty.
+	// X, Y and Group are the columns for a plot of the data. Group is the first that the
+	// settings name, or empty.
 	X, Y, Group string
 	// Tagged says that the rows are recaptures, and X is then the size at release.
 	Tagged bool
-	// Pooled is one curve for all rows. Each has the Group for [FitEach]. Full has all
-	// that the settings ask for; a group of two or three levels has fixed effects in it.
+	// Pooled is one curve for all rows, by least squares. Each has the Group for [FitEach].
+	// Full has all that the settings ask for; a group of two or three levels has fixed
+	// effects in it.
 	Pooled, Each, Full Model
 
-	search ChooseOptions
-	sizes  []int // of the groups
-	params int
+	search    ChooseOptions
+	sampling  *bayes.Options // nil without priors
+	groupings []grouping
+	varying   string
+	params    int
+}
+
+// grouping is a column, or nested ones with the outermost first, and the rows in each
+// level of the outermost.
+type grouping struct {
+	columns []string
+	sizes   []int
 }
 
 // Analyse turns settings into models. Its error is a mistake in the settings or the data.
 func Analyse(df dataframe.DataFrame, s Settings) (*Analysis, error) {
-	a := &Analysis{Data: df, Group: strings.TrimSpace(s.Group)}
+	a := &Analysis{Data: df}
 	var err error
 	if a.Pooled.Formula, a.X, a.Y, err = s.formula(); err != nil {
 		return nil, err
@@ -42,30 +55,39 @@ func Analyse(df dataframe.DataFrame, s Settings) (*Analysis, error) {
 	if err != nil {
 		return nil, err
 	}
+	if a.groupings, err = readGroupings(df, s.Group); err != nil {
+		return nil, err
+	}
 	names := parameterNames(spec)
-	varying, affected := cmp.Or(s.Varying, strings.Join(names[:2], " + ")), cmp.Or(s.Affected, names[1])
+	a.varying = cmp.Or(strings.Join(frame.Names(s.Varying), " + "), names[0]+" + "+names[1])
 	a.Tagged, a.params = spec.Curve.Tagged(), len(names)
+	if len(a.groupings) > 0 {
+		a.Group = a.groupings[0].columns[0]
+	}
 	a.Each = a.Pooled
 	a.Each.Group = a.Group
 
 	base := a.Pooled
-	base.Variance, base.Likelihood = mixed.Variance(s.Variance), s.Likelihood
-	if a.Group != "" {
-		if err := a.countGroups(); err != nil {
+	base.Variance, base.Family, base.Likelihood, base.AgeError = mixed.Variance(s.Variance), s.Family, s.Likelihood, s.AgeError
+	if len(frame.Names(s.AgeError)) > 1 && !slices.Contains(df.Names(), s.AgeError) && !unicode.IsDigit(rune(strings.TrimSpace(s.AgeError)[0])) {
+		base.AgeError, base.AgeReadings = "", s.AgeError
+	}
+	if a.Full = a.withGroups(base); len(a.groupings) == 1 && len(a.groupings[0].columns) == 1 {
+		base.Group, base.Random = a.Group, a.varying // the search tries the ways in which one column can act
+	} else {
+		base = a.Full
+	}
+	if priors := strings.TrimSpace(s.Priors); priors != "" {
+		if a.sampling = (&bayes.Options{Seed: s.Seed}); !strings.EqualFold(priors, "default") {
+			a.sampling.Priors = []string{priors}
+		}
+		if err := a.sampling.Check(); err != nil {
 			return nil, err
 		}
-		base.Group, base.Random = a.Group, varying
 	}
+	affected := cmp.Or(s.Affected, names[1])
 	a.search = ChooseOptions{Model: base, Covariates: s.Covariates, On: affected, Use: s.Choice}
-	if _, err := model.Parse(df, model.Text(base)); err != nil {
-		return nil, err
-	}
-	if a.Full = base; len(a.sizes) <= mostFixedLevels {
-		if a.Full.Random = ""; len(a.sizes) > 1 {
-			a.Full = separate(a.Full, strings.Join(frame.Names(varying), " + "), a.Group)
-		}
-	}
-	a.Full.Fixed = append(a.Full.Fixed, Covariates(affected, s.Covariates)...)
+	a.Full.Fixed = slices.Concat(a.Full.Fixed, Covariates(affected, s.Covariates))
 	if spec, err = model.Parse(df, model.Text(a.Full)); err == nil {
 		_, err = spec.Load(df, frame.Need{})
 	}
@@ -75,45 +97,98 @@ func Analyse(df dataframe.DataFrame, s Settings) (*Analysis, error) {
 	return a, nil
 }
 
-func (a *Analysis) countGroups() error {
-	selection, err := frame.Select(a.Data, frame.Need{Categorical: []string{a.Group}})
-	if err != nil {
-		return err
+// readGroupings reads a list such as "stratum/haul, year". A column's whole name is taken
+// as it is, whatever signs it holds.
+func readGroupings(df dataframe.DataFrame, text string) ([]grouping, error) {
+	lists := [][]string{{text}}
+	if _, err := frame.Resolve(df, text); err != nil {
+		lists = nil
+		for _, term := range model.SplitTerms(text, ",+") {
+			if term != "" {
+				lists = append(lists, model.SplitTerms(term, "/"))
+			}
+		}
 	}
-	groups := selection.Factor(a.Group)
-	a.sizes = make([]int, len(groups.Levels))
-	for _, g := range groups.Codes {
-		a.sizes[g]++
+	var groupings []grouping
+	for _, columns := range lists {
+		for i, name := range columns {
+			var err error
+			if columns[i], err = frame.Resolve(df, strings.Trim(name, "`")); err != nil {
+				return nil, fmt.Errorf("the group: %w", err)
+			}
+		}
+		selection, err := frame.Select(df, frame.Need{Categorical: columns})
+		if err != nil {
+			return nil, err
+		}
+		outer := selection.Factor(columns[0])
+		g := grouping{columns, make([]int, len(outer.Levels))}
+		for _, level := range outer.Codes {
+			g.sizes[level]++
+		}
+		groupings = append(groupings, g)
 	}
-	return nil
+	return groupings, nil
+}
+
+// withGroups gives an outermost column fixed effects if its levels are too few for a
+// variance, and every other column random ones.
+func (a *Analysis) withGroups(m Model) Model {
+	m.Group = a.Group
+	for _, g := range a.groupings {
+		term := strings.Join(collect(g.columns, quote), "/")
+		if len(g.sizes) <= mostFixedLevels {
+			if len(g.sizes) > 1 {
+				m = separate(m, a.varying, g.columns[0])
+			}
+			if len(g.columns) == 1 {
+				continue
+			}
+			term = quote(g.columns[0]) + ":" + strings.Join(collect(g.columns[1:], quote), "/")
+		}
+		if len(a.groupings) == 1 && len(g.columns) == 1 {
+			m.Random = a.varying
+		} else {
+			m.Effects = append(m.Effects, a.varying+" | "+term)
+		}
+	}
+	return m
 }
 
 // WhyNotEach says why the groups are not worth fitting one by one, or is empty if they are.
 func (a *Analysis) WhyNotEach() string {
 	const mostGroups = 300
-	small := len(slices.DeleteFunc(slices.Clone(a.sizes), func(n int) bool { return n > a.params }))
-	switch {
-	case len(a.sizes) < 2:
+	if a.Group == "" || len(a.groupings[0].sizes) < 2 {
 		return "There are no groups to fit separately."
-	case 2*small > len(a.sizes):
-		return fmt.Sprintf("Of the %d levels of %s, %d have too few rows for a curve of their own, so none is fitted alone.", len(a.sizes), a.Group, small)
-	case len(a.sizes) > mostGroups:
-		return fmt.Sprintf("The %d levels of %s are too many to read one by one, so none is fitted alone.", len(a.sizes), a.Group)
+	}
+	sizes := a.groupings[0].sizes
+	switch small := len(slices.DeleteFunc(slices.Clone(sizes), func(n int) bool { return n > a.params })); {
+	case 2*small > len(sizes):
+		return fmt.Sprintf("Of the %d levels of %s, %d have too few rows for a curve of their own, so none is fitted alone.", len(sizes), a.Group, small)
+	case len(sizes) > mostGroups:
+		return fmt.Sprintf("The %d levels of %s are too many to read one by one, so none is fitted alone.", len(sizes), a.Group)
 	}
 	return ""
 }
 
 // Design says in words how Full treats the groups.
 func (a *Analysis) Design() string {
-	switch n := len(a.sizes); {
-	case n < 2:
-		return "There are no groups, so the model has no random effects."
-	case n <= mostFixedLevels:
-		return fmt.Sprintf("The %d levels of %s are too few to estimate a variance from, so they differ by fixed effects.", n, a.Group)
-	default:
-		return fmt.Sprintf("The %d levels of %s, of %d to %d rows, differ by random effects on %s.",
-			n, a.Group, slices.Min(a.sizes), slices.Max(a.sizes), a.Full.Random)
+	var sentences []string
+	say := func(format string, values ...any) { sentences = append(sentences, fmt.Sprintf(format, values...)) }
+	for _, g := range a.groupings {
+		switch n := len(g.sizes); {
+		case n < 2:
+			say("%s has only one level.", g.columns[0])
+		case n <= mostFixedLevels:
+			say("The %d levels of %s are too few to estimate a variance from, so they differ by fixed effects.", n, g.columns[0])
+		default:
+			say("The %d levels of %s, of %d to %d rows, differ by random effects on %s.", n, g.columns[0], slices.Min(g.sizes), slices.Max(g.sizes), a.varying)
+		}
+		for i, inner := range g.columns[1:] {
+			say("Within each %s, each %s has random effects of its own.", g.columns[i], inner)
+		}
 	}
+	return cmp.Or(strings.Join(sentences, " "), "There are no groups, so the model has no random effects.")
 }
 
 // Shortlist is the ranking of an analysis, and the model chosen from it. Unlike a
@@ -121,6 +196,8 @@ func (a *Analysis) Design() string {
 type Shortlist struct {
 	Ranking
 	Chosen Model
+	// Rank is its place in the table, from 1, or 0 if priors decided the choice.
+	Rank int
 }
 
 // Rank is [Choose] for the models that the settings describe.
@@ -130,14 +207,26 @@ func Rank(ctx context.Context, df dataframe.DataFrame, s Settings) (Shortlist, e
 		return Shortlist{}, err
 	}
 	c, err := Choose(ctx, df, a.search)
+	if a.sampling != nil && s.Choice == "" && ctx.Err() == nil {
+		if err != nil { // priors can settle what the data alone cannot
+			c.Table = failedTable("Models by maximum likelihood", err)
+		}
+		c.Notes = append(slices.DeleteFunc(c.Notes, func(note string) bool { return strings.HasPrefix(note, "Chosen:") }),
+			"Priors are set, so the model with all the settings is sampled, whatever its rank.")
+		return Shortlist{Ranking: c.Ranking, Chosen: a.Full}, nil
+	}
 	if err != nil {
 		return Shortlist{}, err
 	}
-	return Shortlist{c.Ranking, c.Fit.Model}, nil
+	return Shortlist{c.Ranking, c.Fit.Model, c.Rank}, nil
 }
 
-// Fit fits the chosen model to the rows on which it was ranked.
+// Fit fits the chosen model to the rows on which it was ranked or, with priors, samples it.
 func (a *Analysis) Fit(ctx context.Context, list Shortlist) (*Result, error) {
+	if m := list.Chosen; a.sampling != nil {
+		m.Likelihood = ""
+		return FitBayes(ctx, a.Data, m, *a.sampling)
+	}
 	also, err := needs(a.Data, a.Full)
 	if err != nil {
 		return nil, err

@@ -31,9 +31,12 @@ func TestSettingsBecomeModels(t *testing.T) {
 	corals := frame.Bin(data.Balanophyllia(), "warm", "T", 1.5)
 	for want, s := range map[string]growth.Settings{
 		"length ~ vonbert(age)": {},
-		"length ~ vonbert(age); K ~ R + T; random Linf + K by site; power variance": {Group: "site", Covariates: "R, T", Variance: "power"},
-		"length ~ gompertz(age); Linf ~ factor(warm); b ~ R":                        {Group: "warm", Curve: "gompertz", Varying: "Linf", Covariates: "R", Affected: "b"},
-		"length ~ fabens(R, T) - R":                                                 {Before: "R", Elapsed: "T", Increment: true},
+		"length ~ vonbert(age); K ~ R + T; random Linf + K by site; power variance":                  {Group: "site", Covariates: "R, T", Variance: "power"},
+		"length ~ gompertz(age); Linf ~ factor(warm); b ~ R":                                         {Group: "warm", Curve: "gompertz", Varying: "Linf", Covariates: "R", Affected: "b"},
+		"length ~ vonbert(age); K ~ factor(coast); random K | site/age":                              {Group: "site/age, coast", Varying: "K"},
+		"length ~ vonbert(age); K ~ factor(warm); random K | warm:site; gamma family; age error 10%": {Group: "warm/site", Varying: "K", Family: "gamma", AgeError: "10%"},
+		"length ~ vonbert(age); ages read by age, T":                                                 {AgeError: "age, T"},
+		"length ~ fabens(R, T) - R":                                                                  {Before: "R", Elapsed: "T", Increment: true},
 	} {
 		s.Age, s.Size = "age", "length"
 		if got := analysed(t, corals, s).Full.String(); got != want {
@@ -134,5 +137,23 @@ func TestFindingsComeFromTheFit(t *testing.T) {
 		if got := fit.Findings() + fit.Misfit(); !strings.Contains(got, want) {
 			t.Errorf("want %q in %q", want, got)
 		}
+	}
+}
+
+// Among corals aged up to 3 no asymptote need be visible, and a prior must still give a fit.
+func TestPriorsSampleTheFullModel(t *testing.T) {
+	df := frame.Filter(data.Balanophyllia(), "age", func(age float64) bool { return age <= 3 })
+	s := growth.Settings{Age: "age", Size: "length", Curve: "vonbert0", Covariates: "T", Priors: "Linf ~ normal(18, 0.5); K.T ~ normal(0, 0.05)", Seed: 2}
+	list, err := growth.Rank(t.Context(), df, s)
+	if err != nil || !strings.Contains(list.String(), "Priors are set") || strings.Contains(list.String(), "Chosen:") {
+		t.Fatalf("%v\n%s", err, list)
+	}
+	fit, err := analysed(t, df, s).Fit(t.Context(), list)
+	if err != nil || fit.Posterior.Seed != 2 || math.Abs(fit.Estimate("Linf")-18) > 1 || math.IsNaN(fit.Estimate("K.T")) {
+		t.Fatalf("%v\n%s", err, fit)
+	}
+	linf := fit.Posterior.Parameter("Linf")
+	if want := fmt.Sprintf("credible intervals, and covariates at their means, the typical curve has Linf = %.2f (%.2f to %.2f)", linf.Mean, linf.Lower, linf.Upper); !strings.Contains(fit.Findings(), want) {
+		t.Errorf("want %q in %q", want, fit.Findings())
 	}
 }

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strconv"
 	"strings"
 
 	"gonum.org/v1/gonum/stat"
@@ -29,20 +28,23 @@ func (r *Result) Findings() string {
 	var clauses []string
 	linf := math.Inf(-1)
 	for i, at := range settings {
-		parameters, err := r.Parameters(at)
+		parameters, err := r.limitsAt(at)
 		if err != nil {
 			return ""
 		}
-		clauses = append(clauses, subjects[i]+" has "+inWords(collect(parameters.List, withInterval)))
-		for _, c := range parameters.List {
+		clauses = append(clauses, subjects[i]+" has "+inWords(collect(parameters, withLimits)))
+		for _, c := range parameters {
 			if c.Name == "Linf" {
 				linf = max(linf, c.Estimate)
 			}
 		}
 	}
 	text := "With 95% intervals, "
+	if r.Posterior != nil {
+		text = "With 95% credible intervals, "
+	}
 	if covariates {
-		text = "With 95% intervals, and covariates at their means, "
+		text += "and covariates at their means, "
 	}
 	text += strings.Join(clauses, "; ") + "."
 	if largest := r.largestSize(); largest < 0.9*linf && !math.IsInf(linf, 0) {
@@ -66,13 +68,32 @@ func onlyOf(line, column string) bool {
 	return column != "" && (terms == quote(column) || terms == "factor("+quote(column)+")")
 }
 
-func withInterval(c Coefficient) string {
-	text := fmt.Sprintf("%s = %s", c.Name, rounded(c.Estimate, c.SE))
-	if c.SE > 0 {
-		half := critical(0.95, c.DF) * c.SE
-		text += fmt.Sprintf(" (%s to %s)", rounded(c.Estimate-half, c.SE), rounded(c.Estimate+half, c.SE))
+// limitsAt gives the curve's parameters with their 95% limits, which are credible ones for
+// a Bayesian fit.
+func (r *Result) limitsAt(at string) (list []Interval, err error) {
+	if r.Posterior != nil {
+		names, draws, err := r.curveDraws(-1, at)
+		return collect(sequence(len(names)), func(k int) Interval { return credible(names[k], draws[k], 0.95) }), err
 	}
-	return text
+	parameters, err := r.Parameters(at)
+	for _, c := range parameters.List {
+		half := math.NaN()
+		if c.SE > 0 {
+			half = critical(0.95, c.DF) * c.SE
+		}
+		list = append(list, Interval{c.Name, c.Estimate, c.Estimate - half, c.Estimate + half})
+	}
+	return list, err
+}
+
+// withLimits keeps the digits that an interval leaves meaningful.
+func withLimits(v Interval) string {
+	width := v.Upper - v.Lower
+	if !(width > 1e-8 && width < 1e8) {
+		return fmt.Sprintf("%s = %.4g (no useful interval)", v.Name, v.Estimate)
+	}
+	places := max(1-int(math.Floor(math.Log10(width/4))), 0)
+	return fmt.Sprintf("%s = %.*f (%.*f to %.*f)", v.Name, places, v.Estimate, places, v.Lower, places, v.Upper)
 }
 
 // largestSize is NaN unless the formula says what was measured.
@@ -85,14 +106,6 @@ func (r *Result) largestSize() float64 {
 		return slices.Max(e.Data.Y)
 	}
 	return math.NaN()
-}
-
-// rounded keeps the digits that a standard error leaves meaningful: down to its second.
-func rounded(v, se float64) string {
-	if !(se > 1e-8) {
-		return strconv.FormatFloat(v, 'g', 4, 64)
-	}
-	return strconv.FormatFloat(v, 'f', max(1-int(math.Floor(math.Log10(se))), 0), 64)
 }
 
 // inWords joins a list as "a, b and c".

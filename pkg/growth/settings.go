@@ -16,15 +16,23 @@ import (
 // with Age, Tag or Before.
 type Settings struct {
 	Age, Size string
-	// Group is a column of sites, animals or the like. Varying lists the parameters that
-	// differ between groups, by default the first two.
+	// Group is a column of sites, animals or the like; "site/quadrat" nests two, and
+	// "site, year" crosses them. Varying lists the parameters that differ between groups,
+	// by default the first two.
 	Group, Varying string
 	// Covariates, like "R, T", act on the Affected parameters, by default the second.
 	Covariates, Affected string
 	// Curve is "vonbert" by default; for recaptures, that means "fabens".
 	Curve string
 	// These are as in [Model].
-	Variance, Likelihood string
+	Variance, Family, Likelihood string
+	// AgeError is as in [Model], or lists the columns of several readers as its AgeReadings does.
+	AgeError string
+	// Priors, like "Linf ~ normal(18, 5); K ~ normal(0.2, 0.1)" or "default", make the
+	// chosen fit Bayesian, drawn with Seed. They name the parameters of the full model, so
+	// that is the one chosen unless Choice names another.
+	Priors string
+	Seed   uint64
 	// Choice overrules the ranking with a model's name or rank.
 	Choice string
 

@@ -46,3 +46,13 @@ func (r Report) MarshalJSON() ([]byte, error) {
 		Warnings  []string `json:"warnings"`
 	}{r.Title, r.simulated(), append([]string{}, r.Summary...), tables, append([]string{}, r.Warnings...)})
 }
+
+// MarshalJSON writes the paragraph, its equations and its references.
+func (m Methods) MarshalJSON() ([]byte, error) {
+	return json.Marshal(struct {
+		Paragraph  string   `json:"paragraph"`
+		Equations  []string `json:"equations"`
+		References []string `json:"references"`
+		Simulated  bool     `json:"simulated"`
+	}{m.Paragraph(), append([]string{}, m.Equations...), append([]string{}, m.References()...), m.Simulated})
+}

@@ -21,6 +21,7 @@ type Output struct {
 	warnings []string // from reading the data
 	failure  error    // of the fits that did not converge
 	saving   saving
+	methods  bool
 }
 
 // member is one member of the JSON object or, with no key, an object whose
@@ -56,11 +57,25 @@ func (o *Output) Warner(stderr io.Writer) func(message string) {
 
 // Write prints everything and saves it, and then returns any failure to converge.
 func (o *Output) Write(w io.Writer, asJSON bool) error {
+	if o.methods {
+		o.describe()
+	}
 	show := o.writeText
 	if asJSON {
 		show = o.writeJSON
 	}
 	return errors.Join(show(w), o.failure, o.save())
+}
+
+// describe adds one Methods paragraph for all the results.
+func (o *Output) describe() {
+	var all table.Methods
+	for _, r := range o.results {
+		if d, ok := r.(table.Describer); ok {
+			all = all.And(d)
+		}
+	}
+	o.Add("methods", all, nil)
 }
 
 func (o *Output) writeText(w io.Writer) error {

@@ -21,9 +21,10 @@ type saving struct {
 	figure  []func(*figure.Figure) *figure.Figure
 }
 
-// Register adds --save and the flags that adjust it.
+// Register adds --methods, --save and the flags that adjust it.
 func (o *Output) Register(fs *flag.FlagSet) {
 	s := &o.saving
+	fs.BoolVar(&o.methods, "methods", false, "add a Methods paragraph, with its equations and references")
 	fs.Func("save", "write the results to a `FILE` (.docx .xlsx .csv .tsv .tex .html), or their figure (.pdf .svg .png .tif); may be repeated", func(path string) error {
 		s.paths = append(s.paths, path)
 		return export.CheckName(path)

@@ -3,6 +3,7 @@ package output
 import (
 	"errors"
 	"flag"
+	"fmt"
 	"io"
 	"os"
 	"strings"
@@ -48,12 +49,13 @@ func TestSaveWritesTablesAndTheFigure(t *testing.T) {
 		t.Fatal(err)
 	}
 	if err := errors.Join(run("--save a.csv --save a.docx --decimal-comma --save a.svg --figure-size 127x101.6 --font-size 7", nil, fit),
-		run("--save b.csv", nil, fit, fit.GroupParameters())); err != nil {
+		run("--save b.csv --methods", nil, fit, fit.GroupParameters())); err != nil {
 		t.Fatal(err)
 	}
+	linf := fmt.Sprint(fit.Estimate("Linf"))
 	for file, wanted := range map[string][]string{
-		"a.csv": {"Coefficients;Linf;18,3", ";Elba;", "Warning: a row of totals"},
-		"b.csv": {"Coefficients,Linf,18.3", ",Elba,"},
+		"a.csv": {"Coefficients;Linf;" + strings.Replace(linf, ".", ",", 1), ";Elba;", "Warning: a row of totals"},
+		"b.csv": {"Coefficients,Linf," + linf, ",Elba,", "between the 6 levels of site"},
 		"a.svg": {`width="360pt" height="288pt"`, ">Elba<", ">Simulated data<"},
 	} {
 		for _, want := range wanted {
