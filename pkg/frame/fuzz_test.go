@@ -19,6 +19,8 @@ func init() { _ = flag.Set("rapid.seed", "1") }
 func FuzzRead(f *testing.F) {
 	for _, seed := range []string{
 		cleanFile,
+		"id,day,May 2019\n1.1,21/07/21 6:30 pm,1\n1.10,3-Dec-10,?\n1.1,39426,2\n",
+		"09.2020,1.2021\n20200101,2021.07\n",
 		"sep=;\r\nTitle;;\r\n;a;b\r\n1;1.234,5;<0,5\r\n2;12 %;#DIV/0!\r\nTotale;3;4\r\n",
 		"\"a\" \"b\"\n\"1\" 2 \"x \"\"y\"\"\"\n\"2\" 3 NA\n",
 		"\xff\xfea\x00\t\x00b\x00\n\x001\x00\t\x002\x00",
@@ -50,6 +52,15 @@ func FuzzRead(f *testing.F) {
 				if _, err := numbersOf(df, c); err != nil {
 					t.Fatal(err)
 				}
+			}
+		}
+		// Whatever asks for the columns gets an answer or an error too.
+		first, last := df.Names()[0], df.Names()[df.Ncol()-1]
+		_, _ = Select(df, Need{Either: []string{first, last, "days(" + first + ", " + last + ")"}})
+		for _, o := range []ReadOptions{{Wide: last, Into: "t, v", Dates: "dmy"}, {Wide: first + ":" + last, Into: "t, v"}, {Pair: first, Time: df.Names()[df.Ncol()/2], Size: last}} {
+			o.Warn = func(string) {}
+			if out := o.Reshape(df); out.Err == nil && out.Nrow() == 0 {
+				t.Fatalf("%+v gave no error and no rows", o)
 			}
 		}
 	})
