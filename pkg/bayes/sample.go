@@ -24,6 +24,10 @@ type effort struct {
 // are what an expert would try next, and there is no reason to make the user ask for them.
 var efforts = []effort{{0.88, 1, 1}, {0.95, 2, 2}, {0.995, 3, 4}}
 
+// crawl is the step size at which trajectories take hundreds of steps. Another attempt would
+// take minutes, and seldom helps.
+const crawl = 0.01
+
 // The lengths of the stages of the warm-up, for each of four chains.
 const (
 	stageArrive = 40  // reach the posterior, and learn a rough metric
@@ -54,7 +58,8 @@ func Sample(ctx context.Context, p Problem, o Options) (*Posterior, error) {
 	}
 	values := make([]float64, o.Chains*o.Draws*l.size)
 	for i := 0; ; i++ {
-		r := run{layout: l, Options: o, effort: efforts[i], last: i == len(efforts)-1, values: values}
+		r := run{layout: l, Options: o, effort: efforts[i], values: values}
+		r.last = i == len(efforts)-1 || o.Chains*o.Draws < 2*minESS // more care cannot make up for too few draws
 		r.Seed = resample.Stream(o.Seed, i).Uint64()
 		r.warm *= (3 + o.Chains) / o.Chains // fewer than four chains need longer, to pool as many draws
 		posterior, err := r.sample(ctx)
@@ -63,8 +68,7 @@ func Sample(ctx context.Context, p Problem, o Options) (*Posterior, error) {
 		} else if err != nil {
 			return nil, err
 		}
-		// More care cannot make up for too few draws, and would be slow where trajectories are endless.
-		if posterior.Seed = o.Seed; posterior.Converged || r.last || posterior.Len() < 2*minESS || posterior.Truncated > posterior.Len()/10 {
+		if posterior.Seed = o.Seed; posterior.Converged || r.last {
 			return posterior, nil
 		}
 	}
@@ -91,6 +95,7 @@ func (r *run) sample(ctx context.Context) (*Posterior, error) {
 	if err := r.warmUp(ctx); err != nil {
 		return nil, err
 	}
+	r.last = r.last || r.chains.Step < crawl
 	// A divergence dooms the run, so unless it is the last there is no point in finishing it.
 	ctx, stop := context.WithCancelCause(ctx)
 	defer stop(nil)

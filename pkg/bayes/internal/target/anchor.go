@@ -20,7 +20,7 @@ func (t *Target) Anchor(ctx context.Context, points [][]float64) {
 	t.measureSharpening(centre)
 	rows := make([]row, n)
 	from, stride := t.together()
-	some := min(len(points), max(1, min(20, 500/(from-t.Fixed+stride)))) // about 500 gradients at most
+	some := min(len(points), max(1, 2000/(from-t.Fixed+stride))) // about 2000 gradients at most
 	for i := range some {
 		t.addCurvature(ctx, rows, points[i*len(points)/some], 1/float64(some))
 	}
