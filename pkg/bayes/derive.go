@@ -31,13 +31,7 @@ func (p *Posterior) Derive(values func(name string) ([]float64, error), expressi
 		}
 		list = append(list, p.Summarise(name, draws))
 	}
-	out := p.Tabulate("Derived quantities", list)
-	for _, s := range list {
-		if s.SD > s.Upper-s.Lower {
-			out.Notes = append(out.Notes, fmt.Sprintf("A few extreme draws sway the mean and SD of %s: report its median, %.4g, with the interval.", s.Name, s.Median))
-		}
-	}
-	return out, nil
+	return p.Tabulate("Derived quantities", list), nil
 }
 
 func (p *Posterior) evaluate(values func(name string) ([]float64, error), text string) (name string, draws []float64, err error) {

@@ -38,6 +38,11 @@ func (p *Posterior) Tabulate(title string, list []Summary) Summaries {
 		table.Decimals("R-hat", 3, collect(list, func(s Summary) float64 { return s.Rhat })...),
 		table.Decimals("ESS", 0, collect(list, func(s Summary) float64 { return s.ESS })...),
 		table.Decimals("tail ESS", 0, collect(list, func(s Summary) float64 { return s.TailESS })...))
+	for _, s := range list {
+		if s.SD > s.Upper-s.Lower {
+			t.Notes = append(t.Notes, fmt.Sprintf("A few extreme draws sway the mean and SD of %s: report its median, %.4g, with the interval.", s.Name, s.Median))
+		}
+	}
 	return Summaries{t, list}
 }
 

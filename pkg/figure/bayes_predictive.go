@@ -88,5 +88,11 @@ func byClass(title string, statistic func(values, weights []float64) float64, cl
 		at, seen = append(at, stat.Mean(of(x), nil)), append(seen, statistic(of(observed), nil))
 		lower, upper = append(lower, resample.Quantile(simulated, 0.025)), append(upper, resample.Quantile(simulated, 0.975))
 	}
-	return panel{title: title, layers: []layer{errorBars(at, lower, upper).named("95% of simulated data sets"), points(at, seen).in("Observed")}}
+	bars, room := errorBars(at, lower, upper).named("95% of simulated data sets"), 5*max(floats.Max(seen), -floats.Min(seen))
+	if max(floats.Max(upper), -floats.Min(lower)) > room {
+		// The bars run off the panel, and an unseen line sets its scale.
+		limits := line([]float64{at[0], math.NaN(), at[0]}, []float64{max(floats.Min(lower), -room), math.NaN(), min(floats.Max(upper), room)})
+		return panel{title: title, layers: []layer{limits, bars.unscaled(), points(at, seen).in("Observed")}}
+	}
+	return panel{title: title, layers: []layer{bars, points(at, seen).in("Observed")}}
 }

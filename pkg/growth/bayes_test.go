@@ -243,6 +243,10 @@ func TestBayesWithoutAnAsymptote(t *testing.T) {
 	fit := sampled(t, df, m, "Linf ~ lognormal(log(150), 0.2)")
 	wantIn(t, fit.String(), "The data alone cannot fit this model", "Linf is mostly its prior")
 	near(t, "early growth", must(fit.Derive("Linf*K")).List[0].Mean, 2.14, 0.1)
+	young := frame.Filter(data.Balanophyllia(), "age", func(age float64) bool { return age <= 3 })
+	if wantIn(t, sampled(t, young, m).String(), "no clear asymptote"); strings.Contains(sampledCorals(t).String(), "asymptote") {
+		t.Error("a visible asymptote was doubted")
+	}
 }
 
 func TestBayesThatFailsItsChecksGivesNoEstimates(t *testing.T) {

@@ -213,13 +213,26 @@ func (w *Draws) Cautions() []string {
 		list = append(list, fmt.Sprintf("The data alone cannot fit this model (%v), so the estimates lean on the priors: give priors that you can defend, and see whether others change your conclusions.", f.Cause))
 	}
 	if e := w.Estimate; e != nil {
-		if e.Curve != nil && w.Unfitted == nil && e.Errors.Scaled {
-			_, held := e.Hold["Linf"]
-			if linf, _ := e.extremes(e.Data, e.Beta, nil); linf > 2*e.Data.Largest() && !held && !math.IsInf(linf, 0) {
-				list = append(list, distantAsymptote(linf, e.Data.Largest()))
-			}
-		}
-		list = slices.Concat(list, w.Warnings, e.likelihoodNotes(), e.groupNotes(), e.covariateNotes(), e.orderNotes())
+		list = slices.Concat(list, w.asymptoteNotes(), w.Warnings, e.likelihoodNotes(), e.groupNotes(), e.covariateNotes(), e.orderNotes())
 	}
 	return list
+}
+
+// asymptoteNotes says when the data leave Linf open above. Its prior then decides how far
+// the interval reaches, even though it is much wider than the posterior.
+func (w *Draws) asymptoteNotes() []string {
+	e := w.Estimate
+	if _, held := e.Hold["Linf"]; held || e.Curve == nil || w.Unfitted != nil || !e.Errors.Scaled {
+		return nil
+	}
+	largest, beyond, draws := e.Data.Largest(), 0, w.thinned(200)
+	for _, draw := range draws {
+		if linf, _ := e.extremes(e.Data, w.points[draw].Fixed, nil); linf > 2*largest {
+			beyond++
+		}
+	}
+	if 40*beyond <= len(draws) {
+		return nil
+	}
+	return []string{fmt.Sprintf("There is no clear asymptote: it may well be more than twice the largest size (%.4g). How far its interval reaches depends on the priors, and the curve beyond the ages observed is an extrapolation.", largest)}
 }
