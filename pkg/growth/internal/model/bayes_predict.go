@@ -105,6 +105,11 @@ func (w *Draws) distribution(psi []float64, d *Data, row int, curve float64) joi
 	return m.Family.At(curve, scale, shape, d.trialsOf(row))
 }
 
+// possible reports whether the family has a distribution about a value of the curve.
+func (w *Draws) possible(curve float64) bool {
+	return curve-curve == 0 && (!w.spec.Errors.Scaled || w.spec.Errors.Check(curve, 1) == "")
+}
+
 func jointFactors(d *Data) (list []joint.Variance) {
 	for _, t := range d.Variance {
 		list = append(list, joint.Variance{Kind: string(t.Kind), Covariate: t.Covariate, Strata: t.Strata})
@@ -113,7 +118,7 @@ func jointFactors(d *Data) (list []joint.Variance) {
 }
 
 // Limits gives the posterior median of the curve at each row, and its central credible
-// limits. If individual, the limits are those of one more response instead. Draws at which
+// limits. If individual, the limits are those of one more size instead. Draws at which
 // the curve is undefined are left out, unless they are over a tenth of all.
 func (w *Draws) Limits(d *Data, scopes []Scope, individual bool, level float64) (fit, lower, upper []float64) {
 	fit, lower, upper = make([]float64, d.Len()), make([]float64, d.Len()), make([]float64, d.Len())
@@ -122,8 +127,8 @@ func (w *Draws) Limits(d *Data, scopes []Scope, individual bool, level float64) 
 	w.eachRow(d, scopes, 4000, func(row int, curve []float64, draws []int) {
 		responses = responses[:0]
 		for i := 0; individual && i < len(draws); i++ {
-			if own := w.distribution(evaluator.PsiAt(w.points[draws[i]]), d, row, curve[i]); !math.IsNaN(curve[i]) && !(w.spec.Errors.Check(curve[i], 1) != "" && w.spec.Errors.Scaled) {
-				responses = append(responses, own)
+			if w.possible(curve[i]) {
+				responses = append(responses, w.distribution(evaluator.PsiAt(w.points[draws[i]]), d, row, curve[i]))
 			}
 		}
 		if curve = slices.DeleteFunc(curve, math.IsNaN); 10*len(curve) < 9*len(draws) || individual && 10*len(responses) < 9*len(draws) {
@@ -132,10 +137,8 @@ func (w *Draws) Limits(d *Data, scopes []Scope, individual bool, level float64) 
 		}
 		slices.Sort(curve)
 		fit[row], lower[row], upper[row] = resample.Quantile(curve, 0.5), resample.Quantile(curve, (1-level)/2), resample.Quantile(curve, (1+level)/2)
-		if individual && w.spec.Errors.Scaled {
+		if individual {
 			lower[row], upper[row] = responses.quantile((1-level)/2, fit[row]), responses.quantile((1+level)/2, fit[row])
-		} else if individual {
-			lower[row], upper[row] = responses.count((1-level)/2, d.trialsOf(row)), responses.count((1+level)/2, d.trialsOf(row))
 		}
 	})
 	return fit, lower, upper
@@ -200,7 +203,7 @@ func (w *Draws) Replicate(at bayes.Point, along *Data, rng *rand.Rand) (y, curve
 			rho = m.Errors.Rho(m.Theta(psi), m.Errors.Gap[row])
 		}
 		noise = rho*noise + math.Sqrt(1-rho*rho)*rng.NormFloat64()
-		if y[row] = math.NaN(); mean-mean == 0 && (!m.Family.Scaled || m.Family.Check(mean, 1) == "") {
+		if y[row] = math.NaN(); w.possible(mean) {
 			y[row] = w.distribution(psi, d, row, mean).Quantile(distuv.UnitNormal.CDF(noise))
 		}
 	}

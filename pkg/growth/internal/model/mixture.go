@@ -2,7 +2,6 @@ package model
 
 import (
 	"math"
-	"sort"
 
 	"github.com/littoral-go/littoral/pkg/internal/joint"
 )
@@ -39,9 +38,4 @@ func (m mixture) quantile(p, near float64) float64 {
 		b, atB = c, atC
 	}
 	return b
-}
-
-// count is the quantile of a number of successes.
-func (m mixture) count(p, trials float64) float64 {
-	return float64(sort.Search(int(trials), func(y int) bool { return m.cdf(float64(y)) >= p }))
 }
