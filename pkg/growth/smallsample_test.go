@@ -186,3 +186,9 @@ func TestFreedomIsContinuous(t *testing.T) {
 	near(t, "counted df between sites", counted.Coefficient("Linf.T").DF, 3, 0)
 	near(t, "counted df within sites", counted.Coefficient("K").DF, 238-4-5, 0)
 }
+
+// The design is balanced, so a covariate of its 10 sites has 8 df whatever lies within them.
+func TestNestedSitesKeepTheirFreedom(t *testing.T) {
+	fit := must(growth.Fit(data.QuadratCorals(1), growth.Model{Formula: standard, Fixed: []string{"K ~ depth"}, Effects: []string{"K | site/quadrat"}}))
+	near(t, "df", fit.Coefficient("K.depth").DF, 8, 0.2)
+}

@@ -78,9 +78,10 @@ func TestEveryAnalysisPrintsAsTextAndAsOneObject(t *testing.T) {
 		"Genova":                       {"--fixed", "K ~ site", "--contrasts", "site"},
 		"gompertz":                     {"--average", "gompertz"},
 		"39 samples of resampled rows": {"--bootstrap", "39", "--resample", "rows"},
-		"Used, as asked: random K":     {"--group", "site", "--use", "random K", "--cross-validate", "site"},
+		"Used, as asked: random K":     {"--group", "site", "--random", "K", "--use", "random K", "--cross-validate", "site"},
 		"site Elba, a new age":         {"--effect", "Linf | site/age", "--family", "gamma", "--likelihood", "laplace", "--age-at", "5", "--age-for", "site=Elba"},
-		"age error 10%":                {"--age-error", "10%", "--weights", "age"},
+		"power.age":                    {"--variance", "power(age)", "--weights", "age"},
+		"Linf":                         {"--age-error", "10%"},
 		"ar1 errors":                   {"--search", "--covariates", "T"},
 	} {
 		args := append([]string{corals, "--model", standard}, flags...)

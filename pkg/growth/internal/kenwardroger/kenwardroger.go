@@ -56,6 +56,9 @@ type Model struct {
 	// variances. They then take one step towards REML, which does not involve Y and
 	// is exact for balanced data, and nothing else is added.
 	Rough bool
+	// Slight is the rise in standard errors, such as 0.1, up to which a Rough factor is
+	// not worth its own error. Only the degrees of freedom are then corrected.
+	Slight float64
 	// Exact says that the fit is this linear model, whose covariance then needs no ratio.
 	Exact bool
 }
@@ -127,17 +130,16 @@ func Correct(m Model) (*Correction, bool) {
 	if c.Cov = c.rescaled(c.covariance(c.base), adjusted); c.Cov == nil || spread == nil {
 		return nil, false
 	}
-	if c.Kept = m.Rough && slight(m.Cov, c.Cov); c.Kept {
+	if c.Kept = m.Rough && within(m.Cov, c.Cov, m.Slight); c.Kept {
 		c.Cov = m.Cov
 	}
 	return c, true
 }
 
-// slight reports whether no standard error changes by a tenth. The degrees of
-// freedom then do most of the work, and a rough factor is not worth its own error.
-func slight(from, to *mat.SymDense) bool {
+// within reports whether no standard error rises by more than a share of itself.
+func within(from, to *mat.SymDense, share float64) bool {
 	for i := range from.SymmetricDim() {
-		if to.At(i, i) > 1.21*from.At(i, i) {
+		if math.Sqrt(to.At(i, i)/from.At(i, i)) > 1+share {
 			return false
 		}
 	}

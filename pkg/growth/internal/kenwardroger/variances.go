@@ -340,7 +340,10 @@ func (v *variances) estimate(m Model) (base, reml []float64, spread [][]float64)
 	}
 	// With many groups, one step from the fit's own variances makes the whole difference.
 	near := v.propose(v.given, st.gradient(func(d deviance) float64 { return d.logX }), info)
-	if m.Rough || floats.Distance(near, v.given, math.Inf(1)) < 0.03 && slices.Min(v.sweep.levels) >= 50 {
+	if moved := floats.Distance(near, v.given, math.Inf(1)); m.Rough || moved < 0.03 && slices.Min(v.sweep.levels) >= 50 {
+		if moved > difference {
+			info = v.information(v.newStencil(near), true)
+		}
 		return v.given, near, spreadOf(info, len(near))
 	}
 	ml := v.maximise(st, false)

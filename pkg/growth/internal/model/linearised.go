@@ -84,6 +84,10 @@ func (e *Estimate) linearised() kenwardroger.Model {
 		}
 	}
 	m := kenwardroger.Model{X: columns[:p], Y: columns[p+q], Cov: &mat.SymDense{}, Restricted: e.ExactREML, KnownScale: !e.Errors.Scaled, Rough: !e.linearises()}
+	// Covariates are there to be tested, and a test feels what an interval for Linf hardly does.
+	if m.Slight = 0.1; p > len(e.Params) {
+		m.Slight = 0.02
+	}
 	m.Exact = !m.Rough && !e.scatterFollowsCurve() && e.curve(d).Linear(rowsOrAll(nil, len(e.Params))...)
 	m.Cov.ScaleSym(1/ofCov, e.Cov)
 	for t, term := range e.Terms {
