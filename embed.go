@@ -23,6 +23,7 @@ import (
 //go:embed notebooks/solutions/04-coral-hierarchical.ipynb notebooks/solutions/05-coral-leptopsammia.ipynb
 //go:embed notebooks/solutions/06-algae-survival.ipynb notebooks/solutions/07-which-estimator.ipynb
 //go:embed notebooks/11-study-design.ipynb notebooks/solutions/11-study-design.ipynb
+//go:embed notebooks/12-bayes.ipynb notebooks/solutions/12-bayes.ipynb
 //go:embed notebooks/13-cup-corals.ipynb notebooks/solutions/13-cup-corals.ipynb
 //go:embed notebooks/14-reef-fish.ipynb notebooks/solutions/14-reef-fish.ipynb
 var files embed.FS
