@@ -11,19 +11,19 @@ import (
 // readings are whole years it also tries true ages that are, and keeps the more likely.
 func (f *fitter) regrid(ctx context.Context, best summit) (*fitter, summit) {
 	p := &f.problem
-	for round := 0; round < 3 && f.model.Family.Scaled; round++ {
+	for round := 0; f.model.Family.Scaled && !math.IsInf(best.Deviance, 1); round++ {
 		beta, scale, finer := best.Psi[:f.model.Fixed], math.Exp(best.Psi[f.model.ScaleAt]), *f
 		if f.model.Ages.Resolves(f.spec.Resolution(p.Readings.Input, beta, scale)) {
-			return f.inYears(ctx, best)
+			break
 		}
-		if finer.build(beta, 0.8*scale) != nil {
+		if round == 3 || finer.build(beta, 0.8*scale) != nil {
+			if best.Converged {
+				best.cautions = append(best.cautions, "The error in age explains nearly all the scatter in size, and the sum over true ages is then too coarse to be trusted. Check that this error is not overstated.")
+			}
 			break
 		}
 		f = &finer
 		best = f.climb(ctx, p.Likelihood, nil)
-	}
-	if f.model.Family.Scaled && best.Converged {
-		best.cautions = append(best.cautions, "The error in age explains nearly all the scatter in size, and the sum over true ages is then too coarse to be trusted. Check that this error is not overstated.")
 	}
 	return f.inYears(ctx, best)
 }

@@ -1,6 +1,7 @@
 package mixed
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
@@ -73,11 +74,8 @@ func (f *fitter) cheapestAccurate(ctx context.Context, s *lindstrom.Solution) (*
 	best := f.climb(ctx, "", s)
 	if !s.Converged && few && best.method == Laplace {
 		// With a density this close to normal, the alternation's slower searches may yet be accurate.
-		p := f.alternation()
-		p.Errors = p.Errors.Clone()
-		if s = lindstrom.Fit(ctx, p); s.Converged && (!best.Converged || f.shortfall(s, best).within(acceptable)) {
-			f.spec.Errors = p.Errors
-		}
+		f.spec.Errors = f.spec.Errors.Clone() // whose limits they may widen
+		s = cmp.Or(lindstrom.Fit(ctx, f.alternation()), s)
 	}
 	switch {
 	case best.Converged && s.Converged && f.shortfall(s, best).within(acceptable) && s.LogLik > best.floor-0.005:

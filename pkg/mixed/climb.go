@@ -104,6 +104,9 @@ func (f *fitter) byLaplace(ctx context.Context, laplace *marginal.Laplace, first
 func (f *fitter) byQuadrature(ctx context.Context, quadrature marginal.Checked, first marginal.Search, searched bool) summit {
 	found := f.frame.Maximise(ctx, quadrature, first)
 	best := f.explore(ctx, Quadrature, found, searched)
+	if best.Folded {
+		best.cautions = []string{folded + ", in more terms than quadrature can take"}
+	}
 	if !best.Converged {
 		return best
 	}
@@ -114,6 +117,9 @@ func (f *fitter) byQuadrature(ctx context.Context, quadrature marginal.Checked, 
 	}
 	if doubt := quadrature.Doubt(ctx, best.Psi); !(doubt < acceptable.gap/2) {
 		best.cautions = append(best.cautions, fmt.Sprintf("The integral over the random effects cannot be trusted: a finer rule changes logLik by about %.2g, so the estimates may be off too. Try fewer random effects.", doubt))
+	}
+	if quadrature.Flattest() > 2 {
+		best.cautions = append(best.cautions, "The integral over the random effects cannot be trusted: a coarser term's groups also say too little to make their effects nearly normal. Let fewer parameters vary with it.")
 	}
 	return best
 }

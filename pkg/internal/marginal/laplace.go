@@ -38,17 +38,14 @@ func (l *Laplace) Modes() *Modes { return l.modes }
 // Survey does nothing: Laplace's method knows of one mode.
 func (l *Laplace) Survey(context.Context, []float64) {}
 
-// Folded reports that at the last point the density was nearly flat in some effect, whose
-// variance was ten times that of its prior. Two modes are merging there, and as |H| goes to
-// zero the approximation rises without limit: a search that leads there finds no true maximum.
-func (l *Laplace) Folded() bool {
-	b := l.modes.Density.Model.Blocks
+// Flattest is the largest variance of an effect at the last point.
+func (l *Laplace) Flattest() float64 { return flattest(l.modes.Density.Model.Blocks, l.inverse) }
+
+func flattest(b *joint.Blocks, inverse []float64) (largest float64) {
 	for j := range b.Size {
-		if l.inverse[b.Pattern.Diagonal(j)] > 10 {
-			return true
-		}
+		largest = max(largest, inverse[b.Pattern.Diagonal(j)])
 	}
-	return false
+	return largest
 }
 
 // Work counts the rows evaluated so far.

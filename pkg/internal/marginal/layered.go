@@ -65,8 +65,8 @@ func newLayered(m *joint.Model) *Layered {
 // Modes gives the effects at the last point.
 func (l *Layered) Modes() *Modes { return l.joint }
 
-// Folded is false: the coarser terms are taken to be well informed.
-func (l *Layered) Folded() bool { return false }
+// Flattest is the largest variance of a coarser term's effect at the last point.
+func (l *Layered) Flattest() float64 { return flattest(l.joint.Density.Model.Blocks, l.inverse) }
 
 // Work counts the rows evaluated so far.
 func (l *Layered) Work() int { return l.joint.Density.Work() + l.finest.Work() }

@@ -15,14 +15,19 @@ type Integral interface {
 	Deviance(ctx context.Context, psi, gradient []float64) float64
 	// Survey looks for what evaluations near psi would miss.
 	Survey(ctx context.Context, psi []float64)
-	// Folded reports that the method broke down at the last point.
-	Folded() bool
+	// Flattest is the largest variance, at the last point, among the effects that the method
+	// takes to be normal. That of their prior is 1.
+	Flattest() float64
 	Modes() *Modes
 	// Work counts the rows evaluated so far.
 	Work() int
 	// Passes is the work of one evaluation, in passes over the rows.
 	Passes() int
 }
+
+// folding is the variance of an effect that shows two of its modes merging. As |H| goes to zero
+// Laplace's approximation rises without limit, so a search that leads there finds no true maximum.
+const folding = 10
 
 // Maximum is where a search of the likelihood ended.
 type Maximum struct {
@@ -33,7 +38,7 @@ type Maximum struct {
 	// covariance of Psi, from that Hessian.
 	Converged bool
 	Cov       []float64
-	// Folded is true when the search was led to where the method breaks down.
+	// Folded is true when the search was led to where modes merge.
 	Folded bool
 	// U holds the modes of the effects.
 	U []float64
@@ -78,7 +83,7 @@ func (f *Frame) Maximise(ctx context.Context, in Integral, s Search) *Maximum {
 		if f.slopesInto(gradient); v < least {
 			least = v
 			copy(anchor, modes.U)
-			if folds++; !in.Folded() {
+			if folds++; in.Flattest() < folding {
 				folds = 0
 			} else if best.Folded = folds > len(x)+2; best.Folded {
 				abandon()

@@ -99,8 +99,8 @@ func newQuadrature(m *joint.Model, closedOrder int) *Quadrature {
 // Modes gives the effects at the last point: each group's highest mode at the last Survey, followed since.
 func (q *Quadrature) Modes() *Modes { return q.modes }
 
-// Folded is false: the lattice follows the integrand, however flat.
-func (q *Quadrature) Folded() bool { return false }
+// Flattest is 0, as no effect is taken to be normal.
+func (q *Quadrature) Flattest() float64 { return 0 }
 
 // Work counts the rows evaluated so far.
 func (q *Quadrature) Work() int { return q.modes.Density.Work() }
