@@ -48,6 +48,30 @@ func (p *Parameter) conflicts() bool {
 	return distance > conflict && p.prior.Density(p.Median) < p.prior.Density(p.prior.Quantile(0.5))
 }
 
+// overrules reports a prior that keeps a fixed effect far from its likelihood estimate, at
+// a cost to the fit. A prior in the wrong units can lie where the likelihood is poor but
+// level, so that the data exert no pull that conflicts would see.
+func (p *Posterior) overrules(own Parameter, u Unknown) bool {
+	l, margin := p.layout, conflict*u.Scale
+	if apart := u.Start+margin < own.prior.Quantile(0.001) || u.Start-margin > own.prior.Quantile(0.999); !l.Maximised || !apart || math.Abs(own.Median-u.Start) < margin {
+		return false
+	}
+	best, f, spare := make([]float64, l.size), l.likelihood(), make([]float64, l.size)
+	for i, u := range l.unknowns() {
+		best[i] = u.Start
+	}
+	for k, t := range l.Terms {
+		copy(best[l.terms[k].Effects:], t.Start)
+	}
+	const some = 50
+	loss := f(best, spare)
+	for i := range some {
+		loss -= f(p.values[i*p.Len()/some*l.size:][:l.size], spare) / some
+	}
+	// Draws lose up to a half for each unknown, whatever the prior.
+	return loss > (conflict*conflict+float64(l.size))/2
+}
+
 // underflows reports a derived quantity that has too few distinct values to check. What it follows from is checked.
 func (p *Parameter) underflows() bool { return p.Prior == "" && math.IsNaN(p.Rhat+p.TailESS) }
 
@@ -65,9 +89,14 @@ func (p *Posterior) Err() error {
 func (p *Posterior) check() {
 	p.Warnings = p.failures()
 	p.Converged = p.Warnings == nil
-	for _, own := range p.Parameters {
+	for i, own := range p.Parameters {
 		switch {
-		case own.Prior == "" || !p.Converged:
+		case own.Prior == "":
+		case i < len(p.layout.Fixed) && p.overrules(own, p.layout.Fixed[i]):
+			u := p.layout.Fixed[i]
+			p.Warnings = append(p.Warnings, fmt.Sprintf("The prior and the data conflict over %s: %s puts it between %.3g and %.3g, and the data alone at %.4g (SE %.2g). Check the prior's units and source, or widen it.",
+				own.Name, own.Prior, own.prior.Quantile(0.025), own.prior.Quantile(0.975), u.Start, u.Scale))
+		case !p.Converged:
 		case own.conflicts():
 			p.Warnings = append(p.Warnings, fmt.Sprintf("The prior and the data conflict over %s: %s puts it between %.3g and %.3g, and the data pull it to %.4g. Check the prior's units and source, or widen it.",
 				own.Name, own.Prior, own.prior.Quantile(0.025), own.prior.Quantile(0.975), own.Median))

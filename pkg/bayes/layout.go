@@ -81,7 +81,11 @@ func (l *layout) model() (*target.Model, []float64) {
 		if !(start > t.Lower && start < t.Upper) {
 			start = t.Quantile(0.5)
 		} else if i < l.fixed { // an SD near 0 or a correlation near ±1 is a slow place to leave
-			start = min(max(start, t.Quantile(0.02)), t.Quantile(0.98))
+			most := t.Quantile(0.98)
+			if math.IsInf(t.Upper, 1) {
+				most += scale
+			}
+			start = min(max(start, t.Quantile(0.02)), most)
 		}
 		if u.Scale > 0 {
 			scale = min(scale, u.Scale)

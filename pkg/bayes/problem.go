@@ -134,6 +134,9 @@ type Problem struct {
 	Derived       []Derived
 	// Likelihood is called once for each chain, so its result may own scratch space.
 	Likelihood func() Likelihood
+	// Maximised says that the starting values are a maximum-likelihood fit, and the
+	// fixed effects' Scales its standard errors.
+	Maximised bool
 	// Notes are shown beneath the priors.
 	Notes []string
 	// Simulated marks the results as coming from simulated data.

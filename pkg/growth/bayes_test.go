@@ -249,6 +249,19 @@ func TestBayesWithoutAnAsymptote(t *testing.T) {
 	}
 }
 
+func TestBayesWithAwkwardPriors(t *testing.T) {
+	df, m := data.Balanophyllia(), growth.Model{Formula: "length ~ vonbert0(age)"}
+	wantIn(t, sampled(t, df, m, "Linf ~ normal(180, 5)").String(), "conflict over Linf", "the data alone at 17.77")
+	vague, exact := sampled(t, df, m, "K ~ gamma(0.001, 0.001); sigma ~ gamma(0.001, 0.001); Linf ~ uniform(0, 1e6)"), must(growth.Fit(df, m))
+	near(t, "K", vague.Estimate("K"), exact.Estimate("K"), 0.2*exact.Coefficient("K").SE)
+	near(t, "sigma held by its prior", sampled(t, df, m, "sigma ~ normal(1, 1e-6)").Sigma, 1, 1e-6)
+	// Young corals do not rule out a far larger Linf than their best guess.
+	young := sampled(t, frame.Filter(df, "age", func(age float64) bool { return age <= 3 }), m, "Linf ~ normal(25, 2)")
+	if text := young.String() + vague.String(); strings.Contains(text, "conflict") {
+		t.Error(text)
+	}
+}
+
 func TestBayesThatFailsItsChecksGivesNoEstimates(t *testing.T) {
 	fit, err := growth.FitBayes(t.Context(), data.Balanophyllia(), growth.Model{Formula: "length ~ vonbert0(age)"}, bayes.Options{Draws: 20})
 	if !errors.Is(err, growth.ErrNoConvergence) || fit.Converged || !math.IsNaN(fit.Estimate("K")) || fit.Posterior.Len() != 80 {

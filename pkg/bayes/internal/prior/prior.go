@@ -175,8 +175,14 @@ func (p Prior) Quantile(share float64) float64 {
 	return p.whole.Quantile(min(below+share*within, 1))
 }
 
-// Spread is half the width of the central 68%: the SD of a normal distribution.
-func (p Prior) Spread() float64 { return (p.Quantile(0.84) - p.Quantile(0.16)) / 2 }
+// Spread is half the width of the central 68%: the SD of a normal distribution. For a gamma
+// it is the SD, since the customary vague one has nearly all its mass next to 0.
+func (p Prior) Spread() float64 {
+	if p.Family == "gamma" {
+		return math.Sqrt(p.Args[0]) / p.Args[1]
+	}
+	return (p.Quantile(0.84) - p.Quantile(0.16)) / 2
+}
 
 // String writes the prior as it is typed, to five figures, and says if a noticeable
 // part of it is cut off.

@@ -38,6 +38,7 @@ func New(s Setting, o bayes.Options) *Model {
 	m := &Model{Setting: s}
 	scales := newScales(&s)
 	m.Problem.Fixed, m.Problem.Terms = scales.fixed(), scales.terms()
+	m.Problem.Maximised = s.SE != nil
 	m.poseErrors(scales, o)
 	m.Problem.Likelihood = func() bayes.Likelihood { return m.NewEvaluator().logLik }
 	return m
