@@ -12,6 +12,7 @@ import (
 
 	"github.com/go-gota/gota/dataframe"
 	"github.com/go-gota/gota/series"
+	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/littoral-go/littoral/data"
 	"github.com/littoral-go/littoral/pkg/frame"
@@ -100,16 +101,23 @@ func levelCases(ctx context.Context) ([]levelCase, error) {
 		{"LikelihoodRatio of R + T", "six coral sites, SD 1.5", 5, func(rng *rand.Rand, effect float64) float64 {
 			return ratioP(coralSites(rng, 1.5, effect, 0), bySite, covariates)
 		}},
+		{"t of K.depth", "quadrats nested in ten sites", 0.003, func(rng *rand.Rand, effect float64) float64 {
+			fit, _ := growth.Fit(data.QuadratCorals(rng.Uint64()), growth.Model{Formula: throughOrigin, Fixed: []string{"K ~ depth"}, Effects: []string{"K | site/quadrat"}})
+			return against(fit.Coefficient("K.depth"), effect)
+		}},
 		{"t of K, against its true value", "tags with two repeats, random Linf", 0.06, func(rng *rand.Rand, effect float64) float64 {
 			fit, _ := growth.Fit(recaptures(rng, tagged), growth.Model{Formula: "length2_cm ~ fabens(length1_cm, dt_yr)", Group: "tag", Random: "Linf"})
-			if iv, err := fit.Wald(0); err != nil {
-				return math.NaN()
-			} else if k := iv.Of("K"); k.Lower <= 0.3+effect && 0.3+effect <= k.Upper {
-				return 1
-			}
-			return 0
+			return against(fit.Coefficient("K"), 0.3+effect)
 		}},
 	}, nil
+}
+
+// against tests a value. One that is off by an effect measures the power to find that effect.
+func against(c growth.Coefficient, value float64) float64 {
+	if math.IsNaN(c.SE) {
+		return c.SE
+	}
+	return 2 * distuv.StudentsT{Sigma: c.SE, Nu: c.DF}.Survival(math.Abs(c.Estimate-value))
 }
 
 func ratioP(df dataframe.DataFrame, small, big growth.Model) float64 {

@@ -13,21 +13,24 @@ import (
 // approximate reports whether a converged fit's logLik depends on how it was found.
 func (r *Result) approximate() bool { return r.Err() == nil && r.Likelihood != string(mixed.Exact) }
 
+// hopeless is a rise in AIC that no error of Laplace's is likely to undo. Such a model
+// does not put every other to the cost of quadrature.
+const hopeless = 30
+
 // commonLikelihood is the one by which some fits are compared: one that was asked
 // for, or else the most accurate that any needed. It is empty if
 // every fit is exact.
 func commonLikelihood(fits []*Result) (mixed.Likelihood, error) {
 	var asked *Result
 	var approximate, beyond, quadrature bool
+	fits = slices.DeleteFunc(slices.Clone(fits), func(fit *Result) bool { return fit.Err() != nil })
+	best := slices.Min(append(collect(fits, func(fit *Result) float64 { return fit.AIC }), math.Inf(1)))
 	for _, fit := range fits {
-		if fit.Err() != nil {
-			continue
-		}
 		beyond = beyond || fit.estimate.BeyondNLME()
 		if !fit.approximate() {
 			continue
 		}
-		approximate, quadrature = true, quadrature || fit.Likelihood == string(mixed.Quadrature)
+		approximate, quadrature = true, quadrature || fit.Likelihood == string(mixed.Quadrature) && fit.AIC < best+hopeless
 		if fit.Model.Likelihood == "" {
 			continue
 		}
