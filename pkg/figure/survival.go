@@ -111,6 +111,21 @@ func SurvivalBand(intervals *survival.Intervals) *Figure {
 	return c.figure()
 }
 
+// SurvivalPosterior draws the posterior mean of the typical curve, with its credible band.
+func SurvivalPosterior(p *survival.Posterior) *Figure {
+	if err := p.Err(); err != nil {
+		return failed(err)
+	}
+	r, b := p.Data, p.Band
+	var drawn panel
+	drawn.add(withinReach(r, band(b.X, b.Lower, b.Upper).named("95% credible band"))...)
+	drawn.add(points(r.Density, r.Survival).named("Observed"))
+	drawn.add(withinReach(r, line(b.X, b.Fit).named("Posterior mean"))...)
+	c := survivalChart(r)
+	c.panels = []panel{drawn}
+	return c.figure()
+}
+
 func drawableFits(fits *survival.Fits) bool {
 	return fits != nil && len(fits.Results) > 0 &&
 		!slices.ContainsFunc(fits.Results, func(r *survival.Result) bool { return r == nil || len(r.Density) == 0 })

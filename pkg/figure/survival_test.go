@@ -9,6 +9,7 @@ import (
 	"github.com/go-gota/gota/dataframe"
 
 	"github.com/littoral-go/littoral/data"
+	"github.com/littoral-go/littoral/pkg/bayes"
 	"github.com/littoral-go/littoral/pkg/figure"
 	"github.com/littoral-go/littoral/pkg/survival"
 )
@@ -33,6 +34,7 @@ func TestSurvivalFigures(t *testing.T) {
 		text   []string
 	}{
 		"fit":         {figure.Survival(all.Get("LOLS")), []string{"Peak", "95% Wald band", "Simulated"}},
+		"posterior":   {figure.SurvivalPosterior(must(survival.FitBayes(t.Context(), df, survival.Model{Density: "density", Survival: "survival", Degree: 2}, bayes.Options{}))), []string{"95% credible band", "Posterior mean"}},
 		"methods":     {figure.SurvivalCurves(all, design.Truth), []string{"OLS = MLE", "Structural", "True curve"}},
 		"groups":      {figure.SurvivalCurves(must(survival.FitBy(df, model, "stage"))), []string{"diploid", "female"}},
 		"band":        {figure.SurvivalBand(must(survival.Bootstrap(t.Context(), df, survival.BootstrapOptions{Model: model, Replicates: 100}))), []string{"95% bootstrap band"}},

@@ -1,6 +1,7 @@
 package survival
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -43,6 +44,17 @@ func (m Model) Within(columns ...string) Model {
 	return m
 }
 
+// Separate returns the model with a curve for each level of its Group.
+func (m Model) Separate() Model {
+	all := ParameterNames()
+	m.Fixed = slices.Concat([]string{strings.Join(all[:min(max(cmp.Or(m.Degree, 3), 1)+1, 4)], " + ") + m.byGroup()}, m.Fixed)
+	return m
+}
+
+func (m Model) byGroup() string {
+	return " ~ factor(" + formula.Quote(strings.Trim(m.Group, "`")) + ")"
+}
+
 // CompareGroups tests whether the levels of the model's Group share a curve, allowing
 // for its covariates and random terms. The tests compare polynomials, so they need no
 // peak. The method is binomial or OLS; for the others, use [Permute].
@@ -54,10 +66,7 @@ func CompareGroups(ctx context.Context, df dataframe.DataFrame, model Model) (*G
 	if err != nil {
 		return nil, err
 	}
-	all := ParameterNames()
-	by := fmt.Sprintf(" ~ factor(%s)", formula.Quote(strings.Trim(model.Group, "`")))
-	model.Fixed = slices.Concat([]string{strings.Join(all[:min(shared.Degree+1, 4)], " + ") + by}, shared.Fixed)
-	d, err := load(df, model, model.Group)
+	d, err := load(df, model.Separate(), model.Group)
 	if err != nil {
 		return nil, err
 	}
@@ -80,7 +89,7 @@ func CompareGroups(ctx context.Context, df dataframe.DataFrame, model Model) (*G
 		return nil, err
 	}
 	var fits [3]*growth.Result
-	for i, lines := range [][]string{shared.Fixed, append([]string{"smax" + by}, shared.Fixed...), d.model.Fixed} {
+	for i, lines := range [][]string{shared.Fixed, append([]string{"smax" + model.byGroup()}, shared.Fixed...), d.model.Fixed} {
 		l.Fixed = lines
 		fits[i], _ = growth.FitContext(ctx, l.frame, l.polynomial()) // a failure is named by its tests
 	}

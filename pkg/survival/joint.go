@@ -22,7 +22,9 @@ import (
 // and random effects at zero.
 type Joint struct {
 	// Likelihood names how the random effects were integrated.
-	Likelihood       string
+	Likelihood string
+	// ErrorMethod says how the standard errors and degrees of freedom were made.
+	ErrorMethod      string
 	LogLik, AIC, BIC float64
 	DF               int
 	// Coefficients are on the scale of the link. They are named after smax, Vopt, b0
@@ -177,7 +179,7 @@ func (r *Result) describe(ctx context.Context, s *sample, polynomial jointFit) e
 	if err := r.takeCurve(f, ""); err != nil {
 		return err
 	}
-	j := &Joint{Likelihood: f.Result.Likelihood, LogLik: f.LogLik, AIC: f.AIC, BIC: f.BIC, DF: f.DF, Coefficients: f.Coefficients,
+	j := &Joint{Likelihood: f.Result.Likelihood, ErrorMethod: f.ErrorMethod(), LogLik: f.LogLik, AIC: f.AIC, BIC: f.BIC, DF: f.DF, Coefficients: f.Coefficients,
 		Centre: f.centre, Unit: f.half, Overdispersed: f.record != ""}
 	if wald, err := f.Wald(0); err == nil {
 		for _, c := range f.Components {

@@ -34,6 +34,8 @@ func (m Model) onLink() string {
 	return " on the " + m.Link + " scale"
 }
 
+const overdispersed = "Overdispersion is allowed for: each record has a random effect of its own."
+
 func (r *Result) jointReport(report table.Report) table.Report {
 	j, m := r.Joint, r.Model
 	report.Summary = append(report.Summary, fmt.Sprintf("Converged; logLik %.2f on %d df; AIC %.1f.", j.LogLik, j.DF, j.AIC))
@@ -42,7 +44,7 @@ func (r *Result) jointReport(report table.Report) table.Report {
 	}
 	switch {
 	case j.Overdispersed:
-		report.Summary = append(report.Summary, "Overdispersion is allowed for: each record has a random effect of its own.")
+		report.Summary = append(report.Summary, overdispersed)
 	case m.Overdispersion == "auto":
 		report.Summary = append(report.Summary, "No overdispersion was found: a random effect for each record does not lower the AIC.")
 	}
@@ -75,8 +77,12 @@ func (r *Result) polynomialNote() []string {
 	if r.Joint.Coefficients[0].Name != polynomialNames[0] {
 		return nil
 	}
-	return []string{fmt.Sprintf("beta0 is the height of the curve at %s = %.4g, and beta1 its slope there over %.4g units; any others multiply the higher powers of (%[1]s − %.4[2]g)/%.4[3]g.",
-		r.Model.Density, r.Joint.Centre, r.Joint.Unit)}
+	return []string{r.polynomialKey()}
+}
+
+func (r *Result) polynomialKey() string {
+	return fmt.Sprintf("beta0 is the height of the curve at %s = %.4g, and beta1 its slope there over %.4g units; any others multiply the higher powers of (%[1]s − %.4[2]g)/%.4[3]g.",
+		r.Model.Density, r.Joint.Centre, r.Joint.Unit)
 }
 
 func (r *Result) coefficientTable() table.Table {

@@ -26,6 +26,7 @@ type jointAnswer struct {
 // jointFromR holds the answers of testdata/joint.R.
 var jointFromR = func() (r struct {
 	Plain, Cloglog, Pools, Exact, Linear, Moved jointAnswer
+	Posterior                                   map[string]jointAnswer
 	Split, LinearAny                            float64
 	Rise, Fall, Any, Height, Shape              []float64
 }) {

@@ -51,7 +51,20 @@ moved <- nlminb(c(0.9, 0.2, 4, 0.5, 0.15, -0.1), negative, control = list(rel.to
 parallel <- update(cubic, . ~ . + stage); separate <- update(cubic, . ~ . * stage)
 ratio <- function(a, b) unname(unlist(anova(a, b, test = "Chisq")[2, c("Deviance", "Df", "Pr(>Chi)")]))
 
+# The posterior under flat priors on the paper's form, by importance sampling about the mode.
+posterior <- function(link) {
+  logLik <- function(p) { g <- d$density - p[2]; sum(dbinom(d$plain, d$initial, link$linkinv(p[1] - p[3] * (1 + p[4] * g) * g^2), log = TRUE)) }
+  mode <- nlminb(c(0.5, 4, 0.1, -0.1), function(p) -logLik(p))$par
+  z <- matrix(rt(4e5, 5), 4)
+  p <- mode + t(chol(solve(-hessian(logLik, mode)))) %*% z
+  w <- exp(apply(p, 2, logLik) - logLik(mode) - colSums(dt(z, 5, log = TRUE))); w <- w / sum(w)
+  p <- rbind(link$linkinv(p[1, ]), p[2, ], p[3, ] * link$mu.eta(p[1, ]), p[4, ])
+  limit <- function(area) apply(p, 1, function(v) sort(v)[which(cumsum(w[order(v)]) >= area)[1]])
+  list(estimate = c(p %*% w), se = sqrt(c((p - c(p %*% w))^2 %*% w)), lower = limit(0.025), upper = limit(0.975))
+}
+
 write_json(list(
+  posterior = list(logit = posterior(binomial()), cloglog = posterior(binomial("cloglog"))),
   plain = plain, cloglog = summarise(cloglog, coef(cloglog), observed, quote(1 - exp(-exp(e)))),
   pools = c(summarise(pools, fixef(pools), vcov(pools)), list(sd = unname(sqrt(unlist(VarCorr(pools))[c("pool", "record")])), stage = unname(coef(summary(pools))[5, 1:2]))),
   exact = list(logLik = -best$objective, df = 7, estimate = peak(best$par, logit), se = summarise(pools, fixef(pools), vcov(pools))$se),

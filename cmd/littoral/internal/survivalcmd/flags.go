@@ -8,6 +8,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/littoral-go/littoral/cmd/littoral/internal/bayesflags"
 	"github.com/littoral-go/littoral/cmd/littoral/internal/cli"
 	"github.com/littoral-go/littoral/pkg/frame"
 	"github.com/littoral-go/littoral/pkg/resample"
@@ -38,6 +39,7 @@ type options struct {
 	permutations, bootstrap         int
 	seed                            uint64
 	level, alpha                    float64
+	bayes                           bayesflags.Flags
 	holm, sensitivity, json, forAll bool
 	each                            bool
 	intervals                       string
@@ -82,7 +84,7 @@ func register(fs *flag.FlagSet) *options {
 	fs.StringVar(&o.intervals, "intervals", "", "the `kind` of intervals: wald, which are always given, or bootstrap")
 	fs.Func("blocks", "`columns` of blocks that --bootstrap draws whole", names(&o.blocks))
 	fs.Float64Var(&o.level, "level", 0.95, "the `coverage` of the bootstrap intervals")
-	fs.Uint64Var(&o.seed, "seed", 0, "the seed of the permutations and the bootstrap")
+	fs.Uint64Var(&o.seed, "seed", 0, "the seed of the permutations, the bootstrap and the sampler")
 	fs.BoolVar(&o.sensitivity, "sensitivity", false, "repeat the structural fit over a range of error SDs of density")
 	fs.Func("density-errors", "the `SDs` for --sensitivity, such as 0,0.4,0.8", numbers(&o.densityErrors))
 
@@ -95,6 +97,7 @@ func register(fs *flag.FlagSet) *options {
 	fs.StringVar(&c.Unit, "unit", "cm", "census sheet: the `unit` of length and diameter: mm, cm or m")
 	fs.Float64Var(&c.Interval, "interval", 0, "census sheet: standardise survival to this `time`, in days if --time holds dates")
 	fs.StringVar(&o.records, "records", "", "census sheet: save the derived records in this `file`")
+	o.bayes.Register(fs)
 	fs.BoolVar(&o.json, "json", false, "print one JSON object, at full precision")
 	return o
 }
@@ -169,5 +172,5 @@ func (o *options) check() error {
 	case o.bootstrap == 0 && len(o.blocks) > 0:
 		return errors.New("--blocks needs --bootstrap; the blocks of a permutation test are given with --within")
 	}
-	return nil
+	return o.checkBayes()
 }

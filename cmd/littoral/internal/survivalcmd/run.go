@@ -44,7 +44,12 @@ func Run(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 	if err != nil {
 		return err
 	}
-	if err := o.analyse(ctx, df, &out); err != nil {
+	if o.bayes.On {
+		err = o.sample(ctx, df, &out, stderr)
+	} else {
+		err = o.analyse(ctx, df, &out)
+	}
+	if err != nil {
 		return err
 	}
 	return out.Write(stdout, o.json)

@@ -142,6 +142,13 @@ func TestCounts(t *testing.T) {
 	}
 }
 
+func TestBayes(t *testing.T) {
+	text, err := run(t, strings.Replace(counts, "survivors", "plain", 1)+"--overdispersion none --degree 2 --bayes --by stage --derive Vopt[haploid]-Vopt[diploid]")
+	if err != nil || !strings.Contains(text, "Differences between levels of stage") || !strings.Contains(text, "Derived quantities") {
+		t.Errorf("%v\n%s", err, text)
+	}
+}
+
 func TestAnIdentityCovarianceGivesOLS(t *testing.T) {
 	identity := file(t, "a,b,c,d,e,f", 6, func(i int) string { return strings.Repeat("0,", i) + "1" + strings.Repeat(",0", 5-i) })
 	args := file(t, "V,s", 6, func(i int) string { return fmt.Sprint(i, ",", math.Sin(float64(i)/2)) }) + " --density V --survival s --method "
@@ -189,6 +196,9 @@ func TestMistakesAreNamed(t *testing.T) {
 		sample + "--by stage --statistic t":     "studentised",
 		sample + "--intervals profile":          "wald or bootstrap",
 		counts + "--by stage --permutations 99": "one model",
+		counts + "--bayes --bootstrap 99":       "credible",
+		counts + "--chains 2":                   "--bayes",
+		sample + "--bayes":                      "binomial for counts",
 		sample + "--each":                       "--group",
 		sample + "--blocks pool":                "--bootstrap",
 	} {
