@@ -186,10 +186,40 @@ type GroupFindings struct {
 	// Curves is nil if there are none to draw.
 	Curves  *Fits
 	Details table.Report
+	// Method says how they were compared.
+	Method table.Methods
 }
 
 // Report returns the conclusion and the tables behind it.
 func (g GroupFindings) Report() table.Report { return g.Details }
+
+// Methods returns its Method.
+func (g GroupFindings) Methods() table.Methods { return g.Method }
+
+// Methods describes the fit, its bootstrap and the comparison of groups, for a paper.
+func (a Analysis) Methods(ctx context.Context) (table.Methods, error) {
+	fit, err := a.Fit(ctx)
+	if err != nil {
+		return table.Methods{}, err
+	}
+	m := fit.Methods()
+	if fit.Joint == nil && fit.HasPeak {
+		m.Say("The evidence for a hump came from fitting a straight line on each side of the peak, and is the larger of the two-sided p-values of a rise and of a fall.")
+	}
+	intervals, err := a.Bootstrap(ctx)
+	if err != nil {
+		return m, err
+	}
+	// The bootstrap's own curve is described already, or is this one without its random terms.
+	own := intervals.Fit.Methods().Sentences
+	for _, sentence := range intervals.Methods().Sentences {
+		if !slices.Contains(own, sentence) {
+			m.Say("%s", sentence)
+		}
+	}
+	groups, err := a.Groups(ctx)
+	return m.And(groups), err
+}
 
 // mostCompared is the most groups whose pairs a reader can take in.
 const mostCompared = 12
@@ -198,9 +228,10 @@ const mostCompared = 12
 // or random terms, and otherwise by [Permute], with Holm's adjustment.
 func (a Analysis) Groups(ctx context.Context) (GroupFindings, error) {
 	m := a.model()
+	var method table.Methods
 	conclude := func(curves *Fits, report table.Report, format string, args ...any) (GroupFindings, error) {
 		report.Summary = append(report.Summary, fmt.Sprintf(format, args...))
-		return GroupFindings{curves, report}, nil
+		return GroupFindings{curves, report, method}, nil
 	}
 	if m.Group == "" {
 		return conclude(nil, table.Report{}, "No groups were named.")
@@ -220,7 +251,7 @@ func (a Analysis) Groups(ctx context.Context) (GroupFindings, error) {
 		tests, err := CompareGroups(ctx, a.Data, m.Within(frame.Names(a.Blocks)...))
 		if err != nil {
 			return GroupFindings{}, err
-		} else if math.IsNaN(tests.Any.P) {
+		} else if method = tests.Methods(); math.IsNaN(tests.Any.P) {
 			return conclude(nil, tests.Report(), "The groups could not be compared.")
 		}
 		return conclude(tests.Fit.Joint.Groups, tests.Report(), "The curves %s by %s (%s).",
@@ -231,7 +262,7 @@ func (a Analysis) Groups(ctx context.Context) (GroupFindings, error) {
 		return GroupFindings{}, err
 	}
 	var differ []string
-	tested := 0
+	tested, method := 0, c.Methods()
 	for _, t := range c.Tests {
 		if !math.IsNaN(t.CurveAdjusted) {
 			tested++

@@ -27,6 +27,7 @@ func TestConclusionsFollowTheData(t *testing.T) {
 	says(t, must(a.Groups(ctx)).Report().String(), "No groups were named")
 	a.Model.Group = "stage"
 	says(t, must(a.Groups(ctx)).Report().String(), "No two curves clearly differ; 3 of 3")
+	says(t, must(a.Methods(ctx)).Paragraph(), "ordinary least squares", "each side of the peak", "bootstrap", "permut")
 
 	a.Data = changed(drawn(1, func(v float64) float64 { return 0.8 * math.Exp(-v/5) }), "survival", "stage", "b", 15)
 	a.Model.Initial = "initial"

@@ -42,6 +42,22 @@ func (p *Posterior) Report() table.Report {
 	return report
 }
 
+// Methods describes the model, the priors and the sampling, for a paper.
+func (p *Posterior) Methods() table.Methods {
+	if p.Err() != nil {
+		return noMethods()
+	}
+	m := p.Data.curveInWords()
+	sayRows(&m, p.Data.N, p.Data.Dropped)
+	p.Data.sayJointModel(&m)
+	if m.Say("%s", p.Fit.Posterior.Methods()); len(p.Parameters.List) == 0 {
+		m.Say("The curve was sampled in the form of a plain polynomial.")
+	} else if scale := p.Data.Model.onLink(); scale != "" {
+		m.Say("The priors were%s; the parameters of the typical curve were carried to the scale of survival at each draw.", scale)
+	}
+	return m
+}
+
 // String returns the report as text.
 func (p *Posterior) String() string { return p.Report().String() }
 

@@ -28,6 +28,7 @@ func TestPosteriorAgreesWithImportanceSampling(t *testing.T) {
 			}
 		}
 		says(t, p.String(), "on the "+link+" scale", "The typical curve")
+		says(t, p.Methods().Paragraph(), link+" link", "chains", "at each draw")
 		if link == "logit" {
 			at := int(math.Round(100 * (8 - p.Band.X[0]) / (p.Band.X[100] - p.Band.X[0])))
 			same(t, "the band near density 8", []float64{p.Band.Lower[at], p.Band.Upper[at]}, []float64{jointFromR.Plain.Lower[1], jointFromR.Plain.Upper[1]}, 0.02, 0)
