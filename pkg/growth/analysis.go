@@ -75,7 +75,8 @@ func Analyse(df dataframe.DataFrame, s Settings) (*Analysis, error) {
 	if a.Full = a.withGroups(base); len(a.groupings) == 1 && len(a.groupings[0].columns) == 1 {
 		base.Group, base.Random = a.Group, a.varying // the search tries the ways in which one column can act
 	} else {
-		base = a.Full
+		base = a.Full // and likewise the first column's fixed effects, if it has any
+		base.Fixed = slices.DeleteFunc(slices.Clone(base.Fixed), func(line string) bool { return onlyOf(line, a.Group) })
 	}
 	if priors := strings.TrimSpace(s.Priors); priors != "" {
 		if a.sampling = (&bayes.Options{Seed: s.Seed}); !strings.EqualFold(priors, "default") {
@@ -153,6 +154,15 @@ func (a *Analysis) withGroups(m Model) Model {
 		}
 	}
 	return m
+}
+
+// Describe summarises X and Y, for each group if they are few enough to read.
+func (a *Analysis) Describe() (table.Table, error) {
+	const mostGroups = 16
+	if a.Group == "" || len(a.groupings[0].sizes) > mostGroups {
+		return frame.Describe(a.Data, "", a.X, a.Y)
+	}
+	return frame.Describe(a.Data, a.Group, a.X, a.Y)
 }
 
 // WhyNotEach says why the groups are not worth fitting one by one, or is empty if they are.

@@ -118,6 +118,9 @@ func TestChosenModelIsTheOneRanked(t *testing.T) {
 	if a = analysed(t, df, growth.Settings{Age: "age", Size: "length", Group: "length"}); !strings.Contains(a.WhyNotEach(), "too few rows") {
 		t.Errorf("groups of one row: %q", a.WhyNotEach())
 	}
+	if summary, err := a.Describe(); err != nil || summary.Len() != 2 {
+		t.Errorf("hundreds of groups are described one by one: %v", err)
+	}
 }
 
 // R's nls gives Linf 17.8021 (16.0883 to 19.5158), K 0.18212 (0.13404 to 0.23020) and t0 −0.0135 (−0.5275 to 0.5005).
@@ -136,6 +139,20 @@ func TestFindingsComeFromTheFit(t *testing.T) {
 	for _, want := range []string{"is 55% of Linf", "spread 3.00 times", "1 of 300 rows", "about 0.8", "42.65 at age 2.5."} {
 		if got := fit.Findings() + fit.Misfit(); !strings.Contains(got, want) {
 			t.Errorf("want %q in %q", want, got)
+		}
+	}
+}
+
+func TestResidualsOfTinyGroupsAreNotJudgedBySpread(t *testing.T) {
+	pairs := make([]int, 238)
+	for i := range pairs {
+		pairs[i] = i / 2
+	}
+	df := data.Balanophyllia().Mutate(series.New(pairs, series.Int, "pair"))
+	for group, want := range map[string]string{"site": "times as widely", "pair": "look smaller than they are"} {
+		fit, err := growth.Fit(df, growth.Model{Formula: "length ~ vonbert0(age)", Group: group, Random: "Linf"})
+		if err != nil || !strings.Contains(fit.Misfit(), want) {
+			t.Errorf("by %s: %q, %v", group, fit.Misfit(), err)
 		}
 	}
 }

@@ -9,6 +9,8 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/littoral-go/littoral/pkg/growth/internal/model"
 )
 
 // Findings puts the fitted curve in a sentence or two: its parameters with their 95%
@@ -125,7 +127,9 @@ func (r *Result) Misfit() string {
 	}
 	res := r.Residuals()
 	order, text := sequence(len(res.Rows)), ""
-	if third := len(order) / 3; third >= 10 {
+	if slices.ContainsFunc(r.estimate.Terms, func(t model.RandomTerm) bool { return r.N < 4*len(t.Levels) }) {
+		text = "With so few rows in a group, the random effects take up much of each row's error, so these residuals look smaller than they are, and unevenly so. "
+	} else if third := len(order) / 3; third >= 10 {
 		slices.SortStableFunc(order, func(i, j int) int { return cmp.Compare(res.Fitted[i], res.Fitted[j]) })
 		spread := func(rows []int) float64 {
 			return stat.StdDev(collect(rows, func(i int) float64 { return res.Normalised[i] }), nil)

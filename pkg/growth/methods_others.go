@@ -83,6 +83,8 @@ func (s Shortlist) Methods() table.Methods {
 	m := s.Ranking.Methods()
 	if s.Rank > 0 {
 		m.Say("The model described had rank %d; its p-values and intervals do not allow for that selection.", s.Rank)
+	} else if len(s.Candidates) > 0 {
+		m.Say("The model described was not chosen by that ranking.")
 	}
 	return m
 }

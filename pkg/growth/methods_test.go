@@ -53,7 +53,7 @@ func TestMethodsDescribeTheModel(t *testing.T) {
 		{growth.Model{Formula: f, Group: "site", Random: "K", Likelihood: "quadrature", Family: "lognormal"}, []string{"adaptive quadrature", "curve is the median", "ln length = ln μ"}},
 		{growth.Model{Formula: f, Effects: []string{"K | site/age"}, Likelihood: "laplace"}, []string{"levels of age within site", "K = β₀ + b[K, site] + b[K, age]"}},
 		{growth.Model{Formula: f, Family: "gamma"}, []string{"constant coefficient of variation", "length ~ Gamma"}},
-		{growth.Model{Formula: f, Family: "student", AgeError: "10%"}, []string{"ε ~ t(ν)", "10% of the true age", "Carroll RJ"}},
+		{growth.Model{Formula: f, Family: "student", AgeError: "10%"}, []string{"ε ~ t(ν)", "10% of the true age", "Carroll RJ", "age is here the true age"}},
 		{growth.Model{Formula: "big ~ a + b*age", Family: "binomial", Trials: "n", Link: "cloglog"}, []string{"Binomial(n, p), with cloglog(p) = μ", "μ = a + b·age", "not Bertalanffy"}},
 	} {
 		says(t, c.phrases...)(growth.Fit(df, c.model))

@@ -16,8 +16,8 @@ const (
 	openRow    = `<tr style="background:transparent">`
 	cellStyle  = "padding:0.25em 0.65em"
 	leftStyle  = cellStyle + ";text-align:left"
-	wrapStyle  = leftStyle + ";white-space:normal;min-width:16em"
-	wrapLength = 40
+	wrapStyle  = leftStyle + ";white-space:normal;min-width:11em"
+	wrapLength = 30
 )
 
 // HTML returns the table as an HTML fragment, with all text escaped and hidden

@@ -12,6 +12,9 @@ import (
 // covariates or random effects, and the distribution of those effects.
 func (s *Spec) Equations() []string {
 	lines := []string{s.responseEquation(), "μ = " + typeset(s.Mean.String())}
+	if s.age != nil {
+		lines = append(lines, s.Inputs[s.age.input]+" is here the true age; a reading is that plus a normal error")
+	}
 	beta := 0
 	for _, p := range s.Params {
 		if len(p.Terms) == 0 && p.Random < 0 {
