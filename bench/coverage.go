@@ -128,6 +128,9 @@ func (t *trial) ordinary(ctx context.Context, sites int) {
 	}
 	truth := map[string]float64{"Linf": 17, "K.R": 0, "K.T": 0, "sd.Linf": 1.5}
 	fit := t.mixed(d, growth.Model{Formula: throughOrigin, Fixed: []string{"K ~ R + T"}, Group: "site", Random: "Linf + K"}, truth, "K")
+	if sites > 6 {
+		return // few sites are where the bootstrap is in doubt, and it is most of the study's time
+	}
 	if drawn, err := growth.Bootstrap(ctx, fit, growth.BootstrapOptions{Samples: bootstrapSamples, Seed: t.seed}); err == nil {
 		t.judgeMixed("bootstrap", drawn, truth, "K")
 	}
