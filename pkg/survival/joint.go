@@ -68,20 +68,30 @@ func (l layout) fit(ctx context.Context, g growth.Model) (jointFit, error) {
 	return jointFit{l, fit, polyfit.Scale{Min: floats.Min(x), Max: floats.Max(x)}}, nil
 }
 
-// fitPolynomial also decides on overdispersion: by AIC, unless the model says.
+// fitPolynomial also settles "auto" overdispersion. A model with covariates keeps the
+// records' effects whatever the AIC says: dropping them when the covariates happen to
+// absorb the scatter would double the false alarms of those covariates' tests.
 func (l layout) fitPolynomial(ctx context.Context) (jointFit, error) {
-	if l.Overdispersion == "always" {
-		l = l.overdispersed()
+	if l.Overdispersion == "auto" && !slices.ContainsFunc(l.frame.Col(l.Initial).Float(), func(n float64) bool { return n > 1 }) {
+		l.Overdispersion = "none" // single animals cannot show any
 	}
-	plain, err := l.fit(ctx, l.polynomial())
-	if err != nil || l.Overdispersion != "auto" || !slices.ContainsFunc(l.frame.Col(l.Initial).Float(), func(n float64) bool { return n > 1 }) {
-		return plain, err
+	if l.Overdispersion != "auto" {
+		if l.Overdispersion == "always" {
+			l = l.overdispersed()
+		}
+		return l.fit(ctx, l.polynomial())
 	}
-	l = l.overdispersed()
-	if wider, err := l.fit(ctx, l.polynomial()); err == nil && wider.AIC < plain.AIC {
+	each := l.overdispersed()
+	wider, failure := each.fit(ctx, each.polynomial())
+	if failure == nil && len(l.Fixed) > 0 {
+		wider.Overdispersion = "always"
 		return wider, nil
 	}
-	return plain, ctx.Err()
+	plain, err := l.fit(ctx, l.polynomial())
+	if failure == nil && (err != nil || wider.AIC < plain.AIC) {
+		return wider, nil
+	}
+	return plain, err
 }
 
 // asHump refits a polynomial that has a peak in the paper's form, in which
@@ -175,6 +185,7 @@ var asTyped = strings.NewReplacer("beta0", "smax", "beta1", "Vopt", "beta2", "b0
 
 func (r *Result) describe(ctx context.Context, s *sample, polynomial jointFit) error {
 	f, isHump := polynomial.asHump(ctx)
+	r.Model.Overdispersion = f.Overdispersion
 	r.keep(s, f.Residuals().Rows)
 	if err := r.takeCurve(f, ""); err != nil {
 		return err

@@ -94,8 +94,11 @@ func TestPoolsAndOverdispersionMatchGlmer(t *testing.T) {
 	same(t, "SDs, and the effect of stage", []float64{printed.Components["sd.smax|pool"].Estimate, printed.Components["sd.smax|record"].Estimate, stage.Estimate, stage.SE},
 		slices.Concat(want.SD, want.Stage), 0.05, 0)
 
-	m.Survival, m.Fixed, m.Effects = "plain", []string{"smax + Vopt ~ stage"}, nil
-	says(t, must(survival.Fit(counts(), m)).String(), "No overdispersion was found")
+	df, m := drawn(1, parabola), binomial("survival")
+	says(t, must(survival.Fit(df, m)).String(), "No overdispersion was found")
+	m.Fixed = []string{"stage"}
+	says(t, must(survival.Fit(df, m)).String(), "Overdispersion is allowed for")
+	says(t, must(survival.Fit(counts(), binomial("survivors"))).String(), "Overdispersion is allowed for")
 }
 
 func TestEachStageHasItsOwnPeak(t *testing.T) {

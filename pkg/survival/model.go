@@ -106,7 +106,8 @@ type Model struct {
 	// default, "cloglog" or "identity".
 	Link string
 	// Overdispersion says when each record of counts gets a random effect of its own:
-	// "auto" (the default) if that lowers the AIC, "always" or "none".
+	// "always", "none" or, by default, "auto": if the model has covariates, or if that
+	// lowers the AIC.
 	Overdispersion string
 	// Likelihood is as in growth.Model: "laplace" gives the numbers of lme4 and glmmTMB,
 	// and by default the cheapest accurate one is chosen.
