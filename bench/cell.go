@@ -72,6 +72,6 @@ func cellRows(ctx context.Context) ([]row, error) {
 	}
 	return []row{
 		{Work: "a warm cell that fits and draws", Peer: "a hello-world GoNB cell", Ours: seconds(cells[2].Seconds), Theirs: seconds(cells[0].Seconds), Target: 0.4},
-		{Work: "the same", Peer: "hello world in our kernel", Ours: seconds(cells[2].Seconds), Theirs: seconds(cells[1].Seconds), Target: 0.4},
+		{Work: "the same cell", Peer: "hello world in our kernel", Ours: seconds(cells[2].Seconds), Theirs: seconds(cells[1].Seconds), Target: 0.67},
 	}, nil
 }

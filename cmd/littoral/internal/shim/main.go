@@ -87,7 +87,7 @@ func launch(args []string) error {
 			// GoNB's log would fill JupyterLab's terminal with every cell and every slip in one.
 			cmd := exec.Command(filepath.Join(*tools, "gonb"), "--kernel", connection, "-raw_error",
 				"-logtostderr=false", "-stderrthreshold=FATAL", "-extra_log="+os.DevNull, "-log_file="+os.DevNull)
-			cmd.Stdout, cmd.Stderr = os.Stdout, os.Stderr
+			cmd.Stdout = os.Stdout
 			return cmd
 		},
 	})

@@ -6,6 +6,7 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
+	"runtime"
 	"strings"
 	"testing"
 	"time"
@@ -87,6 +88,31 @@ func TestTheManifestDescribesWhatWasLinked(t *testing.T) {
 	if runCell(t, f, code, "-tags=other").Program != nil {
 		t.Error("a program built with the user's flags has a manifest, which may describe other code")
 	}
+}
+
+func TestACellThatIsRunAgainIsNotLinkedAgain(t *testing.T) {
+	if runtime.GOOS != "linux" {
+		t.Skip("elsewhere the go command builds every cell")
+	}
+	f, library := smallLibrary(t)
+	built := func(declarations string, height int) os.FileInfo {
+		if got := runCell(t, f, declarations).Height; got != height {
+			t.Errorf("the height is %d, want %d", got, height)
+		}
+		info, err := os.Stat(filepath.Join(f.Dir, "cell"))
+		must(t, err)
+		return info
+	}
+	first := built("var a = 1", 1)
+	if os.SameFile(first, built("var a = 2", 1)) || !os.SameFile(first, built("var a = 1", 1)) {
+		t.Error("a program must be used again for the same source, and only for that")
+	}
+	built("//go:noinline\nfunc g() {}", 1)
+	if d := runCell(t, f, "var a = 1").Program.Declarations; len(d) != 1 || !d["a"].Variable {
+		t.Errorf("the go command wrote over a kept program: %v", d)
+	}
+	write(t, filepath.Join(library, "pkg/tide/tide.go"), "package tide\nfunc Height() int { return 2 }")
+	built("var a = 1", 2)
 }
 
 func TestATrimmedArchiveIsCompiledAgain(t *testing.T) {

@@ -5,6 +5,7 @@ import (
 	"context"
 	"encoding/hex"
 	"fmt"
+	"io/fs"
 	"maps"
 	"os"
 	"path/filepath"
@@ -42,6 +43,18 @@ func (f Folder) direct(ctx context.Context, s *Set, imports, files []string, bin
 			fmt.Fprintf(&list, "packagefile %s=%s\n", p.ImportPath, p.Export)
 		}
 	}
+	inputs := []string{list.String(), fmt.Sprint(s.Settings), f.language()}
+	for _, name := range files {
+		source, err := os.ReadFile(filepath.Join(f.Dir, name))
+		if err != nil {
+			return err
+		}
+		inputs = append(inputs, string(source))
+	}
+	kept := f.own("program-" + digest(inputs...))
+	if _ = os.Remove(binary); os.Link(kept, binary) == nil {
+		return nil
+	}
 	tool := func(name string, args ...string) error {
 		if err := os.WriteFile(f.own("importcfg"), list.Bytes(), 0o600); err != nil {
 			return err
@@ -57,8 +70,31 @@ func (f Folder) direct(ctx context.Context, s *Set, imports, files []string, bin
 		return err
 	}
 	fmt.Fprintf(&list, "modinfo %q\n", buildRecord(s, linked))
-	return tool("link", "-o", binary, "-buildmode=exe", "-s", "-w",
+	err := tool("link", "-o", binary, "-buildmode=exe", "-s", "-w",
 		"-X=runtime.godebugDefault="+s.Settings["DefaultGODEBUG"], f.own("main.a"))
+	if err == nil {
+		f.keep(binary, kept)
+	}
+	return err
+}
+
+// keptPrograms bounds the disk, at some 15 MB each, that saves linking a cell which is run again.
+const keptPrograms = 4
+
+// keep gives a program a second name, and drops the oldest. Failure costs only a link.
+func (f Folder) keep(binary, name string) {
+	_ = os.Link(binary, name)
+	entries, _ := os.ReadDir(f.own(""))
+	var programs []fs.FileInfo
+	for _, entry := range entries {
+		if info, err := entry.Info(); err == nil && strings.HasPrefix(entry.Name(), "program-") {
+			programs = append(programs, info)
+		}
+	}
+	slices.SortFunc(programs, func(a, b fs.FileInfo) int { return b.ModTime().Compare(a.ModTime()) })
+	for _, old := range programs[min(keptPrograms, len(programs)):] {
+		_ = os.Remove(f.own(old.Name()))
+	}
 }
 
 // buildRecord lists the modules of a program for runtime/debug, between the two marks

@@ -8,6 +8,7 @@ import (
 	"crypto/rand"
 	"encoding/json"
 	"errors"
+	"fmt"
 	"os"
 	"os/exec"
 	"os/signal"
@@ -47,6 +48,7 @@ type relay struct {
 	lastQueued atomic.Int64 // in nanoseconds since started
 	started    time.Time
 	interrupts chan struct{}
+	stopping   atomic.Bool
 	running    atomic.Pointer[exchange]
 }
 
@@ -96,6 +98,7 @@ func Run(o Options) error {
 	signal.Notify(signals, os.Interrupt, syscall.SIGTERM, syscall.SIGHUP)
 	gonb := o.GoNB(file)
 	gonb.Env = append(gonb.Environ(), EnvLink+"="+link)
+	gonb.Stderr, gonb.WaitDelay = untilStopping{r}, time.Second
 	if err := gonb.Start(); err != nil {
 		return err
 	}
@@ -104,7 +107,10 @@ func Run(o Options) error {
 	var serving sync.WaitGroup
 	serving.Go(func() {
 		if err := r.connect(ctx, inner, link); err != nil {
-			r.stop()
+			if ctx.Err() == nil {
+				fmt.Fprintln(os.Stderr, "cannot reach GoNB:", err)
+				r.stop()
+			}
 			return
 		}
 		r.serve(ctx)
@@ -115,7 +121,20 @@ func Run(o Options) error {
 	if r.folder.Dir != "" {
 		_ = os.RemoveAll(r.folder.Dir) // GoNB leaves it if it is killed
 	}
+	if r.stopping.Load() {
+		return nil
+	}
 	return err
+}
+
+// untilStopping passes on GoNB's complaints, but not the panic with which it sometimes shuts down.
+type untilStopping struct{ *relay }
+
+func (u untilStopping) Write(text []byte) (int, error) {
+	if u.stopping.Load() {
+		return len(text), nil
+	}
+	return os.Stderr.Write(text)
 }
 
 // privateFolder has a path short enough for the sockets in it.
@@ -160,6 +179,7 @@ func (r *relay) interrupt() {
 
 // stop ends GoNB, and with it the relay.
 func (r *relay) stop() {
+	r.stopping.Store(true)
 	_ = r.process.Signal(syscall.SIGTERM)
 	time.AfterFunc(3*time.Second, func() { _ = r.process.Kill() })
 }
@@ -235,6 +255,7 @@ func (r *relay) fromJupyter(m *message, via string) {
 		content["status"] = "ok"
 		r.interrupt()
 		r.toJupyter(m.child("shutdown_reply", content))
+		r.stopping.Store(true)
 		m.route = nil // it has had its reply
 		r.gonb.shell.send(m)
 		time.AfterFunc(2*time.Second, func() { _ = r.process.Kill() })
