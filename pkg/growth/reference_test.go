@@ -44,6 +44,7 @@ func TestAgreesWithR(t *testing.T) {
 	}
 	for _, c := range cases {
 		t.Run(c.Name, func(t *testing.T) {
+			t.Parallel()
 			fit, err := growth.Fit(nlmecases.Subset(readShared(t, c.File), c.Rows), c.Model)
 			if err != nil {
 				t.Fatal(err)

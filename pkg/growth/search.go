@@ -114,8 +114,12 @@ func (s *search) run(ctx context.Context, label func(Model) string) (Ranking, er
 	if err != nil {
 		return Ranking{}, err
 	}
+	crossed := stage(s.errors).across(s.structures)(s.Model)
 	stages := []stage{
-		stage(s.errors).across(s.structures),
+		func(Model) []Model { return slices.DeleteFunc(slices.Clone(crossed), s.costly) },
+		func(Model) []Model {
+			return slices.DeleteFunc(slices.Clone(crossed), func(m Model) bool { return !s.promising(m.Family) })
+		},
 		varying(s.Variances[min(len(s.Variances), 1):], withVariance),
 		varying(s.Correlations, func(m *Model, c mixed.Correlation) { m.Correlation = c }),
 		varying(lines, func(m *Model, line string) { m.Fixed = append(slices.Clone(m.Fixed), line) }),
@@ -185,6 +189,26 @@ func (s *search) errors(m Model) []Model {
 		}
 	}
 	return models
+}
+
+// costly reports a change of family with several random effects, which can take
+// a thousand times as long as a normal fit. It waits until the family is promising.
+func (s *search) costly(m Model) bool {
+	return m.Family != s.Model.Family && len(frame.Names(m.Random)) > 1
+}
+
+// promising reports whether a family has given the best fit of some structure.
+func (s *search) promising(family string) bool {
+	candidates, seen := s.candidates(), map[string]bool{}
+	byAIC.sort(candidates)
+	for _, c := range candidates {
+		structure := fmt.Sprint(c.Model.Random, c.Model.Diagonal, c.Model.Fixed)
+		if !seen[structure] && c.Failure == "" && c.Model.Family == family {
+			return true
+		}
+		seen[structure] = true
+	}
+	return false
 }
 
 // structures lists the ways in which the groups may differ, beginning with none.
