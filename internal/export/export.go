@@ -74,6 +74,8 @@ func MainFigure(results ...table.Reporter) (*figure.Figure, error) {
 	var main *figure.Figure
 	for _, r := range results {
 		switch r := r.(type) {
+		case growth.Choice:
+			main = figure.Fitted(r.Fit)
 		case figure.GrowthFit:
 			fits = append(fits, r)
 			if fit, ok := r.(*growth.Result); ok && len(fits) == 1 {
@@ -99,6 +101,8 @@ func MainFigure(results ...table.Reporter) (*figure.Figure, error) {
 			if !slices.ContainsFunc(results, isSeveralCurves) { // the band is for one curve of all rows
 				main = figure.SurvivalBand(r)
 			}
+		case *survival.Posterior:
+			main = figure.SurvivalPosterior(r)
 		case *survival.Accuracy:
 			main = figure.SurvivalAccuracy(r)
 		}

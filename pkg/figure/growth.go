@@ -66,6 +66,9 @@ func caveats(fit GrowthFit, ofGroup bool) (text string) {
 		if ofGroup && len(r.TermNames()) > 1 {
 			text += " A group's curve leaves out the effects of the other random terms."
 		}
+		if _, err := r.Recaptures(); err == nil {
+			text += " Curves are for the mean time at liberty, and points for their own."
+		}
 		if r.Model.AgeError+r.Model.AgeReadings != "" {
 			text += " Points are at the ages read, and curves at true age."
 		}
@@ -75,13 +78,16 @@ func caveats(fit GrowthFit, ofGroup bool) (text string) {
 
 // tracer draws curves, and keeps the first error for the end.
 type tracer struct {
-	err  error
-	note string
+	err   error
+	begun bool
+	note  string // from the first curve
 }
 
 func (t *tracer) trace(fit GrowthFit, options growth.BandOptions) growth.Band {
 	b, err := fit.Band(options)
-	t.err, t.note = cmp.Or(t.err, err), cmp.Or(t.note, caveats(fit, options.Group != ""))
+	if t.err = cmp.Or(t.err, err); !t.begun {
+		t.begun, t.note = true, caveats(fit, options.Group != "")
+	}
 	return b
 }
 

@@ -53,6 +53,7 @@ func TestRecapturesStartOnTheCurve(t *testing.T) {
 	}
 	f := Fitted(fit)
 	wantTexts(t, f, "Relative age", "larger at release", simulatedLabel)
+	wantTexts(t, Curves(fit), "mean time at liberty")
 	tracks, curve := f.charts[0].panels[0].layers[0], f.charts[0].panels[0].layers[2]
 	size := func(age float64) float64 { return fit.Estimate("Linf") * (1 - math.Exp(-fit.Estimate("K")*age)) }
 	if math.Abs(tracks.y[0]-size(tracks.x[0])) > 1e-9 || math.Abs(tracks.x2[0]-tracks.x[0]-df.Col("age").Float()[0]) > 1e-9 || math.Abs(curve.y[50]-size(curve.x[50])) > 1e-9 {

@@ -55,6 +55,15 @@ func (t Test) Methods() table.Methods {
 
 // Methods says how the models were ranked.
 func (r Ranking) Methods() table.Methods {
+	m := r.howRanked()
+	if best := r.Best; len(r.Candidates) > 0 {
+		best.Name = ""
+		m.Say("The model ranked first was %s.", best)
+	}
+	return m
+}
+
+func (r Ranking) howRanked() table.Methods {
 	m := table.Methods{Simulated: r.Simulated}
 	if len(r.Candidates) == 0 {
 		return m
@@ -80,7 +89,7 @@ func (c Choice) Methods() table.Methods {
 
 // Methods says how the model was chosen.
 func (s Shortlist) Methods() table.Methods {
-	m := s.Ranking.Methods()
+	m := s.howRanked()
 	if s.Rank > 0 {
 		m.Say("The model described had rank %d; its p-values and intervals do not allow for that selection.", s.Rank)
 	} else if len(s.Candidates) > 0 {

@@ -81,7 +81,7 @@ func TestMethodsDescribeWhatFollowsAFit(t *testing.T) {
 	says(t, "profile intervals")(growth.Profile(ctx, one, 0))
 	says(t, "by an F test.")(growth.LikelihoodRatio(one, apart))
 	says(t, "39 samples simulated from the simpler model with seed 2")(growth.BootstrapRatio(ctx, one, apart, growth.BootstrapOptions{Samples: 39, Seed: 2}))
-	says(t, "4 candidate models", "Burnham KP", "the F test")(growth.CompareGroups(ctx, df, m))
+	says(t, "4 candidate models", "Burnham KP", "the F test", "ranked first was length ~ vonbert0(age); K ~ factor(site).")(growth.CompareGroups(ctx, df, m))
 	says(t, "had rank 2", "Schwarz G", "All 238")(growth.Choose(ctx, df, growth.ChooseOptions{Model: growth.Model{Formula: m.Formula}, BIC: true, Use: "2"}))
 	says(t, "6 of the 6 gave a fit, from 238 rows")(growth.FitEach(ctx, df, m))
 	says(t, "Holm S")(apart.Contrasts(growth.ContrastOptions{}))

@@ -58,7 +58,7 @@ func (r *Result) sayJointEstimation(m *table.Methods) {
 		m.Say("The curve was fitted in the form of a plain polynomial, on whose height, slope and higher powers any effects acted.")
 	}
 	m.Say("Parameters were estimated by maximum likelihood%s.", citation.Likelihood(r.Joint.Likelihood))
-	m.Say("Standard errors came from the curvature of the likelihood.")
+	m.Say("Standard errors, Wald intervals and tests of the coefficients came from %s.", citation.Errors(r.Joint.ErrorMethod))
 	if r.HasPeak {
 		m.Say("smax, Vopt, b0 and b1 are reported on the scale of survival, by the delta method, for the typical curve: covariates at their means and random effects at zero.")
 	}
