@@ -39,6 +39,9 @@ func TestConclusionsFollowTheData(t *testing.T) {
 	// R: summary(lm(c(.5, .4, .6, .5, .7, .5) ~ I(1:6))) has p = 0.414.
 	a = survival.Analysis{Data: csv("density,survival", "1,.5", "2,.4", "3,.6", "4,.5", "5,.7", "6,.5"), Model: survival.Model{Density: "density", Survival: "survival", Degree: 1}}
 	says(t, must(a.Conclusion(ctx)), "no clear trend with density (p = 0.41)")
+	// R: lm(c(.2, .4, .35, .6, .55, .8) ~ I(1:6)) runs from 0.219 to 0.748, with p = 0.00605.
+	a.Data = csv("density,survival", "1,.2", "2,.4", "3,.35", "4,.6", "5,.55", "6,.8")
+	says(t, must(a.Conclusion(ctx)), "survival rises from 0.22 at density 1 to 0.75 at 6 (p = 0.0061)")
 }
 
 func TestAnalysisCarriesCovariatesAndRandomTerms(t *testing.T) {
@@ -46,7 +49,7 @@ func TestAnalysisCarriesCovariatesAndRandomTerms(t *testing.T) {
 	a.Model.Likelihood = "laplace"
 	matches(t, must(a.Fit(ctx)), jointFromR.Pools, 0.1)
 	a.Model.Overdispersion = "none"
-	says(t, must(a.Bootstrap(ctx)).Scheme, "whole blocks of pool (12 blocks)")
+	says(t, must(a.Bootstrap(ctx)).String(), "whole blocks of pool (12 blocks)", "takes the place of the random terms")
 	if rivals := must(a.Rivals(ctx)); len(rivals.Results) != 7 || rivals.Get("binomial").Joint == nil {
 		t.Error(rivals)
 	}

@@ -2,6 +2,7 @@ package survival_test
 
 import (
 	"encoding/json"
+	"fmt"
 	"math"
 	"math/rand/v2"
 	"os"
@@ -10,6 +11,7 @@ import (
 
 	"github.com/go-gota/gota/dataframe"
 	"github.com/go-gota/gota/series"
+	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/littoral-go/littoral/data"
@@ -243,5 +245,55 @@ func TestMistakesInAJointModelAreNamed(t *testing.T) {
 	_, all := survival.FitAll(counts(), m)
 	if permuted == nil || resampled == nil || moved == nil || all == nil {
 		t.Errorf("%v\n%v\n%v\n%v", permuted, resampled, moved, all)
+	}
+}
+
+// With the peak at the middle of three densities, each line joins two means.
+func TestTheTwoLinesByHand(t *testing.T) {
+	m := by(survival.OLS)
+	m.Degree, m.Fixed = 2, []string{"side"}
+	for rows, want := range map[[3]float64]string{{0.2, 0.6, 0.3}: "both rises up to density 2", {0.59, 0.6, 0.3}: "not clearly rise up to", {0.2, 0.6, 0.59}: "not clearly fall beyond"} {
+		lines := []string{"density,survival,side"}
+		for i, mean := range rows { // side is balanced, and explains nothing
+			lines = append(lines, fmt.Sprintf("%d,%v,a\n%[1]d,%[3]v,a\n%[1]d,%[2]v,b\n%[1]d,%[3]v,b", i+1, mean-0.01, mean+0.01))
+		}
+		h := must(survival.Fit(csv(lines...), m)).Joint.Hump
+		se := math.Sqrt(12e-4 / 8 / 2) // a residual variance on 8 df, and two means of 4 rows
+		p := 2 * distuv.StudentsT{Sigma: 1, Nu: 8}.Survival(min(rows[1]-rows[0], rows[1]-rows[2])/se)
+		same(t, "the lines", []float64{h.Rise.Estimate, h.Fall.Estimate, h.Fall.SE, h.P}, []float64{rows[1] - rows[0], rows[2] - rows[1], se, p}, 1e-5, 0)
+		says(t, h.String(), want)
+	}
+}
+
+func TestAJointReportShowsItsNumbers(t *testing.T) {
+	m := binomial("survivors")
+	m.Fixed, m.Effects, m.Overdispersion = []string{"stage"}, []string{"1 | pool"}, "none"
+	fit := must(survival.Fit(counts(), m))
+	tables, slope, sd := fit.Report().Tables, fit.Joint.Coefficients[1], fit.Joint.Components[0]
+	same(t, "shown", []float64{column(tables[1], "estimate")[1], column(tables[1], "SE")[1], column(tables[1], "p")[1], column(tables[2], "lower 95%")[0], column(tables[2], "upper 95%")[0]},
+		[]float64{slope.Estimate, slope.SE, slope.P, sd.Lower, sd.Upper}, 0, 0)
+	says(t, fit.String(), "smax ~ stage; random smax | pool", "The survival curve of each stage", "Differences between levels of stage on the logit scale")
+	// The height rests on 12 pools, and the place of the peak on 120 rows.
+	if df := fit.Freedom; len(tables) != 6 || !(df.Smax > 9 && df.Smax < 20 && df.Vopt > 100) {
+		t.Errorf("%d tables, and df %v", len(tables), df)
+	}
+	lower, _ := fit.Interval()
+	half := distuv.StudentsT{Sigma: 1, Nu: fit.Freedom.Smax}.Quantile(0.975) * fit.SE.Smax / (fit.Estimate.Smax * (1 - fit.Estimate.Smax))
+	same(t, "odds at the lower limit", []float64{lower.Smax / (1 - lower.Smax)}, []float64{fit.Estimate.Smax / (1 - fit.Estimate.Smax) * math.Exp(-half)}, 1e-9, 0)
+}
+
+func TestSimulatedCountsFollowTheirDesign(t *testing.T) {
+	d := data.GracilariaDesign()
+	d.N, d.DensityError, d.Initial, d.Pools, d.PoolSD, d.RecordSD, d.MaxDensity = 2000, 0, 100_000, 500, 0.4, 0.2, 7
+	df := d.Simulate(1)
+	logit := survival.Parameters{Smax: math.Log(0.701 / 0.299), Vopt: 4.009, B0: 0.035 / (0.701 * 0.299), B1: -0.119}
+	departures, densities := df.Col("survivors").Float(), df.Col("density").Float()
+	for i, n := range departures {
+		departures[i] = math.Log(n/(100_000-n)) - logit.At(densities[i])
+	}
+	same(t, "mean, variance, and covariance within a pool", []float64{stat.Mean(departures, nil) / 2, stat.Variance(departures, nil), stat.Covariance(departures[:1500], departures[500:], nil)},
+		[]float64{0, 0.2, 0.16}, 0.03, 1)
+	if pools := df.Col("pool").Records(); pools[0] != "P1" || pools[500] != "P1" || pools[499] != "P500" {
+		t.Errorf("pools are %v", pools[498:502])
 	}
 }

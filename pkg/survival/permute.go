@@ -205,7 +205,8 @@ func (p *pair) shuffled(s *scratch, m Model, statistic Statistic, rng *rand.Rand
 	p.blocks.Shuffle(rng, s.labels)
 	var humps [2]hump
 	for label := range humps {
-		h, result := &humps[label], peaked
+		var result outcome
+		h := &humps[label]
 		s.chosen = where(s.chosen, s.labels, label)
 		h.Curve, h.peak, result = s.take(&p.sample, s.chosen).refit(m)
 		if out.outcome = cmp.Or(out.outcome, result); result == failed {

@@ -82,6 +82,7 @@ func TestSettingsAndCautionsAreStated(t *testing.T) {
 		"OLS does not use error SDs":               {sample, survival.Model{Method: survival.OLS, SurvivalError: 0.07}},
 		"OLS does not use phi":                     {sample, survival.Model{Method: survival.OLS, Phi: 0.5}},
 		"OLS does not use density classes":         {sample, survival.Model{Method: survival.OLS, Classes: []float64{4}}},
+		"WLS does not use density classes":         {sample, survival.Model{Method: survival.WLS, Weights: "census", Classes: []float64{4}}},
 		"LOLS does not use weights":                {sample, survival.Model{Weights: "census"}},
 		"density^4":                                {sample, survival.Model{Method: survival.OLS, Degree: 4}},
 		"Solved directly":                          {sample, survival.Model{Method: survival.OLS}},
@@ -158,7 +159,7 @@ func TestBootstrapSchemesAreChecked(t *testing.T) {
 		"makes 1 blocks":           {Blocks: []string{"origin"}},
 		"makes 105 blocks":         {Within: []string{"pool", "census", "stage"}},
 		"not both":                 {Blocks: []string{"pool"}, Within: []string{"site"}},
-		"the level is 95":          {Level: 95},
+		"the level is 1":           {Level: 1},
 		"1000 replicates":          {},
 	} {
 		options.Model = by(survival.OLS)
