@@ -129,7 +129,13 @@ func (f *fitter) audit(ctx context.Context, s *lindstrom.Solution) []string {
 	}
 	off, normal := f.screen(ctx, s)
 	if !normal || off.shift > 1 { // beyond which one step is no measure
-		best := f.climb(ctx, "", s)
+		var best summit
+		if f.largeGroups() {
+			best = f.climb(ctx, Laplace, s)
+		}
+		if best.Maximum == nil || !best.Converged || best.cautions != nil {
+			best = f.climb(ctx, "", s)
+		}
 		if !best.Converged {
 			return []string{unchecked}
 		}

@@ -69,7 +69,7 @@ func (f *fitter) climb(ctx context.Context, method Likelihood, s *lindstrom.Solu
 	case automatic && !best.Converged:
 		best = f.byQuadrature(ctx, quadrature, first, false)
 	case automatic && !f.suffices(off):
-		best = f.byQuadrature(ctx, quadrature, marginal.Search{From: best.Psi, Near: best.Maximum}, settled)
+		best = f.byQuadrature(ctx, quadrature, marginal.Search{From: best.Psi, Near: best.Maximum}, true)
 	case best.Converged:
 		best.cautions = append(best.cautions, laplaceCautions(off, quadrature != nil)...)
 	}
@@ -85,16 +85,16 @@ func (f *fitter) suffices(off shortfall) bool {
 }
 
 // byLaplace maximises Laplace's approximation, and measures its error there. If quadrature
-// is to follow wherever that does not suffice, the search for other maxima is left to it.
+// is to follow wherever that does not suffice, the search for other maxima in small groups is left to it.
 func (f *fitter) byLaplace(ctx context.Context, laplace *marginal.Laplace, first marginal.Search, settled, quadratureFollows bool) (best summit, off shortfall) {
 	found := f.frame.Maximise(ctx, laplace, first)
 	if found.Converged {
 		off = f.laplaceError(ctx, laplace, found)
 	}
-	if found.Folded || quadratureFollows && !(found.Converged && f.suffices(off)) {
+	if found.Folded || quadratureFollows && !(found.Converged && (f.suffices(off) || f.largeGroups())) {
 		return summit{Maximum: found, method: Laplace}, off
 	}
-	if best = f.explore(ctx, Laplace, found, settled && f.suffices(off)); best.Maximum != found && best.Converged {
+	if best = f.explore(ctx, Laplace, found, settled); best.Maximum != found && best.Converged {
 		off = f.laplaceError(ctx, laplace, best.Maximum)
 	}
 	return best, off

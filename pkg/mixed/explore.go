@@ -29,7 +29,7 @@ type explorer struct {
 }
 
 // explore looks for a higher maximum than the one found. That is not worth it for much data; or
-// for large groups, where the alternation has searched already; or where every variance is
+// for large groups, where a cheaper likelihood has been searched already; or where every variance is
 // clearly above zero, unless the groups are both small and few.
 func (f *fitter) explore(ctx context.Context, method Likelihood, found *marginal.Maximum, searched bool) summit {
 	m := f.model
@@ -37,14 +37,18 @@ func (f *fitter) explore(ctx context.Context, method Likelihood, found *marginal
 	if m.Family == joint.Normal && m.Errors.Weights == nil && m.Ages == nil {
 		floor = -float64(len(m.Y)) * (math.Log(2*math.Pi*f.frame.Scatter*f.frame.Scatter) + 1) / 2 // that of least squares
 	}
-	large := !slices.ContainsFunc(m.Terms, func(t Term) bool { return len(m.Y) < 20*t.Levels })
 	many := method == Laplace || m.Terms[m.Finest()].Levels >= 100
-	if found.Converged && -found.Deviance/2 > floor-1e-4 && (10*found.Work > exploration || searched && large || many && f.clear(found)) {
+	if found.Converged && -found.Deviance/2 > floor-1e-4 && (10*found.Work > exploration || searched && f.largeGroups() || many && f.clear(found)) {
 		return summit{Maximum: found, method: method, floor: floor}
 	}
 	x := &explorer{method: method, spent: found.Work, fitted: map[string]*marginal.Maximum{}, found: map[*fitter][]*marginal.Maximum{f: {found}}}
 	best, nested := x.improve(ctx, f, found)
 	return summit{Maximum: best, method: method, floor: max(floor, nested), cautions: f.rivals(best, x.found[f])}
+}
+
+// largeGroups reports whether every term has 20 rows a level on average.
+func (f *fitter) largeGroups() bool {
+	return !slices.ContainsFunc(f.model.Terms, func(t Term) bool { return len(f.model.Y) < 20*t.Levels })
 }
 
 // rivals warns of a maximum that is nearly as high as the best, and yet outside its confidence intervals.
@@ -70,12 +74,13 @@ func (f *fitter) rivals(best *marginal.Maximum, others []*marginal.Maximum) []st
 func (x *explorer) improve(ctx context.Context, f *fitter, best *marginal.Maximum) (_ *marginal.Maximum, floor float64) {
 	floor = math.Inf(-1)
 	try := func(from []float64) {
-		if end := x.maximise(ctx, f, from); better(end, best) {
+		// Large groups fold only where a wild guess leads. Small ones may do so near a true maximum.
+		if end := x.maximise(ctx, f, from); better(end, best) && !(end.Folded && best.Converged && f.largeGroups()) {
 			best = end
 		}
 	}
 	for _, terms := range simpler(f.spec.Terms) {
-		if x.spent > exploration {
+		if x.spent > exploration || ctx.Err() != nil {
 			break
 		}
 		nested := *f
@@ -97,7 +102,7 @@ func (x *explorer) improve(ctx context.Context, f *fitter, best *marginal.Maximu
 		}
 	}
 	for i, guess := range otherGuesses {
-		if x.spent < exploration && slices.ContainsFunc(f.spec.Terms, func(t Term) bool { return i == 0 || len(t.Effects) > 1 }) {
+		if x.spent < exploration && ctx.Err() == nil && slices.ContainsFunc(f.spec.Terms, func(t Term) bool { return i == 0 || len(t.Effects) > 1 }) {
 			try(f.frame.Start(f.model, f.problem.Start, guess))
 		}
 	}
