@@ -4,11 +4,13 @@ import (
 	"cmp"
 	"encoding/json"
 	"math"
+	"math/rand/v2"
 	"slices"
 	"strings"
 	"testing"
 
 	"github.com/go-gota/gota/dataframe"
+	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/littoral-go/littoral/data"
 	"github.com/littoral-go/littoral/pkg/frame"
@@ -270,4 +272,51 @@ func TestChooseCanBeOverruled(t *testing.T) {
 	options.Use = "the nicest"
 	_, err := growth.Choose(t.Context(), corals, options)
 	wantError(t, err, "random K, power variance")
+}
+
+// With one parameter there is nothing to refit, and for a line the profile is the Wald interval.
+func TestProfileOfOneParameter(t *testing.T) {
+	fit := must(growth.Fit(small, growth.Model{Formula: "length ~ b*age"}))
+	got, want := must(growth.Profile(t.Context(), fit, 0)).Of("b"), must(fit.Wald(0)).Of("b")
+	near(t, "lower", got.Lower, want.Lower, 1e-6)
+	near(t, "upper", got.Upper, want.Upper, 1e-6)
+}
+
+// A ρ or a constant that cannot be negative halves p (Self and Liang 1987). Three
+// correlated effects have Kuriki's (1993) weights.
+func TestOtherBoundaries(t *testing.T) {
+	rng, columns := rand.New(rand.NewPCG(1, 0)), map[string][]float64{}
+	for id := range 110 {
+		effect := 0.5 * rng.NormFloat64()
+		for age := 1.0; age <= 5; age++ {
+			columns["id"], columns["age"] = append(columns["id"], float64(id)), append(columns["age"], age)
+			columns["y"] = append(columns["y"], age+effect+(1+age*age/20)*rng.NormFloat64())
+		}
+	}
+	for _, c := range []struct {
+		small, big growth.Model
+		weights    []float64 // for 1, 2 ... df
+	}{
+		{growth.Model{}, growth.Model{Correlation: "car1(age)"}, []float64{0.5}},
+		{growth.Model{}, growth.Model{Correlation: "ar1"}, []float64{1}},
+		{growth.Model{Variance: "power(age)"}, growth.Model{Variance: "constpower(age)"}, []float64{0.5}},
+		{growth.Model{Variance: "power(age)"}, growth.Model{Variance: "power(age)", Random: "a + b + c"}, []float64{0.1036, 0.2251, 0.2929, 0.2251, 0.1036, 0.0249}},
+	} {
+		c.small.Formula, c.big.Formula, c.big.Group = "y ~ a + b*age + c*age^2", "y ~ a + b*age + c*age^2", "id"
+		test, want := must(growth.LikelihoodRatio(must(growth.Fit(frameOf(columns), c.small)), must(growth.Fit(frameOf(columns), c.big)))), 0.0
+		for i, w := range c.weights {
+			want += w * distuv.ChiSquared{K: float64(i + 1)}.Survival(test.ChiSquare)
+		}
+		near(t, c.big.String(), test.P, want, 1e-3*want)
+	}
+}
+
+func TestSearchCanRankByBIC(t *testing.T) {
+	few, _, _ := fromR(t)
+	r := must(growth.Search(t.Context(), few, growth.SearchOptions{Model: growth.Model{Formula: standard, Group: "site"}, Covariates: "year", BIC: true}))
+	fitted := slices.DeleteFunc(slices.Clone(column(r.Table, "BIC")), math.IsNaN)
+	near(t, "ΔBIC", column(r.Table, "ΔBIC")[1], fitted[1]-slices.Min(fitted), 1e-9)
+	if wantIn(t, r.String(), "site has 2 levels", "Linf + K ~ factor(site); power variance", "K ~ year"); !slices.IsSorted(fitted) || r.Criterion != "BIC" {
+		t.Error(r)
+	}
 }

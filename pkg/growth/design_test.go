@@ -1,6 +1,7 @@
 package growth_test
 
 import (
+	"cmp"
 	"encoding/json"
 	"errors"
 	"math"
@@ -130,5 +131,20 @@ func TestAMissingAICcIsExplained(t *testing.T) {
 	text := must(growth.Fit(small.Subset([]int{0, 2, 5, 7}), line)).String()
 	if wantIn(t, text, "no AICc: 4 rows are too few for it with 3 parameters"); strings.Contains(text, "NaN") {
 		t.Error(text)
+	}
+}
+
+// A band takes the commonest stratum's scatter, and follows age where that is a factor or has a weight.
+func TestBandFollowsStrataAndWeights(t *testing.T) {
+	few, _, _ := fromR(t)
+	few = with(few, "old", func(row int) float64 { return float64(min(row%12/3, 1)) })
+	row := frameOf(map[string][]float64{"age": {2}, "old": {1}, "year": {few.Col("year").Mean()}})
+	for _, m := range []growth.Model{{Variance: "ident(old)"}, {Variance: "ident(age)"}, {Weights: "year"}, {Formula: "length ~ b*age", Fixed: []string{"b ~ factor(age)"}}} {
+		m.Formula = cmp.Or(m.Formula, standard)
+		fit := must(growth.Fit(few, m))
+		near(t, m.String(), must(fit.Band(growth.BandOptions{X: []float64{2}, Individual: true})).Upper[0], must(fit.Predict(row, growth.BandOptions{Individual: true})).Upper[0], 1e-9)
+	}
+	if x := must(must(growth.Fit(few, line)).Band(growth.BandOptions{})).X; len(x) != 101 || x[0] != 1 || x[100] != 12 {
+		t.Errorf("the default ages are %v", x)
 	}
 }

@@ -192,3 +192,20 @@ func TestNestedSitesKeepTheirFreedom(t *testing.T) {
 	fit := must(growth.Fit(data.QuadratCorals(1), growth.Model{Formula: standard, Fixed: []string{"K ~ depth"}, Effects: []string{"K | site/quadrat"}}))
 	near(t, "df", fit.Coefficient("K.depth").DF, 8, 0.2)
 }
+
+// Lognormal errors take the rough correction, which is exact for balanced groups: on
+// the log scale this is the t test of the four sites' means.
+func TestRoughCorrectionIsExactWhenBalanced(t *testing.T) {
+	df := simulate(1, 40, 12, 0.05, func(float64) float64 { return 1 })
+	logs, means := df.Col("length").Float(), make([]float64, 4)
+	for row := range logs {
+		logs[row] += 0.1 * float64(row%4)
+		means[row%4] += logs[row] / 10
+	}
+	fit := must(growth.Fit(with(df, "length", func(row int) float64 { return math.Exp(logs[row]) }),
+		growth.Model{Formula: "length ~ exp(m)", Start: map[string]float64{"m": 1}, Group: "site", Random: "m", Family: "lognormal"}))
+	se := stat.StdDev(means, nil) / 2
+	near(t, "SE", fit.Coefficient("m").SE, se, 0.005*se)
+	near(t, "df", fit.Coefficient("m").DF, 3, 0.02)
+	wantIn(t, fit.ErrorMethod(), "Kenward")
+}
