@@ -12,7 +12,7 @@ import (
 	"github.com/littoral-go/littoral/pkg/table"
 )
 
-// SaveOption, given among the items of [Save], changes how the file is written.
+// SaveOption changes how [Save] writes its file. It is given among the items.
 type SaveOption int
 
 // The options of [Save].
