@@ -36,9 +36,10 @@ func TestInstalledFromGitWithTheCloneDeleted(t *testing.T) {
 	e2e.WantAll(t, e2e.MustRun(t, workspace, nil, installed, "survival", "data/algae_simulated.csv", "--density", "density", "--survival", "survival"), "Vopt")
 
 	offline := append(e2e.SpareHome(t), "GOPROXY=off", "PIP_NO_INDEX=1")
-	e2e.MustRun(t, workspace, offline, installed, "run", "notebooks/06-algae-survival.ipynb", "--html", "--out", "for print")
+	e2e.MustRun(t, workspace, offline, installed, "run", "notebooks/06-algae-survival.ipynb", "notebooks/10-explore.ipynb", "--html", "--out", "for print")
 	page := e2e.ReadFile(t, filepath.Join(workspace, "for print", "06-algae-survival.html"))
-	e2e.WantAll(t, page, `<img src="data:image/png`, `<svg class="math"`, "<table", `<section class="cell"><details>`, "Provenance", "default-src 'none'")
+	e2e.WantAll(t, page, `<img src="data:image/png`, `<svg class="math"`, "<table", "Provenance", "default-src 'none'")
+	e2e.WantAll(t, e2e.ReadFile(t, filepath.Join(workspace, "for print", "10-explore.html")), `<section class="cell"><details>`) // a folded cell
 	if found := regexp.MustCompile(`<script|src="[^d]|url\(|@import|class="tex"`).FindString(page); found != "" {
 		t.Errorf("the page needs something from outside, or has a formula that was not drawn: %s", found)
 	}
