@@ -79,7 +79,11 @@ async function (connect, unsqueeze) {
 
   const explorers = roots.map(root => {
     const number = root.dataset.explorer;
-    return {root, prefix: number + ".", controls: connect(root, settings.marker, runner(root, number))};
+    const run = runner(root, number);
+    // A browser compiles each function when it is first called. Drawing one starting view
+    // unseen spares the reader that wait, and their first choice stops it.
+    if (root === roots[0]) run.ask("{}");
+    return {root, prefix: number + ".", controls: connect(root, settings.marker, run)};
   });
   function followAddress() {
     if (!/^#\d+\..*=/.test(location.hash)) return; // a link to a heading
