@@ -257,11 +257,12 @@ func TestTheTwoLinesByHand(t *testing.T) {
 		for i, mean := range rows { // side is balanced, and explains nothing
 			lines = append(lines, fmt.Sprintf("%d,%v,a\n%[1]d,%[3]v,a\n%[1]d,%[2]v,b\n%[1]d,%[3]v,b", i+1, mean-0.01, mean+0.01))
 		}
-		h := must(survival.Fit(csv(lines...), m)).Joint.Hump
+		fit := must(survival.Fit(csv(lines...), m))
+		h := fit.Joint.Hump
 		se := math.Sqrt(12e-4 / 8 / 2) // a residual variance on 8 df, and two means of 4 rows
 		p := 2 * distuv.StudentsT{Sigma: 1, Nu: 8}.Survival(min(rows[1]-rows[0], rows[1]-rows[2])/se)
 		same(t, "the lines", []float64{h.Rise.Estimate, h.Fall.Estimate, h.Fall.SE, h.P}, []float64{rows[1] - rows[0], rows[2] - rows[1], se, p}, 1e-5, 0)
-		says(t, h.String(), want)
+		says(t, fit.String(), want)
 	}
 }
 

@@ -3,6 +3,7 @@ package survival_test
 import (
 	"context"
 	"errors"
+	"fmt"
 	"math"
 	"slices"
 	"testing"
@@ -60,6 +61,15 @@ func TestEveryMethodCanBeStudentised(t *testing.T) {
 	says(t, must(survival.Permute(t.Context(), four, survival.PermutationOptions{Model: by(survival.OLS), By: "stage"})).String(), "too few rows for a standard error")
 }
 
+func TestThePlainDifferenceWarnsOnlyOfUnequalGroups(t *testing.T) {
+	for n, warnings := range map[int]int{40: 0, 59: 0, 60: 1} {
+		df := stageOf(1, "a", 40, 0.02).RBind(stageOf(2, "b", n, 0.02))
+		if c := must(survival.Permute(t.Context(), df, survival.PermutationOptions{Model: by(survival.OLS), By: "stage", Permutations: 9, Statistic: survival.Difference})); len(c.Warnings) != warnings {
+			t.Errorf("40 and %d rows: %q", n, c.Warnings)
+		}
+	}
+}
+
 func TestHolmRunsOverThePairs(t *testing.T) {
 	c := must(survival.Permute(t.Context(), data.Gracilaria(), survival.PermutationOptions{Model: by(survival.OLS), By: "stage", Permutations: 199, Holm: true}))
 	p := []float64{c.Tests[0].P.Vopt, c.Tests[1].P.Vopt, c.Tests[2].P.Vopt}
@@ -111,8 +121,9 @@ func TestGrowthsSpellingsGiveTheSameAnswers(t *testing.T) {
 	agree(t, "males", each.Get("male").Estimate, must(survival.Fit(males, m)).Estimate, 0)
 	own := must(each.Get("male").Bootstrap(ctx, survival.BootstrapOptions{Samples: 50, Seed: 3}))
 	agree(t, "bootstrap SE", own.SE, must(survival.Bootstrap(ctx, males, survival.BootstrapOptions{Model: m, Replicates: 50, Seed: 3})).SE, 0)
-	if _, err := own.Fit.Bootstrap(ctx, survival.BootstrapOptions{Blocks: []string{"pool"}}); err == nil || own.Fit.Label != "male" || !own.Report().Simulated {
-		t.Errorf("%v, %v", own, err)
+	_, err := own.Fit.Bootstrap(ctx, survival.BootstrapOptions{Within: []string{"pool"}})
+	if says(t, fmt.Sprint(err), "than the fit keeps"); own.Fit.Label != "male" || !own.Report().Simulated {
+		t.Error(own)
 	}
 	study := must(survival.Study(ctx, data.GracilariaDesign(), survival.StudyOptions{Samples: 5, Methods: everyMethod[:1], Models: []survival.Model{{Method: survival.MLE}}}))
 	if agree(t, "bias", study.Methods[1].Bias, study.Methods[0].Bias, 1e-6); math.IsNaN(study.Methods[1].Bias.Smax) {

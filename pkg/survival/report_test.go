@@ -172,15 +172,15 @@ func TestBootstrapSchemesAreChecked(t *testing.T) {
 
 func TestAStudyScoresItsEstimates(t *testing.T) {
 	design := data.GracilariaDesign()
-	study := must(survival.Study(t.Context(), design, survival.StudyOptions{Samples: 30, Methods: everyMethod[:1], Seed: 2}))
+	study := must(survival.Study(t.Context(), design, survival.StudyOptions{Methods: everyMethod[:1], Seed: 2}))
 	var estimates []float64
 	for _, p := range study.Methods[0].Estimates {
 		estimates = append(estimates, p.Vopt)
 	}
 	mean, sd := stat.MeanStdDev(estimates, nil)
 	bias, shown := mean-design.Truth.Vopt, study.Table()
-	for name, want := range map[string]float64{"truth": 4.009, "mean": mean, "bias": bias, "SE of bias": sd / math.Sqrt(30),
-		"RMSE": math.Sqrt(bias*bias + sd*sd*29/30), "coverage %": 100 * study.Methods[0].Coverage.Vopt} {
+	for name, want := range map[string]float64{"truth": 4.009, "mean": mean, "bias": bias, "SE of bias": sd / math.Sqrt(200),
+		"RMSE": math.Sqrt(bias*bias + sd*sd*199/200), "coverage %": 100 * study.Methods[0].Coverage.Vopt} {
 		same(t, name, column(shown, name)[1:2], []float64{want}, 1e-9, 0)
 	}
 	// Its first sample is the design's own for that seed.
@@ -200,6 +200,8 @@ func TestSimulatedSamplesFollowTheirDesign(t *testing.T) {
 		func(d *survival.Design) { d.N = 0 }, func(d *survival.Design) { d.Scale = 0 }, func(d *survival.Design) { d.MaxDensity = 0.5 },
 		func(d *survival.Design) { d.SurvivalError = -1 }, func(d *survival.Design) { d.Shape = math.Inf(1) },
 		func(d *survival.Design) { d.Bounded, d.Truth.Smax = true, 5 },
+		func(d *survival.Design) { d.Initial, d.Truth.Smax = 1, 1 }, func(d *survival.Design) { d.Pools = 1 },
+		func(d *survival.Design) { d.Initial, d.Pools = 1, 106 }, func(d *survival.Design) { d.Initial, d.RecordSD = 1, -1 },
 	} {
 		d := data.GracilariaDesign()
 		if spoil(&d); d.Simulate(1).Err == nil {
