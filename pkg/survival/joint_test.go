@@ -266,6 +266,14 @@ func TestTheTwoLinesByHand(t *testing.T) {
 	}
 }
 
+func TestTheVerdictNamesASideWithTheWrongSlope(t *testing.T) {
+	h := survival.HumpTest{Split: 3, P: 1}
+	h.Rise.Estimate, h.Rise.P, h.Fall.Estimate, h.Fall.P = 0.2, 0.01, 0.1, 0.001
+	says(t, h.String(), "not clearly fall beyond density 3")
+	h.Rise.Estimate, h.Fall.Estimate, h.Fall.P = -0.2, -0.1, 0.5
+	says(t, h.String(), "not clearly rise up to density 3")
+}
+
 func TestAJointReportShowsItsNumbers(t *testing.T) {
 	m := binomial("survivors")
 	m.Fixed, m.Effects, m.Overdispersion = []string{"stage"}, []string{"1 | pool"}, "none"
