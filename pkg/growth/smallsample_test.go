@@ -1,6 +1,7 @@
 package growth_test
 
 import (
+	"fmt"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -116,6 +117,7 @@ func TestBandsTermByTerm(t *testing.T) {
 		}
 	}
 	wantIn(t, band(growth.BandOptions{Group: "6", Individual: true}).String(), "site 6, a new quadrat, a new year")
+	wantIn(t, band(growth.BandOptions{Terms: fmt.Sprint("quadrat=1/", reference.Data["quadrat"][0])}).String(), "for site 1, quadrat 1/")
 	wantIn(t, band(growth.BandOptions{}).String(), "the typical site, the typical quadrat, the typical year")
 	for terms, says := range map[string]string{"quadrat=2": "more than one quadrat", "site=1, quadrat=6/2": "disagrees", "year=9": "no year", "haul=new": "no random term"} {
 		_, err := fit.Band(growth.BandOptions{Terms: terms})
