@@ -221,3 +221,13 @@ func TestSensitivitysOwnSDs(t *testing.T) {
 		}
 	}
 }
+
+func TestRoundingInACovarianceIsForgivenAndAMissingColumnIsNot(t *testing.T) {
+	m := by(survival.WLS)
+	m.Degree, m.Covariance = 1, [][]float64{{1, 0.1, 0}, {0.1 + 1e-12, 1, 0}, {0, 0, 1}}
+	if fit, err := survival.Fit(csv("density,survival", "1,.2", "2,.5", "3,.4"), m); err != nil || !fit.Converged {
+		t.Error(fit, err)
+	}
+	_, err := survival.Fit(data.Gracilaria(), survival.Model{Density: "density"})
+	says(t, fmt.Sprint(err), "name both")
+}
