@@ -36,7 +36,7 @@ func (n *Search) Secant(ctx context.Context, f Costly, limit int) bool {
 	for used := 0; used < limit && ctx.Err() == nil; used++ {
 		if renew {
 			n.curvature(ctx, f)
-			used, moved, age, failures, renew = used+k, 0, 0, 0, false
+			used, moved, age, failures = used+k, 0, 0, 0
 		}
 		length, promised := n.propose(k, radius)
 		if promised < nearby/10 && moved+promised > nearby {

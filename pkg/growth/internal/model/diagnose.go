@@ -149,7 +149,7 @@ func (s *Spec) diagnoseMixed(d *Data, r *mixed.Result, pooledSound bool) *Failur
 	}
 	if s.Curve != nil && s.Errors.Scaled {
 		failure := s.diagnoseCurve(d, r.Beta, r.Converged, nil)
-		if failure != nil && (r.Converged || !pooledSound || r.Likelihood != mixed.NLME && failure.Cause != ErrNoGrowth) {
+		if failure != nil && (r.Converged || !pooledSound || r.Likelihood != mixed.NLME && !errors.Is(failure, ErrNoGrowth)) {
 			return failure
 		}
 	}
