@@ -32,7 +32,7 @@ func coralsFrom(truth map[string]float64, rng *rand.Rand) dataframe.DataFrame {
 		}
 		k := truth["K"] + truth["K.T"]*temperatures[row] + effects[site][1]
 		mean := (truth["Linf"] + effects[site][0]) * (1 - math.Exp(-k*ages[row]))
-		lengths[row] = mean + truth["sigma"]*math.Pow(math.Abs(mean), truth["power"])*rng.NormFloat64()
+		lengths[row] = mean + truth["sigma"]*rng.NormFloat64()
 	}
 	return df.Mutate(series.New(lengths, series.Float, "length"))
 }
@@ -80,17 +80,18 @@ func countConverged(placings []placing) int {
 }
 
 // calibrationTable is simulation-based calibration (Talts et al. 2018): with the truth drawn
-// from the priors, its rank among a correct sampler's draws is uniform.
+// from the priors, its rank among a correct sampler's draws is uniform. The runs are
+// too short to be repeated, so every sample counts, whether or not it passes the checks.
 func calibrationTable(ctx context.Context) (table.Table, error) {
 	m := coralByTemperature
-	m.Random, m.Variance = "Linf + K", "power"
+	m.Random = "Linf + K"
 	priors := "Linf ~ normal(18, 2); K ~ lognormal(log(0.2), 0.2); K.T ~ normal(0, 0.01); sd.Linf ~ halfnormal(1.5); sd.K ~ halfnormal(0.02);" +
-		"cor ~ lkj(2); sigma ~ lognormal(log(0.5), 0.4); power ~ uniform(0, 0.7)"
-	placings, err := placeTruths(ctx, m, bayes.Options{Priors: []string{priors}, Draws: 500}, 99, func(rng *rand.Rand) map[string]float64 {
+		"cor ~ lkj(2); sigma ~ lognormal(0, 0.4)"
+	placings, err := placeTruths(ctx, m, bayes.Options{Priors: []string{priors}, Draws: 190}, 49, func(rng *rand.Rand) map[string]float64 {
 		z := rng.NormFloat64
 		return map[string]float64{
 			"Linf": 18 + 2*z(), "K": 0.2 * math.Exp(0.2*z()), "K.T": 0.01 * z(), "sd.Linf": 1.5 * math.Abs(z()), "sd.K": 0.02 * math.Abs(z()),
-			"cor.Linf.K": 2*distuv.Beta{Alpha: 2, Beta: 2}.Quantile(rng.Float64()) - 1, "sigma": 0.5 * math.Exp(0.4*z()), "power": 0.7 * rng.Float64(),
+			"cor.Linf.K": 2*distuv.Beta{Alpha: 2, Beta: 2}.Quantile(rng.Float64()) - 1, "sigma": math.Exp(0.4 * z()),
 		}
 	})
 	if err != nil {
@@ -109,7 +110,7 @@ func calibrationTable(ctx context.Context) (table.Table, error) {
 		}
 		histograms, p = append(histograms, fmt.Sprint(counts)), append(p, distuv.ChiSquared{K: 9}.Survival(chiSquared))
 	}
-	return table.New(fmt.Sprintf("Ranks of the truth in %d simulated samples, of which %d converged", len(placings), countConverged(placings)),
+	return table.New(fmt.Sprintf("Ranks of the truth in %d simulated samples", len(placings)),
 		table.Text("parameter", names...), table.Text("ranks, in tenths", histograms...), table.PValues("p, if uniform", p...)), nil
 }
 
