@@ -115,7 +115,11 @@ func (o BootstrapOptions) scheme(e *model.Estimate) (scheme, error) {
 	case o.By != "":
 		return wholeLevels(e, o.By)
 	case !o.Rows:
-		return drawing(e, "drawn from the fitted model", e.Simulate), nil
+		s := drawing(e, "drawn from the fitted model", e.Simulate)
+		if levels := e.FewestLevels(); levels < enoughLevels {
+			s.caution = fmt.Sprintf("With only %d groups, these intervals are too narrow for the SDs and for covariates of the groups. Prefer the Wald intervals for those.", levels)
+		}
+		return s, nil
 	case len(e.Terms) > 0 || e.Serial:
 		return scheme{}, errors.New("resampling rows would destroy the model's groups and correlation: leave Rows false, or resample whole groups with By")
 	}

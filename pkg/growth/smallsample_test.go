@@ -210,4 +210,5 @@ func TestRoughCorrectionIsExactWhenBalanced(t *testing.T) {
 	near(t, "SE", fit.Coefficient("m").SE, se, 0.005*se)
 	near(t, "df", fit.Coefficient("m").DF, 3, 0.02)
 	wantIn(t, fit.ErrorMethod(), "Kenward")
+	wantIn(t, must(fit.Bootstrap(t.Context(), growth.BootstrapOptions{Samples: 39})).String(), "only 4 groups")
 }
