@@ -128,7 +128,7 @@ func (f *fitter) audit(ctx context.Context, s *lindstrom.Solution) []string {
 		}
 	}
 	off, normal := f.screen(ctx, s)
-	if !normal || off.shift > 1 { // beyond which one step is no measure
+	if !normal || off.shift > 2 { // beyond which one step is no measure
 		var best summit
 		if f.largeGroups() {
 			best = f.climb(ctx, Laplace, s)

@@ -89,7 +89,7 @@ func (f *Frame) measureUnits(m *joint.Model) {
 
 // Guess says how the scatter might divide.
 type Guess struct {
-	// Effects is the size of each random effect, and Residual that of the errors, as fractions of the scatter.
+	// Effects is the size of each random effect, to be shared between the terms, and Residual that of the errors, as fractions of the scatter.
 	Effects, Residual float64
 	// Offsetting is how far a term's effects make up for one another, as a larger asymptote does
 	// for a slower rate: from 0 for uncorrelated ones, towards 1. Below 0 they add up.
@@ -117,7 +117,7 @@ func (f *Frame) Start(m *joint.Model, beta []float64, guess Guess) []float64 {
 		}
 		dense.Cholesky(precision, q, 0) // a correlation matrix, shrunk towards the identity
 		for i, a := range term.Effects {
-			l[i*q+i] = guess.Effects * f.Units[a]
+			l[i*q+i] = guess.Effects * f.Units[a] / float64(len(m.Terms))
 			dense.Forward(precision, dense.Part(l, i, q))
 		}
 		m.SetFactor(psi, t, l)

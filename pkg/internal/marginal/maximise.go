@@ -5,6 +5,8 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/littoral-go/littoral/internal/dense"
 	"github.com/littoral-go/littoral/pkg/internal/newton"
 )
@@ -97,8 +99,12 @@ func (f *Frame) Maximise(ctx context.Context, in Integral, s Search) *Maximum {
 		copy(anchor, modes.U)
 	}
 	survey()
-	for range 4 {
+	for round := range 4 {
 		best.Converged = search.Secant(ctx, deviance, limit-best.Evaluations)
+		if math.IsInf(search.Deviance, 1) && round < 2 { // smaller effects have modes that are easier to find
+			floats.Scale(0.25, search.X[m.Fixed:m.ScaleAt])
+			continue
+		}
 		if math.IsInf(search.Deviance, 1) || ctx.Err() != nil {
 			best.Deviance = search.Deviance
 			break
