@@ -104,37 +104,45 @@ func codRows(ctx context.Context) ([]row, error) {
 	return []row{mixed.named("cod, covariate and power variance, 25,213 rows, as nlme", "nlme", 30), pooled.named("pooled least squares on cod", "nls", 5)}, err
 }
 
-// coralRows uses the first simulated sample on which nlme reaches our answer.
-func coralRows(ctx context.Context) ([]row, error) {
-	c := coralCases()[0]
-	byDefault := c.model
-	c.model.Likelihood = "nlme"
-	var refusals error
+// agreed is the first simulated sample on which nlme reaches our answer, and the race on it.
+type agreed struct {
+	coralCase
+	df   dataframe.DataFrame
+	fit  *growth.Result
+	race row
+}
+
+func firstAgreed(ctx context.Context) (a agreed, refusals error) {
+	a.coralCase = coralCases()[0]
+	a.model.Likelihood = "nlme"
 	for seed := range uint64(10) {
-		df := c.design.Simulate(seed)
-		alone, fit, err := race(ctx, df, c.model, c.start(), 7)
-		if fit == nil {
-			return nil, err
+		var err error
+		a.df = a.design.Simulate(seed)
+		if a.race, a.fit, err = race(ctx, a.df, a.model, a.start(), 7); a.fit == nil || err == nil {
+			return a, err
 		}
-		if err != nil {
-			refusals = errors.Join(refusals, err)
-			continue
-		}
-		process, err := processRow(ctx, alone, df, c.model)
-		if err != nil {
-			return nil, err
-		}
-		accurate := alone
-		if accurate.Ours, err = median(71, func() error { _, err := growth.Fit(df, byDefault); return err }); err != nil {
-			return nil, err
-		}
-		return []row{
-			alone.named(fmt.Sprintf("Balanophyllia c model, 238 simulated rows (seed %d), as nlme", seed), "nlme", 100),
-			accurate.named("the same by default", "nlme", 20),
-			process.named("the same as a whole littoral fit process", "nlme's fit alone", 12),
-		}, nil
+		refusals = errors.Join(refusals, err)
 	}
-	return nil, refusals
+	return a, refusals
+}
+
+func coralRows(ctx context.Context) ([]row, error) {
+	c, err := firstAgreed(ctx)
+	if err != nil {
+		return nil, err
+	}
+	process, err := processRow(ctx, c.race, c.df, c.model)
+	if err != nil {
+		return nil, err
+	}
+	accurate := c.race
+	c.model.Likelihood = ""
+	accurate.Ours, err = median(71, func() error { _, err := growth.Fit(c.df, c.model); return err })
+	return []row{
+		c.race.named("Balanophyllia c model, 238 simulated rows, as nlme", "nlme", 100),
+		accurate.named("the same by default", "nlme", 20),
+		process.named("the same as a whole littoral fit process", "nlme's fit alone", 12),
+	}, err
 }
 
 func processRow(ctx context.Context, alone row, df dataframe.DataFrame, m growth.Model) (row, error) {
@@ -161,19 +169,16 @@ func init() { parts["leave-one-out"] = ratios("Cross-validation", leaveOneOutRow
 
 // leaveOneOutRows starts every refit, on both sides, from the full fit's estimates.
 func leaveOneOutRows(ctx context.Context) ([]row, error) {
-	c := coralCases()[0]
-	df := c.design.Simulate(0)
-	c.model.Likelihood = "nlme"
-	fit, err := growth.FitContext(ctx, df, c.model)
+	c, err := firstAgreed(ctx)
 	if err != nil {
 		return nil, err
 	}
 	var v growth.Validation
-	ours, err := median(5, func() (err error) { v, err = growth.CrossValidate(ctx, fit, growth.Folds{}); return err })
+	ours, err := median(5, func() (err error) { v, err = growth.CrossValidate(ctx, c.fit, growth.Folds{}); return err })
 	if err != nil {
 		return nil, err
 	}
-	answers, err := askR(ctx, growthJob{Model: c.model.Name, CSV: csvOf(df), Start: c.start(), Runs: 1, LeaveOneOut: true})
+	answers, err := askR(ctx, growthJob{Model: c.model.Name, CSV: csvOf(c.df), Start: c.start(), Runs: 1, LeaveOneOut: true})
 	if err != nil {
 		return nil, err
 	}
