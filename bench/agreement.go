@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats/scalar"
 
 	"github.com/littoral-go/littoral/internal/nlmecases"
+	"github.com/littoral-go/littoral/internal/slice"
 	"github.com/littoral-go/littoral/pkg/frame"
 	"github.com/littoral-go/littoral/pkg/growth"
 	"github.com/littoral-go/littoral/pkg/table"
@@ -37,12 +38,12 @@ func agreementTable(ctx context.Context) (table.Table, error) {
 		logLiks[i] = fit.LogLik - c.LogLik
 	}
 	return table.New("The largest differences from "+origin,
-		table.Text("model", collect(cases, func(c nlmecases.Case) string { return c.Name })...),
-		table.Counts("rows", collect(cases, func(c nlmecases.Case) int { return c.N })...),
+		table.Text("model", slice.Map(cases, func(c nlmecases.Case) string { return c.Name })...),
+		table.Counts("rows", slice.Map(cases, func(c nlmecases.Case) int { return c.N })...),
 		rounded("estimate, in SEs", 3, estimates), rounded("SE, %", 2, errors), rounded("our logLik less R's", 4, logLiks)), nil
 }
 
 // rounded shows a difference too small to matter as zero, and not by its own digits.
 func rounded(name string, places int, values []float64) table.Column {
-	return table.Decimals(name, places, collect(values, func(v float64) float64 { return scalar.Round(v, places) })...)
+	return table.Decimals(name, places, slice.Map(values, func(v float64) float64 { return scalar.Round(v, places) })...)
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/go-gota/gota/dataframe"
 
 	"github.com/littoral-go/littoral/data"
+	"github.com/littoral-go/littoral/internal/slice"
 	"github.com/littoral-go/littoral/pkg/bayes"
 	"github.com/littoral-go/littoral/pkg/frame"
 	"github.com/littoral-go/littoral/pkg/growth"
@@ -67,10 +68,10 @@ func bayesTable(ctx context.Context) (table.Table, error) {
 		}
 	}
 	return table.New("Effective draws of the worst parameter (the target is 5 times the best peer)",
-		table.Text("model", models...), table.Text("sampler", collect(runs, func(r samplerRun) string { return r.Name })...),
-		table.Decimals("processor s", 2, collect(runs, func(r samplerRun) float64 { return r.Seconds })...),
-		table.Decimals("ESS", 0, collect(runs, func(r samplerRun) float64 { return r.ESS })...),
-		table.Decimals("ESS per s", 1, collect(runs, samplerRun.rate)...), table.Decimals("ours over this", 1, ratios...)), nil
+		table.Text("model", models...), table.Text("sampler", slice.Map(runs, func(r samplerRun) string { return r.Name })...),
+		table.Decimals("processor s", 2, slice.Map(runs, func(r samplerRun) float64 { return r.Seconds })...),
+		table.Decimals("ESS", 0, slice.Map(runs, func(r samplerRun) float64 { return r.ESS })...),
+		table.Decimals("ESS per s", 1, slice.Map(runs, samplerRun.rate)...), table.Decimals("ours over this", 1, ratios...)), nil
 }
 
 // timeSampling is the mean of five seeds. It includes the likelihood fit, the warm-up, the

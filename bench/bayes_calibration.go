@@ -14,6 +14,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/littoral-go/littoral/data"
+	"github.com/littoral-go/littoral/internal/slice"
 	"github.com/littoral-go/littoral/pkg/bayes"
 	"github.com/littoral-go/littoral/pkg/growth"
 	"github.com/littoral-go/littoral/pkg/resample"
@@ -72,7 +73,7 @@ func placeTruths(ctx context.Context, m growth.Model, o bayes.Options, kept int,
 		}
 		return t
 	})
-	return placings, errors.Join(append(collect(placings, func(t placing) error { return t.err }), err)...)
+	return placings, errors.Join(append(slice.Map(placings, func(t placing) error { return t.err }), err)...)
 }
 
 func countConverged(placings []placing) int {

@@ -12,6 +12,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/littoral-go/littoral/internal/slice"
 	"github.com/littoral-go/littoral/pkg/growth"
 	"github.com/littoral-go/littoral/pkg/resample"
 	"github.com/littoral-go/littoral/pkg/table"
@@ -35,10 +36,10 @@ func convergenceTable(ctx context.Context) (table.Table, error) {
 		rows = append(rows, r)
 	}
 	counts := func(name string, field func(convergence) int) table.Column {
-		return table.Counts(name, collect(rows, field)...)
+		return table.Counts(name, slice.Map(rows, field)...)
 	}
 	return table.New(fmt.Sprintf("Fits that converged, of %d simulated samples", *samples),
-		table.Text("model", collect(rows, func(r convergence) string { return r.model })...),
+		table.Text("model", slice.Map(rows, func(r convergence) string { return r.model })...),
 		counts("Littoral, default", func(r convergence) int { return r.byDefault }),
 		counts("of those, unchecked or in doubt", func(r convergence) int { return r.cautioned }),
 		counts("Littoral as nlme", func(r convergence) int { return r.ours }),

@@ -2,6 +2,7 @@ package main
 
 import (
 	"github.com/littoral-go/littoral/data"
+	"github.com/littoral-go/littoral/internal/slice"
 	"github.com/littoral-go/littoral/pkg/growth"
 )
 
@@ -31,5 +32,5 @@ func coralCases() []coralCase {
 // start gives nlme the true fixed effects. Littoral is given none.
 func (c coralCase) start() []float64 {
 	truth := c.design.Truth()
-	return collect(c.fixed, func(name string) float64 { return truth[name] })
+	return slice.Map(c.fixed, func(name string) float64 { return truth[name] })
 }

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/littoral-go/littoral/data"
+	"github.com/littoral-go/littoral/internal/slice"
 	"github.com/littoral-go/littoral/pkg/growth"
 	"github.com/littoral-go/littoral/pkg/resample"
 	"github.com/littoral-go/littoral/pkg/table"
@@ -77,10 +78,10 @@ func coverage(ctx context.Context, settings ...setting) (table.Table, error) {
 		}
 	}
 	t := table.New(fmt.Sprintf("Coverage of 95%% intervals, in %% of %d simulated samples", *samples),
-		table.Text("interval", collect(kinds, func(v verdict) string { return v.kind })...),
-		table.Text("for", collect(kinds, func(v verdict) string { return v.of })...))
+		table.Text("interval", slice.Map(kinds, func(v verdict) string { return v.kind })...),
+		table.Text("for", slice.Map(kinds, func(v verdict) string { return v.of })...))
 	for k, s := range settings {
-		t.Columns = append(t.Columns, table.Decimals(s.name, 0, collect(kinds, func(missed verdict) float64 {
+		t.Columns = append(t.Columns, table.Decimals(s.name, 0, slice.Map(kinds, func(missed verdict) float64 {
 			held := tallies[k][verdict{missed.kind, missed.of, true}]
 			given := held + tallies[k][missed]
 			if given > 0 && given < 0.98*float64(*samples) {

@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/littoral-go/littoral/internal/designs"
+	"github.com/littoral-go/littoral/internal/slice"
 	"github.com/littoral-go/littoral/pkg/growth"
 	"github.com/littoral-go/littoral/pkg/table"
 )
@@ -79,9 +80,9 @@ func studies(list func() []study) part {
 		bias := func(p growth.Performance) float64 { return 100 * (stat.Mean(p.Estimates, nil)/p.Truth - 1) }
 		coverage := func(p growth.Performance) float64 { return 100 * p.Coverage }
 		return table.New(fmt.Sprintf("Bias and coverage over %d simulated samples", *samples),
-			table.Text("design", names...), table.Text("for", collect(own, func(p growth.Performance) string { return p.Parameter })...),
-			table.Decimals("bias, %", 1, collect(own, bias)...), table.Decimals("coverage, %", 1, collect(own, coverage)...),
-			table.Counts("failed", collect(own, func(p growth.Performance) int { return p.Failed })...),
-			table.Decimals("usual fit: bias, %", 1, collect(usual, bias)...), table.Decimals("its coverage, %", 0, collect(usual, coverage)...)), nil
+			table.Text("design", names...), table.Text("for", slice.Map(own, func(p growth.Performance) string { return p.Parameter })...),
+			table.Decimals("bias, %", 1, slice.Map(own, bias)...), table.Decimals("coverage, %", 1, slice.Map(own, coverage)...),
+			table.Counts("failed", slice.Map(own, func(p growth.Performance) int { return p.Failed })...),
+			table.Decimals("usual fit: bias, %", 1, slice.Map(usual, bias)...), table.Decimals("its coverage, %", 0, slice.Map(usual, coverage)...)), nil
 	}
 }

@@ -15,6 +15,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/littoral-go/littoral/data"
+	"github.com/littoral-go/littoral/internal/slice"
 	"github.com/littoral-go/littoral/pkg/frame"
 	"github.com/littoral-go/littoral/pkg/growth"
 	"github.com/littoral-go/littoral/pkg/resample"
@@ -55,9 +56,9 @@ func rejections(ctx context.Context, cases []levelCase) (table.Table, error) {
 		}
 	}
 	return table.New(fmt.Sprintf("Rejections at 5%%, in %d simulated samples with no effect and %d with one", counts[0], counts[1]),
-		table.Text("test", collect(cases, func(c levelCase) string { return c.test })...),
-		table.Text("design", collect(cases, func(c levelCase) string { return c.design })...),
-		table.Decimals("no effect, %", 1, rates[0]...), table.Numbers("effect", collect(cases, func(c levelCase) float64 { return c.effect })...),
+		table.Text("test", slice.Map(cases, func(c levelCase) string { return c.test })...),
+		table.Text("design", slice.Map(cases, func(c levelCase) string { return c.design })...),
+		table.Decimals("no effect, %", 1, rates[0]...), table.Numbers("effect", slice.Map(cases, func(c levelCase) float64 { return c.effect })...),
 		table.Decimals("power, %", 0, rates[1]...), table.Counts("no fit", failed...)), nil
 }
 
@@ -65,7 +66,7 @@ const throughOrigin = "length ~ vonbert0(age)"
 
 // boundaryCases are apart because each of their tests is itself a simulation.
 func boundaryCases(context.Context) ([]levelCase, error) {
-	return collect([]string{"Linf", "Linf + K"}, func(random string) levelCase {
+	return slice.Map([]string{"Linf", "Linf + K"}, func(random string) levelCase {
 		return levelCase{"LikelihoodRatio of random " + random, "six coral sites; the effect is their SD of Linf", 0.5, func(rng *rand.Rand, sd float64) float64 {
 			return ratioP(coralSites(rng, sd, 0, 0), growth.Model{Formula: throughOrigin}, growth.Model{Formula: throughOrigin, Group: "site", Random: random})
 		}}

@@ -9,6 +9,7 @@ import (
 
 	"github.com/go-gota/gota/dataframe"
 
+	"github.com/littoral-go/littoral/internal/slice"
 	"github.com/littoral-go/littoral/pkg/growth"
 	"github.com/littoral-go/littoral/pkg/table"
 )
@@ -43,7 +44,7 @@ func lme4Table(ctx context.Context) (table.Table, error) {
 		}
 		logLiks, shifts = append(logLiks, fit.LogLik), append(shifts, shift)
 	}
-	return table.New("Beside lme4", table.Text("data", collect(answers, func(a answer) string { return a.Name })...),
-		table.Decimals("logLik", 3, logLiks...), table.Decimals("lme4's", 3, collect(answers, func(a answer) float64 { return a.LogLik })...),
+	return table.New("Beside lme4", table.Text("data", slice.Map(answers, func(a answer) string { return a.Name })...),
+		table.Decimals("logLik", 3, logLiks...), table.Decimals("lme4's", 3, slice.Map(answers, func(a answer) float64 { return a.LogLik })...),
 		table.Decimals("largest difference, SEs", 3, shifts...)), nil
 }

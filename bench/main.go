@@ -20,6 +20,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/littoral-go/littoral/internal/slice"
 	"github.com/littoral-go/littoral/pkg/table"
 )
 
@@ -97,11 +98,11 @@ func ratios(title string, measure func(context.Context) ([]row, error)) part {
 		rows, err := measure(ctx)
 		ratio := func(r row) float64 { return float64(r.Theirs) / float64(r.Ours) }
 		t := table.New(title,
-			table.Text("work", collect(rows, func(r row) string { return r.Work })...),
-			table.Text("peer", collect(rows, func(r row) string { return r.Peer })...),
-			table.Decimals("ours, ms", 2, collect(rows, func(r row) float64 { return 1000 * r.Ours.Seconds() })...),
-			table.Decimals("theirs, ms", 1, collect(rows, func(r row) float64 { return 1000 * r.Theirs.Seconds() })...),
-			table.Decimals("ratio", 2, collect(rows, ratio)...),
+			table.Text("work", slice.Map(rows, func(r row) string { return r.Work })...),
+			table.Text("peer", slice.Map(rows, func(r row) string { return r.Peer })...),
+			table.Decimals("ours, ms", 2, slice.Map(rows, func(r row) float64 { return 1000 * r.Ours.Seconds() })...),
+			table.Decimals("theirs, ms", 1, slice.Map(rows, func(r row) float64 { return 1000 * r.Theirs.Seconds() })...),
+			table.Decimals("ratio", 2, slice.Map(rows, ratio)...),
 		)
 		for _, r := range rows {
 			if ratio(r) < r.Target {
@@ -110,14 +111,6 @@ func ratios(title string, measure func(context.Context) ([]row, error)) part {
 		}
 		return t, err
 	}
-}
-
-func collect[Row, Value any](rows []Row, field func(Row) Value) []Value {
-	values := make([]Value, len(rows))
-	for i, r := range rows {
-		values[i] = field(r)
-	}
-	return values
 }
 
 // median is the median time of an odd number of runs.

@@ -16,6 +16,7 @@ import (
 	"github.com/go-gota/gota/series"
 
 	"github.com/littoral-go/littoral/internal/designs"
+	"github.com/littoral-go/littoral/internal/slice"
 	"github.com/littoral-go/littoral/pkg/growth"
 	"github.com/littoral-go/littoral/pkg/table"
 )
@@ -69,11 +70,11 @@ func scaleTable(ctx context.Context) (table.Table, error) {
 		}
 	}
 	return table.New("Ten times the rows, on simulated data",
-		table.Text("design", collect(sizes, func(s size) string { return s.Name })...),
-		table.Text("likelihood", collect(sizes, func(s size) string { return s.Likelihood })...),
-		table.Counts("rows", collect(sizes, func(s size) int { return s.Rows })...),
-		table.Decimals("seconds", 2, collect(sizes, func(s size) float64 { return s.Seconds })...),
-		table.Decimals("peak MB", 0, collect(sizes, func(s size) float64 { return s.megabytes })...)), nil
+		table.Text("design", slice.Map(sizes, func(s size) string { return s.Name })...),
+		table.Text("likelihood", slice.Map(sizes, func(s size) string { return s.Likelihood })...),
+		table.Counts("rows", slice.Map(sizes, func(s size) int { return s.Rows })...),
+		table.Decimals("seconds", 2, slice.Map(sizes, func(s size) float64 { return s.Seconds })...),
+		table.Decimals("peak MB", 0, slice.Map(sizes, func(s size) float64 { return s.megabytes })...)), nil
 }
 
 func scaleChild(ctx context.Context, job string) (status int) {

@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/littoral-go/littoral/data"
+	"github.com/littoral-go/littoral/internal/slice"
 	"github.com/littoral-go/littoral/pkg/resample"
 	"github.com/littoral-go/littoral/pkg/survival"
 	"github.com/littoral-go/littoral/pkg/table"
@@ -34,9 +35,9 @@ func countsTable(ctx context.Context) (table.Table, error) {
 		designs, studies = append(designs, fmt.Sprintf("%d records of %d in %d pools; record SD %g", c.n, c.initial, c.pools, c.recordSD)), append(studies, study.Methods[0])
 	}
 	t := table.New(fmt.Sprintf("The binomial hump: %% of 95%% intervals that held the truth, in %d samples", *samples), table.Text("design", designs...),
-		table.Counts("with a peak", collect(studies, func(a survival.MethodAccuracy) int { return len(a.Estimates) })...))
+		table.Counts("with a peak", slice.Map(studies, func(a survival.MethodAccuracy) int { return len(a.Estimates) })...))
 	for k, name := range survival.ParameterNames() {
-		t.Columns = append(t.Columns, table.Decimals(name, 1, collect(studies, func(a survival.MethodAccuracy) float64 { return 100 * a.Coverage.Values()[k] })...))
+		t.Columns = append(t.Columns, table.Decimals(name, 1, slice.Map(studies, func(a survival.MethodAccuracy) float64 { return 100 * a.Coverage.Values()[k] })...))
 	}
 	t.Simulated = true
 	return t, nil

@@ -11,6 +11,7 @@ import (
 	"github.com/go-gota/gota/series"
 
 	"github.com/littoral-go/littoral/data"
+	"github.com/littoral-go/littoral/internal/slice"
 	"github.com/littoral-go/littoral/pkg/resample"
 	"github.com/littoral-go/littoral/pkg/survival"
 	"github.com/littoral-go/littoral/pkg/table"
@@ -65,7 +66,7 @@ func permutationTable(ctx context.Context) (table.Table, error) {
 				return table.Table{}, err
 			}
 			for k := range rates {
-				made := slices.DeleteFunc(collect(p, func(p [5]float64) float64 { return p[k] }), math.IsNaN)
+				made := slices.DeleteFunc(slice.Map(p, func(p [5]float64) float64 { return p[k] }), math.IsNaN)
 				if k == 1 {
 					tested = append(tested, len(made))
 				}

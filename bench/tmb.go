@@ -9,6 +9,7 @@ import (
 	"path/filepath"
 	"strings"
 
+	"github.com/littoral-go/littoral/internal/slice"
 	"github.com/littoral-go/littoral/pkg/frame"
 	"github.com/littoral-go/littoral/pkg/growth"
 )
@@ -52,8 +53,8 @@ func (j tmbJob) model() growth.Model {
 	if j.Logged {
 		m.Log = "Linf + K"
 	}
-	varying := strings.Join(collect(j.Varies, func(k int) string { return []string{"Linf", "K"}[k] }), " + ")
-	m.Effects = collect(j.Groups, func(column string) string { return varying + " | " + column })
+	varying := strings.Join(slice.Map(j.Varies, func(k int) string { return []string{"Linf", "K"}[k] }), " + ")
+	m.Effects = slice.Map(j.Groups, func(column string) string { return varying + " | " + column })
 	return m
 }
 

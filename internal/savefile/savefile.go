@@ -108,3 +108,10 @@ func holds(path string, content []byte) bool {
 	old, err := os.ReadFile(path)
 	return err == nil && bytes.Equal(old, content)
 }
+
+// Same reports whether two paths lead to one existing file.
+func Same(a, b string) bool {
+	x, errA := os.Stat(a)
+	y, errB := os.Stat(b)
+	return errA == nil && errB == nil && os.SameFile(x, y)
+}

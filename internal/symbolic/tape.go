@@ -115,9 +115,6 @@ func (t *Tape) placeViews() {
 	}
 }
 
-// Operations is the work for each row.
-func (t *Tape) Operations() int { return len(t.rows) }
-
 // Machine runs a tape. It serves one goroutine.
 type Machine struct {
 	tape    *Tape

@@ -12,6 +12,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/littoral-go/littoral/internal/slice"
 	"github.com/littoral-go/littoral/pkg/bayes/internal/diagnose"
 	"github.com/littoral-go/littoral/pkg/resample"
 	"github.com/littoral-go/littoral/pkg/table"
@@ -79,7 +80,7 @@ func (p *Posterior) LOO(ctx context.Context, rows []int, logLik func(at Point, o
 	out.Table = p.table("Leave-one-out cross-validation", looColumns([]LOO{out})...)
 	if out.Notes = []string{looNote}; bad != nil {
 		out.Notes = append(out.Notes, fmt.Sprintf("Pareto k is above %v for rows %s. Each sways the fit, as an outlier or one of a small group, so elpd is probably too high.",
-			maxK, firstFew(collect(bad, func(row int) string { return fmt.Sprint(row) }))))
+			maxK, firstFew(slice.Map(bad, func(row int) string { return fmt.Sprint(row) }))))
 	}
 	return out, nil
 }
@@ -92,11 +93,11 @@ func sumWithSE(values []float64) (sum, se float64) {
 
 func looColumns(list []LOO) []table.Column {
 	return []table.Column{
-		table.Decimals("elpd", 1, collect(list, func(l LOO) float64 { return l.ELPD })...),
-		table.Decimals("SE", 1, collect(list, func(l LOO) float64 { return l.SE })...),
-		table.Decimals("p", 1, collect(list, func(l LOO) float64 { return l.P })...),
-		table.Decimals("highest k", 2, collect(list, func(l LOO) float64 { return floats.Max(l.K) })...),
-		table.Counts("rows with k > 0.7", collect(list, func(l LOO) int { return l.Unreliable })...),
+		table.Decimals("elpd", 1, slice.Map(list, func(l LOO) float64 { return l.ELPD })...),
+		table.Decimals("SE", 1, slice.Map(list, func(l LOO) float64 { return l.SE })...),
+		table.Decimals("p", 1, slice.Map(list, func(l LOO) float64 { return l.P })...),
+		table.Decimals("highest k", 2, slice.Map(list, func(l LOO) float64 { return floats.Max(l.K) })...),
+		table.Counts("rows with k > 0.7", slice.Map(list, func(l LOO) int { return l.Unreliable })...),
 	}
 }
 
@@ -112,7 +113,7 @@ func Rank(names []string, list []LOO) (t table.Table, order []int, err error) {
 		}
 	}
 	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(list[b].ELPD, list[a].ELPD) })
-	sorted, best := collect(order, func(i int) LOO { return list[i] }), map[int]float64{}
+	sorted, best := slice.Map(order, func(i int) LOO { return list[i] }), map[int]float64{}
 	for i, row := range sorted[0].Rows {
 		best[row] = sorted[0].Pointwise[i]
 	}
@@ -126,7 +127,7 @@ func Rank(names []string, list []LOO) (t table.Table, order []int, err error) {
 		gaps, spreads = append(gaps, gap), append(spreads, se)
 	}
 	t = table.New(fmt.Sprintf("Models of %d rows, the best first", len(best)), append([]table.Column{
-		table.Text("model", collect(order, func(i int) string { return names[i] })...), table.Decimals("Δelpd", 1, gaps...), table.Decimals("SE of Δ", 1, spreads...),
+		table.Text("model", slice.Map(order, func(i int) string { return names[i] })...), table.Decimals("Δelpd", 1, gaps...), table.Decimals("SE of Δ", 1, spreads...),
 	}, looColumns(sorted)...)...)
 	t.Simulated, t.Notes = sorted[0].Simulated, []string{looNote, "Models within 4 of the best, or within two SEs of it, predict about equally well."}
 	if slices.ContainsFunc(list, func(l LOO) bool { return l.Unreliable > 0 }) {

@@ -9,6 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/littoral-go/littoral/internal/slice"
 	"github.com/littoral-go/littoral/pkg/bayes/internal/diagnose"
 	"github.com/littoral-go/littoral/pkg/bayes/internal/nuts"
 	"github.com/littoral-go/littoral/pkg/bayes/internal/prior"
@@ -157,7 +158,7 @@ func (p Parameter) PriorDensity(x float64) float64 {
 
 // Names lists the Parameters' names.
 func (p *Posterior) Names() []string {
-	return collect(p.Parameters, func(own Parameter) string { return own.Name })
+	return slice.Map(p.Parameters, func(own Parameter) string { return own.Name })
 }
 
 // eachEffect visits the name and position of each random effect. Names are like
@@ -248,12 +249,4 @@ func (p *Posterior) PriorPoint(rng *rand.Rand) (at Point) {
 	}
 	l.view(&at, values)
 	return at
-}
-
-func collect[Row, Value any](rows []Row, field func(Row) Value) []Value {
-	values := make([]Value, len(rows))
-	for i, row := range rows {
-		values[i] = field(row)
-	}
-	return values
 }

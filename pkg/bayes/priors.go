@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/littoral-go/littoral/internal/slice"
 	"github.com/littoral-go/littoral/pkg/bayes/internal/prior"
 )
 
@@ -115,6 +116,6 @@ func (p *Problem) offer() string {
 		}
 	}
 	first := len(names) - len(p.Fixed)
-	names = slices.Concat(names[first:], names[:first], collect(p.Derived, func(d Derived) string { return d.Name }))
+	names = slices.Concat(names[first:], names[:first], slice.Map(p.Derived, func(d Derived) string { return d.Name }))
 	return "the names are " + strings.Join(names, ", ")
 }

@@ -9,6 +9,7 @@ import (
 	"github.com/go-gota/gota/dataframe"
 
 	"github.com/littoral-go/littoral/internal/savefile"
+	"github.com/littoral-go/littoral/internal/slice"
 	"github.com/littoral-go/littoral/pkg/table"
 )
 
@@ -29,15 +30,15 @@ func (s Summaries) Of(name string) Summary {
 // Tabulate makes a table of summaries.
 func (p *Posterior) Tabulate(title string, list []Summary) Summaries {
 	t := p.table(title,
-		table.Text("parameter", collect(list, func(s Summary) string { return s.Name })...),
-		table.Numbers("estimate", collect(list, func(s Summary) float64 { return s.Mean })...),
-		table.Numbers("SD", collect(list, func(s Summary) float64 { return s.SD })...),
-		table.Numbers("lower 95%", collect(list, func(s Summary) float64 { return s.Lower })...),
-		table.Numbers("upper 95%", collect(list, func(s Summary) float64 { return s.Upper })...),
-		table.Decimals("P(> 0)", 3, collect(list, func(s Summary) float64 { return s.Positive })...),
-		table.Decimals("R-hat", 3, collect(list, func(s Summary) float64 { return s.Rhat })...),
-		table.Decimals("ESS", 0, collect(list, func(s Summary) float64 { return s.ESS })...),
-		table.Decimals("tail ESS", 0, collect(list, func(s Summary) float64 { return s.TailESS })...))
+		table.Text("parameter", slice.Map(list, func(s Summary) string { return s.Name })...),
+		table.Numbers("estimate", slice.Map(list, func(s Summary) float64 { return s.Mean })...),
+		table.Numbers("SD", slice.Map(list, func(s Summary) float64 { return s.SD })...),
+		table.Numbers("lower 95%", slice.Map(list, func(s Summary) float64 { return s.Lower })...),
+		table.Numbers("upper 95%", slice.Map(list, func(s Summary) float64 { return s.Upper })...),
+		table.Decimals("P(> 0)", 3, slice.Map(list, func(s Summary) float64 { return s.Positive })...),
+		table.Decimals("R-hat", 3, slice.Map(list, func(s Summary) float64 { return s.Rhat })...),
+		table.Decimals("ESS", 0, slice.Map(list, func(s Summary) float64 { return s.ESS })...),
+		table.Decimals("tail ESS", 0, slice.Map(list, func(s Summary) float64 { return s.TailESS })...))
 	for _, s := range list {
 		if s.SD > s.Upper-s.Lower {
 			t.Notes = append(t.Notes, fmt.Sprintf("A few extreme draws sway the mean and SD of %s: report its median, %.4g, with the interval.", s.Name, s.Median))
@@ -60,7 +61,7 @@ func (p *Posterior) Table() table.Table {
 	if p == nil {
 		return p.table("Posterior")
 	}
-	return p.Tabulate("Posterior", collect(p.Parameters, func(own Parameter) Summary { return own.Summary })).Table
+	return p.Tabulate("Posterior", slice.Map(p.Parameters, func(own Parameter) Summary { return own.Summary })).Table
 }
 
 func (p *Posterior) withPriors() []Parameter {
@@ -74,12 +75,12 @@ func (p *Posterior) Priors() table.Table {
 	}
 	list := p.withPriors()
 	t := p.table("Priors",
-		table.Text("parameter", collect(list, func(own Parameter) string { return own.Name })...),
-		table.Text("prior", collect(list, func(own Parameter) string { return own.Prior })...),
-		table.Text("source", collect(list, func(own Parameter) string { return map[bool]string{true: "default", false: "given"}[own.DefaultPrior] })...),
-		table.Numbers("lower 95%", collect(list, func(own Parameter) float64 { return own.prior.Quantile(0.025) })...),
-		table.Numbers("upper 95%", collect(list, func(own Parameter) float64 { return own.prior.Quantile(0.975) })...),
-		table.Decimals("share", 2, collect(list, func(own Parameter) float64 { return math.Round(100*min(own.PriorShare, 1)) / 100 })...))
+		table.Text("parameter", slice.Map(list, func(own Parameter) string { return own.Name })...),
+		table.Text("prior", slice.Map(list, func(own Parameter) string { return own.Prior })...),
+		table.Text("source", slice.Map(list, func(own Parameter) string { return map[bool]string{true: "default", false: "given"}[own.DefaultPrior] })...),
+		table.Numbers("lower 95%", slice.Map(list, func(own Parameter) float64 { return own.prior.Quantile(0.025) })...),
+		table.Numbers("upper 95%", slice.Map(list, func(own Parameter) float64 { return own.prior.Quantile(0.975) })...),
+		table.Decimals("share", 2, slice.Map(list, func(own Parameter) float64 { return math.Round(100*min(own.PriorShare, 1)) / 100 })...))
 	t.Notes = append([]string{"The prior's share is near 0 where the data decide, and near 1 where they say nothing."}, p.layout.Notes...)
 	return t
 }

@@ -11,6 +11,8 @@ import (
 	"strings"
 
 	"golang.org/x/image/colornames"
+
+	"github.com/littoral-go/littoral/internal/slice"
 )
 
 // choices is what the user has chosen for the names and looks of one chart. They are
@@ -236,22 +238,11 @@ func (c *chart) reorder() {
 		for k, old := range from {
 			to[old] = k
 		}
-		c.panels[i].categories, c.panels[i].layers = pick(p.categories, from), slices.Clone(p.layers)
+		c.panels[i].categories, c.panels[i].layers = slice.Pick(p.categories, from), slices.Clone(p.layers)
 		for j, l := range p.layers {
 			c.panels[i].layers[j] = l.moved(to)
 		}
 	}
-}
-
-func pick[T any](values []T, indices []int) []T {
-	if len(values) == 0 {
-		return values
-	}
-	out := make([]T, len(indices))
-	for k, i := range indices {
-		out[k] = values[i]
-	}
-	return out
 }
 
 // moved returns the layer with each category k at the place to[k].
@@ -277,7 +268,7 @@ func (l layer) moved(to []int) layer {
 			rows[i] = i
 		}
 		slices.SortStableFunc(rows, func(i, j int) int { return cmp.Compare(l.x[i], l.x[j]) })
-		l.x, l.y, l.x2, l.y2 = pick(l.x, rows), pick(l.y, rows), pick(l.x2, rows), pick(l.y2, rows)
+		l.x, l.y, l.x2, l.y2 = slice.Pick(l.x, rows), slice.Pick(l.y, rows), slice.Pick(l.x2, rows), slice.Pick(l.y2, rows)
 	}
 	return l
 }

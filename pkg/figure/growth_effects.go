@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/littoral-go/littoral/internal/slice"
 	"github.com/littoral-go/littoral/pkg/growth"
 	"github.com/littoral-go/littoral/pkg/table"
 )
@@ -46,9 +47,9 @@ func effectsChart(levels, effects table.Column, se []float64) chart {
 	order := someOf(n, n, nil)
 	slices.SortStableFunc(order, func(a, b int) int { return cmp.Compare(effects.Values[a], effects.Values[b]) })
 	c, p := chart{xLabel: levels.Name, yLabel: "Effect on " + effects.Name}, panel{}
-	x, y := evenly(1, float64(n), n)[:n], pick(effects.Values, order)
+	x, y := evenly(1, float64(n), n)[:n], slice.Pick(effects.Values, order)
 	if n <= mostLabelled {
-		x, p.categories = evenly(0, float64(n-1), n)[:n], pick(levels.Text, order)
+		x, p.categories = evenly(0, float64(n-1), n)[:n], slice.Pick(levels.Text, order)
 	} else {
 		c.xLabel = fmt.Sprintf("Rank among %d levels of %s", n, levels.Name)
 	}

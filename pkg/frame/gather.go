@@ -11,6 +11,7 @@ import (
 	"github.com/go-gota/gota/series"
 
 	"github.com/littoral-go/littoral/internal/calendar"
+	"github.com/littoral-go/littoral/internal/slice"
 )
 
 // Gather turns a sheet with ages, years or dates across the top into one row for
@@ -35,7 +36,7 @@ func gathering(list, time, value string) shaper {
 		if err != nil {
 			return df, err
 		}
-		headings := pick(df.Names(), columns)
+		headings := slice.Pick(df.Names(), columns)
 		times, err := headingTimes(headings, time)
 		if err != nil {
 			return df, err

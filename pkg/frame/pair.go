@@ -10,6 +10,7 @@ import (
 	"github.com/go-gota/gota/dataframe"
 
 	"github.com/littoral-go/littoral/internal/calendar"
+	"github.com/littoral-go/littoral/internal/slice"
 )
 
 // Pair turns a capture history, with a row for each time an animal was measured,
@@ -77,7 +78,7 @@ func pairing(id, time, size string) shaper {
 		from, to := df.Col(name).Subset(first), df.Col(name).Subset(second)
 		from.Name, to.Name = name+"1", name+"2"
 		return assemble(df, first, []int{timeAt, sizeAt}, report, from, to,
-			floatSeries("length1", pick(h.sizes, first)), floatSeries("length2", pick(h.sizes, second)), floatSeries("dt", dt), floatSeries("gain", gain)), nil
+			floatSeries("length1", slice.Pick(h.sizes, first)), floatSeries("length2", slice.Pick(h.sizes, second)), floatSeries("dt", dt), floatSeries("gain", gain)), nil
 	}
 }
 
@@ -134,7 +135,7 @@ func (h *history) measurements() ([]int, error) {
 
 // successive returns the two rows of each pair, and the number of animals that have one.
 func (h *history) successive(rows []int) (first, second []int, animals int) {
-	ids := pick(h.animals.Codes, rows)
+	ids := slice.Pick(h.animals.Codes, rows)
 	for k, row := range rows {
 		switch follows, leads := k > 0 && ids[k-1] == ids[k], k+1 < len(rows) && ids[k+1] == ids[k]; {
 		case follows:

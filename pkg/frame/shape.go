@@ -132,11 +132,3 @@ func assemble(df dataframe.DataFrame, rows, without []int, report func(string), 
 func floatSeries(name string, values []float64) series.Series {
 	return series.New(values, series.Float, name)
 }
-
-func pick[T any](values []T, rows []int) []T {
-	out := make([]T, len(rows))
-	for i, row := range rows {
-		out[i] = values[row]
-	}
-	return out
-}

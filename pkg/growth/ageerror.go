@@ -4,6 +4,7 @@ import (
 	"errors"
 	"math"
 
+	"github.com/littoral-go/littoral/internal/slice"
 	"github.com/littoral-go/littoral/pkg/table"
 )
 
@@ -23,6 +24,6 @@ func (r *Result) AgeCorrection() table.Table {
 	all := sequence(len(e.Beta))
 	return newTable(r.Simulated, title, table.Text("parameter", e.Coefficients...),
 		table.Numbers("ages as read", e.Uncorrected...), table.Numbers("corrected", e.Beta...),
-		table.Decimals("change, in SEs", 1, collect(all, func(c int) float64 { return (e.Beta[c] - e.Uncorrected[c]) / r.Coefficients[c].SE })...),
-		table.Decimals("change, %", 1, collect(all, func(c int) float64 { return 100 * (e.Beta[c] - e.Uncorrected[c]) / math.Abs(e.Uncorrected[c]) })...))
+		table.Decimals("change, in SEs", 1, slice.Map(all, func(c int) float64 { return (e.Beta[c] - e.Uncorrected[c]) / r.Coefficients[c].SE })...),
+		table.Decimals("change, %", 1, slice.Map(all, func(c int) float64 { return 100 * (e.Beta[c] - e.Uncorrected[c]) / math.Abs(e.Uncorrected[c]) })...))
 }

@@ -10,6 +10,7 @@ import (
 
 	"github.com/go-gota/gota/dataframe"
 
+	"github.com/littoral-go/littoral/internal/slice"
 	"github.com/littoral-go/littoral/pkg/bayes"
 	"github.com/littoral-go/littoral/pkg/frame"
 	"github.com/littoral-go/littoral/pkg/growth/internal/model"
@@ -137,7 +138,7 @@ func readGroupings(df dataframe.DataFrame, text string) ([]grouping, error) {
 func (a *Analysis) withGroups(m Model) Model {
 	m.Group = a.Group
 	for _, g := range a.groupings {
-		term := strings.Join(collect(g.columns, quote), "/")
+		term := strings.Join(slice.Map(g.columns, quote), "/")
 		if len(g.sizes) <= mostFixedLevels {
 			if len(g.sizes) > 1 {
 				m = separate(m, a.varying, g.columns[0])
@@ -145,7 +146,7 @@ func (a *Analysis) withGroups(m Model) Model {
 			if len(g.columns) == 1 {
 				continue
 			}
-			term = quote(g.columns[0]) + ":" + strings.Join(collect(g.columns[1:], quote), "/")
+			term = quote(g.columns[0]) + ":" + strings.Join(slice.Map(g.columns[1:], quote), "/")
 		}
 		if len(a.groupings) == 1 && len(g.columns) == 1 {
 			m.Random = a.varying

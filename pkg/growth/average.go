@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat/distuv"
 
+	"github.com/littoral-go/littoral/internal/slice"
 	"github.com/littoral-go/littoral/pkg/frame"
 	"github.com/littoral-go/littoral/pkg/growth/internal/model"
 	"github.com/littoral-go/littoral/pkg/table"
@@ -131,12 +132,12 @@ func (a *Averaged) tabulate() (err error) {
 	}
 	list = append(list, a.Linf)
 	a.Table = newTable(a.Fits[0].Simulated, "Curves averaged by AICc", append([]table.Column{
-		table.Text("model", append(collect(a.Fits, (*Result).Name), "average")...),
-		table.Decimals("AICc", 1, append(collect(a.Fits, func(r *Result) float64 { return r.AICc }), math.NaN())...),
+		table.Text("model", append(slice.Map(a.Fits, (*Result).Name), "average")...),
+		table.Decimals("AICc", 1, append(slice.Map(a.Fits, func(r *Result) float64 { return r.AICc }), math.NaN())...),
 		table.Decimals("weight", 3, append(slices.Clone(a.Weights), 1)...),
-		table.Numbers("Linf", collect(list, func(v Interval) float64 { return v.Estimate })...),
+		table.Numbers("Linf", slice.Map(list, func(v Interval) float64 { return v.Estimate })...),
 		table.Numbers("SE", append(ses, a.LinfSE)...),
-	}, limitColumns(0.95, collect(list, func(v Interval) float64 { return v.Lower }), collect(list, func(v Interval) float64 { return v.Upper }))...)...)
+	}, limitColumns(0.95, slice.Map(list, func(v Interval) float64 { return v.Lower }), slice.Map(list, func(v Interval) float64 { return v.Upper }))...)...)
 	a.Notes = notes
 	return nil
 }
@@ -161,8 +162,8 @@ func blend(list []Interval, weights []float64, level float64) Interval {
 		}
 		return lo
 	}
-	return Interval{list[0].Name, floats.Dot(weights, collect(list, func(v Interval) float64 { return v.Estimate })),
-		limit(collect(list, func(v Interval) float64 { return v.Lower }), -1), limit(collect(list, func(v Interval) float64 { return v.Upper }), 1)}
+	return Interval{list[0].Name, floats.Dot(weights, slice.Map(list, func(v Interval) float64 { return v.Estimate })),
+		limit(slice.Map(list, func(v Interval) float64 { return v.Lower }), -1), limit(slice.Map(list, func(v Interval) float64 { return v.Upper }), 1)}
 }
 
 // Name labels the average in legends.
@@ -205,7 +206,7 @@ func (a *Averaged) Band(options BandOptions) (Band, error) {
 	}
 	b := Band{X: options.X}
 	for i := range b.X {
-		v := blend(collect(bands, func(b Band) Interval { return Interval{"", b.Fit[i], b.Lower[i], b.Upper[i]} }), a.Weights, level)
+		v := blend(slice.Map(bands, func(b Band) Interval { return Interval{"", b.Fit[i], b.Lower[i], b.Upper[i]} }), a.Weights, level)
 		b.Fit, b.Lower, b.Upper = append(b.Fit, v.Estimate), append(b.Lower, v.Lower), append(b.Upper, v.Upper)
 	}
 	b.tabulate(a.Simulated, "Averaged curve", level, options.Individual, bands[0].Columns[0])

@@ -8,6 +8,7 @@ import (
 	"github.com/go-gota/gota/dataframe"
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/littoral-go/littoral/internal/slice"
 	"github.com/littoral-go/littoral/pkg/growth/internal/model"
 	"github.com/littoral-go/littoral/pkg/table"
 )
@@ -105,7 +106,7 @@ func (tr tracer) trace(d *model.Data) (b Band) {
 		b.Fit, b.Lower, b.Upper = tr.Band(d, tr.selection.Scopes, tr.individual, func(df float64) float64 { return critical(tr.level, df) })
 	}
 	if !tr.Errors.Scaled {
-		b.Fit, b.Lower, b.Upper = collect(b.Fit, tr.Probability), collect(b.Lower, tr.Probability), collect(b.Upper, tr.Probability)
+		b.Fit, b.Lower, b.Upper = slice.Map(b.Fit, tr.Probability), slice.Map(b.Lower, tr.Probability), slice.Map(b.Upper, tr.Probability)
 		b.Notes = []string{"The curve is shown as a probability."}
 	}
 	if len(tr.Terms) > 0 {

@@ -11,6 +11,7 @@ import (
 	"github.com/go-gota/gota/dataframe"
 
 	"github.com/littoral-go/littoral/internal/jsonnum"
+	"github.com/littoral-go/littoral/internal/slice"
 	"github.com/littoral-go/littoral/pkg/bayes"
 	"github.com/littoral-go/littoral/pkg/frame"
 	"github.com/littoral-go/littoral/pkg/growth/internal/model"
@@ -176,7 +177,7 @@ func compareByLOO(fits []*Result) (Ranking, error) {
 		return Ranking{}, err
 	}
 	nan := math.NaN()
-	candidates := collect(order, func(i int) Candidate {
+	candidates := slice.Map(order, func(i int) Candidate {
 		return Candidate{Model: fits[i].Model, DF: fits[i].DF, LogLik: nan, AIC: nan, AICc: nan, BIC: nan, Warnings: fits[i].Warnings}
 	})
 	ranking := Ranking{Table: t, Candidates: candidates, Best: candidates[0].Model, Criterion: "LOO"}

@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/littoral-go/littoral/internal/slice"
 	"github.com/littoral-go/littoral/pkg/bayes"
 	"github.com/littoral-go/littoral/pkg/resample"
 	"github.com/littoral-go/littoral/pkg/table"
@@ -75,7 +76,7 @@ func credible(name string, draws []float64, level float64) Interval {
 
 // credibleIntervals is [Result.Wald] for a Bayesian fit.
 func (r *Result) credibleIntervals(level float64) Intervals {
-	list := collect(r.quantities(), func(q quantity) Interval { return credible(q.name, r.draws.Combination(q.weights), level) })
+	list := slice.Map(r.quantities(), func(q quantity) Interval { return credible(q.name, r.draws.Combination(q.weights), level) })
 	var components []Interval
 	for _, c := range r.Components {
 		components = append(components, componentInterval(c, level))
@@ -101,7 +102,7 @@ func (r *Result) posteriorByGroup(title, heading string, labels []string, member
 			limits[2*k].Values, limits[2*k+1].Values = append(limits[2*k].Values, v.Lower), append(limits[2*k+1].Values, v.Upper)
 		}
 	}
-	leading := []table.Column{table.Text(heading, labels...), table.Counts("n", collect(members, func(rows []int) int { return len(rows) })...)}
+	leading := []table.Column{table.Text(heading, labels...), table.Counts("n", slice.Map(members, func(rows []int) int { return len(rows) })...)}
 	t := newTable(r.Simulated, title, slices.Concat(leading, estimates, errs, limits)...)
 	t.Notes = []string{"Posterior means and SDs, with 95% credible limits."}
 	return t
@@ -116,9 +117,9 @@ func (r *Result) posteriorParameters(at string) (out CurveParameters, err error)
 	var list []bayes.Summary
 	for k, name := range names {
 		list = append(list, r.Posterior.Summarise(name, draws[k]))
-		out.Covariance = append(out.Covariance, collect(draws, func(other []float64) float64 { return stat.Covariance(draws[k], other, nil) }))
+		out.Covariance = append(out.Covariance, slice.Map(draws, func(other []float64) float64 { return stat.Covariance(draws[k], other, nil) }))
 	}
-	out.List, out.Table = collect(list, asCoefficient), r.Posterior.Tabulate(strings.TrimSuffix("Parameters of the typical curve at "+at, " at "), list).Table
+	out.List, out.Table = slice.Map(list, asCoefficient), r.Posterior.Tabulate(strings.TrimSuffix("Parameters of the typical curve at "+at, " at "), list).Table
 	return out, nil
 }
 
@@ -154,7 +155,7 @@ func (r *Result) posteriorContrasts(o ContrastOptions, level float64) (Contrasts
 	for k, name := range names {
 		onScale := func(draws []float64) []float64 { return draws }
 		if k < len(e.Params) && e.Params[k].Log {
-			name, onScale = "log"+name, func(draws []float64) []float64 { return collect(draws, math.Log) }
+			name, onScale = "log"+name, func(draws []float64) []float64 { return slice.Map(draws, math.Log) }
 		}
 		for a := range labels {
 			for b := a + 1; b < len(labels); b++ {
@@ -215,7 +216,7 @@ func (r *Result) Replicate(fromPrior bool) (out Replicates, err error) {
 			at = p.PriorPoint(rng)
 		}
 		y, curve := r.draws.Replicate(at, along, rng)
-		out.Y, out.Curves = append(out.Y, collect(order, func(row int) float64 { return y[row] })), append(out.Curves, curve)
+		out.Y, out.Curves = append(out.Y, slice.Map(order, func(row int) float64 { return y[row] })), append(out.Curves, curve)
 	}
 	return out, nil
 }

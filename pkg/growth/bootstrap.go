@@ -12,6 +12,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat/distuv"
 
+	"github.com/littoral-go/littoral/internal/slice"
 	"github.com/littoral-go/littoral/pkg/growth/internal/model"
 	"github.com/littoral-go/littoral/pkg/mixed"
 	"github.com/littoral-go/littoral/pkg/resample"
@@ -124,7 +125,7 @@ func (o BootstrapOptions) scheme(e *model.Estimate) (scheme, error) {
 		return scheme{}, errors.New("resampling rows would destroy the model's groups and correlation: leave Rows false, or resample whole groups with By")
 	}
 	blocks := resample.Blocks(e.Data.Members(len(e.Levels[e.Panel])))
-	smallest := slices.Min(collect(blocks, func(rows []int) int { return len(rows) }))
+	smallest := slices.Min(slice.Map(blocks, func(rows []int) int { return len(rows) }))
 	s := drawing(e, "of resampled rows", func(r *rng) *model.Data { return e.Data.Take(blocks.DrawWithin(r, nil)) })
 	switch {
 	case len(blocks) == 1:
@@ -153,7 +154,7 @@ func wholeLevels(e *model.Estimate, column string) (scheme, error) {
 		return scheme{}, fmt.Errorf("resampling %s would break up the correlated errors within each %s: resample that, or draw from the model", g.Name, e.SeriesName())
 	}
 	s := scheme{how: "of whole levels of " + g.Name, refit: func(ctx context.Context, r *rng) (*model.Estimate, error) {
-		from, d := e.TakeLevels(g, collect(g.Members, func([]int) int { return r.IntN(len(g.Members)) }))
+		from, d := e.TakeLevels(g, slice.Map(g.Members, func([]int) int { return r.IntN(len(g.Members)) }))
 		return from.Refit(ctx, d)
 	}}
 	if outside := e.Outside(g); outside != nil {
@@ -167,19 +168,19 @@ func wholeLevels(e *model.Estimate, column string) (scheme, error) {
 
 // bootstrapStatistics lists each quantity's t against the original, then the components.
 func bootstrapStatistics(quantities []quantity, original, again *model.Estimate) []float64 {
-	out := collect(quantities, func(q quantity) float64 {
+	out := slice.Map(quantities, func(q quantity) float64 {
 		se, _ := again.Linear(q.weights)
 		return (floats.Dot(q.weights, again.Beta) - floats.Dot(q.weights, original.Beta)) / se
 	})
 	if again.Mixed != nil {
-		out = append(out, collect(again.Mixed.Components, func(c mixed.Component) float64 { return c.Estimate })...)
+		out = append(out, slice.Map(again.Mixed.Components, func(c mixed.Component) float64 { return c.Estimate })...)
 	}
 	return out
 }
 
 // sorted lists the known values of one statistic.
 func sorted(draws [][]float64, k int) []float64 {
-	values := slices.DeleteFunc(collect(draws, func(d []float64) float64 { return d[k] }), math.IsNaN)
+	values := slices.DeleteFunc(slice.Map(draws, func(d []float64) float64 { return d[k] }), math.IsNaN)
 	slices.Sort(values)
 	return values
 }

@@ -3,11 +3,13 @@ package growth
 import (
 	"math"
 	"testing"
+
+	"github.com/littoral-go/littoral/internal/slice"
 )
 
 // The ranks are Efron's (1981), worked with R's pnorm and qnorm.
 func TestPercentileRanks(t *testing.T) {
-	values := collect(sequence(999), func(i int) float64 { return float64(i + 1) })
+	values := slice.Map(sequence(999), func(i int) float64 { return float64(i + 1) })
 	if low, high := tails(values, 0.9, 0); low != 50 || high != 950 {
 		t.Errorf("the 90%% limits of 1 to 999 are %v and %v", low, high)
 	}

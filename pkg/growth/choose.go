@@ -10,6 +10,7 @@ import (
 
 	"github.com/go-gota/gota/dataframe"
 
+	"github.com/littoral-go/littoral/internal/slice"
 	"github.com/littoral-go/littoral/pkg/formula"
 	"github.com/littoral-go/littoral/pkg/mixed"
 	"github.com/littoral-go/littoral/pkg/table"
@@ -70,7 +71,7 @@ func Choose(ctx context.Context, df dataframe.DataFrame, options ChooseOptions) 
 	if c.Ranking, err = s.run(ctx, s.shortName); err != nil {
 		return Choice{}, err
 	}
-	names := collect(c.Candidates, func(c Candidate) string { return s.shortName(c.Model) })
+	names := slice.Map(c.Candidates, func(c Candidate) string { return s.shortName(c.Model) })
 	if c.Rank, err = findRank(names, options.Use); err != nil {
 		return Choice{}, err
 	}
@@ -98,7 +99,7 @@ func findRank(names []string, use string) (int, error) {
 	if rank, err := strconv.Atoi(plain(use)); err == nil && rank >= 1 && rank <= len(names) {
 		return rank, nil
 	}
-	if i := cmp.Or(1+slices.Index(names, use), 1+slices.Index(collect(names, plain), plain(use))); i > 0 {
+	if i := cmp.Or(1+slices.Index(names, use), 1+slices.Index(slice.Map(names, plain), plain(use))); i > 0 {
 		return i, nil
 	}
 	return 0, fmt.Errorf("no model is called %q: give a rank from 1 to %d, or one of these names: %s", use, len(names), strings.Join(names, "; "))

@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/littoral-go/littoral/internal/slice"
 	"github.com/littoral-go/littoral/pkg/frame"
 	"github.com/littoral-go/littoral/pkg/growth/internal/model"
 )
@@ -153,7 +154,7 @@ func (m *method) fit(df dataframe.DataFrame, c Columns) (*Linearisation, error) 
 }
 
 func (d sizes) take(rows []int) sizes {
-	pick := func(values []float64) []float64 { return collect(rows, func(i int) float64 { return values[i] }) }
+	pick := func(values []float64) []float64 { return slice.Map(rows, func(i int) float64 { return values[i] }) }
 	out := sizes{Columns: d.Columns, size: pick(d.size), time: pick(d.time)}
 	if d.before != nil {
 		out.before = pick(d.before)

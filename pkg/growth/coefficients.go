@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat/distuv"
 
+	"github.com/littoral-go/littoral/internal/slice"
 	"github.com/littoral-go/littoral/pkg/growth/internal/model"
 	"github.com/littoral-go/littoral/pkg/table"
 )
@@ -79,12 +80,12 @@ func (r *Result) Table() table.Table {
 		places = 1
 	}
 	t := newTable(r.Simulated, "Coefficients",
-		table.Text("parameter", collect(c, func(c Coefficient) string { return c.Name })...),
-		table.Numbers("estimate", collect(c, func(c Coefficient) float64 { return c.Estimate })...),
-		table.Numbers("SE", collect(c, func(c Coefficient) float64 { return c.SE })...),
-		table.Decimals("df", places, collect(c, func(c Coefficient) float64 { return c.DF })...),
-		table.Decimals("t", 2, collect(c, func(c Coefficient) float64 { return c.T })...),
-		table.PValues("p", collect(c, func(c Coefficient) float64 { return c.P })...))
+		table.Text("parameter", slice.Map(c, func(c Coefficient) string { return c.Name })...),
+		table.Numbers("estimate", slice.Map(c, func(c Coefficient) float64 { return c.Estimate })...),
+		table.Numbers("SE", slice.Map(c, func(c Coefficient) float64 { return c.SE })...),
+		table.Decimals("df", places, slice.Map(c, func(c Coefficient) float64 { return c.DF })...),
+		table.Decimals("t", 2, slice.Map(c, func(c Coefficient) float64 { return c.T })...),
+		table.PValues("p", slice.Map(c, func(c Coefficient) float64 { return c.P })...))
 	if r.Err() == nil {
 		t.Notes = r.interceptNotes()
 	}

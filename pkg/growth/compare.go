@@ -9,6 +9,7 @@ import (
 
 	"github.com/go-gota/gota/dataframe"
 
+	"github.com/littoral-go/littoral/internal/slice"
 	"github.com/littoral-go/littoral/pkg/frame"
 	"github.com/littoral-go/littoral/pkg/growth/internal/model"
 )
@@ -43,7 +44,7 @@ func Compare(fits ...*Result) (Ranking, error) {
 	if err != nil {
 		return Ranking{}, err
 	}
-	candidates := collect(fits, func(fit *Result) Candidate { return newCandidate(fit.Model, fit, fit.Err()) })
+	candidates := slice.Map(fits, func(fit *Result) Candidate { return newCandidate(fit.Model, fit, fit.Err()) })
 	r := rank(first.Simulated, fmt.Sprintf("Models of %d rows, the best first", first.N), candidates, byAIC, Model.String)
 	r.explain(note)
 	return r, nil

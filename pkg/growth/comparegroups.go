@@ -10,6 +10,7 @@ import (
 
 	"github.com/go-gota/gota/dataframe"
 
+	"github.com/littoral-go/littoral/internal/slice"
 	"github.com/littoral-go/littoral/pkg/formula"
 	"github.com/littoral-go/littoral/pkg/frame"
 	"github.com/littoral-go/littoral/pkg/growth/internal/model"
@@ -62,7 +63,7 @@ func CompareGroups(ctx context.Context, df dataframe.DataFrame, m Model) (Rankin
 }
 
 func parameterNames(spec *model.Spec) []string {
-	return collect(spec.Params, func(p model.Parameter) string { return formula.Quote(p.Name) })
+	return slice.Map(spec.Params, func(p model.Parameter) string { return formula.Quote(p.Name) })
 }
 
 // separate gives each level of a column its own values of the listed parameters.
@@ -74,7 +75,7 @@ func separate(m Model, parameters, column string) Model {
 // testAgainst adds the column of p-values.
 func (r *Ranking) testAgainst(s *trials, full *Result) {
 	var methods []string
-	r.Columns = append(r.Columns, table.PValues("p", collect(r.Candidates, func(c Candidate) float64 {
+	r.Columns = append(r.Columns, table.PValues("p", slice.Map(r.Candidates, func(c Candidate) float64 {
 		if c.Failure != "" || full.Err() != nil || c.DF >= full.DF {
 			return math.NaN()
 		}

@@ -11,6 +11,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/littoral-go/littoral/internal/slice"
 	"github.com/littoral-go/littoral/pkg/growth/internal/model"
 	"github.com/littoral-go/littoral/pkg/resample"
 	"github.com/littoral-go/littoral/pkg/table"
@@ -82,7 +83,7 @@ func (r *Result) Contrasts(options ContrastOptions) (Contrasts, error) {
 		if err != nil {
 			return Contrasts{}, err
 		}
-		groups[g] = collect(e.Quantities(one.Data, nil), onModelledScale)
+		groups[g] = slice.Map(e.Quantities(one.Data, nil), onModelledScale)
 	}
 	var list []Contrast
 	for k, q := range groups[0] {
@@ -195,17 +196,17 @@ func pairwise(parameter string, labels []string, level float64, difference func(
 			}
 		}
 	}
-	for i, p := range resample.Holm(collect(list, func(c Contrast) float64 { return c.P })) {
+	for i, p := range resample.Holm(slice.Map(list, func(c Contrast) float64 { return c.P })) {
 		list[i].Adjusted = p
 	}
 	return list
 }
 
 func newContrasts(simulated bool, by string, list []Contrast, level float64) Contrasts {
-	numbers := func(field func(Contrast) float64) []float64 { return collect(list, field) }
+	numbers := func(field func(Contrast) float64) []float64 { return slice.Map(list, field) }
 	t := newTable(simulated, "Differences between levels of "+by, slices.Concat([]table.Column{
-		table.Text("parameter", collect(list, func(c Contrast) string { return c.Parameter })...),
-		table.Text("pair", collect(list, func(c Contrast) string { return c.A + " – " + c.B })...),
+		table.Text("parameter", slice.Map(list, func(c Contrast) string { return c.Parameter })...),
+		table.Text("pair", slice.Map(list, func(c Contrast) string { return c.A + " – " + c.B })...),
 		table.Numbers("difference", numbers(func(c Contrast) float64 { return c.Estimate })...),
 		table.Numbers("SE", numbers(func(c Contrast) float64 { return c.SE })...),
 	}, limitColumns(level, numbers(func(c Contrast) float64 { return c.Lower }), numbers(func(c Contrast) float64 { return c.Upper })), []table.Column{

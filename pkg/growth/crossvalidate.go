@@ -11,6 +11,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/littoral-go/littoral/internal/slice"
 	"github.com/littoral-go/littoral/internal/vec"
 	"github.com/littoral-go/littoral/pkg/resample"
 	"github.com/littoral-go/littoral/pkg/table"
@@ -152,12 +153,12 @@ func (f Folds) validate(ctx context.Context, name string, simulated bool, n int,
 // Validations sets cross-validation results side by side.
 func Validations(results ...Validation) table.Table {
 	t := table.New("Cross-validation",
-		table.Text("model", collect(results, func(v Validation) string { return v.Name })...),
-		table.Text("left out", collect(results, func(v Validation) string { return v.Scheme })...),
-		table.Counts("rows", collect(results, func(v Validation) int { return v.N })...),
-		table.Decimals("CV1", 3, collect(results, func(v Validation) float64 { return v.CV1 })...),
-		table.Decimals("CV2", 3, collect(results, func(v Validation) float64 { return v.CV2 })...),
-		table.Numbers("CV3", collect(results, func(v Validation) float64 { return v.CV3 })...))
+		table.Text("model", slice.Map(results, func(v Validation) string { return v.Name })...),
+		table.Text("left out", slice.Map(results, func(v Validation) string { return v.Scheme })...),
+		table.Counts("rows", slice.Map(results, func(v Validation) int { return v.N })...),
+		table.Decimals("CV1", 3, slice.Map(results, func(v Validation) float64 { return v.CV1 })...),
+		table.Decimals("CV2", 3, slice.Map(results, func(v Validation) float64 { return v.CV2 })...),
+		table.Numbers("CV3", slice.Map(results, func(v Validation) float64 { return v.CV3 })...))
 	t.Notes = []string{"CV1 is bias (best at 0), CV2 the honesty of the prediction SD (best at 1), CV3 the typical error (best small)."}
 	for _, v := range results {
 		if t.Simulated = cmp.Or(t.Simulated, v.Simulated); v.Failed > 0 {

@@ -3,6 +3,8 @@ package growth
 import (
 	"cmp"
 	"slices"
+
+	"github.com/littoral-go/littoral/internal/slice"
 )
 
 // TermNames lists the random terms, as [Result.EffectsOf] takes them.
@@ -25,7 +27,7 @@ func (r *Result) Proportions() []float64 {
 		return nil
 	}
 	d := r.estimate.Data
-	return collect(r.dataOrder(), func(i int) float64 { return d.Y[i] / d.Trials[i] })
+	return slice.Map(r.dataOrder(), func(i int) float64 { return d.Y[i] / d.Trials[i] })
 }
 
 // dataOrder lists the fit's rows in the order that they have in the user's frame.

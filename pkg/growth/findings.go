@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
 
+	"github.com/littoral-go/littoral/internal/slice"
 	"github.com/littoral-go/littoral/pkg/growth/internal/model"
 )
 
@@ -23,8 +24,8 @@ func (r *Result) Findings() string {
 	e := r.estimate
 	subjects, settings, covariates := []string{"the typical curve"}, []string{""}, len(r.Coefficients) > len(e.Params)
 	if groups := r.fixedGroups(); len(groups) > 0 && len(groups) <= 6 {
-		subjects = collect(groups, func(g string) string { return e.Panel + " " + g })
-		settings = collect(groups, func(g string) string { return fmt.Sprintf("`%s`=`%s`", e.Panel, g) })
+		subjects = slice.Map(groups, func(g string) string { return e.Panel + " " + g })
+		settings = slice.Map(groups, func(g string) string { return fmt.Sprintf("`%s`=`%s`", e.Panel, g) })
 		covariates = slices.ContainsFunc(r.Model.Fixed, func(line string) bool { return !onlyOf(line, e.Panel) })
 	}
 	var clauses []string
@@ -34,7 +35,7 @@ func (r *Result) Findings() string {
 		if err != nil {
 			return ""
 		}
-		clauses = append(clauses, subjects[i]+" has "+inWords(collect(parameters, withLimits)))
+		clauses = append(clauses, subjects[i]+" has "+inWords(slice.Map(parameters, withLimits)))
 		for _, c := range parameters {
 			if c.Name == "Linf" {
 				linf = max(linf, c.Estimate)
@@ -75,7 +76,7 @@ func onlyOf(line, column string) bool {
 func (r *Result) limitsAt(at string) (list []Interval, err error) {
 	if r.Posterior != nil {
 		names, draws, err := r.curveDraws(-1, at)
-		return collect(sequence(len(names)), func(k int) Interval { return credible(names[k], draws[k], 0.95) }), err
+		return slice.Map(sequence(len(names)), func(k int) Interval { return credible(names[k], draws[k], 0.95) }), err
 	}
 	parameters, err := r.Parameters(at)
 	for _, c := range parameters.List {
@@ -132,7 +133,7 @@ func (r *Result) Misfit() string {
 	} else if third := len(order) / 3; third >= 10 {
 		slices.SortStableFunc(order, func(i, j int) int { return cmp.Compare(res.Fitted[i], res.Fitted[j]) })
 		spread := func(rows []int) float64 {
-			return stat.StdDev(collect(rows, func(i int) float64 { return res.Normalised[i] }), nil)
+			return stat.StdDev(slice.Map(rows, func(i int) float64 { return res.Normalised[i] }), nil)
 		}
 		text = fmt.Sprintf("The residuals of the highest third of fitted values spread %.2f times as widely as those of the lowest third; 1 is ideal. ",
 			spread(order[len(order)-third:])/spread(order[:third]))
@@ -142,7 +143,7 @@ func (r *Result) Misfit() string {
 	text += fmt.Sprintf("Beyond %d SDs of the curve: %d of %d rows, where chance would give about %.1f.",
 		far, len(outliers), r.N, 2*distuv.UnitNormal.Survival(far)*float64(r.N))
 	if len(outliers) > 0 {
-		text += " Farthest: " + inWords(collect(outliers[:min(len(outliers), named)], func(i int) string {
+		text += " Farthest: " + inWords(slice.Map(outliers[:min(len(outliers), named)], func(i int) string {
 			if res.X == nil {
 				return fmt.Sprintf("%s %.4g", res.YName, res.Observed[i])
 			}

@@ -10,6 +10,7 @@ import (
 
 	"github.com/go-gota/gota/dataframe"
 
+	"github.com/littoral-go/littoral/internal/slice"
 	"github.com/littoral-go/littoral/pkg/frame"
 	"github.com/littoral-go/littoral/pkg/growth/internal/model"
 	"github.com/littoral-go/littoral/pkg/resample"
@@ -37,7 +38,7 @@ func (r *Result) RandomEffects() table.Table {
 	}
 	columns := []table.Column{table.Text(e.Group, r.Groups()...)}
 	for k, name := range e.Effects {
-		columns = append(columns, table.Numbers(name, collect(e.GroupEffects(), func(b []float64) float64 { return b[k] })...))
+		columns = append(columns, table.Numbers(name, slice.Map(e.GroupEffects(), func(b []float64) float64 { return b[k] })...))
 	}
 	return newTable(r.Simulated, title, columns...)
 }
@@ -71,11 +72,11 @@ func (r *Result) GroupParameters() table.Table {
 		}
 		values[g] = e.Quantities(one.Data, b)
 	}
-	columns := []table.Column{table.Text(heading, labels...), table.Counts("n", collect(members, func(rows []int) int { return len(rows) })...)}
+	columns := []table.Column{table.Text(heading, labels...), table.Counts("n", slice.Map(members, func(rows []int) int { return len(rows) })...)}
 	var errs []table.Column
 	for k, q := range values[0] {
-		columns = append(columns, table.Numbers(q.Name, collect(values, func(v []model.Quantity) float64 { return v[k].Value })...))
-		errs = append(errs, table.Numbers("SE "+q.Name, collect(sequence(len(labels)), func(g int) float64 { return e.GroupSE(values[g][k], g) })...))
+		columns = append(columns, table.Numbers(q.Name, slice.Map(values, func(v []model.Quantity) float64 { return v[k].Value })...))
+		errs = append(errs, table.Numbers("SE "+q.Name, slice.Map(sequence(len(labels)), func(g int) float64 { return e.GroupSE(values[g][k], g) })...))
 	}
 	columns = append(columns, errs...)
 	return newTable(r.Simulated, title, columns...)
@@ -132,7 +133,7 @@ func FitEach(ctx context.Context, df dataframe.DataFrame, m Model) (*Each, error
 }
 
 func (each *Each) tabulate(m Model, names []string, selection *frame.Selection) {
-	columns := []table.Column{table.Text(each.Group, each.Groups...), table.Counts("n", collect(each.Fits, func(r *Result) int {
+	columns := []table.Column{table.Text(each.Group, each.Groups...), table.Counts("n", slice.Map(each.Fits, func(r *Result) int {
 		if r == nil {
 			return 0
 		}
@@ -140,8 +141,8 @@ func (each *Each) tabulate(m Model, names []string, selection *frame.Selection) 
 	})...)}
 	for _, name := range names {
 		columns = append(columns,
-			table.Numbers(name, collect(each.Fits, func(r *Result) float64 { return r.Coefficient(name).Estimate })...),
-			table.Numbers("SE "+name, collect(each.Fits, func(r *Result) float64 { return r.Coefficient(name).SE })...))
+			table.Numbers(name, slice.Map(each.Fits, func(r *Result) float64 { return r.Coefficient(name).Estimate })...),
+			table.Numbers("SE "+name, slice.Map(each.Fits, func(r *Result) float64 { return r.Coefficient(name).SE })...))
 	}
 	notes, outcomes, dropped := slices.Clone(selection.Warnings), make([]string, len(each.Fits)), selection.Dropped
 	var cautions []string

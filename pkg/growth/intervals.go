@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat/distuv"
 
+	"github.com/littoral-go/littoral/internal/slice"
 	"github.com/littoral-go/littoral/pkg/growth/internal/model"
 	"github.com/littoral-go/littoral/pkg/mixed"
 	"github.com/littoral-go/littoral/pkg/table"
@@ -85,9 +86,9 @@ func limitColumns(level float64, lower, upper []float64) []table.Column {
 
 func intervalTable(simulated bool, title string, list []Interval, level float64) table.Table {
 	t := newTable(simulated, title, append([]table.Column{
-		table.Text("parameter", collect(list, func(v Interval) string { return v.Name })...),
-		table.Numbers("estimate", collect(list, func(v Interval) float64 { return v.Estimate })...),
-	}, limitColumns(level, collect(list, func(v Interval) float64 { return v.Lower }), collect(list, func(v Interval) float64 { return v.Upper }))...)...)
+		table.Text("parameter", slice.Map(list, func(v Interval) string { return v.Name })...),
+		table.Numbers("estimate", slice.Map(list, func(v Interval) float64 { return v.Estimate })...),
+	}, limitColumns(level, slice.Map(list, func(v Interval) float64 { return v.Lower }), slice.Map(list, func(v Interval) float64 { return v.Upper }))...)...)
 	var missing []string
 	for _, v := range list {
 		if math.IsNaN(v.Lower) && math.IsNaN(v.Upper) {
@@ -157,10 +158,10 @@ func (r *Result) Wald(level float64) (Intervals, error) {
 	} else if r.Posterior != nil {
 		return r.credibleIntervals(level), nil
 	}
-	list := collect(r.quantities(), func(q quantity) Interval {
+	list := slice.Map(r.quantities(), func(q quantity) Interval {
 		se, df := r.estimate.Linear(q.weights)
 		estimate, half := floats.Dot(q.weights, r.estimate.Beta), critical(level, df)*se
 		return Interval{q.name, estimate, estimate - half, estimate + half}
 	})
-	return r.newIntervals("Wald", list, collect(r.Components, func(c mixed.Component) Interval { return componentInterval(c, level) }), level), nil
+	return r.newIntervals("Wald", list, slice.Map(r.Components, func(c mixed.Component) Interval { return componentInterval(c, level) }), level), nil
 }

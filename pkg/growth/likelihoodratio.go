@@ -12,6 +12,7 @@ import (
 	"gonum.org/v1/gonum/mathext"
 	"gonum.org/v1/gonum/stat/distuv"
 
+	"github.com/littoral-go/littoral/internal/slice"
 	"github.com/littoral-go/littoral/pkg/resample"
 	"github.com/littoral-go/littoral/pkg/table"
 )
@@ -175,7 +176,7 @@ func (p pair) simulate(ctx context.Context, t Test, samples, enough int, seed ui
 		if err != nil {
 			return math.NaN()
 		}
-		alternative, err := big.Refit(ctx, big.Data.WithResponse(collect(order, func(row int) float64 { return drawn.Y[row] })))
+		alternative, err := big.Refit(ctx, big.Data.WithResponse(slice.Map(order, func(row int) float64 { return drawn.Y[row] })))
 		if err != nil {
 			return math.NaN()
 		}

@@ -12,6 +12,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/littoral-go/littoral/internal/jsonnum"
+	"github.com/littoral-go/littoral/internal/slice"
 	"github.com/littoral-go/littoral/pkg/table"
 )
 
@@ -125,7 +126,7 @@ func (l *Linearisation) Residuals() Residuals {
 	if d.before != nil {
 		res.XName, res.X = d.Before, slices.Clone(d.before)
 	}
-	res.Fitted = collect(sequence(l.N), func(i int) float64 { return l.predict(d, i) })
+	res.Fitted = slice.Map(sequence(l.N), func(i int) float64 { return l.predict(d, i) })
 	res.Raw = floats.SubTo(make([]float64, l.N), d.size, res.Fitted)
 	res.Pearson = floats.ScaleTo(make([]float64, l.N), 1/l.Sigma, res.Raw)
 	res.Typical, res.Normalised = slices.Clone(res.Fitted), slices.Clone(res.Pearson)

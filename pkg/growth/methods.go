@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/littoral-go/littoral/internal/citation"
+	"github.com/littoral-go/littoral/internal/slice"
 	"github.com/littoral-go/littoral/pkg/growth/internal/model"
 	"github.com/littoral-go/littoral/pkg/mixed"
 	"github.com/littoral-go/littoral/pkg/table"
@@ -74,7 +75,7 @@ func (r *Result) modelInWords() table.Methods {
 		m.Say("%s was held at %v.", name, e.Hold[name])
 	}
 	for _, p := range e.Params {
-		switch covariates := inWords(collect(p.Terms, termInWords)); {
+		switch covariates := inWords(slice.Map(p.Terms, termInWords)); {
 		case covariates != "" && p.Log:
 			m.Say("The logarithm of %s depended linearly on %s.", p.Name, covariates)
 		case covariates != "":
@@ -91,7 +92,7 @@ func (r *Result) modelInWords() table.Methods {
 }
 
 func termInWords(t model.Term) string {
-	names := collect(t, func(v model.Variable) string {
+	names := slice.Map(t, func(v model.Variable) string {
 		if v.Categorical {
 			return v.Name + " (categorical)"
 		}
@@ -104,7 +105,7 @@ func termInWords(t model.Term) string {
 }
 
 func sayTerm(m *table.Methods, e *model.Estimate, t model.RandomTerm) {
-	effects, kind := collect(t.Effects, func(k int) string { return e.Effects[k] }), "a normal random effect"
+	effects, kind := slice.Map(t.Effects, func(k int) string { return e.Effects[k] }), "a normal random effect"
 	if len(effects) > 1 && t.Diagonal {
 		kind = "uncorrelated normal random effects"
 	} else if len(effects) > 1 {

@@ -6,6 +6,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/littoral-go/littoral/internal/slice"
 	"github.com/littoral-go/littoral/pkg/table"
 )
 
@@ -133,7 +134,7 @@ func (a *Averaged) Methods() table.Methods {
 		return (*Result)(nil).Methods()
 	}
 	m := a.Fits[0].Methods()
-	others := collect(a.Fits[1:], func(fit *Result) string {
+	others := slice.Map(a.Fits[1:], func(fit *Result) string {
 		if c := fit.estimate.Curve; c != nil {
 			return cmp.Or(curvesInWords[c.Name], c.Name)
 		}

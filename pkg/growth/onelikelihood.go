@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/littoral-go/littoral/internal/slice"
 	"github.com/littoral-go/littoral/pkg/mixed"
 	"github.com/littoral-go/littoral/pkg/resample"
 )
@@ -24,7 +25,7 @@ func commonLikelihood(fits []*Result) (mixed.Likelihood, error) {
 	var asked *Result
 	var approximate, beyond, quadrature bool
 	fits = slices.DeleteFunc(slices.Clone(fits), func(fit *Result) bool { return fit.Err() != nil })
-	best := slices.Min(append(collect(fits, func(fit *Result) float64 { return fit.AIC }), math.Inf(1)))
+	best := slices.Min(append(slice.Map(fits, func(fit *Result) float64 { return fit.AIC }), math.Inf(1)))
 	for _, fit := range fits {
 		beyond = beyond || fit.estimate.BeyondNLME()
 		if !fit.approximate() {

@@ -5,6 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/littoral-go/littoral/internal/slice"
 	"github.com/littoral-go/littoral/pkg/growth/internal/model"
 	"github.com/littoral-go/littoral/pkg/table"
 )
@@ -41,7 +42,7 @@ func (r *Result) Parameters(at string) (CurveParameters, error) {
 			c.P = twoSided(c.T, c.DF)
 		}
 		out.List = append(out.List, c)
-		out.Covariance = append(out.Covariance, collect(quantities, func(other model.Quantity) float64 {
+		out.Covariance = append(out.Covariance, slice.Map(quantities, func(other model.Quantity) float64 {
 			if !q.Known() || !other.Known() {
 				return math.NaN()
 			}
@@ -52,8 +53,8 @@ func (r *Result) Parameters(at string) (CurveParameters, error) {
 	if at != "" {
 		title += " at " + at
 	}
-	out.Table = newTable(r.Simulated, title, table.Text("parameter", collect(out.List, func(c Coefficient) string { return c.Name })...),
-		table.Numbers("estimate", collect(out.List, func(c Coefficient) float64 { return c.Estimate })...),
-		table.Numbers("SE", collect(out.List, func(c Coefficient) float64 { return c.SE })...))
+	out.Table = newTable(r.Simulated, title, table.Text("parameter", slice.Map(out.List, func(c Coefficient) string { return c.Name })...),
+		table.Numbers("estimate", slice.Map(out.List, func(c Coefficient) float64 { return c.Estimate })...),
+		table.Numbers("SE", slice.Map(out.List, func(c Coefficient) float64 { return c.SE })...))
 	return out, nil
 }

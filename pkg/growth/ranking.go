@@ -9,6 +9,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/littoral-go/littoral/internal/slice"
 	"github.com/littoral-go/littoral/pkg/table"
 )
 
@@ -73,7 +74,7 @@ func (by criterion) sort(candidates []Candidate) {
 // rank sorts the candidates, and tabulates them under the labels of their models.
 func rank(simulated bool, title string, candidates []Candidate, by criterion, label func(Model) string) Ranking {
 	by.sort(candidates)
-	delta := collect(candidates, func(c Candidate) float64 { return max(by.of(c)-by.of(candidates[0]), 0) })
+	delta := slice.Map(candidates, func(c Candidate) float64 { return max(by.of(c)-by.of(candidates[0]), 0) })
 	total := 0.0
 	for _, d := range delta {
 		if !math.IsNaN(d) {
@@ -81,14 +82,14 @@ func rank(simulated bool, title string, candidates []Candidate, by criterion, la
 		}
 	}
 	t := newTable(simulated, title,
-		table.Text("model", collect(candidates, func(c Candidate) string { return label(c.Model) })...),
-		table.Decimals("df", 0, collect(candidates, func(c Candidate) float64 { return float64(c.DF) + 0*c.LogLik })...),
-		table.Decimals("logLik", 2, collect(candidates, func(c Candidate) float64 { return c.LogLik })...),
-		table.Decimals("AIC", 1, collect(candidates, byAIC.of)...),
-		table.Decimals("AICc", 1, collect(candidates, func(c Candidate) float64 { return c.AICc })...),
-		table.Decimals("BIC", 1, collect(candidates, byBIC.of)...),
+		table.Text("model", slice.Map(candidates, func(c Candidate) string { return label(c.Model) })...),
+		table.Decimals("df", 0, slice.Map(candidates, func(c Candidate) float64 { return float64(c.DF) + 0*c.LogLik })...),
+		table.Decimals("logLik", 2, slice.Map(candidates, func(c Candidate) float64 { return c.LogLik })...),
+		table.Decimals("AIC", 1, slice.Map(candidates, byAIC.of)...),
+		table.Decimals("AICc", 1, slice.Map(candidates, func(c Candidate) float64 { return c.AICc })...),
+		table.Decimals("BIC", 1, slice.Map(candidates, byBIC.of)...),
 		table.Decimals("Δ"+by.name, 1, delta...),
-		table.Decimals("weight", 3, collect(delta, func(d float64) float64 { return math.Round(1e3*math.Exp(-d/2)/total) / 1e3 })...))
+		table.Decimals("weight", 3, slice.Map(delta, func(d float64) float64 { return math.Round(1e3*math.Exp(-d/2)/total) / 1e3 })...))
 	for _, c := range candidates {
 		if c.Failure != "" {
 			t.Notes = append(t.Notes, fmt.Sprintf("Not fitted: %s (%s).", label(c.Model), c.Failure))

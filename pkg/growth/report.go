@@ -14,15 +14,6 @@ import (
 	"github.com/littoral-go/littoral/pkg/table"
 )
 
-// collect makes a column's values from a list of rows.
-func collect[Row, Value any](rows []Row, field func(Row) Value) []Value {
-	values := make([]Value, len(rows))
-	for i, row := range rows {
-		values[i] = field(row)
-	}
-	return values
-}
-
 func newTable(simulated bool, title string, columns ...table.Column) table.Table {
 	t := table.New(title, columns...)
 	t.Simulated = simulated

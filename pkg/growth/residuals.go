@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/littoral-go/littoral/internal/slice"
 	"github.com/littoral-go/littoral/pkg/frame"
 	"github.com/littoral-go/littoral/pkg/table"
 )
@@ -38,10 +39,10 @@ func (r *Result) Residuals() Residuals {
 	e, d := r.estimate, r.estimate.Data
 	order := sequence(d.Len())
 	slices.SortFunc(order, func(a, b int) int { return cmp.Compare(d.Rows[a], d.Rows[b]) })
-	arrange := func(values []float64) []float64 { return collect(order, func(i int) float64 { return values[i] }) }
+	arrange := func(values []float64) []float64 { return slice.Map(order, func(i int) float64 { return values[i] }) }
 
 	res := Residuals{
-		Rows: collect(order, func(i int) int { return d.Rows[i] }), YName: e.Response.String(), Observed: arrange(d.Y),
+		Rows: slice.Map(order, func(i int) int { return d.Rows[i] }), YName: e.Response.String(), Observed: arrange(d.Y),
 		Typical: arrange(r.asResponse(e.Values(d, e.Beta, nil))), Fitted: arrange(r.asResponse(e.Fitted())),
 	}
 	if name, plain := e.Response.Name(); plain {
@@ -51,7 +52,7 @@ func (r *Result) Residuals() Residuals {
 		res.XName, res.X = e.Inputs[0], arrange(d.Inputs[0])
 	}
 	if e.Panel != "" {
-		res.Group = frame.Factor{Name: e.Panel, Levels: r.Groups(), Codes: collect(order, d.GroupOf)}
+		res.Group = frame.Factor{Name: e.Panel, Levels: r.Groups(), Codes: slice.Map(order, d.GroupOf)}
 	}
 	res.Raw = floats.SubTo(make([]float64, r.N), res.Observed, res.Fitted)
 	res.Pearson = floats.ScaleTo(make([]float64, r.N), 1/e.Sigma, res.Raw)
@@ -70,17 +71,17 @@ func (r *Result) asResponse(curve []float64) []float64 {
 	if e.Errors.Scaled {
 		return curve
 	}
-	return collect(sequence(len(curve)), func(row int) float64 { return e.Distribution(e.Data, row, curve[row]).Mean() })
+	return slice.Map(sequence(len(curve)), func(row int) float64 { return e.Distribution(e.Data, row, curve[row]).Mean() })
 }
 
 func rowNumbers(rows []int) table.Column {
-	return table.Counts("row", collect(rows, func(row int) int { return row + 1 })...)
+	return table.Counts("row", slice.Map(rows, func(row int) int { return row + 1 })...)
 }
 
 func (res *Residuals) tabulate(simulated bool) {
 	columns := []table.Column{rowNumbers(res.Rows)}
 	if g := res.Group; g.Codes != nil {
-		columns = append(columns, table.Text(g.Name, collect(g.Codes, func(code int) string { return g.Levels[code] })...))
+		columns = append(columns, table.Text(g.Name, slice.Map(g.Codes, func(code int) string { return g.Levels[code] })...))
 	}
 	if res.X != nil {
 		columns = append(columns, table.Numbers(res.XName, res.X...))

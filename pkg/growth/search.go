@@ -10,6 +10,7 @@ import (
 
 	"github.com/go-gota/gota/dataframe"
 
+	"github.com/littoral-go/littoral/internal/slice"
 	"github.com/littoral-go/littoral/pkg/frame"
 	"github.com/littoral-go/littoral/pkg/growth/internal/model"
 	"github.com/littoral-go/littoral/pkg/mixed"
@@ -157,7 +158,7 @@ type stage func(best Model) []Model
 // varying makes a stage that tries each of the choices.
 func varying[T any](choices []T, set func(m *Model, choice T)) stage {
 	return func(best Model) []Model {
-		return collect(choices, func(choice T) Model {
+		return slice.Map(choices, func(choice T) Model {
 			m := best
 			set(&m, choice)
 			return m

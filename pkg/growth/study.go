@@ -12,6 +12,7 @@ import (
 	"github.com/go-gota/gota/dataframe"
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/littoral-go/littoral/internal/slice"
 	"github.com/littoral-go/littoral/pkg/resample"
 	"github.com/littoral-go/littoral/pkg/table"
 )
@@ -86,14 +87,14 @@ func Study(ctx context.Context, simulate func(seed uint64) dataframe.DataFrame, 
 		df, o := simulate(r.Uint64()), outcome{estimates: make([][]Coefficient, len(fitters))}
 		for m, fit := range fitters {
 			if result, err := fit(df); err == nil {
-				o.estimates[m] = collect(parameters, result.Coefficient)
+				o.estimates[m] = slice.Map(parameters, result.Coefficient)
 			} else if !isFailure(err) {
 				o.err = fmt.Errorf("%s: %w", names[m], err)
 			}
 		}
 		return o
 	})
-	if err = cmp.Or(append(collect(outcomes, func(o outcome) error { return o.err }), err)...); err != nil {
+	if err = cmp.Or(append(slice.Map(outcomes, func(o outcome) error { return o.err }), err)...); err != nil {
 		return StudyResult{}, err
 	}
 	var s StudyResult
@@ -115,10 +116,10 @@ func Study(ctx context.Context, simulate func(seed uint64) dataframe.DataFrame, 
 }
 
 func assess(p Performance, fits []Coefficient) Performance {
-	p.Estimates = collect(fits, func(c Coefficient) float64 { return c.Estimate })
+	p.Estimates = slice.Map(fits, func(c Coefficient) float64 { return c.Estimate })
 	p.Bias = resample.Quantile(slices.Sorted(slices.Values(p.Estimates)), 0.5) - p.Truth
-	p.RMSE = math.Sqrt(stat.Mean(collect(p.Estimates, func(v float64) float64 { return (v - p.Truth) * (v - p.Truth) }), nil))
-	p.Coverage = stat.Mean(collect(fits, func(c Coefficient) float64 {
+	p.RMSE = math.Sqrt(stat.Mean(slice.Map(p.Estimates, func(v float64) float64 { return (v - p.Truth) * (v - p.Truth) }), nil))
+	p.Coverage = stat.Mean(slice.Map(fits, func(c Coefficient) float64 {
 		if math.IsNaN(c.SE) {
 			return c.SE
 		} else if math.Abs(c.Estimate-p.Truth) <= critical(0.95, c.DF)*c.SE {
@@ -131,12 +132,12 @@ func assess(p Performance, fits []Coefficient) Performance {
 
 func (s *StudyResult) tabulate(samples int, seed uint64) {
 	s.Table = newTable(true, fmt.Sprintf("Bias and coverage over %d samples", samples),
-		table.Text("parameter", collect(s.List, func(p Performance) string { return p.Parameter })...),
-		table.Text("method", collect(s.List, func(p Performance) string { return p.Method })...),
-		table.Numbers("truth", collect(s.List, func(p Performance) float64 { return p.Truth })...),
-		table.Numbers("median bias", collect(s.List, func(p Performance) float64 { return p.Bias })...),
-		table.Numbers("RMSE", collect(s.List, func(p Performance) float64 { return p.RMSE })...),
-		table.Decimals("95% coverage", 2, collect(s.List, func(p Performance) float64 { return p.Coverage })...),
-		table.Counts("failed", collect(s.List, func(p Performance) int { return p.Failed })...))
+		table.Text("parameter", slice.Map(s.List, func(p Performance) string { return p.Parameter })...),
+		table.Text("method", slice.Map(s.List, func(p Performance) string { return p.Method })...),
+		table.Numbers("truth", slice.Map(s.List, func(p Performance) float64 { return p.Truth })...),
+		table.Numbers("median bias", slice.Map(s.List, func(p Performance) float64 { return p.Bias })...),
+		table.Numbers("RMSE", slice.Map(s.List, func(p Performance) float64 { return p.RMSE })...),
+		table.Decimals("95% coverage", 2, slice.Map(s.List, func(p Performance) float64 { return p.Coverage })...),
+		table.Counts("failed", slice.Map(s.List, func(p Performance) int { return p.Failed })...))
 	s.Notes = []string{fmt.Sprintf("Seed %d. A coverage near 0.95 is known to about ±%.2f from this many samples.", seed, 1.96*math.Sqrt(0.95*0.05/float64(samples)))}
 }

@@ -4,6 +4,7 @@ import (
 	"errors"
 
 	"github.com/littoral-go/littoral/internal/jsonnum"
+	"github.com/littoral-go/littoral/internal/slice"
 	"github.com/littoral-go/littoral/pkg/table"
 )
 
@@ -44,8 +45,8 @@ func (r *Result) EffectsOf(term string) table.Table {
 		for k := 0; t.Name == e.Terms[first].Name && k < len(t.Effects); k++ {
 			name, levels := e.Effects[t.Effects[k]], sequence(len(t.Levels))
 			columns = append(columns,
-				table.Numbers(name, collect(levels, func(level int) float64 { return e.Mixed.Terms[i].Effects[level][k] })...),
-				table.Numbers("SE "+name, collect(levels, func(level int) float64 { return e.EffectSE(i, level, k) })...))
+				table.Numbers(name, slice.Map(levels, func(level int) float64 { return e.Mixed.Terms[i].Effects[level][k] })...),
+				table.Numbers("SE "+name, slice.Map(levels, func(level int) float64 { return e.EffectSE(i, level, k) })...))
 		}
 	}
 	return newTable(r.Simulated, title, columns...)

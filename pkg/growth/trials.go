@@ -8,6 +8,7 @@ import (
 
 	"github.com/go-gota/gota/dataframe"
 
+	"github.com/littoral-go/littoral/internal/slice"
 	"github.com/littoral-go/littoral/pkg/frame"
 	"github.com/littoral-go/littoral/pkg/growth/internal/model"
 	"github.com/littoral-go/littoral/pkg/resample"
@@ -60,7 +61,7 @@ func (s *trials) fit(ctx context.Context, models []Model) error {
 // settle puts the fits on one likelihood. Until then each has the cheapest that is
 // accurate for it, which serves to guide a search.
 func (s *trials) settle(ctx context.Context) error {
-	fits, note, err := oneLikelihood(ctx, collect(s.list, func(t trial) *Result { return t.fit }))
+	fits, note, err := oneLikelihood(ctx, slice.Map(s.list, func(t trial) *Result { return t.fit }))
 	for i, fit := range fits {
 		if t := &s.list[i]; fit != t.fit {
 			t.fit, t.err, t.Model.Likelihood = fit, fit.failure, fit.Model.Likelihood
@@ -75,7 +76,7 @@ func (s *trials) settle(ctx context.Context) error {
 
 // first is a converged fit, or nil.
 func (s *trials) first() *Result {
-	return cmp.Or(collect(s.list, func(t trial) *Result {
+	return cmp.Or(slice.Map(s.list, func(t trial) *Result {
 		if t.err != nil {
 			return nil
 		}
@@ -90,7 +91,7 @@ func (s *trials) of(m Model) *Result {
 }
 
 func (s *trials) candidates() []Candidate {
-	return collect(s.list, func(t trial) Candidate { return t.Candidate })
+	return slice.Map(s.list, func(t trial) Candidate { return t.Candidate })
 }
 
 func (s *trials) best(by criterion) Model {

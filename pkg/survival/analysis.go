@@ -11,6 +11,7 @@ import (
 	"github.com/go-gota/gota/dataframe"
 	"gonum.org/v1/gonum/stat/distuv"
 
+	"github.com/littoral-go/littoral/internal/slice"
 	"github.com/littoral-go/littoral/pkg/formula"
 	"github.com/littoral-go/littoral/pkg/frame"
 	"github.com/littoral-go/littoral/pkg/table"
@@ -35,7 +36,7 @@ type Analysis struct {
 
 // quoted protects the names in a list that are columns, and leaves other terms as typed.
 func (a Analysis) quoted(list string) []string {
-	return collect(frame.Names(list), func(term string) string {
+	return slice.Map(frame.Names(list), func(term string) string {
 		if column, err := frame.Resolve(a.Data, term); err == nil {
 			return formula.Quote(column)
 		}

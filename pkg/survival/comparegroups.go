@@ -12,6 +12,7 @@ import (
 
 	"github.com/go-gota/gota/dataframe"
 
+	"github.com/littoral-go/littoral/internal/slice"
 	"github.com/littoral-go/littoral/pkg/formula"
 	"github.com/littoral-go/littoral/pkg/growth"
 	"github.com/littoral-go/littoral/pkg/table"
@@ -40,7 +41,7 @@ type GroupTest struct {
 // Within returns the model with a height for each level of the columns, so that
 // [CompareGroups] compares groups within those blocks.
 func (m Model) Within(columns ...string) Model {
-	m.Fixed = slices.Concat(m.Fixed, collect(columns, func(name string) string { return "smax ~ factor(" + formula.Quote(name) + ")" }))
+	m.Fixed = slices.Concat(m.Fixed, slice.Map(columns, func(name string) string { return "smax ~ factor(" + formula.Quote(name) + ")" }))
 	return m
 }
 

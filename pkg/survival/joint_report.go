@@ -5,21 +5,14 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/littoral-go/littoral/internal/slice"
 	"github.com/littoral-go/littoral/pkg/growth"
 	"github.com/littoral-go/littoral/pkg/table"
 )
 
-func collect[Row, Value any](rows []Row, field func(Row) Value) []Value {
-	values := make([]Value, len(rows))
-	for i, row := range rows {
-		values[i] = field(row)
-	}
-	return values
-}
-
 // jointSettings states a joint model's link, covariates and random terms.
 func (m Model) jointSettings() string {
-	parts := slices.Concat(m.Fixed, collect(m.Effects, func(line string) string { return "random " + line }))
+	parts := slices.Concat(m.Fixed, slice.Map(m.Effects, func(line string) string { return "random " + line }))
 	if m.Method == Binomial {
 		parts = append([]string{m.Link + " link"}, parts...)
 	}
@@ -62,8 +55,8 @@ func (r *Result) jointReport(report table.Report) table.Report {
 		report.Tables = append(report.Tables, r.coefficientTable())
 	}
 	if len(j.Components) > 0 {
-		limits := func(field func(growth.Interval) float64) []float64 { return collect(j.Components, field) }
-		report.Tables = append(report.Tables, table.New("Variation"+m.onLink(), table.Text("component", collect(j.Components, func(c growth.Interval) string { return c.Name })...),
+		limits := func(field func(growth.Interval) float64) []float64 { return slice.Map(j.Components, field) }
+		report.Tables = append(report.Tables, table.New("Variation"+m.onLink(), table.Text("component", slice.Map(j.Components, func(c growth.Interval) string { return c.Name })...),
 			table.Numbers("estimate", limits(func(c growth.Interval) float64 { return c.Estimate })...),
 			table.Numbers("lower 95%", limits(func(c growth.Interval) float64 { return c.Lower })...),
 			table.Numbers("upper 95%", limits(func(c growth.Interval) float64 { return c.Upper })...)))
@@ -87,10 +80,10 @@ func (r *Result) polynomialKey() string {
 
 func (r *Result) coefficientTable() table.Table {
 	list := r.Joint.Coefficients
-	t := table.New("Coefficients"+r.Model.onLink(), table.Text("coefficient", collect(list, func(c growth.Coefficient) string { return c.Name })...),
-		table.Numbers("estimate", collect(list, func(c growth.Coefficient) float64 { return c.Estimate })...),
-		table.Numbers("SE", collect(list, func(c growth.Coefficient) float64 { return c.SE })...),
-		table.PValues("p", collect(list, func(c growth.Coefficient) float64 { return c.P })...))
+	t := table.New("Coefficients"+r.Model.onLink(), table.Text("coefficient", slice.Map(list, func(c growth.Coefficient) string { return c.Name })...),
+		table.Numbers("estimate", slice.Map(list, func(c growth.Coefficient) float64 { return c.Estimate })...),
+		table.Numbers("SE", slice.Map(list, func(c growth.Coefficient) float64 { return c.SE })...),
+		table.PValues("p", slice.Map(list, func(c growth.Coefficient) float64 { return c.P })...))
 	if t.Notes = r.polynomialNote(); len(r.Model.Fixed) > 0 {
 		t.Notes = append(t.Notes, "A bare name is the value at the first level of each factor, with numeric covariates at 0.")
 	}
@@ -170,7 +163,7 @@ func (r *Result) jointJSON() *jointJSON {
 	}
 	out := &jointJSON{j.Likelihood, r.Model.Link, j.Overdispersed,
 		humpJSON{j.Hump.Evident(), number(j.Hump.P), number(j.Hump.Split), coefficient(j.Hump.Rise), coefficient(j.Hump.Fall)},
-		map[string]coefficientJSON{}, map[string]componentJSON{}, r.groups(), collect(j.Contrasts, func(c growth.Contrasts) table.Table { return c.Table })}
+		map[string]coefficientJSON{}, map[string]componentJSON{}, r.groups(), slice.Map(j.Contrasts, func(c growth.Contrasts) table.Table { return c.Table })}
 	for _, c := range j.Coefficients {
 		out.OnLink[c.Name] = coefficient(c)
 	}

@@ -4,12 +4,12 @@ import (
 	"errors"
 	"flag"
 	"fmt"
-	"os"
 	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/littoral-go/littoral/internal/export"
+	"github.com/littoral-go/littoral/internal/savefile"
 	"github.com/littoral-go/littoral/pkg/figure"
 	"github.com/littoral-go/littoral/pkg/table"
 )
@@ -81,18 +81,12 @@ func (o *Output) Check(inputs ...string) error {
 	}
 	for _, path := range s.paths {
 		for _, input := range inputs {
-			if sameFile(path, input) {
+			if savefile.Same(path, input) {
 				return fmt.Errorf("--save %s would replace your data: choose another name", path)
 			}
 		}
 	}
 	return nil
-}
-
-func sameFile(a, b string) bool {
-	x, errA := os.Stat(a)
-	y, errB := os.Stat(b)
-	return errA == nil && errB == nil && os.SameFile(x, y)
 }
 
 // save writes every file that it can. A fit that failed and has no table leaves no

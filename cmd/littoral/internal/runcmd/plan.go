@@ -10,6 +10,7 @@ import (
 
 	"github.com/littoral-go/littoral/cmd/littoral/internal/notebook"
 	"github.com/littoral-go/littoral/internal/page"
+	"github.com/littoral-go/littoral/internal/savefile"
 )
 
 const defaultOut = "results"
@@ -48,7 +49,7 @@ func plan(paths []string, o options) ([]job, error) {
 		}
 		writers[j.target] = path
 		for _, source := range paths {
-			if !o.inPlace && sameFile(source, j.target) {
+			if !o.inPlace && savefile.Same(source, j.target) {
 				return nil, fmt.Errorf("this would overwrite %s: choose another --out, or ask for it with --in-place", source)
 			}
 		}
@@ -137,13 +138,4 @@ func anchor(name, value, notebookDir string) string {
 func isFile(path string) bool {
 	info, err := os.Stat(path)
 	return err == nil && !info.IsDir()
-}
-
-func sameFile(a, b string) bool {
-	first, err := os.Stat(a)
-	if err != nil {
-		return false
-	}
-	second, err := os.Stat(b)
-	return err == nil && os.SameFile(first, second)
 }

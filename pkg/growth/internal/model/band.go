@@ -6,6 +6,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat/distuv"
 
+	"github.com/littoral-go/littoral/internal/slice"
 	"github.com/littoral-go/littoral/pkg/growth/internal/kenwardroger"
 	"github.com/littoral-go/littoral/pkg/internal/joint"
 )
@@ -25,7 +26,7 @@ func (e *Estimate) Band(d *Data, scopes []Scope, individual bool, critical func(
 		parts := make([]kenwardroger.Part, len(scopes))
 		for t, scope := range scopes {
 			if parts[t].Level = -1; scope != Typical {
-				parts[t].Z = pick(p.Slopes[row][len(e.Beta):], e.Terms[t].Effects)
+				parts[t].Z = slice.Pick(p.Slopes[row][len(e.Beta):], e.Terms[t].Effects)
 			}
 			if scope == Known {
 				parts[t].Level = d.Terms[t][row]

@@ -3,6 +3,7 @@ package model
 import (
 	"slices"
 
+	"github.com/littoral-go/littoral/internal/slice"
 	"github.com/littoral-go/littoral/pkg/mixed"
 )
 
@@ -31,25 +32,25 @@ func (d *Data) Len() int { return len(d.Rows) }
 // Take copies the given rows.
 func (d *Data) Take(rows []int) *Data {
 	out := &Data{
-		Rows: pick(d.Rows, rows), Y: pick(d.Y, rows), Group: pick(d.Group, rows), Time: pick(d.Time, rows),
-		untransformed: pick(d.untransformed, rows), Variance: slices.Clone(d.Variance),
-		Weights: pick(d.Weights, rows), Trials: pick(d.Trials, rows),
+		Rows: slice.Pick(d.Rows, rows), Y: slice.Pick(d.Y, rows), Group: slice.Pick(d.Group, rows), Time: slice.Pick(d.Time, rows),
+		untransformed: slice.Pick(d.untransformed, rows), Variance: slices.Clone(d.Variance),
+		Weights: slice.Pick(d.Weights, rows), Trials: slice.Pick(d.Trials, rows),
 	}
 	for _, c := range d.Terms {
-		out.Terms = append(out.Terms, pick(c, rows))
+		out.Terms = append(out.Terms, slice.Pick(c, rows))
 	}
 	for _, c := range d.readings {
-		out.readings = append(out.readings, pick(c, rows))
+		out.readings = append(out.readings, slice.Pick(c, rows))
 	}
 	for _, c := range d.Inputs {
-		out.Inputs = append(out.Inputs, pick(c, rows))
+		out.Inputs = append(out.Inputs, slice.Pick(c, rows))
 	}
 	for _, c := range d.Covariates {
-		out.Covariates = append(out.Covariates, pick(c, rows))
+		out.Covariates = append(out.Covariates, slice.Pick(c, rows))
 	}
 	for i := range out.Variance {
 		t := &out.Variance[i]
-		t.Covariate, t.Strata = pick(t.Covariate, rows), pick(t.Strata, rows)
+		t.Covariate, t.Strata = slice.Pick(t.Covariate, rows), slice.Pick(t.Strata, rows)
 	}
 	return out
 }
@@ -83,15 +84,4 @@ func (d *Data) Members(groups int) [][]int {
 		members[d.GroupOf(row)] = append(members[d.GroupOf(row)], row)
 	}
 	return members
-}
-
-func pick[T float64 | int](values []T, rows []int) []T {
-	if values == nil {
-		return nil
-	}
-	out := make([]T, len(rows))
-	for i, row := range rows {
-		out[i] = values[row]
-	}
-	return out
 }

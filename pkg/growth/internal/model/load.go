@@ -8,6 +8,7 @@ import (
 
 	"github.com/go-gota/gota/dataframe"
 
+	"github.com/littoral-go/littoral/internal/slice"
 	"github.com/littoral-go/littoral/internal/vec"
 	"github.com/littoral-go/littoral/pkg/formula"
 	"github.com/littoral-go/littoral/pkg/frame"
@@ -136,7 +137,7 @@ func (s *Spec) Load(df dataframe.DataFrame, also frame.Need) (*Sample, error) {
 	}
 	rows := selection.Rows
 	if order := s.order(c); order != nil {
-		c, rows = c.take(order), pick(rows, order)
+		c, rows = c.take(order), slice.Pick(rows, order)
 	}
 	if err := s.settleTerms(c, rows); err != nil {
 		return nil, err
@@ -169,10 +170,10 @@ func Union(a, b frame.Need) frame.Need {
 func (c columns) take(rows []int) columns {
 	out := columns{n: len(rows), numbers: map[string][]float64{}, codes: map[string][]int{}}
 	for name, values := range c.numbers {
-		out.numbers[name] = pick(values, rows)
+		out.numbers[name] = slice.Pick(values, rows)
 	}
 	for name, codes := range c.codes {
-		out.codes[name] = pick(codes, rows)
+		out.codes[name] = slice.Pick(codes, rows)
 	}
 	return out
 }

@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/littoral-go/littoral/internal/slice"
 	"github.com/littoral-go/littoral/pkg/formula"
 	"github.com/littoral-go/littoral/pkg/internal/joint"
 	"github.com/littoral-go/littoral/pkg/mixed"
@@ -48,7 +49,7 @@ func (e *Estimate) covariatesWithin(p Parameter, big *Estimate, q Parameter) boo
 		seen.add(slices.Clone(column))
 	}
 	return !slices.ContainsFunc(e.Data.Covariates[p.At+1:p.At+p.N], func(column []float64) bool {
-		_, added := seen.add(pick(column, order))
+		_, added := seen.add(slice.Pick(column, order))
 		return added
 	})
 }

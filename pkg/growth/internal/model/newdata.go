@@ -7,6 +7,7 @@ import (
 
 	"github.com/go-gota/gota/dataframe"
 
+	"github.com/littoral-go/littoral/internal/slice"
 	"github.com/littoral-go/littoral/pkg/frame"
 )
 
@@ -41,7 +42,7 @@ func (s *Spec) LoadNew(df dataframe.DataFrame) (*Data, error) {
 				return nil, err
 			}
 		}
-		c.codes[name] = pick(positions, f.Codes)
+		c.codes[name] = slice.Pick(positions, f.Codes)
 	}
 	return s.build(c, selection.Rows)
 }

@@ -7,6 +7,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/littoral-go/littoral/internal/slice"
 )
 
 // These curves are others in another form, or on a clock that follows the
@@ -138,7 +140,7 @@ func someRows(columns [][]float64) [][]float64 {
 	}
 	out := make([][]float64, len(columns))
 	for i, c := range columns {
-		out[i] = pick(c, rows)
+		out[i] = slice.Pick(c, rows)
 	}
 	return out
 }

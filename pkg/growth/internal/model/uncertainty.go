@@ -4,6 +4,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/littoral-go/littoral/internal/slice"
 	"github.com/littoral-go/littoral/pkg/growth/internal/kenwardroger"
 
 	"gonum.org/v1/gonum/mat"
@@ -135,7 +136,7 @@ func (e *Estimate) FTest(coefficients []int) (f, df float64) {
 	if !cholesky.Factorize(&cov) {
 		return math.NaN(), math.NaN()
 	}
-	beta := mat.NewVecDense(l, pick(e.Beta, coefficients))
+	beta := mat.NewVecDense(l, slice.Pick(e.Beta, coefficients))
 	var solved mat.VecDense
 	_ = cholesky.SolveVecTo(&solved, beta) // the only error is a warning of mixed units
 	factor, df := u.correction.Scaling(combinations)
