@@ -12,6 +12,10 @@ CONNECTED = """() => {
   const kernel = session?.session?.kernel;
   return kernel?.connectionStatus === "connected" && kernel.info.then(() => true);
 }"""
+DRAWN = """() => {
+  const { context, content } = window.jupyterapp.shell.currentWidget;
+  return context.isReady && content.widgets.every(cell => !cell.isPlaceholder());
+}"""
 
 
 def command(page: Page, name: str) -> None:
@@ -142,7 +146,9 @@ def main() -> None:
         try:
             page.goto(url)
             page.wait_for_function(CONNECTED)
-            # Keep every cell in the page, not only those in view.
+            # Lay out every cell, not only those in view. JupyterLab draws cells in idle
+            # time, and never draws those that are still waiting when the mode changes.
+            page.wait_for_function(DRAWN)
             page.evaluate(
                 """() => {
                   const notebook = window.jupyterapp.shell.currentWidget.content;
