@@ -48,7 +48,7 @@ func scalar(op Op, a, b float64) float64 {
 	case Div:
 		return a / b
 	case Pow:
-		return math.Pow(a, b)
+		return vec.PowOf(a, b)
 	case Neg:
 		return -a
 	case Exp:
@@ -75,6 +75,8 @@ func columnwise(op Op, out, a, b []float64) {
 		vec.Chain(out, a, b)
 	case Div:
 		vec.Div(out, a, b)
+	case Pow:
+		vec.Pow(out, a, b)
 	case Neg:
 		vec.Affine(out, a, -1, 0)
 	case Exp:
