@@ -3,8 +3,10 @@ package mixed
 import (
 	"context"
 	"math"
+	"slices"
 
 	"github.com/littoral-go/littoral/pkg/internal/joint"
+	"github.com/littoral-go/littoral/pkg/internal/marginal"
 )
 
 // regrid lays the grid of uncertain ages again until it is fine enough for the fit. Where the
@@ -33,10 +35,20 @@ func (f *fitter) inYears(ctx context.Context, best summit) (*fitter, summit) {
 		return f, best
 	}
 	years, r := *f, f.problem.Readings
-	if years.spec.Ages = joint.NewAges(*r, f.spec.Curve.Inputs[r.Input], nil); years.assemble() == nil {
-		if other := years.climb(ctx, f.problem.Likelihood, nil); other.Converged && better(other.Maximum, best.Maximum) {
-			return &years, other
+	if years.spec.Ages = joint.NewAges(*r, f.spec.Curve.Inputs[r.Input], nil); years.assemble() != nil {
+		return f, best
+	}
+	// Whole years give every group many modes, over which quadrature is slow. It is spared
+	// where Laplace's method shows that they are the less likely.
+	if best.Converged && best.method == Quadrature {
+		from := slices.Concat(best.Psi[:f.model.AgesAt], years.model.Box.Start[f.model.AgesAt:])
+		own := marginal.NewLaplace(f.model).Deviance(ctx, best.Psi, make([]float64, len(best.Psi)))
+		if rough := years.frame.Maximise(ctx, marginal.NewLaplace(years.model), marginal.Search{From: from}); rough.Deviance > own+2 && !math.IsInf(rough.Deviance, 1) {
+			return f, best
 		}
+	}
+	if other := years.climb(ctx, f.problem.Likelihood, nil); other.Converged && better(other.Maximum, best.Maximum) {
+		return &years, other
 	}
 	return f, best
 }

@@ -177,6 +177,9 @@ func (a *Ages) Of(row int, params []float64) (ages, chances []float64) {
 	return a.Grid[a.first[row]:][:len(chances)], chances
 }
 
+// count is the number of ages that a row can have.
+func (a *Ages) count(row int32) int { return int(a.at[row+1] - a.at[row]) }
+
 // prior appends the log density of each age that a row can have, with its readings.
 func (a *Ages) prior(out []float64, row int, logMass, params []float64) []float64 {
 	precision, shift := a.precision(params)
