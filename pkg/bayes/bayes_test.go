@@ -45,7 +45,7 @@ func groups(y, se []float64) bayes.Problem {
 		term.Levels = append(term.Levels, fmt.Sprint("s", j))
 	}
 	return bayes.Problem{
-		Fixed: []bayes.Unknown{{Name: "mu", Default: prior("normal", 0, 20), Varies: true}}, Terms: []bayes.Term{term},
+		Fixed: []bayes.Unknown{{Name: "mu", Default: prior("normal", 0, 20)}}, Terms: []bayes.Term{term},
 		Likelihood: func() bayes.Likelihood {
 			return func(at, by bayes.Point) (total float64) {
 				for j, b := range at.Effects[0] {
@@ -107,7 +107,7 @@ func TestWithoutDataThePriorsReturn(t *testing.T) {
 		term.Correlations = append(term.Correlations, bayes.Unknown{Name: "cor." + name, Range: bayes.Correlation, Default: prior("lkj", 9)})
 	}
 	problem := single()
-	problem.Terms, problem.Fixed[0].Varies = []bayes.Term{term}, true
+	problem.Terms = []bayes.Term{term}
 	p := sample(t, problem, bayes.Options{Priors: []string{"cor ~ lkj(2); mu ~ uniform(1, 3)"}, Draws: 2000})
 	near(t, "lower limit of mu", p.Parameter("mu").Lower, 1.05, 0.02)
 	near(t, "mean of an SD", p.Parameter("sd.c").Mean, 2, 0.03)

@@ -141,7 +141,7 @@ func (p *Posterior) failures() (list []string) {
 	if few != nil {
 		list = append(list, fmt.Sprintf("The draws are too few to trust the intervals: %d effective draws are needed, and there are fewer for %s. Take more Draws (--draws).", minESS, firstFew(few)))
 	}
-	if list != nil && p.Steps > 200*float64(p.Thin) {
+	if list != nil && (p.Steps > 200*float64(p.Thin) || p.Thin == efforts[len(efforts)-1].thin) {
 		list = append(list, "Some parameters trade off so closely that the sampler crawls: drop one, hold it (Hold, --hold), or give it a narrow prior.")
 	}
 	return list

@@ -90,7 +90,10 @@ func (l *layout) model() (*target.Model, []float64) {
 		if u.Scale > 0 {
 			scale = min(scale, u.Scale)
 		}
-		if u.Varies {
+		if r, possible := l.relativeTo(i, priors); possible {
+			r.Size = start
+			m.Relatives = append(m.Relatives, r)
+		} else if r.Slopes != nil || r.SDs != nil {
 			t.Knee = max(scale, min(start-t.Lower, t.Upper-start)/4)
 		}
 		x[i] = t.Unconstrain(start)
@@ -103,7 +106,26 @@ func (l *layout) model() (*target.Model, []float64) {
 	for k, t := range l.Terms {
 		copy(x[l.terms[k].Effects:], t.Start)
 	}
+	m.Straighten(x)
 	return m, x
+}
+
+// relativeTo lists the slopes and SDs of an unknown, and reports whether it has any, and
+// their priors let them be measured in proportion to it.
+func (l *layout) relativeTo(base int, priors []prior.Prior) (r target.Relative, possible bool) {
+	unknowns := l.unknowns()
+	spans := func(i int, lower float64) bool { return priors[i].Lower == lower && math.IsInf(priors[i].Upper, 1) }
+	r.Base, possible = base, spans(base, 0)
+	for i, u := range unknowns {
+		if u.Of == "" || u.Of != unknowns[base].Name {
+			continue
+		} else if i < l.errors {
+			r.SDs, possible = append(r.SDs, i), possible && spans(i, 0)
+		} else {
+			r.Slopes, possible = append(r.Slopes, i), possible && spans(i, math.Inf(-1))
+		}
+	}
+	return r, possible && (r.Slopes != nil || r.SDs != nil)
 }
 
 // correlate replaces the partial correlations in values by the correlations.

@@ -102,8 +102,8 @@ type Unknown struct {
 	Default Default
 	// Start is where the chains begin, and Scale, if it is known, roughly a standard error.
 	Start, Scale float64
-	// Varies says that random effects are added to it.
-	Varies bool
+	// Of names the fixed effect that this is a slope of, or the SD of an effect on.
+	Of string
 	// Nuisance keeps it out of the tables, and from being given another prior.
 	Nuisance bool
 }

@@ -22,11 +22,14 @@ type effort struct {
 
 // efforts are tried in turn, until a run passes its checks. Smaller steps and longer runs
 // are what an expert would try next, and there is no reason to make the user ask for them.
-var efforts = []effort{{0.88, 1, 1}, {0.95, 2, 2}, {0.995, 3, 4}}
+var efforts = []effort{{0.88, 1, 1}, {0.93, 3, 4}, {0.97, 4, 8}}
 
 // crawl is the step size at which trajectories take hundreds of steps. Another attempt would
 // take minutes, and seldom helps.
 const crawl = 0.01
+
+// untamed is the width, left after whitening, of a posterior too far from normal for the least effort.
+const untamed = 2.2
 
 // The lengths of the stages of the warm-up, for each of four chains.
 const (
@@ -39,8 +42,8 @@ const (
 )
 
 var (
-	errStart    = errors.New("the model cannot be computed where the sampling would start: look for a prior that puts a parameter where the curve is undefined, or give values in Start (--start)")
-	errDiverged = errors.New("a trajectory diverged")
+	errStart  = errors.New("the model cannot be computed where the sampling would start: look for a prior that puts a parameter where the curve is undefined, or give values in Start (--start)")
+	errDoomed = errors.New("the run needs more effort")
 )
 
 // Sample draws from the posterior by the no-U-turn sampler. A run that fails its checks
@@ -63,7 +66,7 @@ func Sample(ctx context.Context, p Problem, o Options) (*Posterior, error) {
 		r.Seed = resample.Stream(o.Seed, i).Uint64()
 		r.warm *= (3 + o.Chains) / o.Chains // fewer than four chains need longer, to pool as many draws
 		posterior, err := r.sample(ctx)
-		if errors.Is(err, errDiverged) {
+		if errors.Is(err, errDoomed) {
 			continue
 		} else if err != nil {
 			return nil, err
@@ -95,7 +98,9 @@ func (r *run) sample(ctx context.Context) (*Posterior, error) {
 	if err := r.warmUp(ctx); err != nil {
 		return nil, err
 	}
-	r.last = r.last || r.chains.Step < crawl
+	if r.last = r.last || r.chains.Step < crawl; !r.last && r.thin == 1 && r.chains.Metric.Widest > untamed {
+		return nil, errDoomed
+	}
 	// A divergence dooms the run, so unless it is the last there is no point in finishing it.
 	ctx, stop := context.WithCancelCause(ctx)
 	defer stop(nil)
@@ -105,7 +110,7 @@ func (r *run) sample(ctx context.Context) (*Posterior, error) {
 		h := &history[kept]
 		h.Steps, h.Divergent, h.Truncated = h.Steps+t.Steps, h.Divergent || t.Divergent, h.Truncated || t.Truncated
 		if t.Divergent && !r.last {
-			stop(errDiverged)
+			stop(errDoomed)
 		}
 		if (draw+1)%r.thin == 0 {
 			r.targets[chain].Colour(z)

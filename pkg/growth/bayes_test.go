@@ -68,6 +68,13 @@ func TestBayesCorrelatedEffectsAndVarianceAgainstStan(t *testing.T) {
 		"cor.Linf.K ~ lkj(2); sigma ~ lognormal(3, 2); power ~ normal(0, 0.5)"))
 }
 
+func TestBayesCurvedRidgeAgainstStan(t *testing.T) {
+	t.Parallel()
+	agreesWithStan(t, "chromis", sampled(t, readShared(t, "../cases/mixed/chromis.csv"),
+		growth.Model{Formula: "length ~ vonbert(age)", Group: "id", Random: "Linf + K"},
+		"Linf ~ lognormal(4, 1); K ~ lognormal(0, 1.5); t0 ~ normal(0, 4); sd.Linf ~ exponential(0.2); sd.K ~ exponential(18); sigma ~ exponential(0.15)"))
+}
+
 func TestBayesCrossedBinomialAgainstStan(t *testing.T) {
 	agreesWithStan(t, "lizard", sampled(t, readShared(t, "lizard_coral_survival.csv"),
 		growth.Model{Formula: "survived ~ a + b*log(area_cm2)", Start: map[string]float64{"a": 0, "b": 0}, Family: "binomial", Effects: []string{"a | species", "a | year"}},

@@ -40,7 +40,7 @@ func New(densities []Density, starts [][]float64, metric *Metric, seed uint64) *
 		ch.tree = newTree(n, func(y, gradient []float64) float64 {
 			c.Metric.colour(ch.x, y)
 			logDensity := ch.density(ch.x, gradient)
-			c.Metric.pull(gradient)
+			c.Metric.pull(gradient, ch.x)
 			return logDensity
 		}, resample.Stream(seed, i))
 		c.chains = append(c.chains, ch)
@@ -83,18 +83,18 @@ func (c *Chains) TuneStep(ctx context.Context, n int, accept float64, visit Visi
 // TuneMetric is TuneStep, and then learns the metric from all but the first fifth of the draws.
 func (c *Chains) TuneMetric(ctx context.Context, n int, accept float64, visit Visit) error {
 	skip, size := n/5, len(c.chains[0].x)
-	positions, gradients := mat.NewDense(len(c.chains)*(n-skip), size, nil), mat.NewDense(len(c.chains)*(n-skip), size, nil)
+	d := draws{mat.NewDense(len(c.chains)*(n-skip), size, nil), mat.NewDense(len(c.chains)*(n-skip), size, nil)}
 	err := c.TuneStep(ctx, n, accept, func(chain, draw int, x []float64, t Transition) {
-		if at := &c.chains[chain].at; draw >= skip {
-			positions.SetRow(chain*(n-skip)+draw-skip, at.position)
-			gradients.SetRow(chain*(n-skip)+draw-skip, at.gradient)
+		if row := chain*(n-skip) + draw - skip; draw >= skip {
+			d.positions.SetRow(row, x)
+			c.chains[chain].density(x, d.gradients.RawRowView(row))
 		}
 		if visit != nil {
 			visit(chain, draw, x, t)
 		}
 	})
 	if err == nil {
-		c.Metric = c.Metric.learn(positions, gradients)
+		c.Metric = c.Metric.learn(d)
 	}
 	return err
 }
@@ -106,12 +106,14 @@ var ErrStart = errors.New("the density cannot be computed at the starting point"
 func (c *Chains) run(ctx context.Context, n int, after func(chain, draw int, t Transition) float64) error {
 	failures, err := resample.Map(resample.WithProgress(ctx, nil), len(c.chains), 0, func(i int, _ *rand.Rand) error {
 		ch, step := c.chains[i], c.Step
+		// A direction that the metric could not tame needs longer trajectories than the rest would end.
+		shortest := int(2 * min(c.Metric.Widest, 8) / c.Step)
 		c.Metric.whiten(ch.at.position, ch.x)
 		if ch.at.logDensity = ch.tree.density(ch.at.position, ch.at.gradient); !(ch.at.logDensity > math.Inf(-1)) {
 			return ErrStart
 		}
 		for draw := 0; draw < n && ctx.Err() == nil; draw++ {
-			t := ch.tree.draw(ctx, &ch.at, step)
+			t := ch.tree.draw(ctx, &ch.at, step, shortest)
 			c.Metric.colour(ch.x, ch.at.position)
 			if step = after(i, draw, t); c.Tick != nil {
 				c.Tick()

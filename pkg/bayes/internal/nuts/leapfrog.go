@@ -2,8 +2,8 @@
 // multinomial choice of draw and generalised turning rule of Betancourt (2017).
 //
 // It sees only a log density and its gradient on an unconstrained vector. The
-// parts are the leapfrog step, the tree of steps that makes one draw, the metric,
-// the adaptation of the step size, and the warm-up that tunes several chains together.
+// parts are the leapfrog, its refinement where the density is narrow, the tree of steps that makes one draw,
+// the metric and its bend, the adaptation of the step size, and the warm-up that tunes several chains together.
 package nuts
 
 import (
@@ -13,7 +13,7 @@ import (
 )
 
 // Density returns the log density at x, up to a constant, and fills gradient. At an
-// impossible point it returns NaN or −Inf, which ends the trajectory as a divergence.
+// impossible point it returns NaN or −Inf, and a trajectory that cannot avoid one has diverged.
 type Density func(x, gradient []float64) float64
 
 // point is a position in the space that the metric whitens.

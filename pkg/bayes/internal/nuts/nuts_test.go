@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"math"
+	"math/rand/v2"
 	"slices"
 	"testing"
 
@@ -89,8 +90,78 @@ func TestFunnel(t *testing.T) {
 	near(t, "mean", mean, 0, 0.04)
 	near(t, "SD", sd, 1, 0.03)
 	near(t, "variance of the others", stat.Variance(o.columns[3], nil), math.Exp(0.5), 0.1)
-	if neal := sample(t, funnel(3), 10, 2000, 0.6); neal.diverged == 0 {
-		t.Error("long steps in Neal's funnel did not diverge")
+}
+
+// Steps of one length never reach the neck of Neal's funnel, where x[0] is below −4.
+func TestRefinedStepsReachTheNeck(t *testing.T) {
+	o := sample(t, funnel(3), 3, 20000, 0.9)
+	near(t, "share in the neck", stat.CDF(-4, stat.Empirical, slices.Sorted(slices.Values(o.columns[0])), nil), 0.0912, 0.015) // Φ(−4/3)
+	near(t, "SD", stat.StdDev(o.columns[0], nil), 3, 0.12)
+}
+
+// Whatever the pieces, a step that counts as reversible is undone by the step back.
+func TestARefinedStepIsUndoneByTheStepBack(t *testing.T) {
+	rng, s, p := rand.New(rand.NewPCG(1, 2)), newStepper(2, funnel(3)), newParticle(2)
+	cut, refused := 0, 0
+	for range 2000 {
+		height := 3 * rng.NormFloat64()
+		copy(p.position, []float64{height, math.Exp(height/2) * rng.NormFloat64()})
+		copy(p.momentum, []float64{rng.NormFloat64(), rng.NormFloat64()})
+		p.logDensity = s.density(p.position, p.gradient)
+		pieces, reversible := s.step(&p, 0.8)
+		if pieces == 0 {
+			continue
+		}
+		if back, _ := s.step(&p, -0.8); reversible != (back == pieces) {
+			t.Fatalf("%d pieces out and %d back, yet reversible is %v", pieces, back, reversible)
+		} else if !reversible {
+			refused++
+			continue
+		}
+		if near(t, "position after going back", p.position[0], height, 1e-6); pieces > 1 {
+			cut++
+		}
+	}
+	if cut < 100 || refused == 0 {
+		t.Errorf("%d steps were cut and %d refused", cut, refused)
+	}
+}
+
+// ridge has a standard normal x[0], about whose √(1 + x²) x[1] has an SD of 0.01.
+func ridge(x, g []float64) float64 {
+	centre := math.Hypot(1, x[0])
+	off := (x[1] - centre) / 0.01
+	g[0], g[1] = -x[0]+off/0.01*x[0]/centre, -off/0.01
+	return -(x[0]*x[0] + off*off) / 2
+}
+
+func TestACurvedRidgeIsStraightened(t *testing.T) {
+	o := sample(t, ridge, 2, 5000, 0.8)
+	near(t, "SD along it", stat.StdDev(o.columns[0], nil), 1, 0.03)
+	for i, along := range o.columns[0] {
+		o.columns[1][i] -= math.Hypot(1, along)
+	}
+	near(t, "SD across it", stat.StdDev(o.columns[1], nil), 0.01, 0.0003)
+	if o.steps > 15 || o.diverged > 0 {
+		t.Errorf("%v steps a draw and %v divergent: the bend was not learnt", o.steps, o.diverged)
+	}
+}
+
+func TestABentMetricComesBackAndPullsGradients(t *testing.T) {
+	m := &Metric{rows: [][]float64{{2}}, scale: []float64{0.5}, bend: &bend{centre: 0.2, spread: 0.7, even: []float64{0, 1.5}, odd: []float64{0, -0.4}}}
+	x, gradient, spare := make([]float64, 2), make([]float64, 2), make([]float64, 2)
+	at := func(y ...float64) float64 {
+		m.colour(x, y)
+		return correlated(x, spare)
+	}
+	want := []float64{(at(0.3+1e-6, -1) - at(0.3-1e-6, -1)) / 2e-6, (at(0.3, -1+1e-6) - at(0.3, -1-1e-6)) / 2e-6}
+	at(0.3, -1)
+	correlated(x, gradient)
+	m.pull(gradient, x)
+	m.whiten(spare, x)
+	for i, y := range []float64{0.3, -1} {
+		near(t, "gradient", gradient[i], want[i], 1e-6*math.Abs(want[i]))
+		near(t, "y", spare[i], y, 1e-12)
 	}
 }
 
@@ -132,7 +203,7 @@ func TestMetricOfANormalIsExactFromFewDraws(t *testing.T) {
 	for i := range 5 {
 		correlated(positions.RawRowView(i), gradients.RawRowView(i))
 	}
-	f := NewMetric([]float64{1, 1}, 2).learn(positions, gradients).rows
+	f := NewMetric([]float64{1, 1}, 2).learn(draws{positions, gradients}).rows
 	near(t, "first SD", f[0][0], 10, 0.2)
 	near(t, "correlation", f[1][0]/math.Hypot(f[1][0], f[1][1]), 0.99, 0.001)
 }

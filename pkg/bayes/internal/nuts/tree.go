@@ -8,17 +8,13 @@ import (
 	"gonum.org/v1/gonum/floats"
 )
 
-const (
-	// MaxDepth limits a trajectory to 2^MaxDepth − 1 steps.
-	MaxDepth = 10
-	// divergence is the gain in energy at which the steps have left the trajectory.
-	divergence = 1000
-)
+// MaxDepth limits a trajectory to 2^MaxDepth − 1 steps.
+const MaxDepth = 10
 
 // Transition describes the trajectory behind one draw.
 type Transition struct {
 	Steps     int
-	Accept    float64 // the mean Metropolis probability of its points
+	Accept    float64 // the mean Metropolis probability of its points, with 0 for a step that had to be cut
 	Divergent bool
 	Truncated bool // it reached MaxDepth without turning
 }
@@ -66,22 +62,24 @@ func (s *span) join(next *span, takeChoice bool) (turned bool) {
 
 // tree grows trajectories by doubling, in storage that is allocated once.
 type tree struct {
-	density Density
-	rng     *rand.Rand
-	ends    [2]particle // backwards and forwards in time
-	whole   span
-	spare   [MaxDepth + 1]span // one for each depth, made when first needed
+	stepper
+	rng   *rand.Rand
+	ends  [2]particle // backwards and forwards in time
+	whole span
+	spare [MaxDepth + 1]span // one for each depth, made when first needed
 
-	energy float64
+	energy   float64
+	shortest int
 	Transition
 }
 
 func newTree(n int, density Density, rng *rand.Rand) *tree {
-	return &tree{density: density, rng: rng, ends: [2]particle{newParticle(n), newParticle(n)}, whole: newSpan(n)}
+	return &tree{stepper: newStepper(n, density), rng: rng, ends: [2]particle{newParticle(n), newParticle(n)}, whole: newSpan(n)}
 }
 
-// draw replaces at by the next point of the chain.
-func (t *tree) draw(ctx context.Context, at *point, step float64) Transition {
+// draw replaces at by the next point of the chain. A turn within the shortest number of steps is ignored.
+func (t *tree) draw(ctx context.Context, at *point, step float64, shortest int) Transition {
+	t.shortest = shortest
 	for i := range at.position {
 		t.ends[0].momentum[i] = t.rng.NormFloat64()
 	}
@@ -100,7 +98,7 @@ func (t *tree) draw(ctx context.Context, at *point, step float64) Transition {
 		next := t.spareSpan(MaxDepth)
 		// Favouring the new half over the old moves the chain further.
 		if !t.grow(next, &t.ends[facing], depth, step*float64(2*facing-1)) ||
-			t.whole.join(next, t.rng.Float64()*t.whole.weight < next.weight) {
+			t.whole.join(next, t.rng.Float64()*t.whole.weight < next.weight) && 2<<depth > t.shortest {
 			break
 		}
 	}
@@ -109,19 +107,22 @@ func (t *tree) draw(ctx context.Context, at *point, step float64) Transition {
 	return t.Transition
 }
 
-// grow takes 2^depth steps into out, and reports whether they neither turned nor diverged.
+// grow takes 2^depth steps into out, and reports whether all were reversible, and they did not turn.
 func (t *tree) grow(out *span, p *particle, depth int, step float64) bool {
 	if depth == 0 {
-		p.leapfrog(t.density, step)
+		pieces, reversible := t.step(p, step)
 		gain := p.energy() - t.energy
 		weight := math.Exp(min(-gain, 600)) // finite even when summed; only a chain far from the posterior loses so much
-		t.Steps, t.Accept, t.Divergent = t.Steps+1, t.Accept+min(weight, 1), gain > divergence
+		if t.Steps++; pieces == 1 {
+			t.Accept += min(weight, 1)
+		}
+		t.Divergent = pieces == 0
 		out.begin(p, weight)
-		return !t.Divergent
+		return reversible
 	}
 	next := t.spareSpan(depth)
 	return t.grow(out, p, depth-1, step) && t.grow(next, p, depth-1, step) &&
-		!out.join(next, t.rng.Float64()*(out.weight+next.weight) < next.weight)
+		!(out.join(next, t.rng.Float64()*(out.weight+next.weight) < next.weight) && 1<<depth > t.shortest)
 }
 
 func (t *tree) spareSpan(depth int) *span {

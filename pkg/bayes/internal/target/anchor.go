@@ -175,8 +175,8 @@ func (t *Target) Settle(ctx context.Context, x []float64) bool {
 		for i := range from {
 			t.X[i] = from[i] + share*(to[i]-from[i])
 		}
-		total := t.setVariances(x)
-		return total + t.given(gradient)
+		t.setVariances(x)
+		return t.given(gradient)
 	}
 	best := height(x, x, 0)
 	if sum := best + floats.Sum(gradient); sum-sum != 0 {

@@ -35,6 +35,9 @@ func (t *Target) gradientAt(x, gradient []float64) {
 	t.setVariances(x)
 	copy(t.X, x)
 	t.data(gradient)
+	for i := range t.bendings {
+		t.bendings[i].reverse(t.bent, gradient)
+	}
 }
 
 // units lists a modest change in each coordinate of x.
@@ -45,7 +48,7 @@ func (t *Target) units(x []float64) []float64 {
 		units = append(units, p.Unit)
 	}
 	for _, term := range t.Terms {
-		units = append(units, slices.Repeat(t.Values[term.Spread:term.Spread+term.Size], term.Levels)...)
+		units = append(units, slices.Repeat(t.spreads[term.Spread:term.Spread+term.Size], term.Levels)...)
 	}
 	return units
 }

@@ -4,7 +4,8 @@
 // A point has three forms, all laid out alike:
 //
 //	values   the parameters as the user knows them
-//	x        the same, each mapped to the whole line by its prior.Transform
+//	x        the same, each mapped to the whole line by its prior.Transform, and in
+//	         proportion to a positive fixed effect that it modifies (relative.go)
 //	z        x, with the fixed and random effects whitened
 //
 // The layout is: the variance parameters θ (each term's SDs and correlations, then
@@ -53,7 +54,8 @@ type Model struct {
 	// Errors and Fixed are the positions of the first of each.
 	Errors, Fixed int
 	// Terms must be in rising order of their number of levels.
-	Terms []Term
+	Terms     []Term
+	Relatives []Relative
 
 	blocks []block
 	// The likelihood's curvature is proportional to exp(Σ sharpen[i]·(x[i] − centre[i])).
@@ -90,62 +92,81 @@ type Target struct {
 	// X and Values are the other forms of the last point evaluated.
 	X, Values []float64
 
-	slope, pull []float64 // for each parameter: the derivatives by x of its value and of its log prior
-	covariances []covariance
+	bent        []float64 // y, between x and the values: see bending.forward
+	slope, pull []float64 // for each parameter: the derivatives by y of its value and of its log prior
+	// spreads holds the SDs and correlations where every ρ is 1, and spreadSlope their derivatives.
+	spreads, spreadSlope []float64
+	covariances          []covariance
+	bendings             []bending
 	whitening
 }
 
 // New prepares to evaluate the model. It must be anchored before the first call of Density.
 func (m *Model) New(likelihood Likelihood) *Target {
 	n, p := m.Len(), len(m.Parameters)
-	t := &Target{Model: m, likelihood: likelihood, X: make([]float64, n), Values: make([]float64, n), slope: make([]float64, p), pull: make([]float64, p)}
+	t := &Target{
+		Model: m, likelihood: likelihood, X: make([]float64, n), Values: make([]float64, n), bent: make([]float64, n),
+		slope: make([]float64, p), pull: make([]float64, p), spreads: make([]float64, m.Errors), spreadSlope: make([]float64, m.Errors),
+	}
 	for _, term := range m.Terms {
 		t.covariances = append(t.covariances, newCovariance(term))
+	}
+	for _, r := range m.Relatives {
+		t.bendings = append(t.bendings, m.newBending(r))
 	}
 	t.whitening = newWhitening(m)
 	return t
 }
 
-// constrain sets the values of parameters lo to hi-1 from X, and returns their log prior.
-func (t *Target) constrain(lo, hi int) (logPrior float64) {
-	for i := lo; i < hi; i++ {
+// constrain sets the Values from X, and returns the parameters' log prior, with every Jacobian.
+func (t *Target) constrain() (logPrior float64) {
+	copy(t.bent, t.X)
+	for i := range t.bendings {
+		logPrior += t.bendings[i].forward(t.bent)
+	}
+	copy(t.Values, t.bent)
+	for i := range t.bendings {
+		t.bendings[i].scale(t.Values)
+	}
+	for i := range t.Parameters {
 		var own float64
-		t.Values[i], t.slope[i], own, t.pull[i] = t.Parameters[i].At(t.X[i])
+		t.Values[i], t.slope[i], own, t.pull[i] = t.Parameters[i].At(t.bent[i])
 		logPrior += own
 	}
 	return logPrior
 }
 
-// setVariances takes θ from a point in the form x or z, and returns its log prior.
-func (t *Target) setVariances(point []float64) float64 {
+// setVariances takes θ from a point in the form x or z.
+func (t *Target) setVariances(point []float64) {
 	copy(t.X, point[:t.Fixed])
-	logPrior := t.constrain(0, t.Fixed)
+	for i := range t.spreads {
+		t.spreads[i], t.spreadSlope[i], _ = t.Parameters[i].Constrain(t.X[i])
+	}
 	for i := range t.covariances {
-		t.covariances[i].set(t.Values)
+		t.covariances[i].set(t.spreads)
 	}
 	logWeight := 0.0
 	for i, s := range t.sharpen {
 		logWeight += s * (t.X[i] - t.centre[i])
 	}
 	t.weight = math.Exp(logWeight)
-	return logPrior
 }
 
-// data is the log-likelihood at X, whose θ has been set, with its gradient by x. It also
-// gives the log prior of the fixed effects.
+// data is the log-likelihood at X, with its gradient by y. It also gives the log prior.
 func (t *Target) data(gradient []float64) (logLik, logPrior float64) {
-	p := len(t.Parameters)
-	logPrior = t.constrain(t.Fixed, p)
-	copy(t.Values[p:], t.X[p:])
+	logPrior = t.constrain()
 	clear(gradient)
 	logLik = t.likelihood(t.Values, gradient)
 	for i, s := range t.slope {
 		gradient[i] *= s
 	}
+	for i := range t.bendings {
+		t.bendings[i].reverseScale(t.Values, gradient)
+	}
 	return logLik, logPrior
 }
 
-// given is the log posterior at X, less the prior of θ, with its gradient by x. The part
+// given is the log posterior at X, whose θ has been set, with its gradient by x. The part
 // of that gradient which comes through the covariances is left with them.
 func (t *Target) given(gradient []float64) float64 {
 	total, logPrior := t.data(gradient)
@@ -153,15 +174,20 @@ func (t *Target) given(gradient []float64) float64 {
 		gradient[i] += g
 	}
 	for i := range t.covariances {
-		total += t.covariances[i].logDensity(t.X, gradient)
+		total += t.covariances[i].logDensity(t.bent, gradient)
+	}
+	for i := range t.bendings {
+		t.bendings[i].reverse(t.bent, gradient)
+		t.bendings[i].addJacobian(gradient)
 	}
 	return total + logPrior
 }
 
 // Density is the log posterior density of z, less a constant, with its gradient.
 func (t *Target) Density(z, gradient []float64) float64 {
-	total := t.setVariances(z)
-	if total += t.colour(z); math.IsNaN(total) {
+	t.setVariances(z)
+	total := t.colour(z)
+	if math.IsNaN(total) {
 		return total
 	}
 	total += t.given(gradient)
@@ -170,7 +196,7 @@ func (t *Target) Density(z, gradient []float64) float64 {
 		gradient[i] += s * byLogWeight
 	}
 	for i := range t.covariances {
-		t.covariances[i].reverse(t.Values, t.slope, gradient)
+		t.covariances[i].reverse(t.spreads, t.spreadSlope, gradient)
 	}
 	return total
 }
@@ -179,8 +205,7 @@ func (t *Target) Density(z, gradient []float64) float64 {
 func (t *Target) Colour(z []float64) {
 	t.setVariances(z)
 	t.colour(z)
-	t.constrain(t.Fixed, len(t.Parameters))
-	copy(t.Values[len(t.Parameters):], t.X[len(t.Parameters):])
+	t.constrain()
 }
 
 // Whiten returns the z of a point x.

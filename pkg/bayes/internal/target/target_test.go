@@ -6,6 +6,10 @@ import (
 	"slices"
 	"testing"
 
+	"gonum.org/v1/gonum/diff/fd"
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
+
 	"github.com/littoral-go/littoral/pkg/bayes/internal/prior"
 )
 
@@ -83,23 +87,71 @@ func jitter(x []float64, by float64) []float64 {
 	return out
 }
 
+// inProportion measures the first fixed effect, and each term's first effect, relative to the second.
+func inProportion(plain *Target) *Target {
+	m, r := *plain.Model, Relative{Base: plain.Fixed + 1, Size: 1.3, Slopes: []int{plain.Fixed}}
+	for _, t := range m.Terms {
+		r.SDs = append(r.SDs, t.Spread)
+	}
+	m.Relatives = []Relative{r}
+	return m.New(plain.likelihood)
+}
+
+// The density of x must be that of the values, times a Jacobian which is here taken by differences.
+func TestRelativeCoordinatesKeepThePosterior(t *testing.T) {
+	plain, x := crossed(designs["in the head"], true)
+	relative, n := inProportion(plain), len(x)
+	toPlain := func(out, x []float64) {
+		copy(relative.X, x)
+		relative.constrain()
+		copy(out, relative.Values)
+		for i, p := range plain.Parameters {
+			out[i] = p.Unconstrain(out[i])
+		}
+	}
+	height := func(target *Target, x []float64) float64 {
+		target.setVariances(x)
+		copy(target.X, x)
+		return target.given(make([]float64, n))
+	}
+	for _, by := range []float64{0.1, 0.6, 1.2} {
+		at, image, jacobian := jitter(x, by), make([]float64, n), mat.NewDense(n, n, nil)
+		fd.Jacobian(jacobian, toPlain, at, &fd.JacobianSettings{Formula: fd.Central})
+		logDet, _ := mat.LogDet(jacobian)
+		if toPlain(image, at); !(math.Abs(height(relative, at)-height(plain, image)-logDet) < 1e-5) {
+			t.Errorf("log density %v, want %v", height(relative, at), height(plain, image)+logDet)
+		}
+		at[plain.Fixed+1] = math.Log(1.3)
+		toPlain(image, at)
+		if relative.Straighten(image); !floats.EqualApprox(image, at, 1e-9) {
+			t.Errorf("%v came back as %v", at, image)
+		}
+	}
+}
+
 func TestGradientAndRoundTrip(t *testing.T) {
 	for name, terms := range designs {
 		target, x := crossed(terms, true)
-		if !target.Settle(t.Context(), x) {
-			t.Fatal("no start")
-		}
-		z, gradient, spare := jitter(target.Whiten(x), 0.3), slices.Clone(x), slices.Clone(x)
-		target.Density(z, gradient)
-		back := target.Whiten(slices.Clone(target.X))
-		for i, v := range z {
-			z[i] = v + 1e-6
-			up := target.Density(z, spare)
-			z[i] = v - 1e-6
-			want := (up - target.Density(z, spare)) / 2e-6
-			if z[i] = v; !(math.Abs(gradient[i]-want) < 1e-5*max(1, math.Abs(want))) || !(math.Abs(back[i]-v) < 1e-8) {
-				t.Errorf("%s, coordinate %d: gradient %v, want %v; %v came back as %v", name, i, gradient[i], want, v, back[i])
-			}
+		checkGradient(t, name, target, slices.Clone(x))
+		checkGradient(t, name+", relative", inProportion(target), x)
+	}
+}
+
+func checkGradient(t *testing.T, name string, target *Target, x []float64) {
+	t.Helper()
+	if !target.Settle(t.Context(), x) {
+		t.Fatal("no start")
+	}
+	z, gradient, spare := jitter(target.Whiten(x), 0.3), slices.Clone(x), slices.Clone(x)
+	target.Density(z, gradient)
+	back := target.Whiten(slices.Clone(target.X))
+	for i, v := range z {
+		z[i] = v + 1e-6
+		up := target.Density(z, spare)
+		z[i] = v - 1e-6
+		want := (up - target.Density(z, spare)) / 2e-6
+		if z[i] = v; !(math.Abs(gradient[i]-want) < 1e-5*max(1, math.Abs(want))) || !(math.Abs(back[i]-v) < 1e-8) {
+			t.Errorf("%s, coordinate %d: gradient %v, want %v; %v came back as %v", name, i, gradient[i], want, v, back[i])
 		}
 	}
 }

@@ -80,13 +80,13 @@ func (s *scales) parameterOf(coefficient int) (k int) {
 func (s *scales) fixed() (list []bayes.Unknown) {
 	for k, p := range s.Joint.Curve.Params {
 		at := len(list)
-		list = append(list, bayes.Unknown{Scale: s.reach[k], Varies: p.Random >= 0 || len(p.Covariates) > 0})
+		list = append(list, bayes.Unknown{Scale: s.reach[k]})
 		// The intercept is the parameter where every covariate is 0, which may be far from the data.
 		beyond := 0.0
 		for _, x := range p.Covariates {
 			unit := s.reach[k] / stat.StdDev(x, nil)
 			sd := s.widen(2.5*unit, len(list))
-			list = append(list, bayes.Unknown{Scale: unit, Default: prior("normal", 0, sd)})
+			list = append(list, bayes.Unknown{Of: s.Coefficients[at], Scale: unit, Default: prior("normal", 0, sd)})
 			if floats.Min(x) > 0 || floats.Max(x) < 0 {
 				beyond = math.Hypot(beyond, sd*stat.Mean(x, nil))
 			}
@@ -129,7 +129,7 @@ func (s *scales) terms() (list []bayes.Term) {
 		own := bayes.Term{Group: term.Name, Effects: m.EffectNames(&term), Levels: s.Levels[t]}
 		for _, effect := range term.Effects {
 			reach := s.reach[m.Random[effect]]
-			sd := next(bayes.Unknown{Range: bayes.Positive, Default: prior("exponential", 2/reach), Start: reach / 5})
+			sd := next(bayes.Unknown{Of: s.Coefficients[coefficientOf(m.Curve, m.Random[effect])], Range: bayes.Positive, Default: prior("exponential", 2/reach), Start: reach / 5})
 			sd.Start = max(sd.Start, reach/50)
 			own.SDs = append(own.SDs, sd)
 		}

@@ -26,6 +26,13 @@ rings <- function(centred = 0, power = 0) {
                     u = rnorm(J, 689 * centred, 0.1 + 30 * centred), v = rnorm(J, 0.255 * centred, 0.1 - 0.08 * centred)))
 }
 
+chromis <- function() {
+  d <- read.csv(file.path(shared, "cases/mixed/chromis.csv"))
+  J <- max(codes(d$id))
+  list(data = list(N = nrow(d), J = J, id = codes(d$id), age = d$age, y = d$length),
+       start = list(Linf = 75, K = 0.25, t0 = -1.8, sd_Linf = 4, sd_K = 0.04, cor_Linf_K = 0, sigma = 1.7, u = rep(0, J), v = rep(0, J)))
+}
+
 lizard <- function() {
   d <- na.omit(read.csv(file.path(shared, "data/lizard_coral_survival.csv")))
   species <- codes(d$species); year <- codes(d$year)

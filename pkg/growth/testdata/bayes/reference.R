@@ -1,4 +1,4 @@
-# Writes reference.json: Stan's posterior for three models. From this folder: Rscript reference.R [SHARED [KEEP]]
+# Writes reference.json: Stan's posterior for four models. From this folder: Rscript reference.R [SHARED [KEEP]]
 given <- commandArgs(TRUE)
 here <- "."; shared <- c(given, "../../../../../shared")[1]; keep <- c(given[-1], tempdir())[1]
 source("models.R")
@@ -17,5 +17,6 @@ summarise <- function(name, job, draws, accept) {
 jsonlite::write_json(list(
   coral = summarise("coral", coral(), 5000, 0.95),
   rings = summarise("rings", rings(power = 1), 1500, 0.8),
-  lizard = summarise("lizard", lizard(), 1500, 0.9)
+  lizard = summarise("lizard", lizard(), 1500, 0.9),
+  chromis = summarise("chromis", chromis(), 10000, 0.99)
 ), "reference.json", auto_unbox = TRUE, digits = I(6), pretty = TRUE)
