@@ -32,7 +32,7 @@ var (
 	count = flag.Int("n", 60, "how many mutants to try")
 	seed  = flag.Uint64("seed", 1, "the seed of the sample")
 	only  = flag.String("only", "", "a `pattern` that FILE:LINE:COLUMN must match")
-	tests = flag.String("tests", "", "`folders` whose tests to run, in order, with commas; by default the mutant's own")
+	tests = flag.String("tests", "", "`folders` whose tests to run after the mutant's own, if they use it; in order, with commas")
 	run   = flag.String("run", "", "a `pattern` of the tests to run")
 )
 
@@ -119,9 +119,9 @@ type tester struct {
 
 // try returns nil for a mutant that passes every test.
 func (t tester) try(ctx context.Context, m mutant) error {
-	folders := []string{filepath.Dir(m.Filename)}
-	if *tests != "" {
-		folders = strings.Split(*tests, ",")
+	folders, err := testedBy(ctx, filepath.Dir(m.Filename))
+	if err != nil {
+		return err
 	}
 	changed, overlay := filepath.Join(t.scratch, "changed.go"), filepath.Join(t.scratch, "overlay.json")
 	replace, _ := json.Marshal(map[string]map[string]string{"Replace": {m.Filename: changed}}) // strings cannot fail
@@ -141,6 +141,25 @@ func (t tester) try(ctx context.Context, m mutant) error {
 		}
 	}
 	return nil
+}
+
+// testedBy lists a folder if it has tests, and then those of -tests that use it.
+func testedBy(ctx context.Context, own string) (folders []string, err error) {
+	if files, _ := filepath.Glob(filepath.Join(own, "*_test.go")); files != nil {
+		folders = append(folders, own)
+	}
+	for folder := range strings.SplitSeq(*tests, ",") {
+		if folder == "" || folder == own {
+			continue
+		}
+		used, err := exec.CommandContext(ctx, "go", "list", "-deps", "./"+folder).Output()
+		if err != nil {
+			return nil, fmt.Errorf("listing what %s uses: %w", folder, err)
+		} else if strings.Contains(string(used), "/"+own+"\n") {
+			folders = append(folders, folder)
+		}
+	}
+	return folders, nil
 }
 
 // test builds and runs one folder's tests. The limit is on processor time, so that
