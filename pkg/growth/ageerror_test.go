@@ -6,6 +6,8 @@ import (
 	"math/rand/v2"
 	"testing"
 
+	"github.com/go-gota/gota/dataframe"
+	"github.com/go-gota/gota/series"
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/littoral-go/littoral/internal/designs"
@@ -81,4 +83,27 @@ func TestBlacktipReaders(t *testing.T) {
 		square += 2 * math.Pow((first-second[row])/(first+second[row]), 2) / float64(len(second))
 	}
 	near(t, "cv.age", fit.Estimate("cv.age"), math.Sqrt(square), 0.005)
+}
+
+// In a large sample from the model, the bootstrap must agree with the Wald interval. Samples
+// that kept the readings would put the cod's a whole standard error to one side.
+func TestBootstrapReadsTheAgesAgain(t *testing.T) {
+	cod := readShared(t, "cod_bering.csv").Filter(dataframe.F{Colname: "year", Comparator: series.Eq, Comparando: 2005})
+	for _, c := range []struct {
+		df dataframe.DataFrame
+		m  growth.Model
+	}{
+		{cod, growth.Model{Formula: "length_mm ~ vonbert(age_yr)", AgeError: "0.5"}},
+		{designs.Misread("", 300, designs.Flat, true).Simulate(1), growth.Model{Formula: atAge, AgeReadings: "age, second_reading"}},
+		{designs.Misread("", 300, designs.Flat, false).Simulate(1), growth.Model{Formula: atAge, AgeReadings: "age, second_reading"}},
+	} {
+		fit := must(growth.Fit(c.df, c.m))
+		boot, wald := must(fit.Bootstrap(t.Context(), growth.BootstrapOptions{Samples: 79, Level: 0.8})), must(fit.Wald(0.8))
+		for _, name := range []string{"K", "sd.age"} {
+			if got, want := boot.Of(name), wald.Of(name); c.m.AgeReadings != "" || name == "K" {
+				near(t, "lower limit of "+name, got.Lower, want.Lower, 0.22*(want.Upper-want.Lower))
+				near(t, "upper limit of "+name, got.Upper, want.Upper, 0.22*(want.Upper-want.Lower))
+			}
+		}
+	}
 }

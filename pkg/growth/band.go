@@ -45,7 +45,8 @@ type BandOptions struct {
 	Level float64
 }
 
-// Band is a curve with pointwise confidence limits, by the delta method. A binomial
+// Band is a curve with pointwise confidence limits, by the delta method; those
+// of a new group follow the skew that its effects give. A binomial
 // curve and its limits are probabilities.
 type Band struct {
 	table.Table

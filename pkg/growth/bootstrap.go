@@ -116,7 +116,7 @@ func (o BootstrapOptions) scheme(e *model.Estimate) (scheme, error) {
 	case o.By != "":
 		return wholeLevels(e, o.By)
 	case !o.Rows:
-		s := drawing(e, "drawn from the fitted model", e.Simulate)
+		s := drawing(e, "drawn from the fitted model", e.Repeat)
 		if levels := e.FewestLevels(); levels < enoughLevels {
 			s.caution = fmt.Sprintf("With only %d groups, these intervals are too narrow for the SDs and for covariates of the groups. Prefer the Wald intervals for those.", levels)
 		}

@@ -111,16 +111,17 @@ func TestBootstrap(t *testing.T) {
 	}
 }
 
-// The expected value is from a loop of whole fits.
+// The expected value is from a loop of whole fits. Over new sites, exp(−K·age) has a lognormal's mean.
 func TestLeavingOutSitesMatchesFittingWithoutThem(t *testing.T) {
 	corals, m := data.Balanophyllia(), growth.Model{Formula: standard, Group: "site", Random: "K", Variance: "power"}
 	fit, sum := must(growth.Fit(corals, m)), 0.0
 	for _, site := range fit.Groups() {
 		left := frame.Keep(corals, "site", site)
 		again := must(growth.Fit(frame.Drop(corals, "site", site), m))
-		predicted := must(again.Predict(left, growth.BandOptions{}))
 		for row, length := range left.Col("length").Float() {
-			sum += math.Pow(length-predicted.Fit[row], 2)
+			age := left.Col("age").Elem(row).Float()
+			mean := again.Estimate("Linf") * (1 - math.Exp(-again.Estimate("K")*age+math.Pow(again.Components[0].Estimate*age, 2)/2))
+			sum += math.Pow(length-mean, 2)
 		}
 	}
 	near(t, "CV3", must(growth.CrossValidate(t.Context(), fit, growth.Folds{ByGroup: true})).CV3, math.Sqrt(sum/238), 1e-4)

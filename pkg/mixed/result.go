@@ -2,6 +2,7 @@ package mixed
 
 import (
 	"math"
+	"math/rand/v2"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -136,9 +137,24 @@ func (r *Result) VarianceAt(levels []int, dBeta, dRandom []float64) float64 {
 // TrueAges gives the values that a row's uncertain input can have, and the chance of
 // each given the row's readings alone. They are nil without Readings.
 func (r *Result) TrueAges(row int) (ages, chances []float64) {
-	if r == nil || r.state == nil || r.state.model == nil || r.state.model.Ages == nil || row < 0 || row >= len(r.Fitted) {
+	if a, params := r.uncertainAges(row); a != nil {
+		return a.Of(row, params)
+	}
+	return nil, nil
+}
+
+// ReadAge draws one reading of a row whose true age is given. It is NaN without Readings.
+func (r *Result) ReadAge(row int, age float64, rng *rand.Rand) float64 {
+	if a, params := r.uncertainAges(row); a != nil {
+		return a.Read(row, age, params, rng)
+	}
+	return math.NaN()
+}
+
+func (r *Result) uncertainAges(row int) (_ *joint.Ages, params []float64) {
+	if r == nil || r.state == nil || r.state.model == nil || row < 0 || row >= len(r.Fitted) {
 		return nil, nil
 	}
 	m := r.state.model
-	return m.Ages.Of(row, r.state.maximum.Psi[m.AgesAt:])
+	return m.Ages, r.state.maximum.Psi[m.AgesAt:]
 }

@@ -2,12 +2,14 @@ package joint
 
 import (
 	"math"
+	"math/rand/v2"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
 
+	"github.com/littoral-go/littoral/internal/vec"
 	"github.com/littoral-go/littoral/pkg/internal/newton"
 )
 
@@ -38,7 +40,8 @@ type Ages struct {
 	whole               bool // whether every reading is a whole number
 	// InYears is whether the true ages are too.
 	InYears bool
-	errorSD float64 // the first estimate
+	errorSD float64   // the first estimate
+	givenSD []float64 // each row's, or nil
 	start   []float64
 
 	// Row i can have the ages from first[i], for as many as it has positions from
@@ -109,14 +112,12 @@ func allWhole(values []float64) bool {
 // load finds the cost of each row's readings at the ages that it can have.
 func (a *Ages) load(r Readings, read []float64) {
 	a.first, a.at, a.square, a.constant = make([]int32, len(read)), make([]int32, len(read)+1), nil, nil
+	a.givenSD = r.SD
 	square, constant, total := make([]float64, len(a.Grid)), make([]float64, len(a.Grid)), make([]float64, len(a.Grid))
 	for row, reading := range read {
 		for k, age := range a.Grid {
-			sd := a.spread(age) * math.Sqrt(a.readers)
-			if r.SD != nil {
-				sd = r.SD[row]
-			}
-			if sd = max(sd, 0.01*a.width[k]); !a.InYears { // an error finer than the grid would fall between its points
+			sd := max(a.readingSD(row, age), 0.01*a.width[k])
+			if !a.InYears { // an error finer than the grid would fall between its points
 				sd = max(sd, a.width[k]/2)
 			}
 			switch square[k], constant[k] = 0, a.readers*(math.Log(sd)+logRootTwoPi); {
@@ -145,6 +146,35 @@ func (a *Ages) load(r Readings, read []float64) {
 		a.square, a.constant = append(a.square, square[lo:hi]...), append(a.constant, constant[lo:hi]...)
 		a.first[row], a.at[row+1] = int32(lo), int32(len(a.square))
 	}
+}
+
+// readingSD is that of one reading, by the first estimate.
+func (a *Ages) readingSD(row int, age float64) float64 {
+	if a.givenSD != nil {
+		return a.givenSD[row]
+	}
+	return a.spread(age) * math.Sqrt(a.readers)
+}
+
+// Read draws one reading of a row, with the chances that load gives it.
+func (a *Ages) Read(row int, age float64, params []float64, rng *rand.Rand) float64 {
+	precision, _ := a.precision(params)
+	sd := a.readingSD(row, age) / math.Sqrt(precision)
+	reading := age + sd*rng.NormFloat64()
+	switch {
+	case !a.whole:
+		return reading
+	case !a.estimated || sd > 2:
+		return max(math.Round(reading), 0)
+	}
+	// Each whole number has a chance in proportion to the normal density there.
+	nearest, logs := math.Round(age), make([]float64, 21)
+	for k := range logs {
+		logs[k] = -math.Pow((nearest+float64(k-10)-age)/max(sd, 0.01), 2) / 2
+	}
+	floats.AddConst(-floats.Max(logs), logs)
+	vec.Exp(logs, logs)
+	return nearest + distuv.NewCategorical(logs, rng).Rand() - 10
 }
 
 // overWholeNumbers sums a normal density over the whole numbers, which gives 1 unless it is narrow.

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/littoral-go/littoral/internal/symbolic"
+	"github.com/littoral-go/littoral/internal/vec"
 	"github.com/littoral-go/littoral/pkg/formula"
 )
 
@@ -108,6 +109,27 @@ func (c *Curve) Eval(lo, hi int, beta, b, value []float64, dBeta, dRandom [][]fl
 			copy(dRandom[p.Random], slope)
 		}
 	}
+}
+
+// AtEffects computes one row at many values of the random effects, of which b has a column
+// for each random parameter.
+func (c *Curve) AtEffects(row int, beta []float64, b [][]float64, value []float64) {
+	params, inputs := make([][]float64, len(c.Params)), make([][]float64, len(c.Inputs))
+	for k, p := range c.Params {
+		additive := Parameter{Covariates: p.Covariates, Random: -1}
+		if params[k] = additive.Values(nil, row, row+1, beta, nil); p.Random >= 0 {
+			fixed := params[k][0]
+			params[k] = make([]float64, len(value))
+			vec.Affine(params[k], b[p.Random], 1, fixed)
+		}
+		if beta = beta[1+len(p.Covariates):]; p.Log {
+			vec.Exp(params[k], params[k])
+		}
+	}
+	for i, column := range c.Inputs {
+		inputs[i] = column[row : row+1]
+	}
+	_ = c.Program.Eval(params, inputs, value, nil) // the lengths are right by construction
 }
 
 // Values computes the parameter for rows lo to hi-1 into dst's storage, from its own

@@ -2,6 +2,7 @@ package model
 
 import (
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat/distuv"
@@ -17,7 +18,8 @@ import (
 func (e *Estimate) Band(d *Data, scopes []Scope, individual bool, critical func(df float64) float64) (fit, lower, upper []float64) {
 	u, p := e.Uncertainty(), e.PredictBy(d, scopes)
 	lower, upper = make([]float64, d.Len()), make([]float64, d.Len())
-	between, within := critical(u.between), critical(u.within)
+	between, within, z := critical(u.between), critical(u.within), critical(math.Inf(1))
+	fresh := e.newLevels(d, scopes)
 	for row, curve := range p.Mean {
 		residual, known := 0.0, len(scopes) > 0
 		if individual && e.Errors == joint.Normal {
@@ -43,8 +45,25 @@ func (e *Estimate) Band(d *Data, scopes []Scope, individual bool, critical func(
 		default:
 			half = math.Sqrt(u.scale * (between*between*p.Variance[row] + within*within*residual))
 		}
-		if lower[row], upper[row] = curve-half, curve+half; individual && e.Errors != joint.Normal {
-			lower[row], upper[row] = e.scatter(d, row, curve, half, within*math.Sqrt(u.scale))
+		lower[row], upper[row] = curve-half, curve+half
+		// The errors of estimation widen the new effects, up to a point, and the rest join the residual.
+		variance := half * half / (z * z)
+		widen := min(math.Sqrt(variance/(p.OfNew[row]+residual)), 1.5)
+		down, up := half/curve, half/curve
+		if values := fresh.at(p, row, widen, math.Sqrt(max(variance-widen*widen*p.OfNew[row], 0))); values != nil && !math.IsNaN(half) {
+			slices.Sort(values)
+			lower[row], curve, upper[row] = quantile(values, -z), quantile(values, 0), quantile(values, z)
+			down, up = math.Log(curve/max(lower[row], 0)), math.Log(upper[row]/curve)
+		}
+		if !individual || e.Errors == joint.Normal {
+			continue
+		}
+		// The family's own quantiles widen the curve's limits: on the log scale, if sizes must be positive.
+		own, tail := e.Distribution(d, row, curve), max(distuv.UnitNormal.CDF(-within*math.Sqrt(u.scale)), 1e-12)
+		if low, high := own.Quantile(tail), own.Quantile(1-tail); e.Errors == joint.Student {
+			lower[row], upper[row] = curve-math.Hypot(curve-lower[row], curve-low), curve+math.Hypot(upper[row]-curve, high-curve)
+		} else {
+			lower[row], upper[row] = curve/math.Exp(math.Hypot(down, math.Log(low/curve))), curve*math.Exp(math.Hypot(up, math.Log(high/curve)))
 		}
 	}
 	return p.Mean, lower, upper
@@ -56,29 +75,6 @@ func (e *Estimate) corrected(slopes []float64, parts []kenwardroger.Part, varian
 	ofCov, ofVariances := e.inflation()
 	ofBeta := min(mat.Inner(g, e.Cov, g), variance)
 	return e.Uncertainty().correction.Prediction(ofBeta/ofCov+(variance-ofBeta+residual)/ofVariances, slopes, parts, residual/ofVariances)
-}
-
-// scatter widens the curve's limits by the family's own quantiles at the normal
-// scores ±z. For a family of positive sizes it does so on the log scale.
-func (e *Estimate) scatter(d *Data, row int, curve, half, z float64) (lower, upper float64) {
-	distribution, tail := e.Distribution(d, row, curve), max(distuv.UnitNormal.CDF(-z), 1e-12)
-	low, high := distribution.Quantile(tail), distribution.Quantile(1-tail)
-	if e.Errors == joint.Student {
-		return curve - math.Hypot(half, curve-low), curve + math.Hypot(half, high-curve)
-	}
-	return curve / math.Exp(math.Hypot(half/curve, math.Log(low/curve))), curve * math.Exp(math.Hypot(half/curve, math.Log(high/curve)))
-}
-
-// Forecast gives the mean of each row's response, from the levels that the fit
-// knows, and the SD of the response about that mean.
-func (e *Estimate) Forecast(d *Data) (mean, sd []float64) {
-	p := e.Predict(d, Known)
-	for row, curve := range p.Mean {
-		at := func(curve float64) float64 { return e.Distribution(d, row, curve).Mean() }
-		step := 1e-3 * math.Sqrt(p.Variance[row])
-		mean, sd = append(mean, at(curve)), append(sd, math.Hypot((at(curve+step)-at(curve-step))/2e-3, p.Residual[row]))
-	}
-	return mean, sd
 }
 
 // Probability undoes the link of a binomial curve.

@@ -20,12 +20,20 @@ const (
 	New                  // a level not in the data
 )
 
+// isNew reports whether a row is in a level of a term that the fit has not seen.
+func (s Scope) isNew(d *Data, term, row int) bool {
+	return s == New || s == Known && d.Terms[term][row] < 0
+}
+
 // Prediction holds, for each row, the curve, the variance of its error by the
 // delta method, and the SD of one more observation about the curve.
 type Prediction struct {
 	Mean, Variance, Residual []float64
-	// Slopes holds each row's derivatives by the coefficients, then by the random effects.
-	Slopes [][]float64
+	// OfNew is the part of the variance that comes from new levels.
+	OfNew []float64
+	// Effects holds the sum of each row's known effects, and Slopes its derivatives by the
+	// coefficients, then by the random effects.
+	Effects, Slopes [][]float64
 }
 
 // Predict evaluates the fit on any rows, with one scope for every term.
@@ -36,7 +44,10 @@ func (e *Estimate) Predict(d *Data, scope Scope) Prediction {
 // PredictBy evaluates the fit on any rows, with a scope for each term.
 func (e *Estimate) PredictBy(d *Data, scopes []Scope) Prediction {
 	n, p := d.Len(), len(e.Beta)
-	out := Prediction{make([]float64, n), make([]float64, n), make([]float64, n), make([][]float64, n)}
+	out := Prediction{
+		Mean: make([]float64, n), Variance: make([]float64, n), Residual: make([]float64, n), OfNew: make([]float64, n),
+		Effects: make([][]float64, n), Slopes: make([][]float64, n),
+	}
 	if n == 0 {
 		return out
 	}
@@ -57,10 +68,11 @@ func (e *Estimate) PredictBy(d *Data, scopes []Scope) Prediction {
 			out.Variance[row] = e.Mixed.VarianceAt(levels, slopes[:p], slopes[p:])
 		}
 		for t, scope := range scopes {
-			if scope != Typical && levels[t] < 0 {
-				out.Variance[row] += e.TermVariance(t, slopes[p:])
+			if scope.isNew(d, t, row) {
+				out.OfNew[row] += e.TermVariance(t, slopes[p:])
 			}
 		}
+		out.Variance[row], out.Effects[row] = out.Variance[row]+out.OfNew[row], slices.Clone(b)
 		out.Residual[row] = e.Distribution(d, row, out.Mean[row]).StdDev()
 	}
 	return out

@@ -6,9 +6,9 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat/distuv"
 
+	"github.com/littoral-go/littoral/internal/dense"
 	"github.com/littoral-go/littoral/pkg/internal/joint"
 	"github.com/littoral-go/littoral/pkg/mixed"
 )
@@ -16,49 +16,67 @@ import (
 // Simulate draws the fit's rows afresh from the fitted model: new random effects
 // for every level of every term, and new errors with the fitted variance and correlation.
 // An uncertain age is drawn from those that its readings allow.
-func (e *Estimate) Simulate(rng *rand.Rand) *Data { return e.SimulateBy(rng, nil) }
+func (e *Estimate) Simulate(rng *rand.Rand) *Data {
+	return e.Data.WithResponse(e.measure(e.drawAges(rng), rng))
+}
 
-// SimulateBy is Simulate, keeping the estimated effects of the terms whose scope is Known.
-func (e *Estimate) SimulateBy(rng *rand.Rand, scopes []Scope) *Data {
+// Repeat is Simulate with uncertain ages read again too. The readings bear on the estimates, so
+// samples that kept them would scatter too little, and about the wrong place.
+func (e *Estimate) Repeat(rng *rand.Rand) *Data {
+	actual := e.drawAges(rng)
+	d := e.Data.WithResponse(e.measure(actual, rng))
+	if e.age == nil {
+		return d
+	}
+	readers := slices.Collect(slices.Chunk(make([]float64, max(len(e.age.readers), 1)*d.Len()), d.Len()))
+	mean := make([]float64, d.Len())
+	for _, reader := range readers {
+		for row, age := range actual.Inputs[e.age.input] {
+			reader[row] = e.Mixed.ReadAge(row, age, rng)
+		}
+		floats.AddScaled(mean, 1/float64(len(readers)), reader)
+	}
+	d.Inputs = slices.Clone(d.Inputs)
+	if d.Inputs[e.age.input] = mean; e.age.readers != nil {
+		d.readings = readers
+	}
+	return d
+}
+
+// measure draws a response for each row of d, whose ages are true.
+func (e *Estimate) measure(d *Data, rng *rand.Rand) []float64 {
 	effects := make([][][]float64, len(e.Terms))
 	for t := range effects {
-		if effects[t] = e.Mixed.Terms[t].Effects; t >= len(scopes) || scopes[t] != Known {
-			effects[t] = drawEffects(e.Mixed.Terms[t], rng)
-		}
+		effects[t] = drawEffects(e.Mixed.Terms[t], rng)
 	}
-	y, noise := e.ValuesBy(e.drawAges(rng), e.Beta, effects), 0.0
+	y, noise := e.ValuesBy(d, e.Beta, effects), 0.0
 	for row, curve := range y {
 		rho := 0.0
 		if e.Serial {
 			rho = e.Mixed.Serial[row]
 		}
 		noise = rho*noise + math.Sqrt(1-rho*rho)*rng.NormFloat64()
-		if d := e.Distribution(e.Data, row, curve); e.Errors == joint.Normal {
-			y[row] += d.StdDev() * noise
+		if own := e.Distribution(d, row, curve); e.Errors == joint.Normal {
+			y[row] += own.StdDev() * noise
 		} else {
-			y[row] = d.Quantile(distuv.UnitNormal.CDF(noise))
+			y[row] = own.Quantile(distuv.UnitNormal.CDF(noise))
 		}
 	}
-	return e.Data.WithResponse(y)
+	return y
 }
 
 func drawEffects(t mixed.TermFit, rng *rand.Rand) (effects [][]float64) {
 	if t.Rank == 0 {
 		return nil
 	}
-	var eigen mat.EigenSym
-	var vectors mat.Dense
-	eigen.Factorize(t.Cov, true)
-	eigen.VectorsTo(&vectors)
+	root := covarianceRoot(t)
+	z := make([]float64, t.Cov.SymmetricDim())
 	for range t.Effects {
-		z := eigen.Values(nil)
+		for k := range z {
+			z[k] = rng.NormFloat64()
+		}
 		b := make([]float64, len(z))
-		for k, v := range z {
-			z[k] = math.Sqrt(max(v, 0)) * rng.NormFloat64()
-		}
-		for k := range b {
-			b[k] = floats.Dot(vectors.RawRowView(k), z)
-		}
+		dense.Times(b, root.RawMatrix().Data, z)
 		effects = append(effects, b)
 	}
 	return effects
