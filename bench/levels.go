@@ -15,6 +15,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/littoral-go/littoral/data"
+	"github.com/littoral-go/littoral/internal/designs"
 	"github.com/littoral-go/littoral/internal/slice"
 	"github.com/littoral-go/littoral/pkg/frame"
 	"github.com/littoral-go/littoral/pkg/growth"
@@ -109,6 +110,10 @@ func levelCases(ctx context.Context) ([]levelCase, error) {
 		{"t of K, against its true value", "tags with two repeats, random Linf", 0.06, func(rng *rand.Rand, effect float64) float64 {
 			fit, _ := growth.Fit(recaptures(rng, tagged), growth.Model{Formula: "length2_cm ~ fabens(length1_cm, dt_yr)", Group: "tag", Random: "Linf"})
 			return against(fit.Coefficient("K"), 0.3+effect)
+		}},
+		{"t of K.sex", "misread ages; one sex lives longer", 0.025, func(rng *rand.Rand, effect float64) float64 {
+			fit, _ := growth.Fit(designs.MisreadSexes(200, effect).Simulate(rng.Uint64()), growth.Model{Formula: atAge, AgeError: "0.8", Fixed: []string{"K ~ sex"}})
+			return fit.Coefficient("K.sex").P
 		}},
 	}, nil
 }

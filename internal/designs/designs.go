@@ -140,3 +140,15 @@ func Misread(name string, fish int, ages Ages, whole bool) Design {
 		}
 	}}
 }
+
+// MisreadSexes is two sexes of which the second lives longer, and whose K is more by a
+// difference. Their ages are read with an error of SD 0.8; t0 is −0.3 and sigma 4.
+func MisreadSexes(fish int, difference float64) Design {
+	return Design{"two sexes of unlike ages", 100, 0.25, []string{"sex", "age", "length"}, func(rng *rand.Rand, row func(...float64)) {
+		for i := range fish {
+			sex := float64(i % 2)
+			age := Skewed(rng) * (0.7 + 0.5*sex)
+			row(sex, age+0.8*rng.NormFloat64(), vonbert(100, 0.25+difference*sex, age+0.3)+4*rng.NormFloat64())
+		}
+	}}
+}

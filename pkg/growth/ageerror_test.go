@@ -107,3 +107,27 @@ func TestBootstrapReadsTheAgesAgain(t *testing.T) {
 		}
 	}
 }
+
+// The sexes grow alike. One distribution of ages for both would put K.sex 6 standard errors from 0.
+func TestUnlikeAgesAreNotADifferenceInGrowth(t *testing.T) {
+	df, pooled := designs.MisreadSexes(3000, 0).Simulate(1), growth.Model{Formula: atAge, AgeError: "0.8"}
+	bySex := pooled
+	bySex.Fixed = []string{"K ~ sex"}
+	small, big := must(growth.Fit(df, pooled)), must(growth.Fit(df, bySex))
+	slope := big.Coefficient("K.sex")
+	near(t, "K.sex", slope.Estimate, 0, 2.5*slope.SE)
+	near(t, "K", big.Estimate("K"), 0.25, 2.5*big.Coefficient("K").SE)
+
+	test := must(growth.LikelihoodRatio(small, big))
+	near(t, "the test's p, beside the t test's", test.P, slope.P, 0.1)
+	if big.LogLik < small.LogLik+10 {
+		t.Errorf("alone, the fits have logLiks %v and %v: sex should tell age", small.LogLik, big.LogLik)
+	}
+	ranking := must(growth.Compare(small, big))
+	near(t, "the gap in AIC", ranking.Candidates[1].AIC-ranking.Candidates[0].AIC, 0, 4.3)
+	wantIn(t, ranking.String(), "True ages are expected from")
+
+	// The sexes as groups, whose rows are in another order.
+	pooled.Group = "sex"
+	near(t, "the p with sex as the Group", must(growth.LikelihoodRatio(must(growth.Fit(df, pooled)), big)).P, test.P, 0.01)
+}

@@ -3,7 +3,6 @@ package growth
 import (
 	"context"
 	"encoding/json"
-	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -163,8 +162,6 @@ func compareByLOO(fits []*Result) (Ranking, error) {
 			return Ranking{}, fmt.Errorf("%q: %w", fit.Name(), err)
 		} else if err := checkComparable(fits[0], fit); err != nil {
 			return Ranking{}, err
-		} else if fit.estimate.UncertainAges() != fits[0].estimate.UncertainAges() {
-			return Ranking{}, errors.New("a fit with uncertain ages predicts the readings as well as the sizes, so it cannot be ranked against one without")
 		}
 		loo, err := fit.LOO(context.Background())
 		if err != nil {
@@ -181,6 +178,9 @@ func compareByLOO(fits []*Result) (Ranking, error) {
 		return Candidate{Model: fits[i].Model, DF: fits[i].DF, LogLik: nan, AIC: nan, AICc: nan, BIC: nan, Warnings: fits[i].Warnings}
 	})
 	ranking := Ranking{Table: t, Candidates: candidates, Best: candidates[0].Model, Criterion: "LOO"}
+	if _, apart := shareAges(fits); apart {
+		ranking.explain("With uncertain ages, a covariate or a group can predict size just by telling which animals are old. To learn whether growth differs, read its coefficient's interval.")
+	}
 	ranking.warn(warningsOf(candidates, Model.String)...)
 	return ranking, nil
 }

@@ -159,7 +159,7 @@ func sayErrors(m *table.Methods, e *model.Estimate) {
 		m.Say("They had continuous first-order autocorrelation%s, over %s.", within, e.Time)
 	}
 	if e.UncertainAges() {
-		m.Say("Age was taken to be read with normal error, %s; true age was integrated out over a distribution estimated along with the curve (Carroll et al. 2006).", ageErrorInWords(e.Text))
+		m.Say("Age was taken to be read with normal error, %s; true age was integrated out over a distribution estimated along with the curve, which could vary with any covariates and groups (Carroll et al. 2006).", ageErrorInWords(e.Text))
 	}
 }
 

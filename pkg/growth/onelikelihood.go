@@ -1,12 +1,15 @@
 package growth
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/littoral-go/littoral/internal/slice"
+	"github.com/littoral-go/littoral/pkg/growth/internal/model"
 	"github.com/littoral-go/littoral/pkg/mixed"
 	"github.com/littoral-go/littoral/pkg/resample"
 )
@@ -73,22 +76,46 @@ func allBy(ctx context.Context, fits []*Result, common mixed.Likelihood) (same [
 	differs := func(fit *Result) bool {
 		return fit.approximate() && fit.Likelihood != string(common)
 	}
-	if !slices.ContainsFunc(fits, differs) {
+	var notes []string
+	if slices.ContainsFunc(fits, differs) {
+		notes = append(notes, fmt.Sprintf("Every model is compared by one likelihood, %s, so a logLik may differ a little from that of the model fitted alone.", common))
+	}
+	shared, apart := shareAges(fits)
+	if apart {
+		notes = append(notes, "True ages are expected from the covariates and groups of all the models, so that none gains by telling which animals are old. A logLik may differ from that of the model fitted alone.")
+	}
+	if notes == nil {
 		return fits, "", nil
 	}
 	same, err = resample.Map(ctx, len(fits), 0, func(i int, _ *rng) *Result {
-		if !differs(fits[i]) {
-			return fits[i]
+		switch fit := fits[i]; {
+		case differs(fit):
+			return fit.fitBy(ctx, cmp.Or(shared[i], fit.estimate.Data), common)
+		case shared[i] != nil && fit.approximate():
+			return fit.fitBy(ctx, shared[i], common)
+		case shared[i] != nil:
+			return fit.fitBy(ctx, shared[i], mixed.Likelihood(fit.Model.Likelihood))
 		}
-		return fits[i].fitBy(ctx, common)
+		return fits[i]
 	})
-	return same, fmt.Sprintf("Every model is compared by one likelihood, %s, so a logLik may differ a little from that of the model fitted alone.", common), err
+	return same, strings.Join(notes, " "), err
 }
 
-func (r *Result) fitBy(ctx context.Context, likelihood mixed.Likelihood) *Result {
+// shareAges is [model.ShareAges] on the converged fits, and reports whether any needs fitting again.
+func shareAges(fits []*Result) (shared []*model.Data, apart bool) {
+	shared = model.ShareAges(slice.Map(fits, func(fit *Result) *model.Estimate {
+		if fit.Err() != nil {
+			return nil
+		}
+		return fit.estimate
+	}))
+	return shared, cmp.Or(shared...) != nil
+}
+
+func (r *Result) fitBy(ctx context.Context, d *model.Data, likelihood mixed.Likelihood) *Result {
 	again := &Result{Model: r.Model, N: r.N, Dropped: r.Dropped, Simulated: r.Simulated, AICc: math.NaN(), Warnings: slices.Clone(r.sample.Warnings), sample: r.sample}
 	again.Model.Likelihood = string(likelihood)
-	if again.estimate, again.failure = r.estimate.FitBy(ctx, likelihood); again.failure == nil {
+	if again.estimate, again.failure = r.estimate.FitBy(ctx, d, likelihood); again.failure == nil {
 		again.summarise()
 	}
 	return again

@@ -25,7 +25,8 @@ type (
 	// of the Effects that vary with it, which are uncorrelated if Diagonal.
 	Term = joint.Term
 	// Readings says that an Input of the curve was read with error: by an SD for each row, by
-	// a fraction Relative to the true value, or by Repeats, a column for each reader.
+	// a fraction Relative to the true value, or by Repeats, a column for each reader. Its
+	// distribution leans towards each row's Expected value, if those are given.
 	Readings = joint.Readings
 )
 
@@ -161,10 +162,11 @@ func (p *Problem) checkCurve() error {
 
 func (p *Problem) checkColumns() error {
 	n, columns := len(p.Y), [][]float64{p.Weights, p.Trials}
+	incomplete := func(c []float64) bool { return len(c) != n || slices.ContainsFunc(c, vec.NotFinite) }
 	if r := p.Readings; r != nil {
 		if p.Curve == nil || r.Input < 0 || r.Input >= len(p.Curve.Inputs) || r.SD == nil && !(r.Relative > 0) && len(r.Repeats) < 2 ||
-			slices.ContainsFunc(r.Repeats, func(c []float64) bool { return len(c) != n || slices.ContainsFunc(c, vec.NotFinite) }) {
-			return errors.New("the Readings need an input of the Curve, and its SD, its Relative error, or two or more whole columns of Repeats")
+			slices.ContainsFunc(r.Repeats, incomplete) || r.Expected != nil && incomplete(r.Expected) {
+			return errors.New("the Readings need an input of the Curve, and its SD, its Relative error, or two or more whole columns of Repeats; any Expected must be whole too")
 		}
 		columns = append(columns, r.SD)
 	}

@@ -5,6 +5,9 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+
+	"github.com/littoral-go/littoral/internal/dense"
+	"github.com/littoral-go/littoral/internal/vec"
 )
 
 // The knots of the log density of true age are evenly spaced along the grid, and so
@@ -25,31 +28,50 @@ func height(params []float64, knot int) float64 {
 	return params[knot-1]
 }
 
-// logMass gives the log chance of each age of the grid, in out's storage.
+// logMass gives the log chance of each age of the grid, class after class, in out's storage.
 func (a *Ages) logMass(out, params []float64) []float64 {
 	out = out[:0]
-	for k, width := range a.width {
-		knot, f := a.between(k)
-		out = append(out, math.Log(width)+(1-f)*height(params, knot)+f*height(params, knot+1))
+	for class := range a.classes {
+		out = a.appendLogMass(out, class, params)
 	}
-	floats.AddConst(-floats.LogSumExp(out), out)
 	return out
 }
 
-// chain adds to gradient what derivatives by each log mass make of those by the knots.
-func (a *Ages) chain(byLogMass, logMass, gradient []float64) {
-	total := floats.Sum(byLogMass)
-	for k, slope := range byLogMass {
-		slope -= total * math.Exp(logMass[k])
+func (a *Ages) appendLogMass(out []float64, class int, params []float64) []float64 {
+	for k, width := range a.width {
 		knot, f := a.between(k)
-		if gradient[knot] += f * slope; knot > 0 {
-			gradient[knot-1] += (1 - f) * slope
+		out = append(out, vec.LogOf(width)+(1-f)*height(params, knot)+f*height(params, knot+1)+dense.Dot(a.tiltOf(params), a.tiltAt(class, k)))
+	}
+	own := out[len(out)-len(a.width):]
+	floats.AddConst(-floats.LogSumExp(own), own)
+	return out
+}
+
+// chain adds to gradient what derivatives by each log mass make of those by the parameters.
+func (a *Ages) chain(byLogMass, logMass, gradient []float64) {
+	for class := range a.classes {
+		own := dense.Part(byLogMass, class, len(a.Grid))
+		if floats.Norm(own, 1) == 0 {
+			continue
+		}
+		total := floats.Sum(own)
+		for k, slope := range own {
+			slope -= total * vec.ExpOf(logMass[class*len(own)+k])
+			knot, f := a.between(k)
+			if gradient[knot] += f * slope; knot > 0 {
+				gradient[knot-1] += (1 - f) * slope
+			}
+			dense.AddScaled(a.tiltOf(gradient), slope, a.tiltAt(class, k))
 		}
 	}
 }
 
-// roughness is the cost of the prior on the knots. It adds its derivatives to gradient unless that is nil.
+// roughness is the cost of the priors on the knots and the tilt. It adds its derivatives to gradient unless that is nil.
 func (a *Ages) roughness(params, gradient []float64) (cost float64) {
+	tilt := a.tiltOf(params)
+	if cost = dense.Dot(tilt, tilt) / (2 * lean * lean); gradient != nil {
+		dense.AddScaled(a.tiltOf(gradient), 1/(lean*lean), tilt)
+	}
 	for knot := 1; knot < a.knots; knot++ {
 		change := (height(params, knot) - height(params, knot-1)) / jump
 		if cost += change * change / 2; gradient == nil {
@@ -70,8 +92,8 @@ func (a *Ages) histogram(read []float64) []float64 {
 		to[knot] += (1 - f) * amount
 		to[knot+1] += f * amount
 	}
-	flat := make([]float64, a.knots)
-	logMass := a.logMass(nil, flat)
+	flat := make([]float64, a.knots+a.tilts)
+	logMass := a.appendLogMass(nil, 0, flat)
 	var prior []float64
 	for row := range read {
 		prior = a.prior(prior[:0], row, logMass, flat)

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
 
+	"github.com/littoral-go/littoral/internal/dense"
 	"github.com/littoral-go/littoral/internal/vec"
 	"github.com/littoral-go/littoral/pkg/internal/newton"
 )
@@ -22,18 +23,24 @@ type Readings struct {
 	SD       []float64
 	Relative float64
 	Repeats  [][]float64
+	// Expected is each row's age as its covariates and groups suggest it, or nil.
+	Expected []float64
 }
 
 // Ages treats each row's true age as a random effect of its own, whose distribution
 // is estimated with the curve. True age takes the values of a grid, and is summed out
 // row by row (mixture.go). Its log density is linear between knots.
 //
-// The parameters are the log density at each knot but the first, and then, if the
-// error is estimated, the log of its ratio to a first estimate.
+// The parameters are the log density at each knot but the first; any that tilt it from row to
+// row (agetilt.go); and, if the error is estimated, the log of its ratio to a first estimate.
 type Ages struct {
 	Grid  []float64
 	width []float64 // of each point's share of the axis
 	knots int
+
+	tilts, classes int
+	class          []int32
+	tilt           []float64
 
 	input               int
 	estimated, relative bool
@@ -72,6 +79,9 @@ func NewAges(r Readings, read []float64, resolution func(age float64) float64) *
 	}
 	a.layGrid(read, resolution)
 	a.knots = min(max(int(math.Round(2.2*math.Pow(float64(len(read)), 0.3))), 5), 20, len(a.Grid))
+	if r.Expected != nil {
+		a.tilts = tiltTerms
+	}
 	a.load(r, read)
 	a.start = a.histogram(read)
 	return a
@@ -113,6 +123,7 @@ func allWhole(values []float64) bool {
 func (a *Ages) load(r Readings, read []float64) {
 	a.first, a.at, a.square, a.constant = make([]int32, len(read)), make([]int32, len(read)+1), nil, nil
 	a.givenSD = r.SD
+	a.classify(r.Expected, read)
 	square, constant, total := make([]float64, len(a.Grid)), make([]float64, len(a.Grid)), make([]float64, len(a.Grid))
 	for row, reading := range read {
 		for k, age := range a.Grid {
@@ -199,7 +210,7 @@ func roundsTo(reading, age, sd float64) float64 {
 
 // Of gives the ages that a row can have, and the chance of each given its readings alone.
 func (a *Ages) Of(row int, params []float64) (ages, chances []float64) {
-	chances = a.prior(nil, row, a.logMass(nil, params), params)
+	chances = a.prior(nil, row, a.appendLogMass(nil, int(a.class[row]), params), params)
 	floats.AddConst(-floats.LogSumExp(chances), chances)
 	for k, v := range chances {
 		chances[k] = math.Exp(v)
@@ -210,7 +221,12 @@ func (a *Ages) Of(row int, params []float64) (ages, chances []float64) {
 // count is the number of ages that a row can have.
 func (a *Ages) count(row int32) int { return int(a.at[row+1] - a.at[row]) }
 
-// prior appends the log density of each age that a row can have, with its readings.
+// massOf is the part of logMass, or of what is laid out like it, for a row's class.
+func (a *Ages) massOf(row int, logMass []float64) []float64 {
+	return dense.Part(logMass, int(a.class[row]), len(a.Grid))
+}
+
+// prior appends the log density of each age that a row can have, with its readings. logMass is that of its class.
 func (a *Ages) prior(out []float64, row int, logMass, params []float64) []float64 {
 	precision, shift := a.precision(params)
 	for i, k := a.at[row], a.first[row]; i < a.at[row+1]; i, k = i+1, k+1 {
@@ -223,20 +239,25 @@ func (a *Ages) precision(params []float64) (precision, shift float64) {
 	if !a.estimated {
 		return 1, 0
 	}
-	logRatio := params[a.knots-1]
+	logRatio := params[a.knots-1+a.tilts]
 	return math.Exp(-2 * logRatio), a.readers * logRatio
 }
 
 // Cost is the part of a fit's −log likelihood that is not about size: that of the
 // readings alone, and the prior on the density.
 func (a *Ages) Cost(params []float64) float64 {
-	cost, logMass := a.roughness(params, nil), a.logMass(nil, params)
+	return a.roughness(params, nil) + floats.Sum(a.readingCosts(params))
+}
+
+// readingCosts gives the −log density of each row's readings.
+func (a *Ages) readingCosts(params []float64) []float64 {
+	costs, logMass := make([]float64, len(a.first)), a.logMass(nil, params)
 	var prior []float64
-	for row := range a.first {
-		prior = a.prior(prior[:0], row, logMass, params)
-		cost -= floats.LogSumExp(prior)
+	for row := range costs {
+		prior = a.prior(prior[:0], row, a.massOf(row, logMass), params)
+		costs[row] = -floats.LogSumExp(prior)
 	}
-	return cost
+	return costs
 }
 
 func (a *Ages) errorName() string {
@@ -246,11 +267,16 @@ func (a *Ages) errorName() string {
 	return "sd.age"
 }
 
-func (a *Ages) logError(params []float64) float64 { return math.Log(a.errorSD) + params[a.knots-1] }
+func (a *Ages) logError(params []float64) float64 {
+	return math.Log(a.errorSD) + params[a.knots-1+a.tilts]
+}
 
 func (a *Ages) box() (b newton.Box) {
 	for _, start := range a.start {
 		b.AddFree(start)
+	}
+	for range a.tilts {
+		b.AddFree(0)
 	}
 	if a.estimated {
 		b.Add(0, -2, 1)

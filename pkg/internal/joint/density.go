@@ -3,6 +3,8 @@ package joint
 import (
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/littoral-go/littoral/internal/dense"
 	"github.com/littoral-go/littoral/internal/parallel"
 	"github.com/littoral-go/littoral/internal/vec"
@@ -12,7 +14,7 @@ import (
 type point struct {
 	psi        []float64
 	predictors [][]float64 // a value for each row, or one for all
-	logMass    []float64   // of each true age
+	logMass    []float64   // of each true age, class by class
 	version    int
 }
 
@@ -189,7 +191,8 @@ func (d *Density) selectEffects() {
 	}
 }
 
-// RowCosts sets costs to each row's part of [Density.Cost]; under AR(1), given the row before.
+// RowCosts sets costs to each row's part of [Density.Cost]; under AR(1), given the row
+// before, and with uncertain ages, given its readings.
 func (d *Density) RowCosts(psi, b, costs []float64) {
 	m, r := d.Model, len(d.Model.Random)
 	d.Set(psi)
@@ -206,5 +209,8 @@ func (d *Density) RowCosts(psi, b, costs []float64) {
 	d.Share(len(spans), d.Tasks(1), func(w *Worker, _, lo, hi int) { w.Push(spans[lo:hi], offsets, Value, costs) })
 	for row, y := range m.Y {
 		costs[row] += m.Family.constant(y, m.TrialsOf(row))
+	}
+	if m.Ages != nil {
+		floats.Sub(costs, m.Ages.readingCosts(psi[m.AgesAt:]))
 	}
 }

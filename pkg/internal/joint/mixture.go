@@ -34,7 +34,7 @@ func newMixture(m *Model, at *point, known rowCost) *mixture {
 	spread.ages = make([]float64, symbolic.Chunk)
 	return &mixture{
 		ages: m.Ages, agesAt: m.AgesAt, at: at, known: known, spread: spread, outputs: chunks(Hessian.Len(r)),
-		scores: make([]float64, symbolic.Chunk), byLogMass: make([]float64, len(m.Ages.Grid)), mean: make([]float64, r), shift: make([]float64, r),
+		scores: make([]float64, symbolic.Chunk), byLogMass: make([]float64, m.Ages.classes*len(m.Ages.Grid)), mean: make([]float64, r), shift: make([]float64, r),
 	}
 }
 
@@ -45,7 +45,7 @@ func (x *mixture) weigh(b *batch, first int, order Order) (end int) {
 	s.rows, x.chances, x.costs = s.rows[:0], x.chances[:0], x.costs[:0]
 	for end = first; end < len(b.rows) && len(s.rows)+x.ages.count(b.rows[end]) <= symbolic.Chunk; end++ {
 		row, lo := b.rows[end], len(s.rows)
-		x.chances = x.ages.prior(x.chances, int(row), x.at.logMass, x.at.psi[x.agesAt:])
+		x.chances = x.ages.prior(x.chances, int(row), x.ages.massOf(int(row), x.at.logMass), x.at.psi[x.agesAt:])
 		s.rows = s.rows[:len(x.chances)]
 		copy(s.ages[lo:len(s.rows)], x.ages.Grid[x.ages.first[row]:])
 		for k := lo; k < len(s.rows); k++ {
@@ -135,7 +135,7 @@ func (x *mixture) pull(b *batch, order Order, gradient []float64) [][]float64 {
 			for k := lo; order > Value && k < hi; k++ {
 				x.scores[k] = x.weighAge(b, i, k, order)
 			}
-			base, byLogMass := b.weights[0][i]+dense.Dot(scores, x.chances[lo:]), x.byLogMass[x.ages.first[row]:]
+			base, byLogMass := b.weights[0][i]+dense.Dot(scores, x.chances[lo:]), x.ages.massOf(int(row), x.byLogMass)[x.ages.first[row]:]
 			weights := x.spread.weights[0][lo:hi]
 			for k, chance := range x.chances[lo:hi] {
 				weights[k] = chance * (base - scores[k])

@@ -59,6 +59,9 @@ func anyModel(t *rapid.T, terms int) (*joint.Model, []float64) {
 	if s.Errors.Gap == nil && rapid.IntRange(0, 4).Draw(t, "ages") == 0 {
 		x := s.Curve.Inputs[0]
 		readings := rapid.SampledFrom([]joint.Readings{{Relative: 0.1}, {Repeats: [][]float64{x, floats.AddScaledTo(make([]float64, n), x, 0.3, z)}}}).Draw(t, "readings")
+		if rapid.Bool().Draw(t, "tilted") {
+			readings.Expected = floats.AddScaledTo(make([]float64, n), x, -1, z)
+		}
 		s.Ages = joint.NewAges(readings, x, s.Resolution(0, beta, scale))
 	}
 	m, err := joint.New(s)

@@ -119,6 +119,9 @@ func (s *Spec) loadAges(d *Data, c columns) error {
 		row := floats.MinIdx(ages)
 		return fmt.Errorf("%s is %v in row %d, which such an error cannot make of a true age above 0: correct or remove that row", s.Inputs[a.input], ages[row], d.Rows[row]+1)
 	}
+	var clues ageClues
+	clues.add(s, d, rowsOrAll(nil, d.Len()))
+	d.expectedAge = clues.expect(d.Inputs[a.input])
 	return nil
 }
 
@@ -127,7 +130,7 @@ func (s *Spec) readings(d *Data) *mixed.Readings {
 	if a == nil {
 		return nil
 	}
-	r := &mixed.Readings{Input: a.input, Relative: a.relative}
+	r := &mixed.Readings{Input: a.input, Relative: a.relative, Expected: d.expectedAge}
 	switch {
 	case a.readers != nil:
 		r.Repeats = d.readings

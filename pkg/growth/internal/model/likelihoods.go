@@ -24,9 +24,9 @@ func (s *Spec) scatterFollowsCurve() bool {
 	return slices.ContainsFunc(s.Factors, func(f VarianceFactor) bool { return f.Column == "" })
 }
 
-// FitBy fits the same model and rows afresh by another likelihood.
-func (e *Estimate) FitBy(ctx context.Context, likelihood mixed.Likelihood) (*Estimate, error) {
+// FitBy fits the same model afresh to d, by a likelihood.
+func (e *Estimate) FitBy(ctx context.Context, d *Data, likelihood mixed.Likelihood) (*Estimate, error) {
 	spec := *e.Spec
 	spec.Likelihood = string(likelihood)
-	return spec.Fit(ctx, e.Data)
+	return spec.Fit(ctx, d)
 }
