@@ -91,7 +91,7 @@ func levelCases(ctx context.Context) ([]levelCase, error) {
 	tagged := fewRepeats(tags)
 	return []levelCase{
 		{"CompareGroups, all shared", "two groups aged 1 to 12; Linf differs", 10, func(rng *rand.Rand, effect float64) float64 {
-			r, _ := growth.CompareGroups(ctx, twoCurves(rng, effect), growth.Model{Formula: "length ~ vonbert(age)", Group: "group"})
+			r, _ := growth.CompareGroups(ctx, twoCurves(rng, effect, func(rng *rand.Rand, _, _, _ float64) float64 { return 4 * rng.NormFloat64() }, 12, 12), growth.Model{Formula: "length ~ vonbert(age)", Group: "group"})
 			if i := slices.IndexFunc(r.Candidates, func(c growth.Candidate) bool { return c.Model.Name == "all shared" }); i >= 0 {
 				return r.Columns[len(r.Columns)-1].Values[i]
 			}
@@ -111,6 +111,12 @@ func levelCases(ctx context.Context) ([]levelCase, error) {
 			fit, _ := growth.Fit(recaptures(rng, tagged), growth.Model{Formula: "length2_cm ~ fabens(length1_cm, dt_yr)", Group: "tag", Random: "Linf"})
 			return against(fit.Coefficient("K"), 0.3+effect)
 		}},
+		{"t of Linf.group", "60 rows and 6, with SDs of 2 and 8; a variance for each", 15, groupP(growth.Model{Variance: "ident(group)"}, 60, 6,
+			func(rng *rand.Rand, group, _, _ float64) float64 { return (2 + 6*group) * rng.NormFloat64() })},
+		{"t of Linf.group", "12 rows and 12; a power variance", 10, groupP(growth.Model{Variance: "power"}, 12, 12,
+			func(rng *rand.Rand, _, mean, _ float64) float64 { return 0.08 * mean * rng.NormFloat64() })},
+		{"t of Linf.group", "24 rows and 24; AR(1) of 0.6", 10, groupP(growth.Model{Group: "group", Correlation: "ar1"}, 24, 24,
+			func(rng *rand.Rand, _, _, before float64) float64 { return 0.6*before + 3.2*rng.NormFloat64() })},
 		{"t of K.sex", "misread ages; one sex lives longer", 0.025, func(rng *rand.Rand, effect float64) float64 {
 			fit, _ := growth.Fit(designs.MisreadSexes(200, effect).Simulate(rng.Uint64()), growth.Model{Formula: atAge, AgeError: "0.8", Fixed: []string{"K ~ sex"}})
 			return fit.Coefficient("K.sex").P
@@ -136,13 +142,33 @@ func ratioP(df dataframe.DataFrame, small, big growth.Model) float64 {
 	return test.P
 }
 
-func twoCurves(rng *rand.Rand, difference float64) dataframe.DataFrame {
+// noise draws a row's error, given its group, its mean and the error of the row before.
+type noise func(rng *rand.Rand, group, mean, before float64) float64
+
+// twoCurves draws two groups, aged evenly up to 12, whose Linf are 100 and that plus a difference.
+func twoCurves(rng *rand.Rand, difference float64, draw noise, sizes ...int) dataframe.DataFrame {
 	var group, age, length []float64
-	for i := range 24 {
-		g, t := float64(i/12), float64(i%12+1)
-		group, age, length = append(group, g), append(age, t), append(length, (100+g*difference)*(1-math.Exp(-0.3*t))+4*rng.NormFloat64())
+	for g, size := range sizes {
+		e := 0.0
+		for i := range size {
+			t := 12 * float64(i+1) / float64(size)
+			mean := (100 + float64(g)*difference) * (1 - math.Exp(-0.3*t))
+			e = draw(rng, float64(g), mean, e)
+			group, age, length = append(group, float64(g)), append(age, t), append(length, mean+e)
+		}
 	}
 	return table.New("", table.Numbers("group", group...), table.Numbers("age", age...), table.Numbers("length", length...)).Frame()
+}
+
+// groupP tests that difference, with the errors of m.
+func groupP(m growth.Model, first, second int, draw noise) func(*rand.Rand, float64) float64 {
+	m.Formula, m.Fixed = throughOrigin, []string{"Linf ~ I(group)"}
+	return func(rng *rand.Rand, effect float64) float64 {
+		if fit, err := growth.Fit(twoCurves(rng, effect, draw, first, second), m); err == nil {
+			return fit.Coefficients[1].P
+		}
+		return math.NaN()
+	}
 }
 
 var corals = sync.OnceValue(data.Balanophyllia)

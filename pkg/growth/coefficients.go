@@ -117,6 +117,8 @@ func (r *Result) ErrorMethod() string {
 		return ""
 	case r.Posterior != nil:
 		return "the posterior draws"
+	case r.estimate.Uncertainty().Widened() && len(r.estimate.Terms) == 0 && r.estimate.Serial:
+		return "the curvature of the likelihood, rescaled to the REML estimates of the variances, with Satterthwaite's degrees of freedom"
 	case r.estimate.Uncertainty().Widened():
 		return "the curvature of the likelihood, with Kenward and Roger's small-sample correction and degrees of freedom"
 	case r.estimate.Uncertainty().Corrected():

@@ -129,23 +129,24 @@ func (p pair) asymptotic() (t Test, doubtful bool) {
 		}
 	}
 	onlyFixed, added := len(big.Beta)-len(small.Beta) == t.DF, small.Added(big)
+	few := slices.ContainsFunc(added, func(c int) bool { return p.big.Coefficients[c].DF < 100 })
 	switch {
 	case weights[t.DF] < 1:
 		if t.Method = byMixture; t.ChiSquare < negligibleRatio {
 			t.P = 1
 		}
 		return t, big.FewestLevels() < 100 || p.big.N < 100
+	case onlyFixed && few && len(added) == t.DF && small.SameCurve(big.Spec) && big.Uncertainty().Corrected():
+		t.Method = byKenwardRoger
+		t.F, t.DenominatorDF = big.FTest(added)
 	case onlyFixed && len(big.Terms) == 0 && !big.Errors.Scaled:
 		return t, false
 	case onlyFixed && len(big.Terms) == 0:
 		// For least squares, this is the extra sum of squares test.
 		t.Method, t.DenominatorDF = byF, float64(max(p.big.N-p.big.DF+1, 1))
 		t.F = math.Expm1(t.ChiSquare/float64(p.big.N)) * t.DenominatorDF / float64(t.DF)
-	case onlyFixed && !slices.ContainsFunc(added, func(c int) bool { return p.big.Coefficients[c].DF < 100 }):
+	case onlyFixed && !few:
 		return t, false
-	case onlyFixed && len(added) == t.DF && small.SameCurve(big.Spec) && big.Uncertainty().Corrected():
-		t.Method = byKenwardRoger
-		t.F, t.DenominatorDF = big.FTest(added)
 	case onlyFixed && big.Text.Likelihood == "nlme":
 		t.Notes = []string{"With few groups this p is too small for a covariate that only differs between groups. Leave Likelihood empty for a test that holds its level."}
 		return t, false

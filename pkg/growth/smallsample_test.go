@@ -212,3 +212,58 @@ func TestRoughCorrectionIsExactWhenBalanced(t *testing.T) {
 	wantIn(t, fit.ErrorMethod(), "Kenward")
 	wantIn(t, must(fit.Bootstrap(t.Context(), growth.BootstrapOptions{Samples: 39})).String(), "only 4 groups")
 }
+
+var fewSeries = frameOf(map[string][]float64{
+	"y": {4.1, 5.3, 5.9, 5.2, 6.8, 7.7, 2.9, 3.1, 4.4, 5.6, 5.1, 5.8, 6.0, 6.2, 5.7, 7.1, 8.4, 8.1, 4.9, 6.1, 6.6, 6.3, 6.9, 8.3},
+	"x": slices.Repeat([]float64{1, 2, 3, 4, 5, 6}, 4),
+	"g": {1, 1, 1, 1, 1, 1, 2, 2, 2, 2, 2, 2, 3, 3, 3, 3, 3, 3, 4, 4, 4, 4, 4, 4},
+	"s": append(slices.Repeat([]float64{1}, 5), make([]float64, 19)...),
+})
+
+// The expected values are R's t.test(y[1:5], y[6:24]).
+func TestAVarianceForEachGroupGivesWelchsTest(t *testing.T) {
+	for _, reml := range []bool{true, false} {
+		m := growth.Model{Formula: "y ~ a", Fixed: []string{"a ~ s"}, Variance: "ident(s)", REML: reml}
+		fit := must(growth.Fit(fewSeries, m))
+		got := fit.Coefficient("a.s")
+		near(t, "SE", got.SE, 0.569501, 1e-4)
+		near(t, "df", got.DF, 9.9525, 0.01)
+		near(t, "p", got.P, 0.314582, 1e-4)
+		if m.Fixed = nil; !reml {
+			near(t, "p of the test between fits", must(growth.LikelihoodRatio(must(growth.Fit(fewSeries, m)), fit)).P, 0.314582, 1e-4)
+		}
+	}
+}
+
+// The expected values are R's: gls(y ~ x, correlation = corAR1(form = ~1 | g)) by REML, with
+// emmeans's Satterthwaite df, which come from a rougher Hessian.
+func TestCorrelatedErrorsCostDegreesOfFreedom(t *testing.T) {
+	m := growth.Model{Formula: "y ~ a + b*x", Group: "g", Correlation: "ar1"}
+	fit := must(growth.Fit(fewSeries, m))
+	a := fit.Coefficient("a")
+	near(t, "SE of a", a.SE, 0.672807, 1e-3)
+	near(t, "df of a", a.DF, 7.46, 0.02*7.46)
+	near(t, "df of b", fit.Coefficient("b").DF, 19.23, 0.02*19.23)
+	near(t, "the band at 0", must(fit.Band(growth.BandOptions{X: []float64{0}})).Lower[0], must(fit.Wald(0)).Of("a").Lower, 1e-9)
+	m.Likelihood = "nlme"
+	near(t, "nlme's df", must(growth.Fit(fewSeries, m)).Coefficient("a").DF, 22, 0)
+}
+
+// Taking the power as known, 9% of these samples would show a difference. The correction
+// leaves 6.5% of 12,000, as so few rows often make the power far too steep.
+func TestAnEstimatedPowerIsAllowedFor(t *testing.T) {
+	const samples = 4000
+	rng, rejected := rand.New(rand.NewPCG(1, 2)), 0.0
+	for range samples {
+		columns := map[string][]float64{}
+		for row := range 24 {
+			age := 1 + 11*rng.Float64()
+			columns["s"], columns["age"] = append(columns["s"], float64(row%2)), append(columns["age"], age)
+			columns["length"] = append(columns["length"], 17*(1-math.Exp(-0.25*age))*(1+0.08*rng.NormFloat64()))
+		}
+		if fit, err := growth.Fit(frameOf(columns), growth.Model{Formula: standard, Variance: "power", Fixed: []string{"Linf ~ s"}}); err != nil || fit.Coefficient("Linf.s").P < 0.05 {
+			rejected++
+		}
+	}
+	near(t, "the level", rejected/samples, 0.065, 0.01)
+}

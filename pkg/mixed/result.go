@@ -3,6 +3,7 @@ package mixed
 import (
 	"math"
 	"math/rand/v2"
+	"slices"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -107,6 +108,14 @@ func (r *Result) ResidualSD(fitted float64, terms []VarianceTerm, row int) float
 		}
 	}
 	return math.Exp(s.logScale + s.errors.LogG(s.theta, converted, fitted, row))
+}
+
+// Errors gives package growth the variance function and correlation, and their parameters.
+func (r *Result) Errors() (_ *joint.Errors, theta []float64) {
+	if r == nil || r.state == nil {
+		return nil, nil
+	}
+	return r.state.errors, slices.Clone(r.state.theta)
 }
 
 // PredictionVariance is the variance of the error in a prediction for a group of

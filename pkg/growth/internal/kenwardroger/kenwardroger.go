@@ -18,7 +18,8 @@
 // multiplies the fit's covariance and tends to 1 as the groups grow many.
 //
 // sweep.go evaluates the two functions, variances.go estimates θ, and contrast.go
-// answers questions about predictions and hypotheses.
+// answers questions about predictions and hypotheses. errors.go serves a model with
+// a variance function or a correlation, and no random terms.
 package kenwardroger
 
 import (
@@ -90,18 +91,9 @@ type probe struct {
 // Correct returns false if the model is too large for it, with many levels in two
 // crossed terms, or if the variances have no information.
 func Correct(m Model) (*Correction, bool) {
-	var cholesky mat.Cholesky
-	if !cholesky.Factorize(m.Cov) {
+	c, x := standardise(m)
+	if c == nil {
 		return nil, false
-	}
-	c := &Correction{root: &mat.TriDense{}, rough: m.Rough, exact: m.Exact}
-	cholesky.LTo(c.root)
-	p := len(m.X)
-	x := slices.Collect(slices.Chunk(make([]float64, p*len(m.Y)), len(m.Y)))
-	for j := range p {
-		for i := j; i < p; i++ {
-			floats.AddScaled(x[j], c.root.At(i, j), m.X[i])
-		}
 	}
 	s := newSweep(m.Terms, append(x, m.Y))
 	if s == nil {
@@ -134,6 +126,23 @@ func Correct(m Model) (*Correction, bool) {
 		c.Cov = m.Cov
 	}
 	return c, true
+}
+
+// standardise begins a correction, and gives X·root. It is nil if the fit's covariance is singular.
+func standardise(m Model) (c *Correction, x [][]float64) {
+	var cholesky mat.Cholesky
+	if !cholesky.Factorize(m.Cov) {
+		return nil, nil
+	}
+	c = &Correction{root: &mat.TriDense{}, rough: m.Rough, exact: m.Exact}
+	cholesky.LTo(c.root)
+	x = slices.Collect(slices.Chunk(make([]float64, len(m.X)*len(m.Y)), len(m.Y)))
+	for j := range x {
+		for i := j; i < len(x); i++ {
+			floats.AddScaled(x[j], c.root.At(i, j), m.X[i])
+		}
+	}
+	return c, x
 }
 
 // within reports whether no standard error rises by more than a share of itself.

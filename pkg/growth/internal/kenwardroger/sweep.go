@@ -62,7 +62,9 @@ func newSweep(terms []Term, dense [][]float64) *sweep {
 			work(lo, hi)
 		}
 	}
-	eachRun(func(int, int) { s.nodes[members[0]].later = append(s.nodes[members[0]].later, members[1:]...) })
+	if terms != nil {
+		eachRun(func(int, int) { s.nodes[members[0]].later = append(s.nodes[members[0]].later, members[1:]...) })
+	}
 	if !s.layOut() {
 		return nil
 	}

@@ -35,11 +35,19 @@ func (e *Estimate) Band(d *Data, scopes []Scope, individual bool, critical func(
 			}
 			known = known && parts[t].Level >= 0
 		}
-		var half float64
+		// t goes with the residual's share of the band.
+		half, t := 0.0, within*math.Sqrt(u.scale)
 		switch {
+		case u.Corrected() && len(parts) == 0:
+			se, df := e.Linear(p.Slopes[row])
+			half = math.Hypot(critical(df)*se, t*math.Sqrt(residual))
 		case u.Corrected():
 			variance, df := e.corrected(p.Slopes[row][:len(e.Beta)], parts, p.Variance[row], residual)
-			half = critical(df) * math.Sqrt(variance)
+			if individual && e.Errors != joint.Normal { // whose residual is added below, and steadies the sum
+				_, df = e.corrected(p.Slopes[row][:len(e.Beta)], parts, p.Variance[row], math.Pow(e.Errors.Spread(curve, 1)*e.scale(d, row, curve), 2))
+			}
+			t = critical(df)
+			half = t * math.Sqrt(variance)
 		case known:
 			half = within * math.Sqrt(p.Variance[row]+residual)
 		default:
@@ -59,7 +67,7 @@ func (e *Estimate) Band(d *Data, scopes []Scope, individual bool, critical func(
 			continue
 		}
 		// The family's own quantiles widen the curve's limits: on the log scale, if sizes must be positive.
-		own, tail := e.Distribution(d, row, curve), max(distuv.UnitNormal.CDF(-within*math.Sqrt(u.scale)), 1e-12)
+		own, tail := e.Distribution(d, row, curve), max(distuv.UnitNormal.CDF(-t), 1e-12)
 		if low, high := own.Quantile(tail), own.Quantile(1-tail); e.Errors == joint.Student {
 			lower[row], upper[row] = curve-math.Hypot(curve-lower[row], curve-low), curve+math.Hypot(upper[row]-curve, high-curve)
 		} else {

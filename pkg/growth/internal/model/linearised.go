@@ -7,8 +7,10 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/littoral-go/littoral/internal/dense"
 	"github.com/littoral-go/littoral/pkg/growth/internal/kenwardroger"
 	"github.com/littoral-go/littoral/pkg/internal/joint"
+	"github.com/littoral-go/littoral/pkg/internal/newton"
 	"github.com/littoral-go/littoral/pkg/mixed"
 )
 
@@ -52,9 +54,75 @@ func (e *Estimate) workingSD() []float64 {
 	return sd
 }
 
-// linearised is the mixed model linearised at its solution, with the residual SDs
-// and the serial correlation, which are taken as known, divided out of the rows.
-func (e *Estimate) linearised() kenwardroger.Model {
+// correct gives the small-sample correction, or nil. With random terms, it takes the variance
+// function and the correlation as known.
+func (e *Estimate) correct() *kenwardroger.Correction {
+	if e.Mixed == nil || e.Text.Likelihood == "nlme" {
+		return nil
+	}
+	errors, theta := e.Mixed.Errors()
+	var c *kenwardroger.Correction
+	var ok bool
+	if len(e.Terms) > 0 {
+		m, columns := e.linearised()
+		e.whitener()(theta, columns)
+		c, ok = kenwardroger.Correct(m)
+	} else if e.Errors == joint.Normal && e.age == nil && e.errorsInDoubt(len(theta)) {
+		m, _ := e.linearised()
+		c, ok = kenwardroger.CorrectErrors(m, kenwardroger.Errors{Box: newton.Box{Start: theta, Lower: errors.Box.Lower, Upper: errors.Box.Upper}, Whiten: e.whitener(), Independent: !e.Serial})
+	}
+	if !ok {
+		return nil
+	}
+	return c
+}
+
+// errorsInDoubt reports whether so many parameters of the errors rest on few enough rows for
+// a correction to matter, and its cost, which grows with their square, is a fraction of a second.
+func (e *Estimate) errorsInDoubt(parameters int) bool {
+	n := e.Data.Len()
+	few := n <= 1000
+	for _, v := range e.Data.Variance {
+		members := (&Data{Rows: make([]int, len(v.Strata)), Group: v.Strata}).Members(len(v.Levels))
+		few = few || v.Strata != nil && slices.ContainsFunc(members, func(rows []int) bool { return len(rows) < 100 })
+	}
+	return parameters > 0 && few && n*parameters*parameters <= 500_000
+}
+
+// whitener divides the residual SDs and the serial correlation out of some columns, for any
+// of the errors' parameters, and gives the log determinant of their covariance.
+func (e *Estimate) whitener() func(theta []float64, columns [][]float64) float64 {
+	errors, fitted := e.Mixed.Errors()
+	_, ofVariances := e.inflation()
+	logG := func(theta []float64, row int) float64 {
+		return errors.LogG(theta, errors.Factors, e.Mixed.Fitted[row], row)
+	}
+	own := e.workingSD()
+	floats.Scale(1/math.Sqrt(ofVariances), own)
+	return func(theta []float64, columns [][]float64) float64 {
+		var logV dense.LogSum
+		sd := slices.Clone(own)
+		for row := 0; !slices.Equal(theta, fitted) && row < len(sd); row++ {
+			ratio := math.Exp(logG(theta, row) - logG(fitted, row))
+			sd[row] *= ratio
+			logV.Add(ratio * ratio)
+		}
+		for _, column := range columns {
+			floats.Div(column, sd)
+		}
+		for row := len(sd) - 1; e.Serial && row > 0; row-- {
+			rho := errors.Rho(theta, errors.Gap[row])
+			logV.Add(1 - rho*rho)
+			for _, column := range columns {
+				column[row] = (column[row] - rho*column[row-1]) / math.Sqrt(1-rho*rho)
+			}
+		}
+		return logV.Total()
+	}
+}
+
+// linearised is the model linearised at its solution, with its columns: X, Z and Y.
+func (e *Estimate) linearised() (kenwardroger.Model, [][]float64) {
 	d, p, q := e.Data, len(e.Beta), len(e.Effects)
 	n, f, b, response := d.Len(), e.Func(d), make([]float64, q), e.working(d).Y
 	columns, views := slices.Collect(slices.Chunk(make([]float64, (p+q+1)*n), n)), make([][]float64, p+q+1)
@@ -74,15 +142,6 @@ func (e *Estimate) linearised() kenwardroger.Model {
 		}
 	})
 	ofCov, ofVariances := e.inflation()
-	sd := e.workingSD()
-	floats.Scale(1/math.Sqrt(ofVariances), sd)
-	for _, column := range columns {
-		floats.Div(column, sd)
-		for row := n - 1; e.Serial && row > 0; row-- {
-			rho := e.Mixed.Serial[row]
-			column[row] = (column[row] - rho*column[row-1]) / math.Sqrt(1-rho*rho)
-		}
-	}
 	m := kenwardroger.Model{X: columns[:p], Y: columns[p+q], Cov: &mat.SymDense{}, Restricted: e.ExactREML, KnownScale: !e.Errors.Scaled, Rough: !e.linearises()}
 	// Covariates are there to be tested, and a test feels what an interval for Linf hardly does.
 	if m.Slight = 0.1; p > len(e.Params) {
@@ -99,5 +158,5 @@ func (e *Estimate) linearised() kenwardroger.Model {
 		}
 		m.Terms = append(m.Terms, own)
 	}
-	return m
+	return m, columns
 }

@@ -58,7 +58,7 @@ type Uncertainty struct {
 	Cov *mat.SymDense
 	DF  []float64 // for each coefficient's t test
 
-	// correction is nil without random effects, and for the likelihood "nlme". The
+	// correction is nil where only σ is estimated, and for the likelihood "nlme". The
 	// degrees of freedom are then counted.
 	correction      *kenwardroger.Correction
 	between, within float64
@@ -83,12 +83,11 @@ func (e *Estimate) Uncertainty() *Uncertainty {
 			u.Cov, u.scale = &mat.SymDense{}, e.residualFactor()
 			u.Cov.ScaleSym(u.scale, e.Cov)
 		}
-		if len(e.Terms) == 0 || e.Text.Likelihood == "nlme" {
+		c := e.correct()
+		if c == nil {
 			return
-		}
-		c, ok := kenwardroger.Correct(e.linearised())
-		if !ok {
-			return
+		} else if len(e.Terms) == 0 { // the usual standard errors, which are R's, unless they are clearly off
+			c.KeepIfNear(u.Cov, 0.02)
 		}
 		u.Cov, u.correction = c.Cov, c
 		for k := range u.DF {
