@@ -15,7 +15,7 @@
 //
 // The linearised model can be biased where the fit is not. So it supplies only a
 // ratio, of the corrected covariance to its own under maximum likelihood, which
-// multiplies the fit's covariance and tends to 1 as the groups grow many.
+// widens the fit's covariance and tends to 1 as the groups grow many.
 //
 // sweep.go evaluates the two functions, variances.go estimates θ, and contrast.go
 // answers questions about predictions and hypotheses. errors.go serves a model with
@@ -155,20 +155,29 @@ func within(from, to *mat.SymDense, share float64) bool {
 	return true
 }
 
-// rescaled applies to the fit's covariance the change from one Φ to another. It
-// uses symmetric roots, so that the order and units of the coefficients do not matter.
+// rescaled applies to the fit's covariance the change from one Φ to another, as a ratio. Where
+// the linearised model is surer than the fit, as along a curved ridge, a ratio would magnify
+// that change, and it is added as it stands. The roots are symmetric, so that the order and units
+// of the coefficients do not matter.
 func (c *Correction) rescaled(from, to []float64) *mat.SymDense {
 	p := c.sweep.p
-	shrink, grow := power(from, p, -0.5), power(to, p, 0.5)
-	if shrink == nil || grow == nil {
+	if !c.exact {
+		values, vectors := eigen(from, p)
+		if values == nil {
+			return nil
+		}
+		shrink := mat.NewDense(p, p, compose(values, vectors, func(v float64) float64 { return 1 / math.Sqrt(max(v, 1)) }))
+		var ratio mat.Dense
+		ratio.Product(shrink, mat.NewDense(p, p, to), shrink)
+		to = compose(values, vectors, func(v float64) float64 { return max(1-v, 0) })
+		floats.Add(to, ratio.RawMatrix().Data)
+	}
+	grow := power(to, p, 0.5)
+	if grow == nil {
 		return nil
 	}
 	var root mat.Dense
-	if c.exact {
-		root.Mul(c.root, grow)
-	} else {
-		root.Product(c.root, shrink, grow)
-	}
+	root.Mul(c.root, grow)
 	cov := &mat.SymDense{}
 	cov.SymOuterK(1, &root)
 	return cov

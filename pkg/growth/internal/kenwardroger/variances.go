@@ -331,6 +331,10 @@ func (v *variances) maximise(st *stencil, restricted bool) *stencil {
 	return st
 }
 
+// farthest is the longest single step towards REML. In a balanced design it would leave the
+// groups a sixth of their degrees of freedom. A longer one is along a direction with no information.
+const farthest = 5
+
 // estimate gives θ by the fit's own method and by REML, and a square root of W.
 func (v *variances) estimate(m Model) (base, reml []float64, spread [][]float64) {
 	st := v.newStencil(v.given)
@@ -341,6 +345,9 @@ func (v *variances) estimate(m Model) (base, reml []float64, spread [][]float64)
 	// With many groups, one step from the fit's own variances makes the whole difference.
 	near := v.propose(v.given, st.gradient(func(d deviance) float64 { return d.logX }), info)
 	if moved := floats.Distance(near, v.given, math.Inf(1)); m.Rough || moved < 0.03 && slices.Min(v.sweep.levels) >= 50 {
+		if moved > farthest {
+			floats.AddScaled(near, 1-farthest/moved, floats.SubTo(make([]float64, len(near)), v.given, near))
+		}
 		if moved > difference {
 			info = v.information(v.newStencil(near), true)
 		}
