@@ -8,6 +8,7 @@ import (
 	"math"
 	"slices"
 	"strconv"
+	"strings"
 
 	"gonum.org/v1/gonum/mathext"
 	"gonum.org/v1/gonum/stat/distuv"
@@ -115,13 +116,21 @@ func newPair(ctx context.Context, a, b *Result) (pair, error) {
 	if err != nil {
 		return pair{}, err
 	}
-	return pair{fits[0], fits[1], note}, cmp.Or(fits[0].Err(), fits[1].Err())
+	p := pair{fits[0], fits[1], note}
+	if err := cmp.Or(p.small.Err(), p.big.Err()); err != nil {
+		return p, err
+	}
+	if d := p.small.estimate.OnAgesOf(p.big.estimate); d != nil {
+		p.small = p.small.fitAgain(ctx, d)
+		p.note = strings.TrimSpace(note + " The ratio includes the likelihood of the readings of age, which logLik leaves out.")
+	}
+	return p, p.small.Err()
 }
 
 // asymptotic makes the test without simulation, and says if the sample is too small to trust it.
 func (p pair) asymptotic() (t Test, doubtful bool) {
 	small, big := p.small.estimate, p.big.estimate
-	t = Test{ChiSquare: max(2*(big.LogLik-small.LogLik), 0), DF: p.big.DF - p.small.DF, Method: byChiSquared, F: math.NaN(), DenominatorDF: math.NaN()}
+	t = Test{ChiSquare: big.RatioTo(small), DF: p.big.DF - p.small.DF, Method: byChiSquared, F: math.NaN(), DenominatorDF: math.NaN()}
 	weights := small.NullWeights(big, t.DF)
 	for df, w := range weights {
 		if df > 0 && w > 0 {
@@ -181,7 +190,7 @@ func (p pair) simulate(ctx context.Context, t Test, samples, enough int, seed ui
 		if err != nil {
 			return math.NaN()
 		}
-		return max(2*(alternative.LogLik-null.LogLik), 0)
+		return alternative.RatioTo(null)
 	}
 	batch, reached, fitted, failed := cmp.Or(enough, samples), 0, 0, 0
 	stopped := func() bool { return enough > 0 && reached == enough }

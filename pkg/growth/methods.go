@@ -206,5 +206,8 @@ func (r *Result) sayEstimation(m *table.Methods) {
 	}
 	if len(e.Inputs) > 0 {
 		m.Say("Confidence bands were pointwise, by the delta method.")
+		if len(e.Terms) > 0 && e.Text.Likelihood != "nlme" {
+			m.Say("Limits for a new group were taken over the distribution of its effects.")
+		}
 	}
 }

@@ -91,10 +91,8 @@ func allBy(ctx context.Context, fits []*Result, common mixed.Likelihood) (same [
 		switch fit := fits[i]; {
 		case differs(fit):
 			return fit.fitBy(ctx, cmp.Or(shared[i], fit.estimate.Data), common)
-		case shared[i] != nil && fit.approximate():
-			return fit.fitBy(ctx, shared[i], common)
 		case shared[i] != nil:
-			return fit.fitBy(ctx, shared[i], mixed.Likelihood(fit.Model.Likelihood))
+			return fit.fitAgain(ctx, shared[i])
 		}
 		return fits[i]
 	})
@@ -110,6 +108,14 @@ func shareAges(fits []*Result) (shared []*model.Data, apart bool) {
 		return fit.estimate
 	}))
 	return shared, cmp.Or(shared...) != nil
+}
+
+// fitAgain keeps the likelihood that r used.
+func (r *Result) fitAgain(ctx context.Context, d *model.Data) *Result {
+	if r.approximate() {
+		return r.fitBy(ctx, d, mixed.Likelihood(r.Likelihood))
+	}
+	return r.fitBy(ctx, d, mixed.Likelihood(r.Model.Likelihood))
 }
 
 func (r *Result) fitBy(ctx context.Context, d *model.Data, likelihood mixed.Likelihood) *Result {

@@ -2,7 +2,6 @@ package growth
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"math"
 
@@ -12,9 +11,9 @@ import (
 	"github.com/littoral-go/littoral/pkg/resample"
 )
 
-// Profile gives profile intervals for a least-squares fit: the values of each
-// coefficient that an F test would not reject, the others being refitted. They
-// follow the curvature that Wald intervals ignore. A level of 0 means 0.95.
+// Profile gives profile intervals: the values of each coefficient that a test of the
+// likelihood would not reject, all else being refitted. For least squares that is the F test.
+// They follow the curvature that Wald intervals ignore. A level of 0 means 0.95.
 func Profile(ctx context.Context, fit *Result, level float64) (Intervals, error) {
 	if err := fit.maximised(useCredible); err != nil {
 		return Intervals{}, err
@@ -24,12 +23,13 @@ func Profile(ctx context.Context, fit *Result, level float64) (Intervals, error)
 		return Intervals{}, err
 	}
 	e, quantities := fit.estimate, fit.quantities()
-	if e.Mixed != nil {
-		return Intervals{}, errors.New("profile intervals are for least-squares fits: use Bootstrap or Wald for a model with random effects, a variance function or a correlation")
+	limit, err := e.Profiler(ctx)
+	if err != nil {
+		return Intervals{}, err
 	}
-	t := critical(level, float64(fit.N-len(e.Beta)))
 	limits, err := resample.Map(ctx, 2*len(quantities), 0, func(i int, _ *rng) model.Limit {
-		return e.ProfileLimit(ctx, quantities[i/2].weights, t*float64(2*(i%2)-1))
+		_, df := e.Linear(quantities[i/2].weights)
+		return limit(ctx, quantities[i/2].weights, critical(level, df)*float64(2*(i%2)-1))
 	})
 	if err != nil {
 		return Intervals{}, err

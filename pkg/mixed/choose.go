@@ -110,7 +110,7 @@ func (f *fitter) marginalFit(ctx context.Context) (*Result, error) {
 	if math.IsInf(best.Deviance, 1) {
 		return nil, ErrUndefined
 	}
-	if f.model.Ages != nil {
+	if f.model.Ages != nil && p.AgesOf == nil {
 		f, best = f.regrid(ctx, best)
 	}
 	return f.fromMaximum(best), nil

@@ -133,7 +133,10 @@ var ErrUndefined = errors.New("the model cannot be computed for every row at the
 // build makes the joint density. Uncertain ages get a grid that suits the curve at beta
 // and the given scale.
 func (f *fitter) build(beta []float64, scale float64) error {
-	if r := f.problem.Readings; r != nil {
+	r := f.problem.Readings
+	if given, _ := f.problem.AgesOf.uncertainAges(0); r != nil && given != nil {
+		f.spec.Ages = given.For(*r, f.spec.Curve.Inputs[r.Input])
+	} else if r != nil {
 		f.spec.Ages = joint.NewAges(*r, f.spec.Curve.Inputs[r.Input], f.spec.Resolution(r.Input, beta, scale))
 	}
 	return f.assemble()

@@ -72,6 +72,8 @@ type Problem struct {
 	Weights []float64
 	// Readings makes an input uncertain.
 	Readings *Readings
+	// AgesOf is a fit to Readings of the same kind, whose grid of true values is then used.
+	AgesOf *Result
 }
 
 // MaxEffects is the most parameters that may have random effects.

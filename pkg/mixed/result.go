@@ -41,6 +41,8 @@ type Result struct {
 	// LogLik is that of the response as measured, constants included. With uncertain
 	// ages it is that of the response given the readings.
 	LogLik float64
+	// OfReadings is the rest of what was maximised: the log density of those readings.
+	OfReadings float64
 
 	// For each row: the curve with its groups' effects, the SD of the response,
 	// the error's correlation with the previous row's (nil for independent

@@ -58,7 +58,8 @@ func (f *fitter) fromMaximum(s summit) *Result {
 	r.Cov, r.LogLik = mat.NewSymDense(m.Fixed, nil), -s.Deviance/2
 	r.Cov.CopySym(mat.NewSymDense(k, s.Cov))
 	if m.Ages != nil {
-		r.LogLik += m.Ages.Cost(psi[m.AgesAt:])
+		r.OfReadings = -m.Ages.Cost(psi[m.AgesAt:])
+		r.LogLik -= r.OfReadings
 	}
 	conditional := sync.OnceValue(func() *marginal.Conditional { return marginal.NewConditional(m, s.Maximum) })
 	r.state = &state{

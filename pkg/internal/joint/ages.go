@@ -93,6 +93,7 @@ func (a *Ages) CouldBeInYears() bool { return a.whole && a.Grid[len(a.Grid)-1]-a
 // For is the same grid and distribution with other readings, of the same kind.
 func (a *Ages) For(r Readings, read []float64) *Ages {
 	other := *a
+	other.input = r.Input
 	other.load(r, read)
 	return &other
 }

@@ -22,9 +22,10 @@ type Data struct {
 	// Weights and Trials are nil for 1.
 	Weights, Trials []float64
 
-	untransformed []float64   // the one column in a response that is an expression
-	readings      [][]float64 // each reader's ages, or their SD
-	expectedAge   []float64   // from covariates and groups, if ages are uncertain and those tell anything
+	untransformed []float64     // the one column in a response that is an expression
+	readings      [][]float64   // each reader's ages, or their SD
+	expectedAge   []float64     // from covariates and groups, if ages are uncertain and those tell anything
+	agesOf        *mixed.Result // whose grid of true ages to use, or nil
 }
 
 // Len is the number of rows.
@@ -35,7 +36,7 @@ func (d *Data) Take(rows []int) *Data {
 	out := &Data{
 		Rows: slice.Pick(d.Rows, rows), Y: slice.Pick(d.Y, rows), Group: slice.Pick(d.Group, rows), Time: slice.Pick(d.Time, rows),
 		untransformed: slice.Pick(d.untransformed, rows), Variance: slices.Clone(d.Variance),
-		Weights: slice.Pick(d.Weights, rows), Trials: slice.Pick(d.Trials, rows), expectedAge: slice.Pick(d.expectedAge, rows),
+		Weights: slice.Pick(d.Weights, rows), Trials: slice.Pick(d.Trials, rows), expectedAge: slice.Pick(d.expectedAge, rows), agesOf: d.agesOf,
 	}
 	for _, c := range d.Terms {
 		out.Terms = append(out.Terms, slice.Pick(c, rows))

@@ -6,8 +6,10 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/mat"
 
 	"github.com/littoral-go/littoral/internal/vec"
+	"github.com/littoral-go/littoral/pkg/mixed"
 	"github.com/littoral-go/littoral/pkg/nls"
 )
 
@@ -15,11 +17,94 @@ import (
 // off first, and NaN if it cannot be followed beyond Reached.
 type Limit struct{ Value, Reached float64 }
 
-// ProfileLimit finds where the profile t statistic, the root of the rise in RSS
-// in units of σ², reaches |t| on the side given by t's sign. The weights pick a
-// coefficient, or else a parameter's intercept and some values of its covariates.
-func (e *Estimate) ProfileLimit(ctx context.Context, weights []float64, t float64) Limit {
-	// Moving the covariates' origin to those values makes the intercept the quantity.
+// A profile refits with a combination of the coefficients held at or near a value. It gives
+// the point where it ended, from which the next can start, or nil.
+type profile func(ctx context.Context, value float64) *profilePoint
+
+type profilePoint struct {
+	// t is the profile's t statistic at value.
+	value, t float64
+	onward   profile
+}
+
+// Profiler finds the limit of a combination of the coefficients, where the profile t statistic
+// reaches |t| on the side given by t's sign. The weights pick a coefficient, or else a
+// parameter's intercept and some values of its covariates.
+type Profiler func(ctx context.Context, weights []float64, t float64) Limit
+
+// Profiler prepares to profile the sum of squares, or else the likelihood.
+func (e *Estimate) Profiler(ctx context.Context) (Profiler, error) {
+	begin, tolerance := e.profileSquares, 1e-6
+	if e.Mixed != nil {
+		top, err := mixed.NewProfile(ctx, e.Problem(e.Data, e.Beta), e.Mixed)
+		if err != nil {
+			return nil, err
+		}
+		begin, tolerance = func(weights []float64) *profilePoint { return e.profileLikelihood(top, weights) }, 0.005
+	}
+	return func(ctx context.Context, weights []float64, t float64) Limit {
+		se, _ := e.Linear(weights)
+		return follow(ctx, begin(weights), se, t, tolerance)
+	}, nil
+}
+
+// follow goes to within a tolerance of t, and the rest of the way by a straight line.
+func follow(ctx context.Context, from *profilePoint, se, t, tolerance float64) Limit {
+	best := from.value
+	if se == 0 {
+		return Limit{best, best}
+	}
+	// Distances are in standard errors from the estimate.
+	inner, outer, outerT := 0.0, math.Inf(1), math.Inf(1)
+	target, step := math.Abs(t), math.Abs(t)/4
+	for range 200 {
+		at := inner + step
+		if !math.IsInf(outer, 1) {
+			at = inner + (outer-inner)*min(max((target-from.t)/(outerT-from.t), 0.1), 0.9)
+		}
+		got := from.onward(ctx, best+math.Copysign(at*se, t))
+		if got == nil && math.IsInf(outer, 1) && step > tolerance && ctx.Err() == nil {
+			step /= 4
+			continue
+		} else if got == nil {
+			break
+		}
+		switch {
+		case math.Abs(got.t-target) < tolerance && math.Abs(got.t-from.t) > math.Abs(got.t-target):
+			return Limit{got.value + (target-got.t)*(got.value-from.value)/(got.t-from.t), got.value}
+		case outer-inner < tolerance/100: // the profile leaps
+			return Limit{got.value, got.value}
+		case got.t > target:
+			outer, outerT = at, got.t
+		// Following a level profile further would only find where rounding spoils the curve.
+		case at > 1e4, math.IsInf(outer, 1) && step > 1 && math.Abs(got.t-from.t) < 1e-3*(target-got.t):
+			return Limit{math.Copysign(math.Inf(1), t), got.value}
+		default:
+			inner, from, step = at, got, 1.5*step
+		}
+	}
+	return Limit{math.NaN(), from.value}
+}
+
+// profileLikelihood turns a rise in deviance into t as for a balanced linear model, where the rise
+// is m·log(1 + t²/df), and m/df is the ratio of the reported variance to that of maximum likelihood.
+func (e *Estimate) profileLikelihood(p mixed.Profile, weights []float64) *profilePoint {
+	se, df := e.Linear(weights)
+	ofCov, _ := e.inflation()
+	g := mat.NewVecDense(len(weights), weights)
+	df = min(df, 1e9)
+	value, rise := p.At(weights)
+	return &profilePoint{value, math.Sqrt(df * math.Expm1(rise*mat.Inner(g, e.Cov, g)/(ofCov*df*se*se))), func(ctx context.Context, value float64) *profilePoint {
+		if next, ok := p.Towards(ctx, weights, value, se/5); ok {
+			return e.profileLikelihood(next, weights)
+		}
+		return nil
+	}}
+}
+
+// profileSquares has for t the root of the rise in RSS, in units of σ².
+func (e *Estimate) profileSquares(weights []float64) *profilePoint {
+	// Moving the covariates' origin to the weights' values makes the intercept the quantity.
 	c, d, best := slices.Index(weights, 1), *e.Data, slices.Clone(e.Beta)
 	d.Covariates, best[c] = slices.Clone(d.Covariates), floats.Dot(weights, e.Beta)
 	for k, w := range weights {
@@ -28,41 +113,19 @@ func (e *Estimate) ProfileLimit(ctx context.Context, weights []float64, t float6
 			floats.AddConst(-w, d.Covariates[k])
 		}
 	}
-	se, _ := e.Linear(weights)
 	least := e.Sigma * e.Sigma * float64(e.Data.Len()-len(e.Beta))
-	if se == 0 {
-		return Limit{best[c], best[c]}
+	var pointAt func(from []float64, rss float64) *profilePoint
+	pointAt = func(from []float64, rss float64) *profilePoint {
+		return &profilePoint{from[c], math.Sqrt(max(rss-least, 0)) / e.Sigma, func(ctx context.Context, value float64) *profilePoint {
+			beta := slices.Clone(from)
+			beta[c] = value
+			if rss, ok := e.minimiseHolding(ctx, &d, beta, c); ok {
+				return pointAt(beta, rss)
+			}
+			return nil
+		}}
 	}
-	// Distances are in standard errors from the estimate.
-	inner, outer, innerT, outerT := 0.0, math.Inf(1), 0.0, math.Inf(1)
-	from, target, step := best, math.Abs(t), math.Abs(t)/4
-	for range 200 {
-		at := inner + step
-		if !math.IsInf(outer, 1) {
-			at = inner + (outer-inner)*min(max((target-innerT)/(outerT-innerT), 0.1), 0.9)
-		}
-		beta := slices.Clone(from)
-		beta[c] = best[c] + math.Copysign(at*se, t)
-		rss, ok := e.minimiseHolding(ctx, &d, beta, c)
-		if !ok && math.IsInf(outer, 1) && step > 1e-6 {
-			step /= 4
-			continue
-		} else if !ok {
-			break
-		}
-		switch got := math.Sqrt(max(rss-least, 0)) / e.Sigma; {
-		case math.Abs(got-target) < 1e-6 || outer-inner < 1e-9:
-			return Limit{beta[c], beta[c]}
-		case got > target:
-			outer, outerT = at, got
-		// Following a level profile further would only find where rounding spoils the curve.
-		case at > 1e4, math.IsInf(outer, 1) && step > 1 && math.Abs(got-innerT) < 1e-3*(target-got):
-			return Limit{math.Copysign(math.Inf(1), t), beta[c]}
-		default:
-			inner, innerT, from, step = at, got, beta, 1.5*step
-		}
-	}
-	return Limit{math.NaN(), from[c]}
+	return pointAt(best, least)
 }
 
 // minimiseHolding refits the other coefficients, in place, and returns the RSS.
