@@ -45,7 +45,11 @@ func (n *Search) Secant(ctx context.Context, f Costly, limit int) bool {
 			continue
 		}
 		if promised < settled || radius < 1e-9 {
-			_, promised = n.propose(k, max(radius, 0.01))
+			// So short a step cannot be tested, and still mends the last digits that are printed.
+			if length, promised = n.propose(k, max(radius, 0.01)); promised < settled && length < 0.005 {
+				n.shortenToBox(k, &promised)
+				copy(n.X, n.trial)
+			}
 			return promised+moved < nearby
 		}
 		n.shortenToBox(k, &promised)
