@@ -7,7 +7,6 @@ import (
 	"testing"
 
 	"github.com/go-gota/gota/dataframe"
-	"github.com/go-gota/gota/series"
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/littoral-go/littoral/internal/designs"
@@ -88,12 +87,11 @@ func TestBlacktipReaders(t *testing.T) {
 // In a large sample from the model, the bootstrap must agree with the Wald interval. Samples
 // that kept the readings would put the cod's a whole standard error to one side.
 func TestBootstrapReadsTheAgesAgain(t *testing.T) {
-	cod := readShared(t, "cod_bering.csv").Filter(dataframe.F{Colname: "year", Comparator: series.Eq, Comparando: 2005})
 	for _, c := range []struct {
 		df dataframe.DataFrame
 		m  growth.Model
 	}{
-		{cod, growth.Model{Formula: "length_mm ~ vonbert(age_yr)", AgeError: "0.5"}},
+		{cod2005(t), growth.Model{Formula: "length_mm ~ vonbert(age_yr)", AgeError: "0.5"}},
 		{designs.Misread("", 300, designs.Flat, true).Simulate(1), growth.Model{Formula: atAge, AgeReadings: "age, second_reading"}},
 		{designs.Misread("", 300, designs.Flat, false).Simulate(1), growth.Model{Formula: atAge, AgeReadings: "age, second_reading"}},
 	} {

@@ -36,11 +36,6 @@ type Prediction struct {
 	Effects, Slopes [][]float64
 }
 
-// Predict evaluates the fit on any rows, with one scope for every term.
-func (e *Estimate) Predict(d *Data, scope Scope) Prediction {
-	return e.PredictBy(d, slices.Repeat([]Scope{scope}, len(e.Terms)))
-}
-
 // PredictBy evaluates the fit on any rows, with a scope for each term.
 func (e *Estimate) PredictBy(d *Data, scopes []Scope) Prediction {
 	n, p := d.Len(), len(e.Beta)
