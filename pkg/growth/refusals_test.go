@@ -2,6 +2,7 @@ package growth_test
 
 import (
 	"math"
+	"strings"
 	"testing"
 
 	"github.com/littoral-go/littoral/data"
@@ -66,5 +67,22 @@ func TestADoubtfulIntegralIsSaidToBe(t *testing.T) {
 			df = simulate(1, 60, 12, 0.002, vonbert)
 		}
 		wantIn(t, warned(must(growth.Fit(df, m))), want)
+	}
+}
+
+// With one row a tag, a power variance hides an effect that scales the curve, and no other.
+func TestSingleRowsAreRefusedOnlyWhereTheVarianceHidesThem(t *testing.T) {
+	df := with(simulate(1, 200, 12, 0.5, vonbert), "id", func(row int) float64 { return float64(row) })
+	m := growth.Model{Formula: standard, Group: "id", Random: "Linf", Variance: "power", Likelihood: "laplace"}
+	wantError(t, second(growth.Fit(df, m)), "cannot be told from residual error")
+	m.Formula, m.Random = atAge, "t0"
+	wantIn(t, warned(must(growth.Fit(df, m))), "Every id has a single row")
+}
+
+func TestABoundaryIsExplainedOnce(t *testing.T) {
+	df := with(simulate(1, 48, 12, 0, vonbert), "length", func(row int) float64 { return vonbert(float64(row/4+1)) + 0.2*float64(1-2*((row+row/4)%2)) })
+	df = with(df, "age", func(row int) float64 { return float64(row/4 + 1) })
+	if fit := must(growth.Fit(df, growth.Model{Formula: standard, Group: "site", Random: "Linf"})); strings.Count(warned(fit), "The fit is valid") != 1 {
+		t.Errorf("the warnings are %q", fit.Warnings)
 	}
 }
