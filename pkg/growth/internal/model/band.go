@@ -3,6 +3,7 @@ package model
 import (
 	"math"
 	"slices"
+	"sync"
 
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat/distuv"
@@ -20,6 +21,7 @@ func (e *Estimate) Band(d *Data, scopes []Scope, individual bool, critical func(
 	lower, upper = make([]float64, d.Len()), make([]float64, d.Len())
 	between, within, z := critical(u.between), critical(u.within), critical(math.Inf(1))
 	fresh := e.newLevels(d, scopes)
+	readers := sync.OnceValue(func() []func([]float64) float64 { return slice.Map([]float64{-z, 0, z}, quantileAt) })
 	for row, curve := range p.Mean {
 		residual, known := 0.0, len(scopes) > 0
 		if individual && e.Errors == joint.Normal {
@@ -60,7 +62,8 @@ func (e *Estimate) Band(d *Data, scopes []Scope, individual bool, critical func(
 		down, up := half/curve, half/curve
 		if values := fresh.at(p, row, widen, math.Sqrt(max(variance-widen*widen*p.OfNew[row], 0))); values != nil && !math.IsNaN(half) {
 			slices.Sort(values)
-			lower[row], curve, upper[row] = quantile(values, -z), quantile(values, 0), quantile(values, z)
+			read := readers()
+			lower[row], curve, upper[row] = read[0](values), read[1](values), read[2](values)
 			down, up = math.Log(curve/max(lower[row], 0)), math.Log(upper[row]/curve)
 		}
 		if !individual || e.Errors == joint.Normal {

@@ -7,6 +7,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/littoral-go/littoral/internal/slice"
@@ -33,7 +34,7 @@ type newLevels struct {
 }
 
 // spreadPoints leaves limits within about 1% of their distance apart.
-const spreadPoints = 512
+const spreadPoints = 1024
 
 // normalScores are the points' first axis, in rising order.
 var normalScores = sync.OnceValue(func() []float64 {
@@ -143,14 +144,18 @@ func (n *newLevels) turn(along []float64) {
 	}
 }
 
-// quantile reads sorted values at a normal score, between their own or beyond them.
-func quantile(sorted []float64, score float64) float64 {
+// quantileAt returns what reads sorted values at a normal score: a line fitted to those nearby,
+// as any one of them would make a ragged band.
+func quantileAt(score float64) func(sorted []float64) float64 {
+	const near, farthest = 0.25, 2.6
 	scores := normalScores()
-	i, _ := slices.BinarySearch(scores, score)
-	// The outermost values are too few to give a slope.
-	lo, hi := max(i-1, 0), min(i, spreadPoints-1)
-	if lo == hi {
-		lo, hi = max(lo-4, 0), min(hi+4, spreadPoints-1)
+	weights := slice.Map(scores, func(s float64) float64 {
+		return distuv.Normal{Mu: min(max(score, -farthest), farthest), Sigma: near}.Prob(s)
+	})
+	floats.Scale(1/floats.Sum(weights), weights)
+	mean, variance := stat.PopMeanVariance(scores, weights)
+	for i, s := range scores {
+		weights[i] *= 1 + (s-mean)*(score-mean)/variance
 	}
-	return sorted[lo] + (score-scores[lo])*(sorted[hi]-sorted[lo])/(scores[hi]-scores[lo])
+	return func(sorted []float64) float64 { return floats.Dot(weights, sorted) }
 }
