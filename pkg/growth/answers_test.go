@@ -137,6 +137,13 @@ func TestChooseLetsOnlyTheNamedParametersVary(t *testing.T) {
 	}
 }
 
+func TestChooseTriesTwoEffectsUnderItsOwnFamily(t *testing.T) {
+	choice := must(growth.Choose(t.Context(), designs.Hauls(12).Simulate(1), growth.ChooseOptions{Model: growth.Model{Formula: atAge, Group: "id", Likelihood: "nlme"}}))
+	if !slices.ContainsFunc(choice.Candidates, func(c growth.Candidate) bool { return len(frame.Names(c.Model.Random)) == 2 }) {
+		t.Errorf("no candidate has two random effects:\n%v", choice)
+	}
+}
+
 // Each quantity must be the same function of the draws that it is of a single estimate.
 func TestBayesQuantitiesFollowFromTheDraws(t *testing.T) {
 	corals := frame.Keep(data.Balanophyllia(), "site", "Genova", "Elba")

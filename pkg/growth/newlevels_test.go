@@ -9,6 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/littoral-go/littoral/data"
 	"github.com/littoral-go/littoral/internal/designs"
 	"github.com/littoral-go/littoral/pkg/growth"
 )
@@ -50,6 +51,16 @@ func TestBandOfANewGroupFollowsTheSkew(t *testing.T) {
 			}
 		}
 	}
+}
+
+// Two covariates at six sites leave the curve 3 df, but most of an animal's scatter is residual, which
+// has many. So its limits lie a little over two SDs out, on the log scale.
+func TestASkewedResidualCountsInTheFreedomOfABand(t *testing.T) {
+	m := growth.Model{Formula: standard, Group: "site", Random: "Linf", Fixed: []string{"Linf ~ R + T"}, Family: "gamma"}
+	fit := must(growth.Fit(data.Balanophyllia(), m))
+	band := must(fit.Band(growth.BandOptions{X: []float64{6}, Individual: true}))
+	ofSites := fit.Estimate("sd.Linf") / fit.Estimate("Linf")
+	near(t, "half the log of their ratio", math.Log(band.Upper[0]/band.Lower[0])/2, 2.2*math.Hypot(fit.Sigma, ofSites), 0.03)
 }
 
 // Linf alone enters linearly, so the limits are symmetric at any level.

@@ -68,13 +68,16 @@ func (m *Metric) pull(gradient, x []float64) {
 // draws are positions x and the gradients there, a row each.
 type draws struct{ positions, gradients *mat.Dense }
 
+// affordable is the most work, in values read, for trying bends: a fraction of a second.
+const affordable = 10_000_000
+
 // learn gives the metric that suits the draws best: a straight one, unless a bend
 // along one of the dense coordinates is clearly better.
 func (m *Metric) learn(d draws) *Metric {
 	n, size := d.positions.Dims()
 	best, least := m.rescale(nil, d)
 	least -= 0.3 + 3*float64(size)/float64(n) // a bend gains this much by chance
-	for along := range m.rows {
+	for along := 0; along < len(m.rows) && least > float64(size) && n*size*len(m.rows) <= affordable; along++ {
 		if b := fitBend(along, d); b != nil {
 			if bent, misfit := m.rescale(b, d); misfit < least {
 				best, least = bent, misfit
