@@ -7,6 +7,7 @@ import (
 	"math/rand/v2"
 	"os"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/go-gota/gota/dataframe"
@@ -304,5 +305,15 @@ func TestSimulatedCountsFollowTheirDesign(t *testing.T) {
 		[]float64{0, 0.2, 0.16}, 0.03, 1)
 	if pools := df.Col("pool").Records(); pools[0] != "P1" || pools[500] != "P1" || pools[499] != "P500" {
 		t.Errorf("pools are %v", pools[498:502])
+	}
+}
+
+// A record of one animal is still a count.
+func TestAStudyOfSingleAnimalsIsBinomial(t *testing.T) {
+	design := data.GracilariaDesign()
+	design.N, design.DensityError, design.Initial = 600, 0, 1
+	study, err := survival.Study(t.Context(), design, survival.StudyOptions{Samples: 2})
+	if err != nil || !strings.Contains(strings.ToLower(study.String()), "binomial") {
+		t.Errorf("got %v, %v", study, err)
 	}
 }
