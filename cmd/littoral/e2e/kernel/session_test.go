@@ -98,6 +98,9 @@ func TestStatementsNeedNoMarker(t *testing.T) {
 		fails("fmt.Println(y)", "Not run: .*the change ended with that cell.*"),
 		ok("y := 7\nfmt.Println(y, 1/2)", `Line 2: in Go, 1 / 2 is 0.*write 1.0/2.\n7 0`),
 		fails("var none []int\nfmt.Println(none[y])", `panic.*Cell \[7\] Line 2 .*Go counts from 0.*`),
+		// On a busy machine a panic arrives a word at a time, as this does.
+		ok("\n_, file, line, _ := runtime.Caller(0)\nfor _, word := range []string{\"panic: \", \"\\n\\t\", file, \":\", fmt.Sprint(line), \"\\nend\"} {\n"+
+			"os.Stderr.WriteString(word)\ntime.Sleep(50 * time.Millisecond)\n}", `panic.*Cell \[8\] Line 2 .*end`),
 	)
 }
 

@@ -30,6 +30,7 @@ type Notebook struct {
 	superseded map[string]supersession // keys whose value is not the last that the user gave
 	ended      map[string]int          // variables that ended with a cell, and its number
 	sent       map[int][]line          // by cell number
+	typed      map[int][]string        // likewise
 }
 
 // A supersession is a cell that was to change a name, and did not.
@@ -41,7 +42,7 @@ type supersession struct {
 // NewNotebook returns a notebook in which nothing has been run.
 func NewNotebook(library Library) *Notebook {
 	return &Notebook{Library: library, declared: map[string]*declaration{}, superseded: map[string]supersession{},
-		ended: map[string]int{}, sent: map[int][]line{}}
+		ended: map[string]int{}, sent: map[int][]line{}, typed: map[int][]string{}}
 }
 
 // A Plan is how a cell is to be run.
@@ -215,7 +216,7 @@ func (s supersession) explain(name, through string) []string {
 
 // Sent notes the number that GoNB gave to a planned cell.
 func (n *Notebook) Sent(p *Plan, number int) {
-	if p.changed {
+	if n.typed[number] = p.cell.lines; p.changed {
 		n.sent[number] = p.forGoNB(p.cell)
 	}
 }

@@ -3,11 +3,9 @@ package relay
 import (
 	"context"
 	"crypto/rand"
-	"fmt"
 	"os"
 	"path/filepath"
 	"regexp"
-	"strconv"
 	"strings"
 	"time"
 
@@ -73,7 +71,8 @@ type run struct {
 	failure             fields // the error as the user is to see it
 	failed, interrupted bool
 	built               bool
-	pastTheEnd          bool   // it panicked at an index
+	pastTheEnd          bool // it panicked at an index
+	crash               crash
 	notice              string // the id of the display that says that Go is compiling
 }
 
@@ -142,10 +141,7 @@ func (x *run) announce(compiling bool) {
 	}
 }
 
-var (
-	programEnded = regexp.MustCompile(`^(exit status \d+|signal: .*)$`)
-	stackLine    = regexp.MustCompile(`\[\[ Cell \[(\d+)\] Line (\d+) \]\]`)
-)
+var programEnded = regexp.MustCompile(`^(exit status \d+|signal: .*)$`)
 
 func (x *run) hear(m *message) {
 	var said struct {
@@ -158,6 +154,10 @@ func (x *run) hear(m *message) {
 	}
 	if m.header.Type != "display_data" {
 		m.read(&said)
+	}
+	if m.header.Type != "stream" && m.header.Type != "execute_reply" && x.crash.partial != "" {
+		x.publish(x.request, "stream", fields{"name": "stderr", "text": x.crash.partial})
+		x.crash.partial = ""
 	}
 	switch m.header.Type {
 	case "execute_reply":
@@ -189,19 +189,16 @@ func (x *run) hear(m *message) {
 		if said.Stream == "stderr" && programEnded.MatchString(strings.TrimSuffix(strings.TrimPrefix(said.Text, "^C\n"), "\n")) && x.plan != nil && !x.plan.Shells {
 			return // the error that follows says the same
 		}
-		x.pastTheEnd = x.pastTheEnd || said.Stream == "stderr" && strings.Contains(said.Text, "runtime error: index out of range")
-		if said.Stream == "stderr" && stackLine.MatchString(said.Text) {
-			m = m.with(fields{"text": stackLine.ReplaceAllStringFunc(said.Text, x.asTyped)})
+		if said.Stream != "stderr" {
+			break
 		}
+		text := x.inCells(x.crash.whole(said.Text))
+		if x.pastTheEnd = x.pastTheEnd || strings.Contains(text, "runtime error: index out of range"); text == "" {
+			return
+		}
+		m = m.with(fields{"text": text})
 	}
 	x.toJupyter(m)
-}
-
-func (x *run) asTyped(place string) string {
-	numbers := stackLine.FindStringSubmatch(place)
-	cell, _ := strconv.Atoi(numbers[1])
-	line, _ := strconv.Atoi(numbers[2])
-	return fmt.Sprintf("[[ Cell [%d] Line %d ]]", cell, x.notebook.Typed(cell, line))
 }
 
 // explain returns nil to leave GoNB's error as it is.
