@@ -216,7 +216,7 @@ func (r *Result) Replicate(fromPrior bool) (out Replicates, err error) {
 			at = p.PriorPoint(rng)
 		}
 		y, curve := r.draws.Replicate(at, along, rng)
-		out.Y, out.Curves = append(out.Y, slice.Map(order, func(row int) float64 { return y[row] })), append(out.Curves, curve)
+		out.Y, out.Curves = append(out.Y, slice.Pick(y, order)), append(out.Curves, curve)
 	}
 	return out, nil
 }

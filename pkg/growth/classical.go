@@ -154,7 +154,7 @@ func (m *method) fit(df dataframe.DataFrame, c Columns) (*Linearisation, error) 
 }
 
 func (d sizes) take(rows []int) sizes {
-	pick := func(values []float64) []float64 { return slice.Map(rows, func(i int) float64 { return values[i] }) }
+	pick := func(values []float64) []float64 { return slice.Pick(values, rows) }
 	out := sizes{Columns: d.Columns, size: pick(d.size), time: pick(d.time)}
 	if d.before != nil {
 		out.before = pick(d.before)

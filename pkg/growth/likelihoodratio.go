@@ -186,7 +186,7 @@ func (p pair) simulate(ctx context.Context, t Test, samples, enough int, seed ui
 		if err != nil {
 			return math.NaN()
 		}
-		alternative, err := big.Refit(ctx, big.Data.WithResponse(slice.Map(order, func(row int) float64 { return drawn.Y[row] })))
+		alternative, err := big.Refit(ctx, big.Data.WithResponse(slice.Pick(drawn.Y, order)))
 		if err != nil {
 			return math.NaN()
 		}

@@ -47,7 +47,7 @@ func (r *Result) Recaptures() (Recaptures, error) {
 		}
 		c.Before, c.After, c.Elapsed, c.Age = append(c.Before, before[i]), append(c.After, after[i]), append(c.Elapsed, elapsed[i]), append(c.Age, age)
 	}
-	c.Table = newTable(r.Simulated, "Recaptures", rowNumbers(slice.Map(order, func(i int) int { return e.Data.Rows[i] })),
+	c.Table = newTable(r.Simulated, "Recaptures", rowNumbers(slice.Pick(e.Data.Rows, order)),
 		table.Numbers("before", c.Before...), table.Numbers("after", c.After...), table.Numbers("elapsed", c.Elapsed...), table.Numbers("relative age", c.Age...))
 	return c, nil
 }

@@ -39,10 +39,10 @@ func (r *Result) Residuals() Residuals {
 	e, d := r.estimate, r.estimate.Data
 	order := sequence(d.Len())
 	slices.SortFunc(order, func(a, b int) int { return cmp.Compare(d.Rows[a], d.Rows[b]) })
-	arrange := func(values []float64) []float64 { return slice.Map(order, func(i int) float64 { return values[i] }) }
+	arrange := func(values []float64) []float64 { return slice.Pick(values, order) }
 
 	res := Residuals{
-		Rows: slice.Map(order, func(i int) int { return d.Rows[i] }), YName: e.Response.String(), Observed: arrange(d.Y),
+		Rows: slice.Pick(d.Rows, order), YName: e.Response.String(), Observed: arrange(d.Y),
 		Typical: arrange(r.asResponse(e.Values(d, e.Beta, nil))), Fitted: arrange(r.asResponse(e.Fitted())),
 	}
 	if name, plain := e.Response.Name(); plain {

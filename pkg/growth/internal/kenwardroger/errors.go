@@ -79,7 +79,8 @@ func CorrectErrors(m Model, errors Errors) (*Correction, bool) {
 		slope := covariance(up)
 		floats.Sub(slope, covariance(down))
 		c.probes = append(c.probes, probe{slope: floats.ScaleTo(slope, perError, slope)})
-		if change := design(up); errors.Independent {
+		if errors.Independent {
+			change := design(up)
 			change.Sub(change, design(down))
 			change.Scale(2*perError, change)
 			floats.AddScaled(adjusted, 2, reweighting(centre, change, c.phi, math.Exp(search.X[k])))

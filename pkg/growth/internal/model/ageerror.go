@@ -102,10 +102,7 @@ func (s *Spec) loadAges(d *Data, c columns) error {
 	case a == nil:
 		return nil
 	case a.readers != nil:
-		mean := make([]float64, c.n)
-		for _, reader := range d.readings {
-			floats.AddScaled(mean, 1/float64(len(a.readers)), reader)
-		}
+		mean := meanReading(d.readings)
 		if !slices.ContainsFunc(d.readings, func(reader []float64) bool { return !slices.Equal(reader, d.readings[0]) }) {
 			return fmt.Errorf("%s agree in every row, so they show no error to estimate: leave AgeReadings empty, or give an SD as AgeError", strings.Join(a.readers, " and "))
 		}
@@ -123,6 +120,14 @@ func (s *Spec) loadAges(d *Data, c columns) error {
 	clues.add(s, d, rowsOrAll(nil, d.Len()))
 	d.expectedAge = clues.expect(d.Inputs[a.input])
 	return nil
+}
+
+func meanReading(readers [][]float64) []float64 {
+	mean := make([]float64, len(readers[0]))
+	for _, reader := range readers {
+		floats.AddScaled(mean, 1/float64(len(readers)), reader)
+	}
+	return mean
 }
 
 func (s *Spec) readings(d *Data) *mixed.Readings {

@@ -40,15 +40,10 @@ func (c *ageClues) add(s *Spec, d *Data, order []int) {
 func (c *ageClues) expect(read []float64) []float64 {
 	mean := stat.Mean(read, nil)
 	rest := slices.Clone(read)
-	basis := [][]float64{slices.Repeat([]float64{1 / math.Sqrt(float64(len(read)))}, len(read))}
+	var basis span
+	basis.add(slices.Repeat([]float64{1}, len(read)))
 	for _, column := range c.columns {
-		size := floats.Norm(column, 2)
-		for _, axis := range basis {
-			floats.AddScaled(column, -floats.Dot(column, axis), axis)
-		}
-		if own := floats.Norm(column, 2); own > 1e-8*size {
-			basis = append(basis, floats.ScaleTo(column, 1/own, column))
-		}
+		basis.add(column)
 	}
 	for _, axis := range basis {
 		floats.AddScaled(rest, -floats.Dot(rest, axis), axis)

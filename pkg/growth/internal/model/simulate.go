@@ -29,15 +29,13 @@ func (e *Estimate) Repeat(rng *rand.Rand) *Data {
 		return d
 	}
 	readers := slices.Collect(slices.Chunk(make([]float64, max(len(e.age.readers), 1)*d.Len()), d.Len()))
-	mean := make([]float64, d.Len())
 	for _, reader := range readers {
 		for row, age := range actual.Inputs[e.age.input] {
 			reader[row] = e.Mixed.ReadAge(row, age, rng)
 		}
-		floats.AddScaled(mean, 1/float64(len(readers)), reader)
 	}
 	d.Inputs = slices.Clone(d.Inputs)
-	if d.Inputs[e.age.input] = mean; e.age.readers != nil {
+	if d.Inputs[e.age.input] = meanReading(readers); e.age.readers != nil {
 		d.readings = readers
 	}
 	return d
