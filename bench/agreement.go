@@ -8,8 +8,8 @@ import (
 
 	"gonum.org/v1/gonum/floats/scalar"
 
-	"github.com/littoral-go/littoral/internal/nlmecases"
 	"github.com/littoral-go/littoral/internal/slice"
+	"github.com/littoral-go/littoral/internal/testkit/nlmecases"
 	"github.com/littoral-go/littoral/pkg/frame"
 	"github.com/littoral-go/littoral/pkg/growth"
 	"github.com/littoral-go/littoral/pkg/table"

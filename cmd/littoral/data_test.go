@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/littoral-go/littoral/internal/shareddata/mirror"
+	"github.com/littoral-go/littoral/internal/testkit/shareddata/mirror"
 )
 
 func TestFromDataSetToFit(t *testing.T) {

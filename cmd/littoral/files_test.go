@@ -9,7 +9,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/littoral-go/littoral/internal/shareddata"
+	"github.com/littoral-go/littoral/internal/testkit/shareddata"
 )
 
 // onCase runs a command on a file of shared/cases/files.

@@ -10,7 +10,7 @@ import (
 	"github.com/go-gota/gota/dataframe"
 	"github.com/go-gota/gota/series"
 
-	"github.com/littoral-go/littoral/internal/origin"
+	"github.com/littoral-go/littoral/internal/files/origin"
 )
 
 // Design is a truth, and a way to sample from it.

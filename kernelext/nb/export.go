@@ -14,7 +14,7 @@ import (
 
 	"github.com/janpfeifer/gonb/gonbui/protocol"
 
-	"github.com/littoral-go/littoral/internal/inputs"
+	"github.com/littoral-go/littoral/internal/files/inputs"
 	"github.com/littoral-go/littoral/internal/page"
 	"github.com/littoral-go/littoral/pkg/table"
 )

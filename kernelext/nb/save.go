@@ -7,7 +7,7 @@ import (
 
 	"github.com/go-gota/gota/dataframe"
 
-	"github.com/littoral-go/littoral/internal/export"
+	"github.com/littoral-go/littoral/internal/files/export"
 	"github.com/littoral-go/littoral/pkg/figure"
 	"github.com/littoral-go/littoral/pkg/table"
 )

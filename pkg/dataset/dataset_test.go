@@ -13,8 +13,8 @@ import (
 
 	"github.com/go-gota/gota/dataframe"
 
-	"github.com/littoral-go/littoral/internal/shareddata"
-	"github.com/littoral-go/littoral/internal/shareddata/mirror"
+	"github.com/littoral-go/littoral/internal/testkit/shareddata"
+	"github.com/littoral-go/littoral/internal/testkit/shareddata/mirror"
 	"github.com/littoral-go/littoral/pkg/frame"
 )
 

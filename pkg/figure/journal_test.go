@@ -19,7 +19,7 @@ import (
 	"gonum.org/v1/plot/vg"
 	"pgregory.net/rapid"
 
-	"github.com/littoral-go/littoral/internal/readers"
+	"github.com/littoral-go/littoral/internal/testkit/readers"
 )
 
 // placedText is a text of an SVG, with lengths in points from the top left.

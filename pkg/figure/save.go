@@ -6,7 +6,7 @@ import (
 	"path/filepath"
 	"strings"
 
-	"github.com/littoral-go/littoral/internal/savefile"
+	"github.com/littoral-go/littoral/internal/files/savefile"
 	"github.com/littoral-go/littoral/pkg/figure/internal/scene"
 )
 

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/littoral-go/littoral/internal/symbolic"
+	"github.com/littoral-go/littoral/internal/numeric/symbolic"
 )
 
 // maxNodes bounds the memory of one evaluation at about 100 MB.

@@ -4,7 +4,7 @@ import (
 	"errors"
 	"slices"
 
-	"github.com/littoral-go/littoral/internal/symbolic"
+	"github.com/littoral-go/littoral/internal/numeric/symbolic"
 )
 
 const chunk = symbolic.Chunk

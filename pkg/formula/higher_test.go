@@ -5,7 +5,7 @@ import (
 	"math/rand/v2"
 	"testing"
 
-	"github.com/littoral-go/littoral/internal/symbolic"
+	"github.com/littoral-go/littoral/internal/numeric/symbolic"
 )
 
 // derived is an expression in a, b and x, differentiated by the inputs in turn. The

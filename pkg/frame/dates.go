@@ -10,7 +10,7 @@ import (
 	"github.com/go-gota/gota/dataframe"
 	"github.com/go-gota/gota/series"
 
-	"github.com/littoral-go/littoral/internal/calendar"
+	"github.com/littoral-go/littoral/internal/files/calendar"
 )
 
 // Dates returns df with the named columns rewritten as ISO dates, 2010-02-28.

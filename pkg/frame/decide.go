@@ -9,8 +9,8 @@ import (
 
 	"golang.org/x/text/unicode/norm"
 
-	"github.com/littoral-go/littoral/internal/origin"
-	"github.com/littoral-go/littoral/internal/workbook"
+	"github.com/littoral-go/littoral/internal/files/origin"
+	"github.com/littoral-go/littoral/internal/files/workbook"
 )
 
 // place names a cell as both an editor and a spreadsheet would find it or, in a

@@ -10,7 +10,7 @@ import (
 	"github.com/go-gota/gota/dataframe"
 	"github.com/go-gota/gota/series"
 
-	"github.com/littoral-go/littoral/internal/workbook"
+	"github.com/littoral-go/littoral/internal/files/workbook"
 )
 
 // A column that cannot be read as numbers is kept as text, and judged here when

@@ -22,7 +22,7 @@ import (
 	"github.com/go-gota/gota/dataframe"
 	"golang.org/x/text/unicode/norm"
 
-	"github.com/littoral-go/littoral/internal/origin"
+	"github.com/littoral-go/littoral/internal/files/origin"
 )
 
 // IsSimulated reports whether df has a column "origin" that holds "simulated".

@@ -9,7 +9,7 @@ import (
 
 	"github.com/go-gota/gota/dataframe"
 
-	"github.com/littoral-go/littoral/internal/calendar"
+	"github.com/littoral-go/littoral/internal/files/calendar"
 	"github.com/littoral-go/littoral/internal/slice"
 )
 

@@ -11,8 +11,8 @@ import (
 
 	"github.com/go-gota/gota/dataframe"
 
-	"github.com/littoral-go/littoral/internal/inputs"
-	"github.com/littoral-go/littoral/internal/workbook"
+	"github.com/littoral-go/littoral/internal/files/inputs"
+	"github.com/littoral-go/littoral/internal/files/workbook"
 )
 
 // The limits, past which a file is refused before it can exhaust the memory.

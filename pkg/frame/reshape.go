@@ -12,7 +12,7 @@ import (
 	"github.com/go-gota/gota/series"
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/littoral-go/littoral/internal/origin"
+	"github.com/littoral-go/littoral/internal/files/origin"
 )
 
 // failure returns a frame that carries the error of a step, or that of the

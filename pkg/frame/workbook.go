@@ -6,7 +6,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/littoral-go/littoral/internal/workbook"
+	"github.com/littoral-go/littoral/internal/files/workbook"
 )
 
 // openWorkbook returns the rows of one sheet.

@@ -10,7 +10,7 @@ import (
 
 	"github.com/xuri/excelize/v2"
 
-	"github.com/littoral-go/littoral/internal/workbook"
+	"github.com/littoral-go/littoral/internal/files/workbook"
 )
 
 // book builds workbooks, failing the test on any error.

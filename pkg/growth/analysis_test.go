@@ -13,7 +13,7 @@ import (
 	"github.com/go-gota/gota/series"
 
 	"github.com/littoral-go/littoral/data"
-	"github.com/littoral-go/littoral/internal/shareddata"
+	"github.com/littoral-go/littoral/internal/testkit/shareddata"
 	"github.com/littoral-go/littoral/pkg/frame"
 	"github.com/littoral-go/littoral/pkg/growth"
 )

@@ -11,8 +11,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/littoral-go/littoral/internal/numeric/vec"
 	"github.com/littoral-go/littoral/internal/slice"
-	"github.com/littoral-go/littoral/internal/vec"
 	"github.com/littoral-go/littoral/pkg/resample"
 	"github.com/littoral-go/littoral/pkg/table"
 )

@@ -9,9 +9,9 @@ import (
 
 	"github.com/go-gota/gota/dataframe"
 
-	"github.com/littoral-go/littoral/internal/nist"
-	"github.com/littoral-go/littoral/internal/nlmecases"
-	"github.com/littoral-go/littoral/internal/shareddata"
+	"github.com/littoral-go/littoral/internal/testkit/nist"
+	"github.com/littoral-go/littoral/internal/testkit/nlmecases"
+	"github.com/littoral-go/littoral/internal/testkit/shareddata"
 	"github.com/littoral-go/littoral/pkg/frame"
 	"github.com/littoral-go/littoral/pkg/growth"
 	"github.com/littoral-go/littoral/pkg/table"

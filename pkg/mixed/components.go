@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat/distuv"
 
-	"github.com/littoral-go/littoral/internal/dense"
+	"github.com/littoral-go/littoral/internal/numeric/dense"
 	"github.com/littoral-go/littoral/pkg/internal/joint"
 )
 

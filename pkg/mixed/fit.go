@@ -6,7 +6,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/littoral-go/littoral/internal/symbolic"
+	"github.com/littoral-go/littoral/internal/numeric/symbolic"
 	"github.com/littoral-go/littoral/pkg/internal/joint"
 	"github.com/littoral-go/littoral/pkg/internal/marginal"
 	"github.com/littoral-go/littoral/pkg/mixed/internal/lindstrom"

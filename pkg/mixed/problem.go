@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/littoral-go/littoral/internal/vec"
+	"github.com/littoral-go/littoral/internal/numeric/vec"
 	"github.com/littoral-go/littoral/pkg/internal/joint"
 )
 

@@ -5,7 +5,7 @@ import (
 	"errors"
 	"math"
 
-	"github.com/littoral-go/littoral/internal/dense"
+	"github.com/littoral-go/littoral/internal/numeric/dense"
 	"github.com/littoral-go/littoral/pkg/internal/marginal"
 )
 

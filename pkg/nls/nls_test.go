@@ -11,8 +11,8 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/littoral-go/littoral/internal/nist"
-	"github.com/littoral-go/littoral/internal/shareddata"
+	"github.com/littoral-go/littoral/internal/testkit/nist"
+	"github.com/littoral-go/littoral/internal/testkit/shareddata"
 	"github.com/littoral-go/littoral/pkg/formula"
 	"github.com/littoral-go/littoral/pkg/nls"
 )

@@ -9,7 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/littoral-go/littoral/internal/shareddata"
+	"github.com/littoral-go/littoral/internal/testkit/shareddata"
 	"github.com/littoral-go/littoral/pkg/polyfit"
 )
 

@@ -8,7 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/littoral-go/littoral/internal/dense"
+	"github.com/littoral-go/littoral/internal/numeric/dense"
 )
 
 // StructuralOptions gives the error SDs for [Structural], in the data's units.

@@ -8,7 +8,7 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/littoral-go/littoral/internal/calendar"
+	"github.com/littoral-go/littoral/internal/files/calendar"
 	"github.com/littoral-go/littoral/pkg/frame"
 )
 

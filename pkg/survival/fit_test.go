@@ -17,7 +17,7 @@ import (
 	"github.com/go-gota/gota/series"
 
 	"github.com/littoral-go/littoral/data"
-	"github.com/littoral-go/littoral/internal/shareddata"
+	"github.com/littoral-go/littoral/internal/testkit/shareddata"
 	"github.com/littoral-go/littoral/pkg/survival"
 	"github.com/littoral-go/littoral/pkg/table"
 )

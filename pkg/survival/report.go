@@ -8,7 +8,7 @@ import (
 
 	"github.com/go-gota/gota/dataframe"
 
-	"github.com/littoral-go/littoral/internal/jsonnum"
+	"github.com/littoral-go/littoral/internal/files/jsonnum"
 	"github.com/littoral-go/littoral/pkg/table"
 )
 

@@ -9,7 +9,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/littoral-go/littoral/internal/origin"
+	"github.com/littoral-go/littoral/internal/files/origin"
 )
 
 // dialect is the punctuation of a delimited file.

@@ -8,7 +8,7 @@ import (
 	"github.com/go-gota/gota/dataframe"
 	"github.com/go-gota/gota/series"
 
-	"github.com/littoral-go/littoral/internal/origin"
+	"github.com/littoral-go/littoral/internal/files/origin"
 )
 
 // Frame returns the table as a gota data frame at full precision. A simulated

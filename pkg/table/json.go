@@ -3,7 +3,7 @@ package table
 import (
 	"encoding/json"
 
-	"github.com/littoral-go/littoral/internal/jsonnum"
+	"github.com/littoral-go/littoral/internal/files/jsonnum"
 )
 
 // MarshalJSON writes the title, the column names, and the rows as lists at full

@@ -9,7 +9,7 @@ import (
 	"strings"
 	"unicode/utf8"
 
-	"github.com/littoral-go/littoral/internal/savefile"
+	"github.com/littoral-go/littoral/internal/files/savefile"
 )
 
 // SaveOptions adjust how results are written. The zero value is the default.

@@ -13,7 +13,7 @@ import (
 
 	"github.com/xuri/excelize/v2"
 
-	"github.com/littoral-go/littoral/internal/readers"
+	"github.com/littoral-go/littoral/internal/testkit/readers"
 )
 
 var awkward = []string{"=1+1", "♀ 10 µm", "♂ Città", "Breiðafjörður", "007", `<b>&$x_1%#{\`, "[a] _x0041_", "Gdańsk, Łeba; Dąbki", "東京 🐟"}

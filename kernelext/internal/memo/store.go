@@ -13,7 +13,7 @@ import (
 	"runtime"
 	"time"
 
-	"github.com/littoral-go/littoral/internal/savefile"
+	"github.com/littoral-go/littoral/internal/files/savefile"
 )
 
 // format opens every entry. Change it with the layout of entries or of keys.

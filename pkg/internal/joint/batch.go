@@ -5,8 +5,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/littoral-go/littoral/internal/symbolic"
-	"github.com/littoral-go/littoral/internal/vec"
+	"github.com/littoral-go/littoral/internal/numeric/symbolic"
+	"github.com/littoral-go/littoral/internal/numeric/vec"
 )
 
 // batch is up to symbolic.Chunk rows, which may repeat, with a column for each

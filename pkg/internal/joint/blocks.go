@@ -6,7 +6,7 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/littoral-go/littoral/internal/dense"
+	"github.com/littoral-go/littoral/internal/numeric/dense"
 	"github.com/littoral-go/littoral/pkg/internal/sparse"
 )
 

@@ -5,7 +5,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/littoral-go/littoral/internal/dense"
+	"github.com/littoral-go/littoral/internal/numeric/dense"
 )
 
 // Component names a parameter other than a fixed effect, as users know it.

@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/littoral-go/littoral/internal/symbolic"
+	"github.com/littoral-go/littoral/internal/numeric/symbolic"
 )
 
 // source is where one input of a row's cost comes from: a column of data, or a

@@ -7,8 +7,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/littoral-go/littoral/internal/symbolic"
-	"github.com/littoral-go/littoral/internal/vec"
+	"github.com/littoral-go/littoral/internal/numeric/symbolic"
+	"github.com/littoral-go/littoral/internal/numeric/vec"
 	"github.com/littoral-go/littoral/pkg/formula"
 )
 

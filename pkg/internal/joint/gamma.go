@@ -5,7 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/stat/distuv"
 
-	"github.com/littoral-go/littoral/internal/symbolic"
+	"github.com/littoral-go/littoral/internal/numeric/symbolic"
 )
 
 // Gamma has the curve as its mean and the scale as its coefficient of variation.

@@ -4,8 +4,8 @@ import (
 	"slices"
 	"sync"
 
-	"github.com/littoral-go/littoral/internal/dense"
-	"github.com/littoral-go/littoral/internal/symbolic"
+	"github.com/littoral-go/littoral/internal/numeric/dense"
+	"github.com/littoral-go/littoral/internal/numeric/symbolic"
 )
 
 // Order says how much of a cost is meant: its value, that and its gradient in the

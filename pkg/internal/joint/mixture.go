@@ -5,9 +5,9 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/littoral-go/littoral/internal/dense"
-	"github.com/littoral-go/littoral/internal/symbolic"
-	"github.com/littoral-go/littoral/internal/vec"
+	"github.com/littoral-go/littoral/internal/numeric/dense"
+	"github.com/littoral-go/littoral/internal/numeric/symbolic"
+	"github.com/littoral-go/littoral/internal/numeric/vec"
 )
 
 // mixture is the rowCost of rows whose true age is uncertain: −log Σₖ priorₖ·exp(−cₖ),

@@ -3,7 +3,7 @@ package joint
 import (
 	"gonum.org/v1/gonum/stat/distuv"
 
-	"github.com/littoral-go/littoral/internal/symbolic"
+	"github.com/littoral-go/littoral/internal/numeric/symbolic"
 )
 
 // Normal has the curve as its mean and the scale as its SD.

@@ -1,8 +1,8 @@
 package joint
 
 import (
-	"github.com/littoral-go/littoral/internal/symbolic"
-	"github.com/littoral-go/littoral/internal/vec"
+	"github.com/littoral-go/littoral/internal/numeric/symbolic"
+	"github.com/littoral-go/littoral/internal/numeric/vec"
 )
 
 // Worker evaluates the cost of spans of rows at any offsets, for the ψ of its Density.

@@ -3,8 +3,8 @@ package marginal
 import (
 	"math"
 
-	"github.com/littoral-go/littoral/internal/dense"
-	"github.com/littoral-go/littoral/internal/vec"
+	"github.com/littoral-go/littoral/internal/numeric/dense"
+	"github.com/littoral-go/littoral/internal/numeric/vec"
 	"github.com/littoral-go/littoral/pkg/internal/joint"
 )
 

@@ -1,7 +1,7 @@
 package marginal
 
 import (
-	"github.com/littoral-go/littoral/internal/dense"
+	"github.com/littoral-go/littoral/internal/numeric/dense"
 	"github.com/littoral-go/littoral/pkg/internal/joint"
 )
 

@@ -3,7 +3,7 @@ package sparse
 import (
 	"math"
 
-	"github.com/littoral-go/littoral/internal/dense"
+	"github.com/littoral-go/littoral/internal/numeric/dense"
 )
 
 // Each routine works on columns lo to hi-1, which must meet no others.

@@ -7,8 +7,8 @@ import (
 	"testing"
 
 	"github.com/littoral-go/littoral/cmd/littoral/e2e"
-	"github.com/littoral-go/littoral/internal/shareddata"
-	"github.com/littoral-go/littoral/internal/shareddata/mirror"
+	"github.com/littoral-go/littoral/internal/testkit/shareddata"
+	"github.com/littoral-go/littoral/internal/testkit/shareddata/mirror"
 )
 
 func TestMain(m *testing.M) { e2e.Main(m) }

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/littoral-go/littoral/internal/shareddata"
+	"github.com/littoral-go/littoral/internal/testkit/shareddata"
 )
 
 var corals = filepath.Join("..", "..", "..", "..", "data", "balanophyllia_simulated.csv")

@@ -8,8 +8,8 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/littoral-go/littoral/internal/export"
-	"github.com/littoral-go/littoral/internal/savefile"
+	"github.com/littoral-go/littoral/internal/files/export"
+	"github.com/littoral-go/littoral/internal/files/savefile"
 	"github.com/littoral-go/littoral/pkg/figure"
 	"github.com/littoral-go/littoral/pkg/table"
 )

@@ -9,8 +9,8 @@ import (
 	"strings"
 
 	"github.com/littoral-go/littoral/cmd/littoral/internal/notebook"
+	"github.com/littoral-go/littoral/internal/files/savefile"
 	"github.com/littoral-go/littoral/internal/page"
-	"github.com/littoral-go/littoral/internal/savefile"
 )
 
 const defaultOut = "results"

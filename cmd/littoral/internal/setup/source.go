@@ -10,8 +10,8 @@ import (
 	"strings"
 
 	"github.com/littoral-go/littoral"
+	"github.com/littoral-go/littoral/internal/files/savefile"
 	"github.com/littoral-go/littoral/internal/release"
-	"github.com/littoral-go/littoral/internal/savefile"
 )
 
 // findCheckout returns the Littoral checkout that holds the working folder, if any.

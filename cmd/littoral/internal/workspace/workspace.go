@@ -9,7 +9,7 @@ import (
 	"path/filepath"
 	"strings"
 
-	"github.com/littoral-go/littoral/internal/savefile"
+	"github.com/littoral-go/littoral/internal/files/savefile"
 )
 
 // Summary lists, relative to the workspace, what Write did.

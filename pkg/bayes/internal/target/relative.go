@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/littoral-go/littoral/internal/vec"
+	"github.com/littoral-go/littoral/internal/numeric/vec"
 )
 
 // Relative is a positive fixed effect whose slopes, SDs and random effects are measured

@@ -11,7 +11,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/littoral-go/littoral/internal/vec"
+	"github.com/littoral-go/littoral/internal/numeric/vec"
 )
 
 // Average stands for some rows of a sample. Its Data is one row, with each

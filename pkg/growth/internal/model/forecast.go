@@ -6,8 +6,8 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/littoral-go/littoral/internal/numeric/vec"
 	"github.com/littoral-go/littoral/internal/slice"
-	"github.com/littoral-go/littoral/internal/vec"
 )
 
 // Forecast gives the mean of each row's response, from the levels that the fit

@@ -10,8 +10,8 @@ import (
 	"gonum.org/v1/gonum/stat"
 	"gonum.org/v1/gonum/stat/distuv"
 
+	"github.com/littoral-go/littoral/internal/numeric/vec"
 	"github.com/littoral-go/littoral/internal/slice"
-	"github.com/littoral-go/littoral/internal/vec"
 	"github.com/littoral-go/littoral/pkg/mixed"
 )
 

@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/littoral-go/littoral/internal/vec"
+	"github.com/littoral-go/littoral/internal/numeric/vec"
 )
 
 // Quantity is a parameter of the curve, or one that the curve implies, for one row.

@@ -3,7 +3,7 @@ package lindstrom
 import (
 	"math"
 
-	"github.com/littoral-go/littoral/internal/dense"
+	"github.com/littoral-go/littoral/internal/numeric/dense"
 )
 
 // modes solves for the random effects with β and θ held, to the precision that

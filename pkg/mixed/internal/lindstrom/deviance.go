@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/littoral-go/littoral/internal/dense"
+	"github.com/littoral-go/littoral/internal/numeric/dense"
 )
 
 // likelihood is the deviance of the linearised model as a function of θ: the

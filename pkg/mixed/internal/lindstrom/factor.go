@@ -5,7 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/littoral-go/littoral/internal/vec"
+	"github.com/littoral-go/littoral/internal/numeric/vec"
 	"github.com/littoral-go/littoral/pkg/internal/joint"
 )
 

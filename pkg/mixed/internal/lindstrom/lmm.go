@@ -3,7 +3,7 @@ package lindstrom
 import (
 	"math"
 
-	"github.com/littoral-go/littoral/internal/dense"
+	"github.com/littoral-go/littoral/internal/numeric/dense"
 )
 
 // criterion is the likelihood that a linear mixed model computes.

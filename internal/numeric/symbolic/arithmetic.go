@@ -5,7 +5,7 @@ import (
 
 	"gonum.org/v1/gonum/mathext"
 
-	"github.com/littoral-go/littoral/internal/vec"
+	"github.com/littoral-go/littoral/internal/numeric/vec"
 )
 
 var functions = [...]func(float64) float64{

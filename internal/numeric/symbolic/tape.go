@@ -4,7 +4,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/littoral-go/littoral/internal/vec"
+	"github.com/littoral-go/littoral/internal/numeric/vec"
 )
 
 // Chunk is the most rows that a Machine computes at once: few enough to stay in cache.

@@ -3,7 +3,7 @@ package dense
 import (
 	"math"
 
-	"github.com/littoral-go/littoral/internal/vec"
+	"github.com/littoral-go/littoral/internal/numeric/vec"
 )
 
 // Cholesky replaces the lower triangle of a, n×n, by L with LL' = a. It fails on a
