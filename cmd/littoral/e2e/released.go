@@ -7,7 +7,7 @@ import (
 )
 
 // Released is the commit whose programs, notebooks, flags and JSON must go on working.
-const Released = "0edcb84"
+const Released = "4dff1ac"
 
 // ReleasedTree returns a copy of the released source that lasts as long as the test.
 func ReleasedTree(t *testing.T) string {
