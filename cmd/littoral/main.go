@@ -13,6 +13,7 @@ import (
 	"runtime"
 	"syscall"
 
+	"github.com/littoral-go/littoral/cmd/littoral/internal/cli"
 	"github.com/littoral-go/littoral/cmd/littoral/internal/datacmd"
 	"github.com/littoral-go/littoral/cmd/littoral/internal/fitcmd"
 	"github.com/littoral-go/littoral/cmd/littoral/internal/labcmd"
@@ -70,7 +71,7 @@ func run(ctx context.Context, args []string, stdout, stderr io.Writer) int {
 			if ctx.Err() != nil && (errors.Is(err, context.Canceled) || errors.Is(err, context.Cause(ctx))) {
 				err = errors.New("interrupted")
 			}
-			fmt.Fprintf(stderr, "littoral %s: %v\n", name, err)
+			fmt.Fprintf(stderr, "littoral %s: %v\n", name, cli.AdviseOnQuotes(err, args))
 			return 1
 		}
 		return 0

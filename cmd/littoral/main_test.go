@@ -20,6 +20,7 @@ func TestExitStatusAndMessages(t *testing.T) {
 		"--version":       {0, "littoral 0."},
 		"init":            {1, "name the folder"},
 		"init a b":        {1, `unexpected argument "b"`},
+		"init 'a b'":      {1, "use double quotes"},
 		"lab a --port -1": {1, "from 1 to 65535"},
 		"lab a --hub":     {1, "c.Spawner.cmd"},
 		"setup --repiar":  {1, "littoral setup --help"},
