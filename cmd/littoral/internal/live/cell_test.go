@@ -72,3 +72,9 @@ func TestAFileThatChangedAfterItWasShownIsRefused(t *testing.T) {
 		t.Error(err)
 	}
 }
+
+func TestTheScriptIsTheSameFromAnyLineEnds(t *testing.T) {
+	if got := script("a\r\nb", "c\rd", "e\nf\r\n"); got != "(a\nb)(c\nd, e\nf\n)" {
+		t.Errorf("the script is %q", got)
+	}
+}

@@ -117,9 +117,15 @@ func Build(ctx context.Context, in *setup.Installation, explorers []Explorer, di
 	return Bundle{
 		Payload: `<footer><details><summary>Licences of the software in this page</summary><pre>` + html.EscapeString(code.licences) + "</pre></details></footer>\n" +
 			`<script type="application/json" id="littoral-settings">` + string(encoded) + "</script>\n",
-		Script: fmt.Sprintf("(%s)(%s, %s)", pageScript, page.ControlsScript, unsqueezeScript),
+		Script: script(pageScript, page.ControlsScript, unsqueezeScript),
 		Notice: notice(slices.Sorted(maps.Keys(s.Files))),
 	}, err
+}
+
+// script joins the page's scripts as a browser will read them. The page allows its script by a
+// hash, which a browser takes after turning every line end into a line feed.
+func script(start, controls, unsqueeze string) string {
+	return strings.NewReplacer("\r\n", "\n", "\r", "\n").Replace(fmt.Sprintf("(%s)(%s, %s)", start, controls, unsqueeze))
 }
 
 func notice(files []string) string {
