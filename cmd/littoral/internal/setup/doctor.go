@@ -1,14 +1,13 @@
 package setup
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
 	"fmt"
 	"os"
 	"path/filepath"
-
-	"github.com/littoral-go/littoral/internal/release"
 )
 
 // A Finding is the state of one thing that notebooks need.
@@ -51,8 +50,9 @@ func (in *Installation) Examine(ctx context.Context) []Finding {
 	return append(findings, examineRegistration())
 }
 
-// writable reports whether dir, or the nearest folder above it that exists, takes new files.
-func writable(dir string) error {
+// writable reports whether home, or the nearest folder above it that exists, takes new files.
+func writable(home string) error {
+	dir := home
 	for ; dir != filepath.Dir(dir); dir = filepath.Dir(dir) {
 		if _, err := os.Stat(dir); err == nil {
 			break
@@ -60,7 +60,7 @@ func writable(dir string) error {
 	}
 	probe, err := os.MkdirTemp(dir, ".littoral-")
 	if err != nil {
-		return fmt.Errorf("cannot write to %s: set %s to a folder you can write to", dir, release.EnvHome)
+		return unwritable(home, cmp.Or(errors.Unwrap(err), err)) // without the probe's name
 	}
 	return os.Remove(probe)
 }

@@ -79,8 +79,11 @@ func (in *Installation) Ensure(ctx context.Context, needs Needs, progress io.Wri
 			return err
 		}
 	}
+	if err := writable(in.Home); err != nil {
+		return err
+	}
 	if err := os.MkdirAll(in.Home, 0o755); err != nil {
-		return fmt.Errorf("%w: set %s to a folder you can write to", err, release.EnvHome)
+		return unwritable(in.Home, err)
 	}
 	log := &reporter{out: progress}
 	var pythonErr error
@@ -97,14 +100,22 @@ func (in *Installation) Ensure(ctx context.Context, needs Needs, progress io.Wri
 	if ctx.Err() != nil {
 		return errors.New("set-up was interrupted; the same command will take it up again")
 	}
-	return errors.Join(pythonErr, err)
+	if err = errors.Join(pythonErr, err); errors.Is(err, os.ErrPermission) { // as after a set-up under sudo
+		return unwritable(in.Home, err)
+	}
+	return err
+}
+
+// unwritable says what to do about a private folder that refuses to be written to.
+func unwritable(home string, cause error) error {
+	return fmt.Errorf("cannot write in %s (%w): set %s to a folder you can write to", home, cause, release.EnvHome)
 }
 
 // Forget marks every part as not installed, so that Ensure makes it afresh.
 func (in *Installation) Forget() error {
 	for _, p := range in.parts() {
 		if err := os.Remove(p.dir); err != nil && !errors.Is(err, os.ErrNotExist) {
-			return err
+			return unwritable(in.Home, err)
 		}
 	}
 	return nil

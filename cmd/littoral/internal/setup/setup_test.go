@@ -115,3 +115,22 @@ func TestWriteFileKeepsLinksAndPermissions(t *testing.T) {
 		t.Errorf("%d bytes, mode %v", info.Size(), info.Mode())
 	}
 }
+
+func TestAnUnwritableHomeGetsAdvice(t *testing.T) {
+	t.Chdir(t.TempDir())
+	check(t, os.WriteFile("a file", nil, 0o600))
+	check(t, os.Mkdir("read only", 0o500))
+	homes := []string{"a file", "a file/beneath"}
+	if os.Geteuid() != 0 { // root may write anywhere
+		homes = append(homes, "read only", "read only/beneath")
+	}
+	for _, home := range homes {
+		t.Setenv(release.EnvHome, home)
+		in, err := Locate()
+		check(t, err)
+		err = in.Ensure(t.Context(), Needs{}, io.Discard)
+		if said := fmt.Sprint(err); !strings.Contains(said, "cannot write in "+in.Home) || !strings.Contains(said, "set LITTORAL_HOME to") {
+			t.Errorf("%s: %v", home, err)
+		}
+	}
+}
