@@ -28,10 +28,8 @@ func (r *relay) work(ctx context.Context) {
 		content := executeContent{StopOnError: true}
 		next.read(&content)
 		switch {
-		case next.header.Type == "complete_request":
-			r.answer(next.message, "complete_reply", r.complete(content))
-		case next.header.Type == "inspect_request":
-			r.answer(next.message, "inspect_reply", r.inspect(content))
+		case next.header.Type != "execute_request":
+			r.reply(next.message, content)
 		case next.arrived < failedAt && !content.Silent: // a control's redrawing is silent, and no part of Run All
 			r.answer(next.message, "execute_reply", fields{"status": "aborted"})
 		default:

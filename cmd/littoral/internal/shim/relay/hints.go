@@ -2,7 +2,7 @@ package relay
 
 import "strings"
 
-// answer replies to a request that GoNB does not see.
+// answer sends a reply, between the two statuses that Jupyter expects.
 func (r *relay) answer(request *message, kind string, content fields) {
 	r.publish(request, "status", fields{"execution_state": "busy"})
 	r.toJupyter(request.child(kind, content))

@@ -15,6 +15,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strconv"
+	"strings"
 	"sync"
 	"sync/atomic"
 	"syscall"
@@ -50,6 +51,7 @@ type relay struct {
 	interrupts chan struct{}
 	stopping   atomic.Bool
 	running    atomic.Pointer[exchange]
+	comm       atomic.Pointer[commContent]
 }
 
 // A request waits its turn.
@@ -242,10 +244,11 @@ func (r *relay) serve(ctx context.Context) {
 func (r *relay) fromJupyter(m *message, via string) {
 	m.route = slices.Insert(m.route, 0, []byte(via))
 	switch m.header.Type {
-	case "execute_request", "complete_request", "inspect_request":
-		now := time.Since(r.started)
-		r.lastQueued.Store(int64(now))
-		r.queue <- request{m, now}
+	case "kernel_info_request":
+		r.gonb.shell.send(m)
+	case "comm_open", "comm_close":
+		r.followComm(m)
+		r.gonb.shell.send(m)
 	case "interrupt_request":
 		r.interrupt()
 		r.toJupyter(m.child("interrupt_reply", fields{"status": "ok"}))
@@ -260,7 +263,13 @@ func (r *relay) fromJupyter(m *message, via string) {
 		r.gonb.shell.send(m)
 		time.AfterFunc(2*time.Second, func() { _ = r.process.Kill() })
 	default:
-		r.gonb.shell.send(m)
+		if !strings.HasSuffix(m.header.Type, "_request") {
+			r.gonb.shell.send(m)
+			return
+		}
+		now := time.Since(r.started)
+		r.lastQueued.Store(int64(now))
+		r.queue <- request{m, now}
 	}
 }
 
