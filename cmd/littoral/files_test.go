@@ -99,8 +99,8 @@ func TestFieldSheetsThatAreRefused(t *testing.T) {
 		args    []string
 		message string
 	}{
-		{"unused-stray-cell.csv", fitWith("width ~ vonbert(age)", ""), `data row 3 holds "?"`},
-		{"unused-stray-cell.csv", fitWith(byAge, "--fixed K~width"), `data row 3 holds "?"`},
+		{"unused-stray-cell.csv", fitWith("width ~ vonbert(age)", ""), `row 4 holds "?"`},
+		{"unused-stray-cell.csv", fitWith(byAge, "--fixed K~width"), `row 4 holds "?"`},
 		{"unused-duplicate-name.csv", fitWith(byAge, "--group notes --each"), `both named "notes"`},
 		{"r-data.rds", fitWith(byAge, ""), "R data file (.rds): in R, read it with x <- readRDS(file), then write.csv"},
 		{"year-headers-dead.csv", fitWith(byPair, years), `holds "dead"`},

@@ -11,6 +11,7 @@ import (
 	"github.com/go-gota/gota/series"
 
 	"github.com/littoral-go/littoral/internal/files/calendar"
+	"github.com/littoral-go/littoral/internal/files/origin"
 )
 
 // Dates returns df with the named columns rewritten as ISO dates, 2010-02-28.
@@ -32,7 +33,7 @@ func Dates(df dataframe.DataFrame, order string, columns ...string) dataframe.Da
 			return failure(df, "Dates", err)
 		}
 		f := factorOf(df, c)
-		times, err := datesOf(f).Read(o)
+		times, err := datesOf(df, c, f).Read(o)
 		if err == nil && times.Kind != calendar.Dates {
 			err = errNoDates(f)
 		}
@@ -44,8 +45,9 @@ func Dates(df dataframe.DataFrame, order string, columns ...string) dataframe.Da
 	return out
 }
 
-func datesOf(f Factor) calendar.Column {
-	return calendar.Column{Name: f.Name, Labels: f.Levels, Codes: f.Codes}
+// datesOf returns column c, whose labels are f, for the calendar to read.
+func datesOf(df dataframe.DataFrame, c int, f Factor) calendar.Column {
+	return calendar.Column{Name: f.Name, Labels: f.Levels, Row: func(label int) int { return cellRows(df, c)[slices.Index(f.Codes, label)] }}
 }
 
 func errNoDates(f Factor) error {
@@ -67,10 +69,10 @@ func orderDates(df dataframe.DataFrame, order calendar.Order, report func(string
 		if kind != series.String || order == "" {
 			continue
 		}
-		if f := factorOf(df, c); datesOf(f).Open() {
-			if times, err := datesOf(f).Read(order); err == nil {
-				df = df.Mutate(isoSeries(f, times))
-			} else if _, other := datesOf(f).Read(""); other == nil {
+		if f := factorOf(df, c); datesOf(df, c, f).Open() {
+			if times, err := datesOf(df, c, f).Read(order); err == nil {
+				df = mutate(df, isoSeries(f, times))
+			} else if _, other := datesOf(df, c, f).Read(""); other == nil {
 				report(fmt.Sprintf("%v. The column fits another order, and if it is used, that one is taken", err))
 			}
 		}
@@ -84,7 +86,7 @@ func timesOf(df dataframe.DataFrame, c int) (calendar.Times, error) {
 	if err != nil {
 		return calendar.Times{}, err
 	}
-	times, err := datesOf(f).Read("")
+	times, err := datesOf(df, c, f).Read("")
 	if err != nil {
 		return times, err
 	}
@@ -188,19 +190,21 @@ func lookup(df dataframe.DataFrame, name string) (dataframe.DataFrame, int, erro
 	if err != nil {
 		return df, 0, err
 	}
-	return dataframe.New(column), 0, nil
+	h := origin.Trace(df)
+	h.Columns = make([]origin.Note, 1)
+	return origin.Attach(dataframe.New(column), h), 0, nil
 }
 
 // backwards warns of rows whose elapsed time is negative, or returns "".
-func backwards(name string, values []float64) string {
+func backwards(name string, values []float64, numbers []int) string {
 	var negative sighting
 	for i, v := range values {
 		if v < 0 {
-			negative.see(i+1, "")
+			negative.see(numbers[i], "")
 		}
 	}
 	if negative.n == 0 {
 		return ""
 	}
-	return fmt.Sprintf("%s is negative in data row %d%s, where the second date is before the first: check the dates and their order", name, negative.row, more(negative))
+	return fmt.Sprintf("%s is negative in row %d%s, where the second date is before the first: check the dates and their order", name, negative.row, more(negative))
 }

@@ -22,7 +22,7 @@ func TestElapsedTime(t *testing.T) {
 		if err != nil || !slices.Equal(sel.Numeric(name), want) {
 			t.Fatalf("%s is %v, %v; want %v", name, sel.Numeric(name), err, want)
 		}
-		if warned := strings.Contains(strings.Join(sel.Warnings, ""), "negative in data row 3"); warned != (slices.Min(want) < 0) {
+		if warned := strings.Contains(strings.Join(sel.Warnings, ""), "negative in row 4"); warned != (slices.Min(want) < 0) {
 			t.Errorf("%s warns %q", name, sel.Warnings)
 		}
 	}
@@ -30,7 +30,7 @@ func TestElapsedTime(t *testing.T) {
 		t.Errorf("got %q, %v", name, err)
 	}
 	for name, want := range map[string]string{
-		"years(out)": "two columns", "years(out, yaer2)": `nearest: "year2"`, "years(out, year2)": "dates in both", "years(tag, out)": `"a" in data row 1`,
+		"years(out)": "two columns", "years(out, yaer2)": `nearest: "year2"`, "years(out, year2)": "dates in both", "years(tag, out)": `"a" in row 2`,
 	} {
 		_, err := Select(df, Need{Numeric: []string{name}})
 		wantError(t, err, want)
@@ -51,7 +51,7 @@ func TestAmbiguousDatesWaitForTheirOrder(t *testing.T) {
 			t.Errorf("%s gave %q", order, got)
 		}
 	}
-	if _, warnings, _ := read(t, "day,n\n01/02/2021,1\n05/13/2021,2\n", ReadOptions{Dates: "day-first"}); !strings.Contains(warnings, `"05/13/2021" in data row 2`) {
+	if _, warnings, _ := read(t, "day,n\n01/02/2021,1\n05/13/2021,2\n", ReadOptions{Dates: "day-first"}); !strings.Contains(warnings, `"05/13/2021" in row 3`) {
 		t.Errorf("a date against the given order warns %q", warnings)
 	}
 	wantError(t, Dates(df, "british", "from").Err, "day-first, month-first or year-first")

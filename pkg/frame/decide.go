@@ -13,11 +13,10 @@ import (
 	"github.com/littoral-go/littoral/internal/files/workbook"
 )
 
-// place names a cell as both an editor and a spreadsheet would find it or, in a
-// frame, by its place among the data.
+// place names a cell as a spreadsheet shows it. Once in a frame, a column has no letters.
 func (c *column) place(s sighting) string {
 	if c.letters == "" {
-		return fmt.Sprintf("column %s must hold numbers, but data row %d", quote(c.name), s.row)
+		return fmt.Sprintf("column %s must hold numbers, but row %d", quote(c.name), s.row)
 	}
 	return fmt.Sprintf("row %d, column %s (%s)", s.row, quote(c.name), c.letters)
 }

@@ -13,7 +13,7 @@ const (
 
 // row is a line of a text file or a row of a sheet, with its cells cleaned.
 type row struct {
-	number int // as an editor or a spreadsheet shows it
+	number int // as a spreadsheet shows it, where a cell of several lines is one row
 	cells  []string
 	quoted bool // the first cell was in quotation marks
 }
@@ -125,16 +125,12 @@ func (s *scanner) quotedCell() (cell string, ok bool, err error) {
 		end, doubled = end+2, true
 	}
 	cell = s.text[start:end]
-	lines := strings.Count(cell, "\n")
-	if lines == 0 {
-		lines = strings.Count(cell, "\r")
-	}
 	next := end + 1
 	for next < len(s.text) && !s.stops[s.text[next]] && (s.text[next] == ' ' || s.text[next] == '\t') {
 		next++
 	}
 	if next < len(s.text) && !s.stops[s.text[next]] {
-		if lines > 0 {
+		if strings.ContainsAny(cell, "\r\n") {
 			return "", false, s.unclosed()
 		}
 		return "", false, nil
@@ -142,7 +138,7 @@ func (s *scanner) quotedCell() (cell string, ok bool, err error) {
 	if doubled {
 		cell = strings.ReplaceAll(cell, `""`, `"`)
 	}
-	s.at, s.line = next, s.line+lines
+	s.at = next
 	return cell, true, nil
 }
 
@@ -156,7 +152,8 @@ func (r *reader) splitText(text string) source {
 	if end := strings.IndexAny(text, "\r\n"); end > 0 && end < 100 {
 		if line := strings.TrimPrefix(text[:end], `"`); len(line) > 4 && strings.EqualFold(line[:4], "sep=") &&
 			line[4] < 0x80 && strings.Trim(line[5:], `",; `+"\t") == "" {
-			if text = text[end:]; r.separator == 0 {
+			// A spreadsheet does not show this line, so it is no row.
+			if text = strings.TrimPrefix(strings.TrimPrefix(text[end:], "\r"), "\n"); r.separator == 0 {
 				r.separator = line[4]
 			}
 		}

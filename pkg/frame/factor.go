@@ -56,7 +56,7 @@ func factorOf(df dataframe.DataFrame, c int) Factor {
 	for i := range f.Codes {
 		// gota spells its own missing value "NaN".
 		if s := df.Elem(i, c).String(); s != last {
-			last, s = s, strings.TrimSuffix(s, doubtMark)
+			last = s
 			var ok bool
 			if code, ok = seen[s]; !ok {
 				code = -1

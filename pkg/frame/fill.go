@@ -8,20 +8,26 @@ import (
 	"github.com/go-gota/gota/dataframe"
 	"github.com/go-gota/gota/series"
 	"golang.org/x/text/unicode/norm"
+
+	"github.com/littoral-go/littoral/internal/files/origin"
 )
 
 // fill is the second pass: it writes every cell straight into the frame.
 func (s *survey) fill(rows source, columns []*column) (dataframe.DataFrame, error) {
-	df := allocate(columns, s.rows)
+	h := origin.History{Rows: s.taken, Columns: make([]origin.Note, len(columns)), Omitted: s.omitted()}
+	names, types := make([]string, len(columns)), make([]series.Type, len(columns))
+	for j, c := range columns {
+		names[j], types[j] = c.name, c.kind()
+		if c.unsure {
+			h.Columns[j].Doubted = map[string]bool{}
+		}
+	}
+	df := origin.NewFrame(names, types, len(s.taken), h)
 	// Each distinct label is copied and boxed for gota once.
 	labels := map[string]any{}
-	skip, i := s.skip, 0
+	i := 0
 	err := rows(func(r row) bool {
-		if len(skip) > 0 && r.number == skip[0] {
-			skip = skip[1:]
-			return true
-		}
-		if r.number <= s.header {
+		if r.number != s.taken[i] {
 			return true
 		}
 		for j, c := range columns {
@@ -29,34 +35,29 @@ func (s *survey) fill(rows source, columns []*column) (dataframe.DataFrame, erro
 			switch {
 			case cell == "" || isMissing(cell) && (cell != "-" || !c.plus) || s.Missing != nil && s.declaredMissing(cell):
 			case (c.held || !c.asText) && isSpreadsheetError(cell):
-			case c.unsure && s.inDoubt(cell):
-				df.Elem(i, j).Set(intern(labels, cell+doubtMark))
 			case c.asText:
 				df.Elem(i, j).Set(intern(labels, cell))
+				if c.unsure && s.inDoubt(cell) {
+					h.Columns[j].Doubted[df.Elem(i, j).String()] = true
+				}
 			default:
 				df.Elem(i, j).Set(s.number(c, cell))
 			}
 		}
 		i++
-		return true
+		return i < len(s.taken)
 	})
 	return df, err
 }
 
-// allocate returns a frame of missing values. gota's constructor copies its
-// columns, so they are made one row long and stretched by Subset, which does not.
-func allocate(columns []*column, rows int) dataframe.DataFrame {
-	seeds := make([]series.Series, len(columns))
-	for j, c := range columns {
-		kind := series.Float
-		if c.asText {
-			kind = series.String
-		} else if c.shapes&fractional == 0 && c.bounds.n == 0 && c.numbers.n > 0 && c.longest <= exactDigits {
-			kind = series.Int
-		}
-		seeds[j] = series.New(nil, kind, c.name)
+func (c *column) kind() series.Type {
+	switch {
+	case c.asText:
+		return series.String
+	case c.shapes&fractional == 0 && c.bounds.n == 0 && c.numbers.n > 0 && c.longest <= exactDigits:
+		return series.Int
 	}
-	return dataframe.New(seeds...).Subset(make([]int, rows))
+	return series.Float
 }
 
 func intern(labels map[string]any, cell string) any {

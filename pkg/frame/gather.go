@@ -11,6 +11,7 @@ import (
 	"github.com/go-gota/gota/series"
 
 	"github.com/littoral-go/littoral/internal/files/calendar"
+	"github.com/littoral-go/littoral/internal/files/origin"
 	"github.com/littoral-go/littoral/internal/slice"
 )
 
@@ -68,7 +69,7 @@ func gathering(list, time, value string) shaper {
 		if zeros > 0 {
 			report(fmt.Sprintf("%d cells hold 0, and were kept; if that means no measurement, say so %s", zeros, option("Missing", "missing")))
 		}
-		return assemble(df, rows, columns, report, times.Subset(from), floatSeries(value, values)), nil
+		return origin.Attach(assemble(df, rows, columns, report, times.Subset(from), floatSeries(value, values))), nil
 	}
 }
 

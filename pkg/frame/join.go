@@ -11,6 +11,7 @@ import (
 	"github.com/go-gota/gota/series"
 
 	"github.com/littoral-go/littoral/internal/files/origin"
+	"github.com/littoral-go/littoral/internal/slice"
 )
 
 // Join returns df with the columns of a lookup table, such as one row for each
@@ -33,7 +34,7 @@ func Join(df, lookup dataframe.DataFrame, keys ...string) dataframe.DataFrame {
 	if err != nil {
 		return failure(df, "Join", fmt.Errorf("in the lookup table, %w", err))
 	}
-	rows, err := matchRows(left, right)
+	rows, err := matchRows(left, right, RowNumbers(lookup))
 	if err != nil {
 		return failure(df, "Join", err)
 	}
@@ -50,7 +51,8 @@ func Join(df, lookup dataframe.DataFrame, keys ...string) dataframe.DataFrame {
 	taken := func(name string) bool {
 		return slices.ContainsFunc(names, func(n string) bool { return fold(n) == fold(name) })
 	}
-	for _, name := range lookup.Names() {
+	h, looked := origin.Trace(df), origin.Trace(lookup)
+	for c, name := range lookup.Names() {
 		isOrigin := strings.EqualFold(name, origin.Column)
 		if skip[name] || isOrigin && IsSimulated(df) {
 			continue
@@ -58,10 +60,15 @@ func Join(df, lookup dataframe.DataFrame, keys ...string) dataframe.DataFrame {
 		column := lookup.Col(name)
 		column.Append(nil) // the missing value for rows without a match
 		column = column.Subset(rows)
+		note := looked.Columns[c]
+		if note.Joined = true; looked.Rows != nil {
+			note.Rows = slice.Pick(append(slices.Clip(rowsOfColumn(looked, c)), 0), rows)
+		}
 		if isOrigin && IsSimulated(lookup) && taken(name) {
 			// The mark of simulation takes the name; the column that had it is renamed.
 			at := slices.IndexFunc(names, func(n string) bool { return fold(n) == origin.Column })
 			columns[at], column = column, columns[at]
+			h.Columns[at], note = note, h.Columns[at]
 		}
 		for taken(column.Name) {
 			column.Name += "_" + keys[0]
@@ -69,9 +76,9 @@ func Join(df, lookup dataframe.DataFrame, keys ...string) dataframe.DataFrame {
 		if column.Name != name && !isOrigin {
 			warnOnStderr(fmt.Sprintf("frame.Join: both tables have a column %s; that of the lookup table is now %s", quote(name), quote(column.Name)))
 		}
-		columns, names = append(columns, column), append(names, column.Name)
+		columns, names, h.Columns = append(columns, column), append(names, column.Name), append(h.Columns, note)
 	}
-	return dataframe.New(columns...)
+	return origin.Attach(dataframe.New(columns...), h)
 }
 
 // keyLabels returns the key of each row. Numbers are compared as labels, so 7
@@ -97,7 +104,7 @@ func keyLabels(df dataframe.DataFrame, keys []string) (Factor, error) {
 }
 
 // matchRows returns the lookup row for each row, or one past the last if there is none.
-func matchRows(left, right Factor) ([]int, error) {
+func matchRows(left, right Factor, numbers []int) ([]int, error) {
 	rowOf := map[string]int{}
 	for i, code := range right.Codes {
 		if code < 0 {
@@ -105,7 +112,7 @@ func matchRows(left, right Factor) ([]int, error) {
 		}
 		key := right.Levels[code]
 		if first, ok := rowOf[key]; ok {
-			return nil, fmt.Errorf("the lookup table holds %s twice, in data rows %d and %d: it needs one row for each key", key, first+1, i+1)
+			return nil, fmt.Errorf("the lookup table holds %s twice, in rows %d and %d: it needs one row for each key", key, numbers[first], numbers[i])
 		}
 		rowOf[key] = i
 	}

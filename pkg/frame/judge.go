@@ -10,16 +10,13 @@ import (
 	"github.com/go-gota/gota/dataframe"
 	"github.com/go-gota/gota/series"
 
+	"github.com/littoral-go/littoral/internal/files/origin"
 	"github.com/littoral-go/littoral/internal/files/workbook"
 )
 
 // A column that cannot be read as numbers is kept as text, and judged here when
-// something asks for it. A gota frame has no room for notes on its columns, so
-// the cells themselves must show what is wrong, through any subset or copy.
-
-// doubtMark, a word joiner, is invisible and is no part of a label. It follows a
-// cell such as 1.234 that only the rest of its file puts in doubt.
-const doubtMark = "\u2060"
+// something asks for it. Most faults show in the cells themselves. A cell such as
+// 1.234, which only the rest of its file puts in doubt, is listed in the column's note.
 
 // numbersOf returns column c as finite numbers, with NaN for a missing value.
 func numbersOf(df dataframe.DataFrame, c int) ([]float64, error) {
@@ -29,7 +26,7 @@ func numbersOf(df dataframe.DataFrame, c int) ([]float64, error) {
 	values := make([]float64, df.Nrow())
 	for i := range values {
 		if values[i] = df.Elem(i, c).Float(); math.IsInf(values[i], 0) {
-			return nil, fmt.Errorf("column %s is infinite in data row %d: correct the value or leave it empty", quote(df.Names()[c]), i+1)
+			return nil, fmt.Errorf("column %s is infinite in row %d: correct the value or leave it empty", quote(df.Names()[c]), cellRows(df, c)[i])
 		}
 	}
 	return values, nil
@@ -41,10 +38,11 @@ var plainText = reader{separator: ','}
 // inspect surveys a text column as the reader surveys a file's.
 func inspect(df dataframe.DataFrame, c int) (col *column, doubted sighting) {
 	col = &column{name: df.Names()[c]}
-	for i := range df.Nrow() {
-		cell, marked := strings.CutSuffix(strings.TrimSpace(df.Elem(i, c).String()), doubtMark)
-		if plainText.observe(col, i+1, cell); marked {
-			doubted.see(i+1, cell)
+	note := origin.NoteOf(df, c)
+	for i, number := range cellRows(df, c) {
+		cell := strings.TrimSpace(df.Elem(i, c).String())
+		if plainText.observe(col, number, cell); note.Doubted[cell] {
+			doubted.see(number, cell)
 		}
 	}
 	return col, doubted
@@ -112,7 +110,7 @@ const uncalculated = "a formula that has never been calculated: open the workboo
 func labelsOf(df dataframe.DataFrame, c int) (Factor, error) {
 	f := factorOf(df, c)
 	if code := slices.Index(f.Levels, workbook.Uncalculated); code >= 0 {
-		return f, fmt.Errorf("in data row %d, column %s holds %s", slices.Index(f.Codes, code)+1, quote(f.Name), uncalculated)
+		return f, fmt.Errorf("in row %d, column %s holds %s", cellRows(df, c)[slices.Index(f.Codes, code)], quote(f.Name), uncalculated)
 	}
 	return f, nil
 }
@@ -148,7 +146,7 @@ func (s *Selection) takeText(df dataframe.DataFrame, c int, col *selected) error
 		}
 	case words > 0:
 		odd := cmp.Or(rows.words, rows.failures)
-		s.Warnings = append(s.Warnings, fmt.Sprintf("column %s holds %s in data row %d, so its numbers are taken as group labels, not as quantities", quote(f.Name), quote(odd.cell), odd.row))
+		s.Warnings = append(s.Warnings, fmt.Sprintf("column %s holds %s in row %d, so its numbers are taken as group labels, not as quantities", quote(f.Name), quote(odd.cell), odd.row))
 	default:
 		s.Warnings = append(s.Warnings, fmt.Sprintf("column %s is stored as text, so its numbers are taken as group labels, not as quantities", quote(f.Name)))
 	}

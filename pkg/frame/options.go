@@ -29,6 +29,14 @@ type ReadOptions struct {
 	// RenameDuplicates reads a repeated column name as "name_2", "name_3" and so on.
 	RenameDuplicates bool
 
+	// DropRows lists rows to leave out, numbered as the spreadsheet shows them, as in
+	// "18, 42, 50-55". They go first, so the captures on either side of one are paired.
+	DropRows string
+	// Where keeps the rows that meet every condition, as by [Where]. A condition on
+	// the file's own columns acts before any reshaping, and one on a column that
+	// reshaping makes, such as dt, acts as soon as that is made.
+	Where []string
+
 	// Wide and Into have the table reshaped as by [Gather], as in "age1:age5" and "age, length".
 	Wide, Into string
 	// Otoliths then has lengths worked out as by [BackCalculate].

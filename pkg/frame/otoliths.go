@@ -12,6 +12,7 @@ import (
 	"github.com/go-gota/gota/dataframe"
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/littoral-go/littoral/internal/files/origin"
 	"github.com/littoral-go/littoral/internal/numeric/vec"
 )
 
@@ -272,13 +273,14 @@ func (o Otoliths) backCalculate(df dataframe.DataFrame, report func(string)) (da
 	var lengths []float64
 	var lost losses
 	var beyond sighting
+	numbers := numbered(df).Rows
 	for i, x := range t.rings {
 		if reason := m.unusable(x, t.ages[i]); reason != "" {
 			lost.add(1, reason)
 			continue
 		}
 		if rows, lengths = append(rows, i), append(lengths, m.length(x)); x.r > x.rc*(1+1e-6) {
-			beyond.see(i+1, "")
+			beyond.see(numbers[i], "")
 		}
 	}
 	if rows == nil {
@@ -286,7 +288,7 @@ func (o Otoliths) backCalculate(df dataframe.DataFrame, report func(string)) (da
 	}
 	report(fmt.Sprintf("%s gave %d lengths%s; %s", m.name, len(rows), done, &lost))
 	if beyond.n > 0 {
-		report(fmt.Sprintf("in data row %d%s the ring lies beyond the radius at capture, so its length exceeds the fish's: check those rows, and that both radii have one unit", beyond.row, more(beyond)))
+		report(fmt.Sprintf("in row %d%s the ring lies beyond the radius at capture, so its length exceeds the fish's: check those rows, and that both radii have one unit", beyond.row, more(beyond)))
 	}
-	return assemble(df, rows, nil, report, floatSeries("length", lengths)), nil
+	return origin.Attach(assemble(df, rows, nil, report, floatSeries("length", lengths))), nil
 }

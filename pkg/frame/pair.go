@@ -10,6 +10,7 @@ import (
 	"github.com/go-gota/gota/dataframe"
 
 	"github.com/littoral-go/littoral/internal/files/calendar"
+	"github.com/littoral-go/littoral/internal/files/origin"
 	"github.com/littoral-go/littoral/internal/slice"
 )
 
@@ -34,6 +35,7 @@ type history struct {
 	animals Factor
 	times   calendar.Times
 	sizes   []float64
+	numbers []int // of the rows
 	lost    losses
 }
 
@@ -45,7 +47,7 @@ func pairing(id, time, size string) shaper {
 		if err := errors.Join(errID, errTime, errSize); err != nil {
 			return df, err
 		}
-		h := history{animals: animals}
+		h := history{animals: animals, numbers: numbered(df).Rows}
 		h.times, errTime = timesOf(df, timeAt)
 		h.sizes, errSize = numbersOf(df, sizeAt)
 		if err := errors.Join(errTime, errSize); err != nil {
@@ -77,9 +79,26 @@ func pairing(id, time, size string) shaper {
 		name := df.Names()[timeAt]
 		from, to := df.Col(name).Subset(first), df.Col(name).Subset(second)
 		from.Name, to.Name = name+"1", name+"2"
-		return assemble(df, first, []int{timeAt, sizeAt}, report, from, to,
-			floatSeries("length1", slice.Pick(h.sizes, first)), floatSeries("length2", slice.Pick(h.sizes, second)), floatSeries("dt", dt), floatSeries("gain", gain)), nil
+		pairs, past := assemble(df, first, []int{timeAt, sizeAt}, report, from, to,
+			floatSeries("length1", slice.Pick(h.sizes, first)), floatSeries("length2", slice.Pick(h.sizes, second)),
+			floatSeries("dt", dt), floatSeries("gain", gain))
+		if past.Rows != nil {
+			past = numberPairs(past, pairs.Names(), slice.Pick(h.numbers, second), to.Name, "length2", "dt", "gain")
+		}
+		return origin.Attach(pairs, past), nil
 	}
+}
+
+// numberPairs gives each pair the number of its later capture, which holds the size
+// that a model explains. All columns but the named ones stay with the earlier capture.
+func numberPairs(h origin.History, names []string, later []int, fromLater ...string) origin.History {
+	for c, name := range names {
+		if !slices.Contains(fromLater, name) {
+			h.Columns[c].Rows = rowsOfColumn(h, c)
+		}
+	}
+	h.Rows = later
+	return h
 }
 
 // identities returns the animal of each row, from one column or a list of them.
@@ -122,7 +141,7 @@ func (h *history) measurements() ([]int, error) {
 			kept = append(kept, first)
 			h.lost.add(end-start-1, "repeated rows")
 		} else if clashes += end - start; example == "" {
-			example = fmt.Sprintf("%s in data rows %d and %d", h.animals.Levels[ids[first]], first+1, other+1)
+			example = fmt.Sprintf("%s in rows %d and %d", h.animals.Levels[ids[first]], h.numbers[first], h.numbers[other])
 		}
 	}
 	if 4*clashes > len(rows) {

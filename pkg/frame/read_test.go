@@ -150,18 +150,18 @@ func TestWhatIsOpenNamesItsOption(t *testing.T) {
 		option               ReadOptions
 		want                 string
 	}{
-		{"thousands comma", "a,n\nx,950\ny,\"1,234\"\n", `row 3, column "n"`, []string{"data row 2", "1.234 or 1234", "ReadOptions.Decimal", "--decimal"}, ReadOptions{Decimal: "."}, "a,n\nx,950\ny,1234\n"},
-		{"decimal comma", "a;n\nx;2\ny;1,234\n", "row 3", []string{"data row 2", "--decimal"}, ReadOptions{Decimal: ","}, "a,n\nx,2\ny,1.234\n"},
-		{"point among commas", "a;n\n0,5;2\n1,5;1.234\n", "row 3", []string{"data row 2", "--decimal"}, ReadOptions{Decimal: ","}, "a,n\n0.5,2\n1.5,1234\n"},
-		{"both marks", "a;n\nx;2,5\ny;3,5\nz;1.5\n", `row 4, column "n"`, []string{"data row 3", "one decimal mark"}, ReadOptions{Text: []string{"n"}}, "a,n\nx,\"2,5\"\ny,\"3,5\"\nz,1.5\n"},
+		{"thousands comma", "a,n\nx,950\ny,\"1,234\"\n", `row 3, column "n"`, []string{"row 3", "1.234 or 1234", "ReadOptions.Decimal", "--decimal"}, ReadOptions{Decimal: "."}, "a,n\nx,950\ny,1234\n"},
+		{"decimal comma", "a;n\nx;2\ny;1,234\n", "row 3", []string{"row 3", "--decimal"}, ReadOptions{Decimal: ","}, "a,n\nx,2\ny,1.234\n"},
+		{"point among commas", "a;n\n0,5;2\n1,5;1.234\n", "row 3", []string{"row 3", "--decimal"}, ReadOptions{Decimal: ","}, "a,n\n0.5,2\n1.5,1234\n"},
+		{"both marks", "a;n\nx;2,5\ny;3,5\nz;1.5\n", `row 4, column "n"`, []string{"row 4", "one decimal mark"}, ReadOptions{Text: []string{"n"}}, "a,n\nx,\"2,5\"\ny,\"3,5\"\nz,1.5\n"},
 		{"duplicate", "n,n,n_2\n1,2,3\n", "", []string{"columns A and B", "`n (B)`", "ReadOptions.RenameDuplicates", "--rename-duplicates"}, ReadOptions{RenameDuplicates: true}, "n,n_3,n_2\n1,2,3\n"},
-		{"bound halved", "a,n\nx,<0.5\ny,2\n", `row 2, column "n"`, []string{"data row 1", "<0.5", "ReadOptions.Censored", "--censored"}, ReadOptions{Censored: "half"}, "a,n\nx,0.25\ny,2\n"},
+		{"bound halved", "a,n\nx,<0.5\ny,2\n", `row 2, column "n"`, []string{"row 2", "<0.5", "ReadOptions.Censored", "--censored"}, ReadOptions{Censored: "half"}, "a,n\nx,0.25\ny,2\n"},
 		{"bound kept", "a;n\nx;> 7,5\ny;2\n", "row 2", []string{"--censored"}, ReadOptions{Censored: "limit"}, "a,n\nx,7.5\ny,2\n"},
 		{"bound dropped", "a,n\nx,<1\ny,2\n", "row 2", []string{"--censored"}, ReadOptions{Censored: "missing"}, "a,n\nx,NA\ny,2\n"},
-		{"word", "a,n\nx,1\ny,dead\nz,3\n", `row 3, column "n"`, []string{"data row 2", `"dead"`, "ReadOptions.Missing", "--missing"}, ReadOptions{Missing: []string{"Dead"}}, "a,n\nx,1\ny,NA\nz,3\n"},
-		{"word among commas", "a;n\nx;1,5\ny;?\nz;3\n", `row 3, column "n"`, []string{"data row 2", `"?"`}, ReadOptions{Missing: []string{"?"}}, "a,n\nx,1.5\ny,NA\nz,3\n"},
-		{"word in the first row", "a,n\nx,dead\ny,1\nz,3\n", `row 2, column "n"`, []string{"data row 1"}, ReadOptions{Columns: []string{"A"}}, "a\nx\ny\nz\n"},
-		{"word in the last row", "a,n\nx,1\ny,2\nz,dead\n", `row 4, column "n"`, []string{"data row 3"}, ReadOptions{Text: []string{"n"}}, "a,n\nx,1\ny,2\nz,dead\n"},
+		{"word", "a,n\nx,1\ny,dead\nz,3\n", `row 3, column "n"`, []string{"row 3", `"dead"`, "ReadOptions.Missing", "--missing"}, ReadOptions{Missing: []string{"Dead"}}, "a,n\nx,1\ny,NA\nz,3\n"},
+		{"word among commas", "a;n\nx;1,5\ny;?\nz;3\n", `row 3, column "n"`, []string{"row 3", `"?"`}, ReadOptions{Missing: []string{"?"}}, "a,n\nx,1.5\ny,NA\nz,3\n"},
+		{"word in the first row", "a,n\nx,dead\ny,1\nz,3\n", `row 2, column "n"`, []string{"row 2"}, ReadOptions{Columns: []string{"A"}}, "a\nx\ny\nz\n"},
+		{"word in the last row", "a,n\nx,1\ny,2\nz,dead\n", `row 4, column "n"`, []string{"row 4"}, ReadOptions{Text: []string{"n"}}, "a,n\nx,1\ny,2\nz,dead\n"},
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			df, warnings, err := read(t, c.content, ReadOptions{})

@@ -32,7 +32,18 @@ func with(df dataframe.DataFrame, step string, column series.Series) dataframe.D
 	if c, err := columnIndex(df, column.Name); err == nil && strings.EqualFold(df.Names()[c], origin.Column) && IsSimulated(df) {
 		return failure(df, step, fmt.Errorf("column %q marks the data as simulated, and cannot be changed", origin.Column))
 	}
-	return df.Mutate(column)
+	return mutate(df, column)
+}
+
+// mutate is gota's Mutate, but keeps the history even if it replaces the only column.
+func mutate(df dataframe.DataFrame, column series.Series) dataframe.DataFrame {
+	h := origin.Trace(df)
+	if c := slices.Index(df.Names(), column.Name); c >= 0 {
+		h.Columns[c].Doubted = nil
+	} else {
+		h.Columns = append(h.Columns, origin.Note{})
+	}
+	return origin.Attach(df.Mutate(column), h)
 }
 
 func numericColumn(df dataframe.DataFrame, name string) ([]float64, error) {

@@ -43,7 +43,7 @@ func TestReshapingFailuresTravel(t *testing.T) {
 	df := mustRead(t, corals)
 	for message, got := range map[string]dataframe.DataFrame{
 		`frame.Centre: there is no column "aeg"`: Sort(Keep(Join(Centre(df, "aeg"), df, "site"), "site", "a"), "age"),
-		`holds "b" twice, in data rows 1 and 3`:  Join(df, df, "site"),
+		`holds "b" twice, in rows 2 and 4`:       Join(df, df, "site"),
 		"no row has a match":                     Join(df, mustRead(t, "site,T\nA,1\n"), "site"),
 		"in the lookup table":                    Join(df, dataframe.DataFrame{}, "site"),
 		`no label "z"`:                           Merge(df, "site", "x", "z"),

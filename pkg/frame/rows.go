@@ -56,7 +56,7 @@ func subset(df dataframe.DataFrame, step, column string, keep func(i int) bool) 
 	if len(rows) == 0 {
 		return failure(df, step, fmt.Errorf("the condition on column %s leaves none of the %d rows", quote(column), df.Nrow()))
 	}
-	return df.Subset(rows)
+	return pickRows(df, rows)
 }
 
 // Sort returns the rows in order of the first column, then of the second, and
@@ -91,7 +91,7 @@ func Sort(df dataframe.DataFrame, columns ...string) dataframe.DataFrame {
 		}
 		return a - b
 	})
-	return df.Subset(rows)
+	return pickRows(df, rows)
 }
 
 func sortKeys(df dataframe.DataFrame, c int, sign float64) []float64 {

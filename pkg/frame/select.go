@@ -20,8 +20,10 @@ type Need struct {
 
 // Selection holds the needed columns for the rows that have a value in all of them.
 type Selection struct {
-	Rows      []int // the rows of the frame that were kept, counted from 0
-	Dropped   int   // the number of incomplete rows left out
+	Rows      []int      // the rows of the frame that were kept, counted from 0
+	Numbers   []int      // the same rows as the spreadsheet shows them: see [RowNumbers]
+	Dropped   int        // the number of incomplete rows left out
+	Omitted   []Omission // the rows left out before the frame came here, in the order they went
 	Warnings  []string
 	Simulated bool
 
@@ -29,14 +31,15 @@ type Selection struct {
 }
 
 type selected struct {
-	name   string
-	values []float64 // nil unless taken as numbers
-	factor Factor    // without Codes unless taken as labels
+	name    string
+	values  []float64 // nil unless taken as numbers
+	numbers []int     // the row of each cell, if that is not in Numbers
+	factor  Factor    // without Codes unless taken as labels
 }
 
 // Select checks the needed columns, and drops and counts the rows that lack a
 // value in any of them. Text or an infinity in a numeric column is an error
-// that names the row, counted from 1. The selection shares no memory with df.
+// that names the row as [RowNumbers] does. The selection shares no memory with df.
 func Select(df dataframe.DataFrame, need Need) (*Selection, error) {
 	if err := usable(df); err != nil {
 		return nil, err
@@ -44,7 +47,8 @@ func Select(df dataframe.DataFrame, need Need) (*Selection, error) {
 	if df.Nrow() == 0 {
 		return nil, errors.New("the data have no rows")
 	}
-	s := &Selection{Simulated: IsSimulated(df), columns: map[string]*selected{}}
+	h := numbered(df)
+	s := &Selection{Numbers: slices.Clone(h.Rows), Omitted: omissions(h), Simulated: IsSimulated(df), columns: map[string]*selected{}}
 	var order []*selected
 	const numeric, categorical, either = 0, 1, 2
 	for role, list := range [][]string{numeric: need.Numeric, categorical: need.Categorical, either: need.Either} {
@@ -57,6 +61,9 @@ func Select(df dataframe.DataFrame, need Need) (*Selection, error) {
 			col := s.columns[own]
 			if col == nil {
 				col = &selected{name: own}
+				if at := slices.Index(df.Names(), own); at >= 0 {
+					col.numbers = slices.Clone(h.Columns[at].Rows)
+				}
 				order = append(order, col)
 			}
 			s.columns[name], s.columns[own] = col, col
@@ -65,7 +72,7 @@ func Select(df dataframe.DataFrame, need Need) (*Selection, error) {
 			case role == numeric || role == either && isNumeric(kind):
 				col.values, err = numbersOf(source, c)
 				if !slices.Contains(df.Names(), own) {
-					s.warn(backwards(own, col.values))
+					s.warn(backwards(own, col.values, h.Rows))
 				}
 			case col.factor.Codes != nil:
 			case role == categorical || kind == series.Bool:
@@ -122,7 +129,9 @@ func (s *Selection) dropIncomplete(n int, columns []*selected) error {
 		return fmt.Errorf("none of the %d rows is complete: %s", n, strings.Join(causes, ", "))
 	}
 	if s.Dropped > 0 {
+		s.Numbers = keep(s.Numbers, s.Rows)
 		for _, col := range columns {
+			col.numbers = keep(col.numbers, s.Rows)
 			col.values, col.factor.Codes = keep(col.values, s.Rows), keep(col.factor.Codes, s.Rows)
 		}
 	}
@@ -165,6 +174,16 @@ func (s *Selection) column(name string) selected {
 // Numeric returns a column's values for the kept rows, or nil if it was not
 // selected as numbers. Every call returns the same slice.
 func (s *Selection) Numeric(name string) []float64 { return s.column(name).values }
+
+// NumbersOf returns the rows in which a selected column's values were typed. They
+// differ from Numbers only for what [Pair] took from the earlier capture, such as
+// length1, and for what [Join] took from a lookup table.
+func (s *Selection) NumbersOf(name string) []int {
+	if own := s.column(name).numbers; own != nil || s == nil {
+		return own
+	}
+	return s.Numbers
+}
 
 // IsNumeric reports whether a column was selected as numbers.
 func (s *Selection) IsNumeric(name string) bool { return s.column(name).values != nil }

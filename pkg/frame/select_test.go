@@ -56,8 +56,8 @@ func TestSelectRefuses(t *testing.T) {
 	df := dataframe.New(floats("length_mm", 1, math.Inf(-1), 2), texts("T", "1.5", "<0.5", "2"), floats("t", 1, 2, 3),
 		floats("gap", math.NaN(), math.NaN(), math.NaN()), floats("Ab", 1, 2, 3), floats("aB", 1, 2, 3))
 	for message, need := range map[string]Need{
-		`"length_mm" is infinite in data row 2`: {Numeric: []string{"length_mm"}},
-		`data row 2 holds "<0.5"`:               {Numeric: []string{"T"}},
+		`"length_mm" is infinite in row 2`: {Numeric: []string{"length_mm"}},
+		`row 2 holds "<0.5"`:               {Numeric: []string{"T"}},
 		`"T" must hold numbers`:                 {Either: []string{"T"}},
 		`nearest: "length_mm"`:                  {Numeric: []string{"length"}},
 		`could be any of "Ab", "aB"`:            {Categorical: []string{"ab"}},

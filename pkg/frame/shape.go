@@ -11,6 +11,7 @@ import (
 	"github.com/go-gota/gota/series"
 
 	"github.com/littoral-go/littoral/internal/files/calendar"
+	"github.com/littoral-go/littoral/internal/files/origin"
 )
 
 // A shaper turns a field sheet into the rows that a model takes. It says what it
@@ -28,46 +29,101 @@ func (shape shaper) apply(df dataframe.DataFrame, step string) dataframe.DataFra
 	return out
 }
 
-// Reshape takes a frame through the steps that [Read] takes after reading: Dates,
-// Wide, Otoliths and Pair. What they report goes to Warn.
+// Reshape takes a frame through the steps that [Read] takes after reading: DropRows,
+// Dates, Where, Wide, Otoliths and Pair. What they report goes to Warn.
 func (o ReadOptions) Reshape(df dataframe.DataFrame) dataframe.DataFrame {
-	return shaper(func(df dataframe.DataFrame, report func(string)) (dataframe.DataFrame, error) {
+	return o.shaper().apply(df, "Reshape")
+}
+
+func (o ReadOptions) shaper() shaper {
+	return func(df dataframe.DataFrame, report func(string)) (dataframe.DataFrame, error) {
 		if o.Warn != nil {
 			report = o.Warn
 		}
+		df, err := dropRows(df, o.DropRows)
+		if err != nil {
+			return df, err
+		}
 		return o.reshape(df, report)
-	}).apply(df, "Reshape")
+	}
+}
+
+// step is a shaper with the names of the columns that it makes.
+type step struct {
+	shape shaper
+	makes []string
 }
 
 func (o ReadOptions) reshape(df dataframe.DataFrame, report func(string)) (dataframe.DataFrame, error) {
 	order, errOrder := calendar.ParseOrder(o.Dates)
-	steps, err := o.shapers()
+	steps, err := o.steps()
 	if err = cmp.Or(errOrder, err); err != nil {
 		return df, err
 	}
+	due, err := schedule(o.Where, steps)
+	if err != nil {
+		return df, err
+	}
 	df = orderDates(df, order, report)
-	for _, shape := range steps {
-		if df, err = shape(df, report); err != nil {
-			return df, err
+	for k, conditions := range due {
+		if k > 0 {
+			if df, err = steps[k-1].shape(df, report); err != nil {
+				return df, err
+			}
+			df = orderDates(df, order, func(string) {}) // headings may have become dates
 		}
-		df = orderDates(df, order, func(string) {}) // headings may have become dates
+		s := sieve{df: df, whole: df, order: order, report: report}
+		for _, c := range conditions {
+			if err := s.apply(c); err != nil {
+				return df, err
+			}
+		}
+		df = s.df
 	}
 	return df, nil
 }
 
-// shapers returns the steps that the options ask for, in the order they are taken.
-func (o ReadOptions) shapers() ([]shaper, error) {
-	var steps []shaper
+// schedule returns the conditions that are due after 0, 1, 2 ... of the steps.
+// Each waits for the last step that makes a column it names.
+func schedule(rules []string, steps []step) ([][]condition, error) {
+	due := make([][]condition, len(steps)+1)
+	for _, rule := range rules {
+		if strings.TrimSpace(rule) == "" {
+			continue
+		}
+		c, err := parseCondition(rule)
+		if err != nil {
+			return nil, err
+		}
+		after := len(steps)
+		for after > 0 && !c.mentions(steps[after-1].makes) {
+			after--
+		}
+		due[after] = append(due[after], c)
+	}
+	return due, nil
+}
+
+// steps returns the reshaping that the options ask for, in the order it is done.
+func (o ReadOptions) steps() ([]step, error) {
+	var steps []step
+	add := func(shape shaper, makes ...string) {
+		for _, name := range makes { // a column that had the name is renamed
+			makes = append(makes, name+renamedSuffix)
+		}
+		steps = append(steps, step{shape, makes})
+	}
 	if into := Names(o.Into); o.Wide != "" && len(into) == 2 {
-		steps = append(steps, gathering(o.Wide, into[0], into[1]))
+		add(gathering(o.Wide, into[0], into[1]), into...)
 	} else if o.Wide+o.Into != "" {
 		return nil, errors.New(`a wide sheet needs its columns and two new names, as in Wide: "age1:age5", Into: "age, length" (--wide, --into)`)
 	}
 	if o.Otoliths != (Otoliths{}) {
-		steps = append(steps, o.Otoliths.backCalculate)
+		add(o.Otoliths.backCalculate, "length")
 	}
 	if o.Pair != "" && o.Time != "" && o.Size != "" {
-		steps = append(steps, pairing(o.Pair, o.Time, o.Size))
+		time := strings.Trim(o.Time, "` ")
+		add(pairing(o.Pair, o.Time, o.Size), time+"1", time+"2", "length1", "length2", "dt", "gain")
 	} else if o.Pair+o.Time+o.Size != "" {
 		return nil, errors.New(`a capture history needs three columns, as in Pair: "tag", Time: "date", Size: "length" (--pair, --time, --size)`)
 	}
@@ -104,10 +160,13 @@ func (l *losses) String() string {
 	return "left out: " + strings.Join(parts, "; ")
 }
 
+const renamedSuffix = "_original"
+
 // assemble returns the given rows of df, without some of its columns, and with
-// new ones. An old column whose name is needed is kept under another.
-func assemble(df dataframe.DataFrame, rows, without []int, report func(string), added ...series.Series) dataframe.DataFrame {
-	names := df.Names()
+// new ones, and the history of them all. An old column whose name is needed is kept under another.
+func assemble(df dataframe.DataFrame, rows, without []int, report func(string), added ...series.Series) (dataframe.DataFrame, origin.History) {
+	names, h := df.Names(), origin.Trace(df).Pick(rows)
+	var notes []origin.Note
 	taken := map[string]bool{}
 	for _, column := range added {
 		taken[fold(column.Name)] = true
@@ -119,14 +178,15 @@ func assemble(df dataframe.DataFrame, rows, without []int, report func(string), 
 		}
 		column := df.Col(name).Subset(rows)
 		for taken[fold(column.Name)] || column.Name != name && slices.Contains(names, column.Name) {
-			column.Name += "_original"
+			column.Name += renamedSuffix
 		}
 		if column.Name != name {
 			report(fmt.Sprintf("the column that was named %s is now %s", quote(name), quote(column.Name)))
 		}
-		columns = append(columns, column)
+		columns, notes = append(columns, column), append(notes, h.Columns[c])
 	}
-	return dataframe.New(append(columns, added...)...)
+	h.Columns = append(notes, make([]origin.Note, len(added))...)
+	return dataframe.New(append(columns, added...)...), h
 }
 
 func floatSeries(name string, values []float64) series.Series {

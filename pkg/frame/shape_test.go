@@ -29,7 +29,7 @@ func TestShapes(t *testing.T) {
 			"captures", "tag,day,mm,sex\na,2021-01-01,14,F\nb,2020-01-01,9,M\na,2020-01-01,10,J\na,2020-06-01,,F\na,2020-01-01,10,J\n,2020-01-01,3,F\n" +
 				"a,2022-01-01,15,F\nc,2020-01-01,1,M\nc,2020-01-01,2,M\nd,2020-01-01,1,M\n", ReadOptions{Pair: "tag", Time: "day", Size: "mm"},
 			"tag,sex,day1,day2,length1,length2,dt,gain\na,J,2020-01-01,2021-01-01,10,14,1.002053388090349,4\na,F,2021-01-01,2022-01-01,14,15,0.999315537303217,1\n",
-			`2 pairs of 1 animals, with dt in years; left out: 1 rows with no size; 1 rows with no id; 1 repeated rows; 2 rows that give an animal two sizes at one time, such as "c" in data rows 8 and 9; 2 animals measured once`,
+			`2 pairs of 1 animals, with dt in years; left out: 1 rows with no size; 1 rows with no id; 1 repeated rows; 2 rows that give an animal two sizes at one time, such as "c" in rows 9 and 10; 2 animals measured once`,
 		},
 		{
 			"wide, then paired by two columns", "site,id,m0,m6\nx,1,5,6\ny,1,7,9\n", ReadOptions{Wide: "m0:m6", Into: "m,mm", Pair: "site, id", Time: "m", Size: "mm"},

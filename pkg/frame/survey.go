@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"slices"
 	"strings"
+
+	"github.com/littoral-go/littoral/internal/files/origin"
 )
 
 // sighting counts the cells of one kind in a column, and remembers the first.
@@ -128,8 +130,10 @@ type survey struct {
 	*reader
 	layout
 	columns []column
-	rows    int
-	skip    []int // the numbers of the rows that are not data, in order
+	drop    rowList
+
+	// The numbers of the rows that are data, that the user dropped, and that are totals or notes.
+	taken, dropped, summaries []int
 
 	held            []row // what may be notes or totals, if no data follow
 	labels          map[string]bool
@@ -139,6 +143,9 @@ type survey struct {
 func (r *reader) survey(rows source, l layout) (*survey, error) {
 	s := &survey{reader: r, layout: l, labels: map[string]bool{}, columns: make([]column, len(l.names))}
 	var failure error
+	if s.drop, failure = parseRowList(r.DropRows); failure != nil {
+		return nil, failure
+	}
 	err := rows(func(row row) bool {
 		failure = s.visit(row)
 		return failure == nil
@@ -147,11 +154,18 @@ func (r *reader) survey(rows source, l layout) (*survey, error) {
 		return nil, err
 	}
 	for _, row := range s.held {
-		s.skip = append(s.skip, row.number)
+		s.summaries = append(s.summaries, row.number)
 	}
-	slices.Sort(s.skip)
-	if s.rows == 0 {
+	if len(s.taken) == 0 && s.dropped != nil {
+		return nil, fmt.Errorf("cannot drop rows %s: it leaves none of the %d rows %s", r.DropRows, len(s.dropped), dropOption)
+	}
+	if len(s.taken) == 0 {
 		return nil, fmt.Errorf("there are no rows of data beneath the column names in row %d", l.header)
+	}
+	if s.drop != nil {
+		if err := s.drop.check(distinct(slices.Concat(s.taken, s.dropped, s.summaries))); err != nil {
+			return nil, err
+		}
 	}
 	if l.units != 0 {
 		r.warn("row %d was taken for units and left out", l.units)
@@ -170,6 +184,17 @@ func (r *reader) survey(rows source, l layout) (*survey, error) {
 	return s, nil
 }
 
+// omitted returns what the frame is to remember of the rows that it lacks.
+func (s *survey) omitted() (list []origin.Omission) {
+	if s.summaries != nil {
+		list = append(list, origin.Omission{Rows: s.summaries, Count: len(s.summaries), Summary: true})
+	}
+	if s.dropped != nil {
+		list = append(list, origin.Omission{Rows: s.dropped, Count: len(s.dropped)})
+	}
+	return list
+}
+
 func more(s sighting) string {
 	if s.n < 2 {
 		return ""
@@ -183,11 +208,9 @@ func (s *survey) visit(r row) error {
 	case r.number <= s.header:
 		return nil
 	case r.number == s.units || s.isComment(r):
-		s.skip = append(s.skip, r.number)
 		return nil
 	case s.isHeader(r):
 		s.repeated.see(r.number, "")
-		s.skip = append(s.skip, r.number)
 		return nil
 	case len(s.held) < mostHeld && s.mayBeFooter(r):
 		r.cells = slices.Clone(r.cells)
@@ -232,7 +255,7 @@ func (s *survey) mayBeFooter(r row) bool {
 		case word == "sd": // alone, it is a site's initials
 			return len(s.held) > 0
 		case word == "media" || word == "média": // in a short table, the middle of the shore
-			return s.rows > shortTable || filled(r.cells) < filled(s.names)
+			return len(s.taken) > shortTable || filled(r.cells) < filled(s.names)
 		}
 		return true
 	}
@@ -250,6 +273,9 @@ func (s *survey) mayBeFooter(r row) bool {
 func (s *survey) take(r row) error {
 	n, want := extent(r.cells), len(s.names)
 	switch {
+	case s.drop.has(r.number): // whatever is wrong with it has no say in how the rest is read
+		s.dropped = append(s.dropped, r.number)
+		return nil
 	case s.separator == anySpace && n != want:
 		return fmt.Errorf("row %d has %d cells between spaces, but row %d names %d columns: write NA in every empty cell and put labels with spaces in quotation marks, or name another separator %s",
 			r.number, n, s.header, want, option("Separator", "separator"))
@@ -262,7 +288,7 @@ func (s *survey) take(r row) error {
 	for len(s.columns) < n {
 		s.columns = append(s.columns, column{})
 	}
-	if s.rows++; s.rows*len(s.columns) > maxCells {
+	if s.taken = append(s.taken, r.number); len(s.taken)*len(s.columns) > maxCells {
 		return errTooManyCells
 	}
 	for i, cell := range r.cells[:n] {

@@ -89,7 +89,7 @@ func TestWorkbookTraps(t *testing.T) {
 	lengths := func(third any) book {
 		return newBook(t, []any{"age", "length"}, []any{1, 2.5}, []any{2, third}, []any{3, 4.5})
 	}
-	wantError(t, useLast(t, lengths(45413).format("B3", "B3", "dd-mmm").content(), ReadOptions{}), `column "length"`, "data row 2", "2024-05-01")
+	wantError(t, useLast(t, lengths(45413).format("B3", "B3", "dd-mmm").content(), ReadOptions{}), `column "length"`, "row 3", "2024-05-01")
 
 	// A formula as openpyxl writes it, with neither a value nor a type.
 	b := newBook(t)
@@ -100,7 +100,7 @@ func TestWorkbookTraps(t *testing.T) {
 	scripted := mustRead(t, b.content())
 	for _, need := range []Need{{Numeric: []string{"b"}}, {Categorical: []string{"b"}}, {Either: []string{"b"}}} {
 		_, err := Select(scripted, need)
-		wantError(t, err, "data row 1", "never been calculated")
+		wantError(t, err, "row 3", "never been calculated")
 	}
 
 	proven := newBook(t, []any{"density"}, []any{"6.988"}, []any{"1.200,5"}).content()

@@ -56,15 +56,20 @@ type Times struct {
 	Form string
 }
 
-// Column is a column of a table: row i holds Labels[Codes[i]], or nothing if that is -1.
+// Column is the distinct labels of a column of a table.
 type Column struct {
 	Name   string
 	Labels []string
-	Codes  []int
+	// Row gives the number of the first row that holds a label. It is nil for labels that are in no row.
+	Row func(label int) int
 }
 
 func (c Column) fault(label int, format string, args ...any) error {
-	return fmt.Errorf("column %q holds %.60q in data row %d, %s", c.Name, c.Labels[label], slices.Index(c.Codes, label)+1, fmt.Sprintf(format, args...))
+	place := ""
+	if c.Row != nil {
+		place = fmt.Sprintf(" in row %d", c.Row(label))
+	}
+	return fmt.Errorf("column %q holds %.60q%s, %s", c.Name, c.Labels[label], place, fmt.Sprintf(format, args...))
 }
 
 // Read gives each label of the column its time.

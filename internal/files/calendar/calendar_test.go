@@ -8,11 +8,7 @@ import (
 )
 
 func column(cells string) Column {
-	c := Column{Name: "when", Labels: strings.Split(cells, "|")}
-	for i := range c.Labels {
-		c.Codes = append(c.Codes, i)
-	}
-	return c
+	return Column{Name: "when", Labels: strings.Split(cells, "|"), Row: func(label int) int { return label + 2 }}
 }
 
 func iso(t Times) string {
@@ -62,12 +58,12 @@ func TestNumbersStayNumbers(t *testing.T) {
 
 func TestRefusals(t *testing.T) {
 	for cells, want := range map[string]string{
-		"03/03/2021|01/02/2021":      `"01/02/2021" in data row 2, which may be 1 February 2021 or 2 January 2021`,
+		"03/03/2021|01/02/2021":      `"01/02/2021" in row 3, which may be 1 February 2021 or 2 January 2021`,
 		"21-01-05|21-03-04|21-07-13": "day-first or year-first (ReadOptions.Dates, --dates)",
 		"21/07/2021|07/22/2021":      "all one way",
-		"21/07/2021|31/02/2021":      `"31/02/2021" in data row 2, which is no date if read day-first`,
+		"21/07/2021|31/02/2021":      `"31/02/2021" in row 3, which is no date if read day-first`,
 		"2021-02-29":                 "not in the calendar",
-		"2021-02-01|spring":          `"spring" in data row 2, which is no date`,
+		"2021-02-01|spring":          `"spring" in row 3, which is no date`,
 		"21-Jan":                     "no date",
 		"Jan 21":                     "no date",
 		"3 jui 2020":                 "no date",

@@ -17,7 +17,11 @@ func fromSerial(v float64) date {
 	return d
 }
 
-func isYear(n int) bool { return n >= 1900 && n <= 2100 }
+// IsYear reports whether a number that is a time is taken for a calendar year.
+func IsYear(v float64) bool { return v >= 1500 && v <= 2200 }
+
+// isRecent is the stricter test for a year that is part of a longer number.
+func isRecent(year int) bool { return year >= 1900 && year <= 2100 }
 
 // numeral is a cell that is a number, as typed on either side of its point.
 type numeral struct {
@@ -43,19 +47,19 @@ var numericForms = []struct {
 	{"Excel serial numbers", func(n numeral) (date, bool, bool) { return fromSerial(n.value), isSerial(n.value), true }},
 	{"yyyymmdd", func(n numeral) (date, bool, bool) {
 		v := int(n.value)
-		return ymd(v/10000, v/100%100, v%100), n.decimals == "" && isYear(v/10000) && v/100%100 <= 12, true
+		return ymd(v/10000, v/100%100, v%100), n.decimals == "" && isRecent(v/10000) && v/100%100 <= 12, true
 	}},
 	{"day, month and year with no separator", func(n numeral) (date, bool, bool) {
 		v := int(n.value)
-		return date{fields: [3]int{v / 1e6, v / 10000 % 100, v % 10000}, widths: [3]int{2, 2, 4}}, n.decimals == "" && v > 1e6 && v < 32e6 && isYear(v%10000), true
+		return date{fields: [3]int{v / 1e6, v / 10000 % 100, v % 10000}, widths: [3]int{2, 2, 4}}, n.decimals == "" && v > 1e6 && v < 32e6 && isRecent(v%10000), true
 	}},
 	{"yyyymm", func(n numeral) (date, bool, bool) {
 		v := int(n.value)
-		return ymd(v/100, v%100, 1), n.decimals == "" && isYear(v/100), true
+		return ymd(v/100, v%100, 1), n.decimals == "" && isRecent(v/100), true
 	}},
 	{"month.year", func(n numeral) (date, bool, bool) {
 		year := number(n.decimals, 4)
-		return ymd(year, int(n.value), 1), isYear(year), len(n.decimals) > 2
+		return ymd(year, int(n.value), 1), isRecent(year), len(n.decimals) > 2
 	}},
 	{"month.year", func(n numeral) (date, bool, bool) {
 		d := ymd(number(n.decimals, 2), int(n.value), 1)
@@ -63,7 +67,7 @@ var numericForms = []struct {
 		return d, len(n.decimals) == 2, n.whole[0] == '0'
 	}},
 	{"year.month", func(n numeral) (date, bool, bool) {
-		return ymd(int(n.value), number(n.decimals, 2), 1), isYear(int(n.value)), len(n.decimals) == 2
+		return ymd(int(n.value), number(n.decimals, 2), 1), isRecent(int(n.value)), len(n.decimals) == 2
 	}},
 }
 
@@ -97,7 +101,7 @@ func readNumbers(labels []string) (dates []date, times Times, ok bool) {
 			return dates, Times{Form: form.name}, true
 		}
 	}
-	if !slices.ContainsFunc(times.Values, func(v float64) bool { return v < 1500 || v > 2200 }) {
+	if !slices.ContainsFunc(times.Values, func(v float64) bool { return !IsYear(v) }) {
 		times.Kind = Years
 	}
 	return nil, times, true

@@ -1,5 +1,6 @@
-// Package origin holds the convention by which a data frame says that it is
-// simulated: a text column named "origin" that holds the word "simulated".
+// Package origin knows where a data frame came from. A [History] holds the number of
+// each row in its spreadsheet, and the rows left out. A frame says that it is
+// simulated by a text column named "origin" that holds the word "simulated".
 package origin
 
 import (

@@ -3,6 +3,7 @@ package readflags
 
 import (
 	"flag"
+	"strings"
 
 	"github.com/littoral-go/littoral/pkg/frame"
 )
@@ -31,6 +32,14 @@ func Register(fs *flag.FlagSet) *frame.ReadOptions {
 	fs.StringVar(&o.Censored, "censored", "", "the `rule` for a bound such as <0.5: missing, limit or half")
 	fs.StringVar(&o.Dates, "dates", "", "the `order` of dates such as 01/02/03: day-first, month-first or year-first (default: detected)")
 	fs.BoolVar(&o.RenameDuplicates, "rename-duplicates", false, "read a repeated column name as name_2, name_3, ...")
+	fs.Func("where", "keep the rows that meet a `condition`, as 'age < 100' or 'site != Elba' (repeatable)", func(value string) error {
+		o.Where = append(o.Where, value)
+		return nil
+	})
+	fs.Func("drop-rows", "leave out these `rows`, numbered as the spreadsheet shows them, as 18,42 or 50-55", func(value string) error {
+		o.DropRows = strings.TrimPrefix(o.DropRows+","+value, ",")
+		return nil
+	})
 	fs.StringVar(&o.Wide, "wide", "", "gather these `columns`, as 'age1:age5'; the time is the number or date in each name")
 	fs.StringVar(&o.Into, "into", "", "`names` for the time and the value that --wide gathers, as 'age,length'")
 	if fs.Lookup("time") == nil { // a census has its own --time, and no use for sizes in pairs
