@@ -47,7 +47,7 @@ func Dates(df dataframe.DataFrame, order string, columns ...string) dataframe.Da
 
 // datesOf returns column c, whose labels are f, for the calendar to read.
 func datesOf(df dataframe.DataFrame, c int, f Factor) calendar.Column {
-	return calendar.Column{Name: f.Name, Labels: f.Levels, Row: func(label int) int { return cellRows(df, c)[slices.Index(f.Codes, label)] }}
+	return calendar.Column{Name: f.Name, Labels: f.Levels, Codes: f.Codes, Numbers: cellRows(df, c)}
 }
 
 func errNoDates(f Factor) error {

@@ -56,18 +56,19 @@ type Times struct {
 	Form string
 }
 
-// Column is the distinct labels of a column of a table.
+// Column is a column of a table: row i holds Labels[Codes[i]], or nothing if that is -1.
 type Column struct {
 	Name   string
 	Labels []string
-	// Row gives the number of the first row that holds a label. It is nil for labels that are in no row.
-	Row func(label int) int
+	Codes  []int
+	// Numbers are those of the rows in the spreadsheet. Without them an error names no row.
+	Numbers []int
 }
 
 func (c Column) fault(label int, format string, args ...any) error {
 	place := ""
-	if c.Row != nil {
-		place = fmt.Sprintf(" in row %d", c.Row(label))
+	if row := slices.Index(c.Codes, label); row >= 0 && c.Numbers != nil {
+		place = fmt.Sprintf(" in row %d", c.Numbers[row])
 	}
 	return fmt.Errorf("column %q holds %.60q%s, %s", c.Name, c.Labels[label], place, fmt.Sprintf(format, args...))
 }

@@ -8,7 +8,11 @@ import (
 )
 
 func column(cells string) Column {
-	return Column{Name: "when", Labels: strings.Split(cells, "|"), Row: func(label int) int { return label + 2 }}
+	c := Column{Name: "when", Labels: strings.Split(cells, "|")}
+	for i := range c.Labels {
+		c.Codes, c.Numbers = append(c.Codes, i), append(c.Numbers, i+2)
+	}
+	return c
 }
 
 func iso(t Times) string {
