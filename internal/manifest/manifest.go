@@ -12,6 +12,9 @@ type Program struct {
 	Declarations map[string]Declaration // by name; a type's methods are part of the type
 	Packages     map[string]Package     // by import path
 
+	// UnrepeatableMethods names the methods that are not repeatable in some type.
+	UnrepeatableMethods []string
+
 	// Variables holds the address of each package-level variable that has its value.
 	Variables map[string]any `json:"-"`
 }
@@ -27,12 +30,15 @@ type Declaration struct {
 // A Symbol is a name exported by a package.
 type Symbol struct{ Path, Name string }
 
+// Method is the Path of a Symbol that stands for the methods of that name, in every type.
+const Method = "a method"
+
 // A Package is one compiled package.
 type Package struct {
 	Digest string `json:",omitempty"` // of its code, and of all that it imports
-	// Closed marks a package of another module that has no variables, and uses only
-	// what [Repeatable] accepts or other closed packages.
-	Closed bool `json:",omitempty"`
+	// Examined marks a package whose source was read. All its names but the Unrepeatable are repeatable.
+	Examined     bool     `json:",omitempty"`
+	Unrepeatable []string `json:",omitempty"`
 }
 
 var running = struct {

@@ -22,8 +22,8 @@ import (
 // A value with a method Fingerprint() string is filed by that instead of its fields.
 //
 // When a stored result could be wrong, f is simply run, with a note saying why: f is
-// a function literal or generic, uses a file, the clock or a package that may, changes
-// an argument or a variable, or R is not a data frame and has fields that gob cannot store.
+// a function literal or generic, reads or saves a file, uses the clock or a package that may,
+// changes an argument or a variable, or R is not a data frame and has fields that gob cannot store.
 func Cached[A, B, R any](f func(context.Context, A, B) (R, error), a A, b B) R {
 	if f == nil {
 		fail(errors.New("nb.Cached needs a function to call, and was given nil"))

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"path"
 	"reflect"
 	"regexp"
 	"runtime"
@@ -12,6 +13,7 @@ import (
 	"sync"
 
 	"github.com/littoral-go/littoral/internal/manifest"
+	"github.com/littoral-go/littoral/internal/release"
 )
 
 // A key covers all that a call can reach. Code is reached by a name in code that is already
@@ -35,11 +37,11 @@ func Running() (*Code, error) {
 }
 
 var executableDigest = sync.OnceValues(func() (string, error) {
-	path, err := os.Executable()
+	file, err := os.Executable()
 	if err != nil {
 		return "", err
 	}
-	content, err := os.ReadFile(path)
+	content, err := os.ReadFile(file)
 	return fmt.Sprintf("%x", sha256.Sum256(content)), err
 })
 
@@ -60,18 +62,21 @@ func (h *hasher) function(f reflect.Value) {
 		h.fail(errors.New("a function written in place can hide values that change; declare it with a name of its own"))
 	default:
 		h.symbol(manifest.Symbol{Path: strings.ReplaceAll(m[1], "%2e", "."), Name: m[2]})
+		if m[3] != "" {
+			h.symbol(manifest.Symbol{Path: manifest.Method, Name: m[3][1:]})
+		}
 	}
 }
 
-// functionName names the function that starts at entry. Where its first instructions are
-// inlined, the runtime names the inlined function instead, in a Func made for the occasion.
+// functionName names the function that starts at entry. Its first instructions may belong to
+// a function that was inlined there, whose frames are documented to have no Func.
 func functionName(entry uintptr) string {
-	for pc := entry; ; pc++ {
-		f, again := runtime.FuncForPC(pc), runtime.FuncForPC(pc)
-		if f == nil || f.Entry() != entry {
+	for pc := entry + 1; ; pc++ { // a frame is looked up by the address after its instruction
+		frame, _ := runtime.CallersFrames([]uintptr{pc}).Next()
+		if frame.Entry != entry {
 			return ""
-		} else if f == again {
-			return f.Name()
+		} else if frame.Func != nil {
+			return frame.Function
 		}
 	}
 }
@@ -85,6 +90,8 @@ func (h *hasher) methods(t reflect.Type) {
 	case t.PkgPath() == "":
 	case t.PkgPath() == "main" && p != nil && p.Declarations[name].Digest == "":
 		// A type declared in a function has no methods of its own.
+	case p == nil && manifest.Within(t.PkgPath(), release.Module) && t.PkgPath() != manifest.Notebook:
+		// Only the estimators can be called, and they use no method that is not repeatable.
 	default:
 		h.symbol(manifest.Symbol{Path: t.PkgPath(), Name: name})
 	}
@@ -105,12 +112,19 @@ func (h *hasher) symbol(s manifest.Symbol) {
 		h.fail(fmt.Errorf("the code of %s is known only in a notebook's ordinary cells", s.Name))
 	case s.Path == "main":
 		h.declaration(s.Name)
-	case !manifest.Repeatable(s) && (p == nil || !p.Packages[s.Path].Closed):
-		h.fail(fmt.Errorf("it uses %s.%s, which may depend on more than its arguments; call that outside, and pass in what it gives",
-			s.Path[strings.LastIndex(s.Path, "/")+1:], s.Name))
+	case !p.Repeatable(s):
+		h.fail(fmt.Errorf("it uses %s, which may do more than work out a result from its arguments; call that outside the cached function", spelling(s)))
 	case p != nil:
 		h.text(p.Packages[s.Path].Digest)
 	}
+}
+
+// spelling returns a symbol as a cell writes it.
+func spelling(s manifest.Symbol) string {
+	if s.Path == manifest.Method {
+		return "the method " + s.Name
+	}
+	return path.Base(strings.TrimSuffix(s.Path, "/v2")) + "." + s.Name
 }
 
 func (h *hasher) declaration(name string) {

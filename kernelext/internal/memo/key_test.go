@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"os"
+	"os/exec"
 	"reflect"
 	"slices"
 	"strings"
@@ -17,6 +18,7 @@ import (
 	"github.com/littoral-go/littoral/internal/release"
 	"github.com/littoral-go/littoral/pkg/frame"
 	"github.com/littoral-go/littoral/pkg/growth"
+	"github.com/littoral-go/littoral/pkg/table"
 )
 
 type model struct {
@@ -71,7 +73,7 @@ func TestKeysFollowContent(t *testing.T) {
 			t.Errorf("%s keeps its key in another library", name)
 		}
 	}
-	for _, value := range []any{func() {}, make(chan int), new(strings.Builder).String, slices.Max[[]int], os.ReadFile, os.DirFS("."), time.Now, rand.Float64, frame.Read} {
+	for _, value := range []any{func() {}, make(chan int), new(strings.Builder).String, slices.Max[[]int], os.ReadFile, os.DirFS("."), time.Now, rand.Float64, frame.Read, (*table.Table).Save} {
 		if _, err := new(Code).Key(value); err == nil {
 			t.Errorf("a %T has a key", value)
 		}
@@ -80,7 +82,13 @@ func TestKeysFollowContent(t *testing.T) {
 
 func TestKeyOfAFitFollowsItsFieldsAndItsPackage(t *testing.T) {
 	const path = release.Module + "/pkg/growth"
-	code := &Code{Program: &manifest.Program{Packages: map[string]manifest.Package{path: {Digest: "1"}}}}
+	code := &Code{Program: &manifest.Program{Packages: map[string]manifest.Package{}}}
+	// The kernel examines every package of the library.
+	listing, err := exec.Command("go", "list", "-deps", path).Output()
+	check(t, err)
+	for _, other := range strings.Fields(string(listing)) {
+		code.Program.Packages[other] = manifest.Package{Digest: "1", Examined: manifest.Within(other, release.Module)}
+	}
 	key := func(change func(*growth.Result)) string {
 		fit, err := growth.Fit(data.Balanophyllia(), growth.Model{Formula: "length ~ vonbert0(age)"})
 		check(t, err)
@@ -91,7 +99,7 @@ func TestKeyOfAFitFollowsItsFieldsAndItsPackage(t *testing.T) {
 	}
 	first := key(func(*growth.Result) {})
 	if key(func(*growth.Result) {}) != first || key(func(fit *growth.Result) { fit.Sigma++ }) == first ||
-		key(func(*growth.Result) { code.Program.Packages[path] = manifest.Package{Digest: "2"} }) == first {
+		key(func(*growth.Result) { code.Program.Packages[path] = manifest.Package{Digest: "2", Examined: true} }) == first {
 		t.Error("the key must change with a field and with the package, and only then")
 	}
 }

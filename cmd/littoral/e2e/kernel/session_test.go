@@ -150,6 +150,8 @@ func clock(context.Context, int, int) (int, error) { return time.Now().Year(), n
 %%
 nb.Cached(bump, 0, 0)
 nb.Cached(clock, 0, 0)`, `Not cached: the function changes.*Not cached: it uses time.Now.*`),
+		ok(`func save(context.Context, int, int) (int, error) { return 0, table.New("", table.Text("a")).Save("t.csv") }`, ""),
+		ok("%%\nfor range 2 { nb.Cached(save, 0, 0); nb.Must(0, os.Remove(\"t.csv\")) }", `(Not cached: it uses the method Save[^\n]*\n?){2}`),
 
 		// The module is edited while a cell runs: that cell still has the old code, and the next the new.
 		ok("!*go mod edit -require tide@v0.0.0 -replace tide=\"$GONB_DIR/tide\"\nimport \"tide\"\n"+

@@ -75,14 +75,14 @@ func TestTheManifestDescribesWhatWasLinked(t *testing.T) {
 		t.Errorf("%+v", d)
 	}
 	moved := runCell(t, f, strings.Replace(code, "a = iota; b", "a = iota; c; b", 1))
-	if moved.Program.Declarations["b"].Digest == first.Program.Declarations["b"].Digest || moved.Program.Packages[nb] != first.Program.Packages[nb] {
+	if moved.Program.Declarations["b"].Digest == first.Program.Declarations["b"].Digest || moved.Program.Packages[nb].Digest != first.Program.Packages[nb].Digest {
 		t.Error("a constant's digest must follow its neighbours, and a package's must not")
 	}
 
 	// The directive sends this one through the go command, as every cell goes on a Mac.
 	write(t, filepath.Join(library, "pkg/tide/tide.go"), "package tide\n//go:noinline\nfunc Height() int { return 2 }")
 	edited := runCell(t, f, code+"\n//go:noinline\nfunc g() {}")
-	if edited.Height != 2 || edited.Program.Packages[nb] == first.Program.Packages[nb] {
+	if edited.Height != 2 || edited.Program.Packages[nb].Digest == first.Program.Packages[nb].Digest {
 		t.Errorf("an edit beneath nb gives the height %d, and the digest %v", edited.Height, edited.Program.Packages[nb])
 	}
 	if runCell(t, f, code, "-tags=other").Program != nil {

@@ -6,7 +6,6 @@ import (
 	"encoding/json"
 	"fmt"
 	"go/ast"
-	"go/parser"
 	"go/token"
 	"maps"
 	"path/filepath"
@@ -24,13 +23,13 @@ const manifestFile = "littoral_manifest.go"
 
 // caches reports whether the program may call nb.Cached.
 func (p *program) caches() bool {
-	return slices.Contains(p.imports, release.Module+"/kernelext/nb") && bytes.Contains(p.source, []byte("Cached"))
+	return slices.Contains(p.imports, manifest.Notebook) && bytes.Contains(p.source, []byte("Cached"))
 }
 
 // manifest returns Go source that tells the program about itself. It reaches the
 // internal package by linkname, since package main may not import it.
 func (p *program) manifest(s *Set) []byte {
-	described := manifest.Program{Declarations: p.declarations(s), Packages: s.describe(p.imports)}
+	described := manifest.Program{Declarations: p.declarations(s), Packages: s.describe(p.imports), UnrepeatableMethods: s.Effects.Methods}
 	encoded, _ := json.Marshal(described) // strings and booleans only
 	code := fmt.Appendf(nil, `package main
 
@@ -65,6 +64,11 @@ func (p *program) declarations(s *Set) map[string]manifest.Declaration {
 			}
 		}
 		d.Imported = append(d.Imported, symbols(selected, imported)...)
+		for _, member := range members(node, imported) {
+			if slices.Contains(s.Effects.Methods, member) {
+				d.Imported = append(d.Imported, manifest.Symbol{Path: manifest.Method, Name: member})
+			}
+		}
 		all[name] = d
 	}
 	for _, decl := range p.file.Decls {
@@ -132,33 +136,11 @@ func (s *Set) describe(imports []string) map[string]manifest.Package {
 		for _, path := range p.Imports {
 			parts = append(parts, all[path].Digest)
 		}
-		all[p.ImportPath] = manifest.Package{Digest: digest(parts...), Closed: s.closed(p, all)}
+		unrepeatable, read := s.Effects.Unrepeatable[p.ImportPath]
+		examined := read && s.Stamp != "" // or else what was read may not be what was compiled
+		all[p.ImportPath] = manifest.Package{Digest: digest(parts...), Examined: examined, Unrepeatable: unrepeatable}
 	}
 	return all
-}
-
-// closed reads the source of a package that is the user's own, to see whether its
-// functions can depend on anything but their arguments.
-func (s *Set) closed(p *Package, earlier map[string]manifest.Package) bool {
-	if !p.editable() || manifest.Within(p.ImportPath, release.Module) || len(p.SFiles) > 0 || s.Stamp == "" {
-		return false
-	}
-	for _, name := range p.GoFiles {
-		file, err := parser.ParseFile(token.NewFileSet(), filepath.Join(p.Dir, name), nil, 0)
-		if err != nil || slices.ContainsFunc(file.Decls, func(decl ast.Decl) bool {
-			d, ok := decl.(*ast.GenDecl)
-			return ok && d.Tok == token.VAR
-		}) {
-			return false
-		}
-		_, selected := cells.Mentions(file, file)
-		for _, symbol := range symbols(selected, s.importsOf(file)) {
-			if !manifest.Repeatable(symbol) && !earlier[symbol.Path].Closed {
-				return false
-			}
-		}
-	}
-	return true
 }
 
 func digest(parts ...string) string {

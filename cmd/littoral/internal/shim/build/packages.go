@@ -66,7 +66,8 @@ type Set struct {
 	Packages map[string]*Package
 	Extra    []string          // imports that were asked for beyond the library
 	Settings map[string]string // of the go command
-	Stamp    string            // of the sources as they were compiled; "" if in doubt
+	Effects  Effects
+	Stamp    string // of the sources as they were compiled; "" if in doubt
 }
 
 // Packages returns an up-to-date Set with the given imports, compiling what it must.
@@ -156,6 +157,7 @@ func (f Folder) list(ctx context.Context, extra []string) (*Set, error) {
 		}
 		set.Settings["DefaultGODEBUG"] = strings.TrimSpace(string(kept))
 	}
+	set.Effects = set.examine()
 	// A file saved while the go command ran may have been compiled in either state.
 	// The margin is for file times, which run on a coarse clock.
 	if stamp, edited := f.stamp(set); edited.Before(start.Add(-20 * time.Millisecond)) {

@@ -1,0 +1,187 @@
+package build
+
+import (
+	"go/ast"
+	"go/parser"
+	"go/token"
+	"maps"
+	"path/filepath"
+	"slices"
+
+	"github.com/littoral-go/littoral/cmd/littoral/internal/shim/cells"
+	"github.com/littoral-go/littoral/internal/manifest"
+	"github.com/littoral-go/littoral/internal/release"
+)
+
+// Effects is what the source of the library, and of the user's own packages, says of which
+// names are repeatable. A name is not if it leads, by any chain of mentions, to one outside
+// that source which [manifest.Listed] does not know.
+//
+// Types are not worked out, which would take too long. So x.Save is taken to be every method
+// named Save: a mistake can only keep a result from being stored.
+type Effects struct {
+	Unrepeatable map[string][]string // the names of each package that was examined
+	Methods      []string            // exported, and not repeatable in some type
+}
+
+// mentions lists, for each name, the names whose declarations mention it.
+type mentions map[manifest.Symbol][]manifest.Symbol
+
+func (m mentions) add(user manifest.Symbol, used ...manifest.Symbol) {
+	for _, symbol := range used {
+		m[symbol] = append(m[symbol], user)
+	}
+}
+
+// unseen stands for what source cannot show, such as assembly or the value of a variable.
+var unseen = manifest.Symbol{Path: "unseen"}
+
+// renderers are used by the library only on bytes in memory, though they can also open files.
+var renderers = []string{"codeberg.org/go-pdf/fpdf", "git.sr.ht/~sbinet/gg", "github.com/richardlehane/mscfb"}
+
+func (s *Set) examine() Effects {
+	m, examined := s.mentions()
+	effects := Effects{Unrepeatable: map[string][]string{}}
+	for path := range examined {
+		effects.Unrepeatable[path] = []string{}
+	}
+	for symbol := range m.unrepeatable(examined) {
+		if examined[symbol.Path] {
+			effects.Unrepeatable[symbol.Path] = append(effects.Unrepeatable[symbol.Path], symbol.Name)
+		} else if symbol.Path == manifest.Method {
+			effects.Methods = append(effects.Methods, symbol.Name)
+		}
+	}
+	for _, names := range effects.Unrepeatable { // the same source must give the same program
+		slices.Sort(names)
+	}
+	slices.Sort(effects.Methods)
+	return effects
+}
+
+// mentions reads the packages that can be edited, and says which it has read.
+func (s *Set) mentions() (m mentions, examined map[string]bool) {
+	m, examined = mentions{}, map[string]bool{}
+	for path, p := range s.Packages {
+		listed := manifest.Within(path, release.Module+"/kernelext") || manifest.ListedWhole(path)
+		if p.editable() && !listed && m.read(s, p) {
+			examined[path] = true
+		}
+	}
+	return m, examined
+}
+
+// unrepeatable maps each name that is not repeatable to the one that makes it so, or to itself.
+func (m mentions) unrepeatable(examined map[string]bool) map[manifest.Symbol]manifest.Symbol {
+	cause := map[manifest.Symbol]manifest.Symbol{}
+	for _, name := range manifest.WritingMethods {
+		method := manifest.Symbol{Path: manifest.Method, Name: name}
+		cause[method] = method
+	}
+	for symbol := range m {
+		if symbol.Path != manifest.Method && !examined[symbol.Path] && !manifest.Listed(symbol) {
+			cause[symbol] = symbol
+		}
+	}
+	for queue := slices.Collect(maps.Keys(cause)); len(queue) > 0; queue = queue[1:] {
+		for _, user := range m[queue[0]] {
+			if _, known := cause[user]; !known {
+				cause[user], queue = queue[0], append(queue, user)
+			}
+		}
+	}
+	return cause
+}
+
+// read adds the declarations of a package, and reports whether it could read them all.
+func (m mentions) read(s *Set, p *Package) bool {
+	for _, name := range p.GoFiles {
+		file, err := parser.ParseFile(token.NewFileSet(), filepath.Join(p.Dir, name), nil, 0)
+		if err != nil {
+			return false
+		}
+		source := sourceFile{p.ImportPath, file, s.importsOf(file)}
+		for _, decl := range file.Decls {
+			m.declare(source, decl)
+		}
+	}
+	return p.Export != ""
+}
+
+// declare holds the user's packages to stricter rules than the library. Their variables may
+// hold anything, and their methods may be called unnamed, as fmt calls String.
+func (m mentions) declare(source sourceFile, decl ast.Decl) {
+	switch d := decl.(type) {
+	case *ast.FuncDecl:
+		name := source.symbol(d.Name.Name)
+		if d.Recv != nil && source.inLibrary() {
+			name = source.method(d.Name.Name)
+		} else if d.Recv != nil {
+			name = source.symbol(cells.Receiver(d))
+		}
+		m.add(name, source.uses(d)...)
+		if d.Body == nil && !source.inLibrary() {
+			m.add(name, unseen)
+		}
+	case *ast.GenDecl:
+		for _, spec := range d.Specs {
+			for _, name := range cells.Declared(spec) {
+				if d.Tok == token.VAR && !source.inLibrary() {
+					m.add(source.symbol(name), unseen)
+				} else if d.Tok != token.IMPORT && name != "_" {
+					m.add(source.symbol(name), append(source.uses(spec), source.symbol("init"))...)
+				}
+			}
+		}
+	}
+}
+
+type sourceFile struct {
+	path     string // of its package
+	file     *ast.File
+	imported map[string]string
+}
+
+func (f sourceFile) inLibrary() bool { return manifest.Within(f.path, release.Module) }
+
+func (f sourceFile) symbol(name string) manifest.Symbol {
+	return manifest.Symbol{Path: f.path, Name: name}
+}
+
+// method keeps an unexported method within its package, and apart from the functions there.
+func (f sourceFile) method(name string) manifest.Symbol {
+	if token.IsExported(name) {
+		return manifest.Symbol{Path: manifest.Method, Name: name}
+	}
+	return f.symbol("." + name)
+}
+
+// uses lists all that a declaration may refer to.
+func (f sourceFile) uses(node ast.Node) []manifest.Symbol {
+	names, selected := cells.Mentions(f.file, node)
+	used := slices.DeleteFunc(symbols(selected, f.imported), func(s manifest.Symbol) bool {
+		return f.inLibrary() && slices.Contains(renderers, s.Path)
+	})
+	for _, name := range names {
+		used = append(used, f.symbol(name))
+	}
+	for _, name := range members(node, f.imported) {
+		used = append(used, f.method(name))
+	}
+	return used
+}
+
+// members lists the fields and methods that a declaration selects.
+func members(node ast.Node, imported map[string]string) (names []string) {
+	for n := range ast.Preorder(node) {
+		selector, ok := n.(*ast.SelectorExpr)
+		if !ok {
+			continue
+		}
+		id, ok := selector.X.(*ast.Ident)
+		if fromPackage := ok && id.Obj == nil && imported[id.Name] != ""; !fromPackage {
+			names = append(names, selector.Sel.Name)
+		}
+	}
+	return names
+}
