@@ -40,7 +40,6 @@ var listedNames = map[string]string{
 	"math/rand/v2":  seeded,
 	"os":            "Exit Stderr Stdout",
 	"path/filepath": "Base Clean Dir Ext Join Split ToSlash",
-	"runtime":       "GOMAXPROCS", // no result depends on the number of cores
 	"time": `Date Duration FixedZone Location Month Parse ParseDuration ParseError ParseInLocation Sleep Time UTC Unix
 		UnixMicro UnixMilli Weekday zone zoneTrans DateOnly DateTime RFC3339 RFC3339Nano TimeOnly
 		Nanosecond Microsecond Millisecond Second Minute Hour Monday Tuesday Wednesday Thursday Friday Saturday Sunday

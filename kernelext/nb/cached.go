@@ -75,12 +75,12 @@ func locateResult(values ...any) (dir, key string, err error) {
 	return dir, key, err
 }
 
-// A data frame has no exported fields, so it is stored as its columns.
+// A data frame has no exported fields, so it is stored as its columns and its history.
 
 func loadResult[R any](dir, key string) (result R, found bool) {
 	if df, isFrame := any(&result).(*dataframe.DataFrame); isFrame {
-		columns, found := memo.Load[[]memo.Column](dir, key)
-		*df = memo.Frame(columns)
+		packed, found := memo.Load[memo.Frame](dir, key)
+		*df = packed.Unpack()
 		return result, found
 	}
 	return memo.Load[R](dir, key)
@@ -91,7 +91,7 @@ func saveResult[R any](dir, key string, result R) error {
 		if df.Err != nil || df.Ncol() == 0 {
 			return errors.New("the data frame is empty or holds an error")
 		}
-		return memo.Save(dir, key, memo.Columns(*df))
+		return memo.Save(dir, key, memo.Pack(*df))
 	}
 	return memo.Save(dir, key, result)
 }

@@ -10,6 +10,9 @@ import (
 	"reflect"
 	"slices"
 
+	"github.com/go-gota/gota/dataframe"
+
+	"github.com/littoral-go/littoral/internal/files/origin"
 	"github.com/littoral-go/littoral/internal/manifest"
 	"github.com/littoral-go/littoral/internal/release"
 )
@@ -134,9 +137,7 @@ func (h *hasher) value(v reflect.Value) {
 	case kind == reflect.String:
 		h.text(v.String())
 	case kind == reflect.Struct:
-		for i := range v.NumField() {
-			h.value(v.Field(i))
-		}
+		h.fields(v)
 	case kind == reflect.Array:
 		h.elements(v)
 	case kind == reflect.Interface:
@@ -147,6 +148,27 @@ func (h *hasher) value(v reflect.Value) {
 		h.function(v)
 	default:
 		h.fail(fmt.Errorf("a %s has no content to compare", v.Type()))
+	}
+}
+
+// fields digests a struct. A data frame also has a history, such as the numbers of its rows in
+// the spreadsheet, which results quote but its fields do not show.
+func (h *hasher) fields(v reflect.Value) {
+	if !v.CanAddr() {
+		copied := reflect.New(v.Type()).Elem()
+		copied.Set(v)
+		v = copied
+	}
+	for i := range v.NumField() {
+		field := v.Field(i)
+		if plain := field.CanFloat() || field.Kind() == reflect.Bool || field.Kind() == reflect.String; !plain {
+			// It may hold a frame, which reflect hands over only by address if the field is unexported.
+			field = reflect.NewAt(field.Type(), field.Addr().UnsafePointer()).Elem()
+		}
+		h.value(field)
+	}
+	if v.Type() == reflect.TypeFor[dataframe.DataFrame]() {
+		h.value(reflect.ValueOf(origin.Trace(v.Interface().(dataframe.DataFrame))))
 	}
 }
 

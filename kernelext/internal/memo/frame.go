@@ -5,17 +5,25 @@ import (
 
 	"github.com/go-gota/gota/dataframe"
 	"github.com/go-gota/gota/series"
+
+	"github.com/littoral-go/littoral/internal/files/origin"
 )
 
-// Column is a column of a data frame in a form that gob can store.
+// A Frame is a data frame in a form that gob can store.
+type Frame struct {
+	Columns []Column
+	History origin.History
+}
+
+// A Column is one column of a Frame.
 type Column struct {
 	Name  string
 	Type  series.Type
 	Cells []string // gota writes and reads a missing value as "NaN"
 }
 
-// Columns takes a data frame apart, at full precision.
-func Columns(df dataframe.DataFrame) []Column {
+// Pack takes a data frame apart, at full precision.
+func Pack(df dataframe.DataFrame) Frame {
 	columns := make([]Column, df.Ncol())
 	types := df.Types()
 	for j, name := range df.Names() {
@@ -30,14 +38,14 @@ func Columns(df dataframe.DataFrame) []Column {
 		}
 		columns[j] = c
 	}
-	return columns
+	return Frame{columns, origin.Trace(df)}
 }
 
-// Frame undoes Columns.
-func Frame(columns []Column) dataframe.DataFrame {
-	all := make([]series.Series, len(columns))
-	for j, c := range columns {
+// Unpack undoes Pack.
+func (f Frame) Unpack() dataframe.DataFrame {
+	all := make([]series.Series, len(f.Columns))
+	for j, c := range f.Columns {
 		all[j] = series.New(c.Cells, c.Type, c.Name)
 	}
-	return dataframe.New(all...)
+	return origin.Attach(dataframe.New(all...), f.History)
 }

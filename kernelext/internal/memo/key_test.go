@@ -5,6 +5,7 @@ import (
 	"math/rand/v2"
 	"os"
 	"os/exec"
+	"path/filepath"
 	"reflect"
 	"slices"
 	"strings"
@@ -14,6 +15,7 @@ import (
 	"github.com/go-gota/gota/dataframe"
 
 	"github.com/littoral-go/littoral/data"
+	"github.com/littoral-go/littoral/internal/files/origin"
 	"github.com/littoral-go/littoral/internal/manifest"
 	"github.com/littoral-go/littoral/internal/release"
 	"github.com/littoral-go/littoral/pkg/frame"
@@ -111,5 +113,32 @@ func startsInlined(x int) int { return triple(x) ^ 5 }
 func TestAFunctionIsNotNamedAfterWhatItInlines(t *testing.T) {
 	if name := functionName(reflect.ValueOf(startsInlined).Pointer()); !strings.HasSuffix(name, ".startsInlined") {
 		t.Errorf("it is named %q", name)
+	}
+}
+
+func TestAFrameKeepsItsRowNumbersAndIsKeyedOnThem(t *testing.T) {
+	read := func(content string) dataframe.DataFrame {
+		file := filepath.Join(t.TempDir(), "fish.csv")
+		check(t, os.WriteFile(file, []byte(content), 0o600))
+		df, err := frame.Read(file)
+		check(t, err)
+		return df
+	}
+	plain, titled := read("age,length\n1,5\n2,8\n"), read("# cod\nage,length\n1,5\n2,8\n")
+	type unexported struct{ frames map[int]any }
+	key := func(df dataframe.DataFrame) string {
+		key, err := new(Code).Key(unexported{map[int]any{1: df}})
+		check(t, err)
+		return key
+	}
+	dir := t.TempDir()
+	check(t, Save(dir, "key", Pack(titled)))
+	packed, _ := Load[Frame](dir, "key")
+	restored := packed.Unpack()
+	if rows := origin.Trace(restored).Rows; !slices.Equal(rows, []int{3, 4}) {
+		t.Errorf("the stored frame has the rows %v", rows)
+	}
+	if key(plain) == key(titled) || key(restored) != key(titled) {
+		t.Error("a key must follow the rows' numbers, and be the same for a frame from the store")
 	}
 }

@@ -17,7 +17,7 @@ import (
 )
 
 // format opens every entry. Change it with the layout of entries or of keys.
-const format = "littoral result 2\n"
+const format = "littoral result 3\n"
 
 const (
 	extension = ".result"

@@ -131,10 +131,10 @@ func TestOnlyOurUnusedEntriesArePruned(t *testing.T) {
 }
 
 func TestFramesKeepEveryDigitAndGap(t *testing.T) {
-	df := Frame(Columns(dataframe.New(
+	df := Pack(dataframe.New(
 		series.New([]float64{1e-9, math.NaN(), 1.0 / 3}, series.Float, "x"),
 		series.New([]string{"007", "", "NaN"}, series.String, "tag"),
-		series.New([]string{"1", "NaN", "3"}, series.Int, "n"))))
+		series.New([]string{"1", "NaN", "3"}, series.Int, "n"))).Unpack()
 	x, tag, n := df.Col("x").Float(), df.Col("tag"), df.Col("n")
 	if x[0] != 1e-9 || !math.IsNaN(x[1]) || x[2] != 1.0/3 || tag.Records()[0] != "007" || !tag.Elem(2).IsNA() ||
 		n.Type() != series.Int || !n.Elem(1).IsNA() {

@@ -36,8 +36,12 @@ func (m mentions) add(user manifest.Symbol, used ...manifest.Symbol) {
 // unseen stands for what source cannot show, such as assembly or the value of a variable.
 var unseen = manifest.Symbol{Path: "unseen"}
 
-// renderers are used by the library only on bytes in memory, though they can also open files.
-var renderers = []string{"codeberg.org/go-pdf/fpdf", "git.sr.ht/~sbinet/gg", "github.com/richardlehane/mscfb"}
+// trustedInLibrary are packages that could make a result unrepeatable, but not as the library
+// uses them: the first for its own bookkeeping, and the rest on bytes in memory, never on files.
+var trustedInLibrary = []string{
+	"hash/maphash", "reflect", "runtime", "unique", "unsafe", "weak",
+	"codeberg.org/go-pdf/fpdf", "git.sr.ht/~sbinet/gg", "github.com/richardlehane/mscfb",
+}
 
 func (s *Set) examine() Effects {
 	m, examined := s.mentions()
@@ -160,7 +164,7 @@ func (f sourceFile) method(name string) manifest.Symbol {
 func (f sourceFile) uses(node ast.Node) []manifest.Symbol {
 	names, selected := cells.Mentions(f.file, node)
 	used := slices.DeleteFunc(symbols(selected, f.imported), func(s manifest.Symbol) bool {
-		return f.inLibrary() && slices.Contains(renderers, s.Path)
+		return f.inLibrary() && slices.Contains(trustedInLibrary, s.Path)
 	})
 	for _, name := range names {
 		used = append(used, f.symbol(name))
