@@ -27,6 +27,12 @@ func play(t *testing.T, dir string, steps ...step) {
 	t.Helper()
 	prefix := t.TempDir()
 	e2e.MustRun(t, e2e.Checkout, nil, e2e.Binary(), "kernel", "--prefix", prefix)
+	playIn(t, prefix, nil, dir, steps...)
+}
+
+// playIn is play for the kernel that is registered in prefix. env adds to its environment.
+func playIn(t *testing.T, prefix string, env []string, dir string, steps ...step) {
+	t.Helper()
 	codes := make([][]string, len(steps))
 	for i, s := range steps {
 		for _, c := range s {
@@ -37,6 +43,7 @@ func play(t *testing.T, dir string, steps ...step) {
 	cmd := exec.Command(e2e.PrivatePython(t), filepath.Join(e2e.Checkout, "cmd/littoral/e2e/kernel/testdata/session.py"))
 	cmd.Dir, cmd.Stdin = dir, bytes.NewReader(input)
 	cmd.Env = append(cmd.Environ(), "JUPYTER_PATH="+filepath.Join(prefix, "share", "jupyter"), "GOPROXY=off", "PYTHONUTF8=1")
+	cmd.Env = append(cmd.Env, env...)
 	var log strings.Builder
 	cmd.Stderr = &log
 	output, err := cmd.Output()
@@ -86,6 +93,25 @@ func TestALongWaitIsExplainedAndInputGetsThrough(t *testing.T) {
 		ok("import \"github.com/gofrs/flock\"\n%%\nflock.New(os.Getenv(\"GONB_TMP_DIR\") + \"/_build/lock\").Lock()\ntime.Sleep(3 * time.Second)", "Compiling the library.*"),
 		ok("%with_inputs\n!read name && echo \"hello $name\"", "hello coral"),
 	)
+}
+
+func TestEveryRequestHasAReply(t *testing.T) {
+	e2e.Begin(t)
+	prefix := t.TempDir()
+	e2e.MustRun(t, e2e.Checkout, nil, e2e.Binary(), "kernel", "--prefix", prefix)
+	said := e2e.MustRun(t, prefix, []string{"JUPYTER_PATH=" + filepath.Join(prefix, "share", "jupyter")}, e2e.PrivatePython(t), "-c", `
+import jupyter_client
+with jupyter_client.run_kernel(kernel_name="littoral", startup_timeout=180) as client:
+    client.is_complete("for {")
+    client.history(hist_access_type="tail", n=5)
+    client.comm_info()
+    client.shell_channel.send(client.session.msg("novel_request"))
+    kind = None
+    while kind != "novel_reply":
+        reply = client.get_shell_msg(timeout=180)
+        print(kind := reply["msg_type"], sorted(reply["content"].items()))`)
+	e2e.WantAll(t, said, `is_complete_reply [('indent', '\t'), ('status', 'incomplete')]`,
+		"history_reply [('history', []), ('status', 'ok')]", "comm_info_reply [('comms', {}), ('status', 'ok')]", "('status', 'error')")
 }
 
 func TestStatementsNeedNoMarker(t *testing.T) {

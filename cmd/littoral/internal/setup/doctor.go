@@ -80,8 +80,8 @@ func examineRegistration() Finding {
 	if json.Unmarshal(content, &spec) != nil || len(spec.Argv) == 0 {
 		finding.Problem = fmt.Errorf("%s is damaged: run `littoral kernel`", file)
 	}
-	for i, arg := range spec.Argv {
-		if i == 0 || spec.Argv[i-1] == "--source" || spec.Argv[i-1] == "--go" || spec.Argv[i-1] == "--tools" {
+	for i, arg := range spec.Argv { // not --go, since the kernel finds a Go that has moved
+		if i == 0 || spec.Argv[i-1] == "--source" || spec.Argv[i-1] == "--tools" {
 			if _, err := os.Stat(arg); err != nil {
 				finding.Problem = fmt.Errorf("the registered kernel needs %s, which is gone: run `littoral kernel`", arg)
 			}

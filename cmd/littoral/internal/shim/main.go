@@ -49,7 +49,7 @@ func main() {
 func launch(args []string) error {
 	fs := flag.NewFlagSet("littoral-kernel", flag.ContinueOnError)
 	source := fs.String("source", "", "folder of the library's source")
-	goProgram := fs.String("go", "", "the go command")
+	registeredGo := fs.String("go", "", "the go command")
 	tools := fs.String("tools", "", "folder that holds gonb and goimports")
 	fs.String("gopls", "", "ignored; a kernel registered by release 0.1 passes it")
 	results := fs.String("results", "", "folder of cached results")
@@ -63,13 +63,20 @@ func launch(args []string) error {
 	if err != nil {
 		return err
 	}
+	goProgram, goVersion, err := findGo(*registeredGo)
+	if err != nil {
+		return err
+	}
+	if err := followGo(self, *source, goProgram, goVersion); err != nil {
+		fmt.Fprintf(os.Stderr, "Tab and help may not work, since the kernel was built before %s was installed: %v\n", goVersion, err)
+	}
 	env := map[string]string{
 		"PATH":            filepath.Dir(self) + string(os.PathListSeparator) + os.Getenv("PATH"),
 		"CGO_ENABLED":     "0", // as set-up built the cache; no C compiler is needed
 		"GOWORK":          "",
 		"GOOS":            "",
 		"GOARCH":          "",
-		envGo:             *goProgram,
+		envGo:             goProgram,
 		envTools:          *tools,
 		release.EnvSource: *source,
 	}
@@ -82,7 +89,7 @@ func launch(args []string) error {
 		}
 	}
 	return relay.Run(relay.Options{
-		Connection: fs.Arg(0), Go: *goProgram, Known: knownPackages(*source), Batch: os.Getenv(release.EnvBatch) != "",
+		Connection: fs.Arg(0), Go: goProgram, Known: knownPackages(*source), Batch: os.Getenv(release.EnvBatch) != "",
 		GoNB: func(connection string) *exec.Cmd {
 			// GoNB's log would fill JupyterLab's terminal with every cell and every slip in one.
 			cmd := exec.Command(filepath.Join(*tools, "gonb"), "--kernel", connection, "-raw_error",

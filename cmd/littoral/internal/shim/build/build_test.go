@@ -6,7 +6,6 @@ import (
 	"os"
 	"os/exec"
 	"path/filepath"
-	"runtime"
 	"strings"
 	"testing"
 	"time"
@@ -91,9 +90,7 @@ func TestTheManifestDescribesWhatWasLinked(t *testing.T) {
 }
 
 func TestACellThatIsRunAgainIsNotLinkedAgain(t *testing.T) {
-	if runtime.GOOS != "linux" {
-		t.Skip("elsewhere the go command builds every cell")
-	}
+	needDirectRoute(t)
 	f, library := smallLibrary(t)
 	built := func(declarations string, height int) os.FileInfo {
 		if got := runCell(t, f, declarations).Height; got != height {

@@ -3,8 +3,8 @@ package build
 import (
 	"bytes"
 	"context"
-	"encoding/hex"
 	"fmt"
+	"go/version"
 	"io/fs"
 	"maps"
 	"os"
@@ -25,13 +25,21 @@ func (p *program) usesLibrary() bool {
 // harmlessFlags are those of GOFLAGS that change nothing in how package main is built.
 var harmlessFlags = regexp.MustCompile(`^(\s*--?(buildvcs|mod|modcacherw|p|tags|trimpath)(=\S*)?)*\s*$`)
 
+// testedReleases are those of Go on which .ci/run tests the direct route. The compiler and the
+// linker promise nothing about their flags, so with any other the go command builds every cell.
+var testedReleases = []string{"go1.26", "go1.27"}
+
 // linksDirectly reports whether direct would do all that the go command does.
 func (p *program) linksDirectly(s *Set) bool {
-	return s.Settings["GOOS"] == "linux" && s.Settings["CGO_ENABLED"] == "0" && s.Settings["GOEXPERIMENT"] == "" &&
-		harmlessFlags.MatchString(s.Settings["GOFLAGS"]) && !bytes.Contains(p.source, []byte("//go:")) &&
-		!slices.ContainsFunc(p.imports, func(path string) bool { // only the go command knows who may import these
-			return slices.Contains(strings.Split(path, "/"), "internal")
-		})
+	tested := s.Settings["GOOS"] == "linux" && slices.Contains(testedReleases, version.Lang(s.Settings["GOVERSION"]))
+	plainSettings := s.Settings["CGO_ENABLED"] == "0" && s.Settings["GOEXPERIMENT"] == "" &&
+		harmlessFlags.MatchString(s.Settings["GOFLAGS"])
+	hasDirective := bytes.Contains(p.source, []byte("//go:"))
+	// Only the go command knows who may import an internal package.
+	importsInternal := slices.ContainsFunc(p.imports, func(path string) bool {
+		return slices.Contains(strings.Split(path, "/"), "internal")
+	})
+	return tested && plainSettings && !hasDirective && !importsInternal
 }
 
 // direct compiles the files and links them with the archives of s.
@@ -97,8 +105,7 @@ func (f Folder) keep(binary, name string) {
 	}
 }
 
-// buildRecord lists the modules of a program for runtime/debug, between the two marks
-// by which Go's tools find such a record.
+// buildRecord lists the modules of a program for runtime/debug, where nb.Provenance reads them.
 func buildRecord(s *Set, linked []*Package) string {
 	modules := map[string]*debug.Module{}
 	for _, p := range linked {
@@ -116,7 +123,6 @@ func buildRecord(s *Set, linked []*Package) string {
 	for _, key := range []string{"CGO_ENABLED", "GOARCH", "GOOS"} {
 		info.Settings = append(info.Settings, debug.BuildSetting{Key: key, Value: s.Settings[key]})
 	}
-	start, _ := hex.DecodeString("3077af0c9274080241e1c107e6d618e6")
-	end, _ := hex.DecodeString("f932433186182072008242104116d8f2")
-	return string(start) + info.String() + string(end)
+	margin := strings.Repeat(" ", 16) // which the runtime skips at each end
+	return margin + info.String() + margin
 }

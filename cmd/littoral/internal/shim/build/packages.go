@@ -2,7 +2,8 @@
 //
 // Most of the go command's time would go on checking hundreds of packages that have not
 // changed. So it is asked once for the compiled packages, and cells go straight to the
-// compiler and the linker until a source file changes.
+// compiler and the linker until a source file changes. That is done only with releases of Go
+// on which it is tested.
 package build
 
 import (
@@ -241,11 +242,11 @@ func (f Folder) query(ctx context.Context, args ...string) ([]byte, error) {
 	return answer, nil
 }
 
-// command prepares a program that lives for a moment, which collecting garbage would only slow.
+// command prepares a program that is interrupted when ctx ends.
 func (f Folder) command(ctx context.Context, program string, args ...string) *exec.Cmd {
 	cmd := exec.CommandContext(ctx, program, args...)
 	cmd.Dir = f.Dir
-	cmd.Env = append(cmd.Environ(), "GOGC=off", "GOMEMLIMIT=512MiB")
+	cmd.Env = cmd.Environ()
 	cmd.Cancel = func() error { return cmd.Process.Signal(os.Interrupt) }
 	cmd.WaitDelay = 500 * time.Millisecond
 	return cmd
