@@ -64,16 +64,15 @@ func setLimits(limits *[2]float64, low, high float64) error {
 
 // hiddenNote counts the observations that lie beyond the axes.
 func (c chart) hiddenNote() string {
-	x, y := c.scales(c.panels)
-	within := func(s scale, v float64) bool { at := s.fraction(v); return at >= -1e-9 && at <= 1+1e-9 }
 	hidden, all := 0, 0
-	for _, p := range c.panels {
+	for k, p := range c.panels {
+		x, y := c.drawn[k].X, c.drawn[k].Y
 		for _, l := range p.layers {
-			for i := 0; (l.kind == pointLayer || l.kind == boxLayer) && i < len(l.y); i++ {
+			for i := 0; (l.isData() || l.kind == boxLayer) && i < len(l.y); i++ {
 				if !drawable(l.y[i]) || l.x != nil && !drawable(l.x[i]) {
 					continue
 				}
-				if all++; !within(y, l.y[i]) || l.x != nil && !within(x, l.x[i]) {
+				if all++; !onAxis(y.Norm(l.y[i])) || l.x != nil && !onAxis(x.Norm(l.x[i])) {
 					hidden++
 				}
 			}

@@ -16,11 +16,13 @@ package figure
 //		simulated: sel.Simulated, panels: []panel{p}}.figure()
 //
 // Layers: points, line, dashed, band, segments, errorBars, stems, bars, boxes,
-// labels, and the references hline, vline and identity.
-// Modifiers: in, by, named, faint, bold, unscaled.
+// heat, labels, the references hline, vline and identity, and plotted for any of gonum's.
+// Modifiers: in, by, named, sized, faint, bold, ringed, pinned, unscaled.
 //
-// Scales, ticks, the grid of panels, the legend and the thinning of large
-// scatters follow by themselves. A NaN leaves a point out and breaks a line.
+// When the figure is drawn, each panel becomes a plot.Plot (plot.go) and each layer a
+// plot.Plotter (marks.go). Scales, the grid of panels, the legend and the showing of
+// ties follow by themselves.
+// A NaN leaves a point out and breaks a line.
 // Slices of unequal length make the figure fail; nothing panics. Layers keep
 // the slices they are given. A constructor that cannot draw returns failed(err).
 
@@ -28,6 +30,7 @@ import (
 	"errors"
 	"fmt"
 	"slices"
+	"strings"
 
 	"gonum.org/v1/plot"
 
@@ -58,7 +61,13 @@ type chart struct {
 
 	choices choices // the user's, which prepared applies
 
-	wrapped *plot.Plot // drawn in place of panels
+	wrapped *plot.Plot // a user's own, to which the layers of the one panel are added
+
+	// These are set when it is prepared for drawing.
+	looks    looks
+	crowding crowding
+	drawn    []*plot.Plot
+	tiesNote string
 }
 
 // panel is one pair of axes.
@@ -112,6 +121,7 @@ const (
 	barLayer
 	boxLayer
 	labelLayer
+	plotterLayer
 	hlineLayer
 	vlineLayer
 	identityLayer
@@ -123,11 +133,18 @@ type layer struct {
 	x, y, x2, y2 []float64
 	text         []string
 	categories   frame.Factor // of boxes
+	sizes        []float64    // of points
+	unit         string       // what the sizes count
+	stays        map[int]bool // the points that are not to be spread
+	plotter      plot.Plotter
 
-	group, name                           string
-	factor                                frame.Factor
-	isDashed, isFaint, isBold, isUnscaled bool
+	group, name                                               string
+	factor                                                    frame.Factor
+	isDashed, isFaint, isBold, isRinged, isPinned, isUnscaled bool
 }
+
+// plotted draws one of gonum's plotters, or a user's.
+func plotted(p plot.Plotter) layer { return layer{kind: plotterLayer, plotter: p} }
 
 // points is a scatter.
 func points(x, y []float64) layer { return layer{kind: pointLayer, x: x, y: y} }
@@ -198,6 +215,15 @@ func (l layer) faint() layer { l.isFaint = true; return l }
 // bold makes a line thick and a point large.
 func (l layer) bold() layer { l.isBold = true; return l }
 
+// ringed draws a ring about each point in place of its symbol, to single it out.
+func (l layer) ringed() layer { l.isRinged = true; return l }
+
+// sized gives each point an area in proportion to its count of the unit. Nil changes nothing.
+func (l layer) sized(counts []float64, unit string) layer { l.sizes, l.unit = counts, unit; return l }
+
+// pinned keeps the points of a panel exactly at their values, even where they overlap.
+func (l layer) pinned() layer { l.isPinned = true; return l }
+
 // unscaled keeps a layer from widening the axes; it is clipped to them.
 func (l layer) unscaled() layer { l.isUnscaled = true; return l }
 
@@ -205,11 +231,11 @@ func (l layer) check() error {
 	n := len(l.y)
 	ok := true
 	switch l.kind {
-	case hlineLayer, vlineLayer, identityLayer:
+	case hlineLayer, vlineLayer, identityLayer, plotterLayer:
 	case boxLayer:
 		ok = len(l.categories.Codes) == n
 	case pointLayer, lineLayer:
-		ok = len(l.x) == n
+		ok = len(l.x) == n && (l.sizes == nil || len(l.sizes) == n)
 	case labelLayer:
 		ok = len(l.x) == n && len(l.text) == n
 	default:
@@ -219,6 +245,11 @@ func (l layer) check() error {
 		return errors.New("the columns to draw differ in length")
 	}
 	return nil
+}
+
+// sentences joins those that are not empty.
+func sentences(parts ...string) string {
+	return strings.Join(slices.DeleteFunc(parts, func(s string) bool { return strings.TrimSpace(s) == "" }), " ")
 }
 
 // evenly returns n evenly spaced values from low to high, on which to draw a curve.

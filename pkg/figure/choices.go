@@ -11,6 +11,7 @@ import (
 	"strings"
 
 	"golang.org/x/image/colornames"
+	"gonum.org/v1/plot"
 
 	"github.com/littoral-go/littoral/internal/slice"
 )
@@ -28,6 +29,7 @@ type choices struct {
 	noted            bool // the note is the user's
 	xLimits, yLimits bool // the chart's ranges are the user's
 	cropped          bool // limits or a log scale may hide points
+	edits            []func(*plot.Plot)
 }
 
 func (f *Figure) eachChart(change func(c *chart) error) *Figure {
@@ -176,7 +178,7 @@ func (c *chart) mapNames(change func(name string, ofGroup bool) string) {
 			l := &p.layers[j]
 			// A group under no legend title is a kind of curve, unless it is that of its panel.
 			l.group = change(l.group, c.legendTitle != "" || l.group == title)
-			l.name, l.factor.Levels = change(l.name, false), all(l.factor.Levels)
+			l.name, l.unit, l.factor.Levels = change(l.name, false), change(l.unit, false), all(l.factor.Levels)
 		}
 	}
 	c.legendTitle = change(c.legendTitle, false)
@@ -191,9 +193,6 @@ func (ch choices) emphasised(text string) string {
 
 func (c *chart) applyChoices() {
 	ch := c.choices
-	if ch.cropped && !ch.noted {
-		c.note = strings.TrimSpace(c.note + " " + c.hiddenNote())
-	}
 	if ch.order != nil {
 		c.reorder()
 	}
@@ -223,7 +222,7 @@ func (c *chart) reorder() {
 		return len(c.choices.order)
 	}
 	byRank := func(a, b string) int { return rank(a) - rank(b) }
-	c.groups = slices.SortedStableFunc(slices.Values(c.looks().order), byRank)
+	c.groups = slices.SortedStableFunc(slices.Values(c.newLooks().order), byRank)
 	c.panels = slices.SortedStableFunc(slices.Values(c.panels), func(a, b panel) int { return byRank(a.title, b.title) })
 	for i, p := range c.panels {
 		if p.categories == nil {

@@ -114,7 +114,7 @@ func Lines(df dataframe.DataFrame, x, y, group string) *Figure {
 		}
 		p.add(line(gx, gy).in(level))
 		if longest <= fewValues || len(gx) == 1 {
-			p.add(points(gx, gy).in(level))
+			p.add(points(gx, gy).in(level).pinned())
 		}
 	}
 	c.xLabel, c.yLabel, c.panels = x, y, []panel{p}

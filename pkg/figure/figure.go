@@ -5,6 +5,9 @@
 // of [Figure.Err] and of each method that renders it. The methods that change a
 // figure return a changed copy. The same figure always gives the same bytes.
 //
+// Each panel is a gonum plot: [Figure.With] adds plotters to it, and [Figure.Edited]
+// hands it over to be changed.
+//
 // In text given to those methods, *stars* set italics, and _{braces} and ^{braces}
 // subscripts and superscripts, as in "*L*_{∞} (mm)". A backslash keeps the next of
 // these signs as it is. Text that comes from the data is never read in this way.
@@ -14,7 +17,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"math"
 	"slices"
 	"strings"
 	"sync"
@@ -42,7 +44,7 @@ func FromPlot(p *plot.Plot) *Figure {
 	if p == nil {
 		return failed(errors.New("the plot is nil: make one with plot.New"))
 	}
-	return &Figure{charts: []chart{{wrapped: p, title: p.Title.Text, xLabel: p.X.Label.Text, yLabel: p.Y.Label.Text}}}
+	return &Figure{charts: []chart{{wrapped: p, panels: []panel{{}}, title: p.Title.Text, xLabel: p.X.Label.Text, yLabel: p.Y.Label.Text}}}
 }
 
 // SideBySide sets figures next to each other, in rows of two or three. Each
@@ -121,7 +123,7 @@ func (f *Figure) Labelled(x, y string) *Figure {
 // and plots made with gonum/plot, stay as they are.
 func (f *Figure) SameScales() *Figure {
 	return f.changed(func(g *Figure) {
-		x, y := scale{low: math.Inf(1), high: math.Inf(-1)}, scale{low: math.Inf(1), high: math.Inf(-1)}
+		x, y := emptyScale(false), emptyScale(false)
 		var linear []*chart
 		for i, c := range g.charts {
 			if c.wrapped == nil && !c.logX && !c.logY && !c.freeY {

@@ -98,8 +98,10 @@ func TestThinningKeepsOutliersAndCounts(t *testing.T) {
 	l := points(sel.Numeric("age"), sel.Numeric("length"))
 	l.x[777], l.y[777] = 1, 18
 	x, y := chart{}.scales([]panel{{layers: []layer{l}}})
-	a := plotArea{Canvas: draw.Canvas{Rectangle: vg.Rectangle{Max: vg.Point{X: 380, Y: 220}}}, x: axis{scale: x}, y: axis{scale: y}, budget: markBudget}
-	spots, _ := a.thin(l)
+	a := area{draw.Canvas{Rectangle: vg.Rectangle{Max: vg.Point{X: 380, Y: 220}}}, newPlot()}
+	x.set(&a.plot.X, true)
+	y.set(&a.plot.Y, false)
+	spots, _ := a.thin(l, markBudget)
 	total := 0
 	for _, s := range spots {
 		total += s.count
@@ -130,7 +132,7 @@ func TestTicksAreDistinctAndOnTheAxis(t *testing.T) {
 		s.settle(false, [2]float64{})
 		ticks := s.ticks(vg.Length(rapid.IntRange(80, 500).Draw(t, "length")), false)
 		for i, tick := range ticks {
-			if !(tick.fraction > -1e-6 && tick.fraction < 1+1e-6) || i > 0 && tick.label == ticks[i-1].label {
+			if at := s.fraction(tick.Value); !(at > -1e-6 && at < 1+1e-6) || i > 0 && tick.Label == ticks[i-1].Label {
 				t.Fatalf("%+v has ticks %v", s, ticks)
 			}
 		}

@@ -111,7 +111,7 @@ func NormalPlot(fits ...GrowthFit) *Figure {
 		for i := range expected {
 			expected[i] = distuv.UnitNormal.Quantile((float64(i) + 0.5) / float64(len(sorted)))
 		}
-		return []layer{identity(), points(expected, sorted)}
+		return []layer{identity(), points(expected, sorted).pinned()}
 	})
 }
 

@@ -192,7 +192,7 @@ func TestLettersAndOrder(t *testing.T) {
 				if l := p.layers[0]; l.kind == boxLayer {
 					labels[y] = p.categories[l.categories.Codes[i]]
 				} else {
-					labels[y] = p.categories[int(l.x[i])]
+					labels[y] = p.categories[int(math.Round(l.x[i]))]
 				}
 			}
 			return labels
@@ -216,7 +216,7 @@ func TestLimitsCountWhatTheyHide(t *testing.T) {
 }
 
 func TestColoursFollowTheLegend(t *testing.T) {
-	k := threeSites().Colours("navy", "#FF8000", "black").Ordered("Site 02").prepared()[0].looks()
+	k := threeSites().Colours("navy", "#FF8000", "black").Ordered("Site 02").prepared()[0].looks
 	for group, want := range map[string]color.NRGBA{"Site 02": rgb(0x000080), "Site 01": rgb(0xff8000), "Site 03": rgb(0)} {
 		if got := k.colour(layer{}, k.of(group)); got != want {
 			t.Errorf("%s is %v", group, got)

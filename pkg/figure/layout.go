@@ -4,7 +4,9 @@ import (
 	"cmp"
 	"errors"
 	"math"
+	"slices"
 
+	"gonum.org/v1/plot/text"
 	"gonum.org/v1/plot/vg"
 	"gonum.org/v1/plot/vg/draw"
 
@@ -93,9 +95,12 @@ func (f *Figure) newSheet(zoom vg.Length) *sheet {
 	l.inner = l.width - 2*pageMargin
 	l.head = newHeader(l.charts[0].choices.emphasised(title), f.simulated, l.inner)
 	l.placeLegends()
+	sameNote := !slices.ContainsFunc(l.charts, func(c chart) bool { return c.note != l.charts[0].note })
 	for i, c := range l.charts {
-		if n == 1 || f.page.noted { // a lone chart's note goes beneath the legend
+		if sameNote { // it is then given once, beneath the legend
 			l.footnote, c.note = noteText.wrap(c.note, l.inner), ""
+		} else if f.page.noted {
+			c.note = c.tiesNote
 		}
 		l.titles, l.notes = append(l.titles, panelText.wrap(c.title, l.each)), append(l.notes, noteText.wrap(c.note, l.each))
 		above, below := panelText.height(l.titles[i]), noteText.height(l.notes[i])
@@ -109,7 +114,7 @@ func (f *Figure) newSheet(zoom vg.Length) *sheet {
 		}
 		l.above, l.body, l.below = max(l.above, above), max(l.body, c.naturalHeight(l.each-l.right)), max(l.below, below)
 	}
-	if f.page.noted {
+	if f.page.noted && !sameNote {
 		l.footnote = noteText.wrap(l.charts[0].choices.emphasised(f.page.note), l.inner)
 	}
 	return l
@@ -168,15 +173,15 @@ func (l *sheet) draw(s *scene.Scene, height vg.Length) error {
 	case "right":
 		err = l.shared.drawBeside(s, vg.Rectangle{Min: vg.Point{Y: bottom}, Max: vg.Point{X: pageMargin + l.inner - l.shared.width(), Y: top}})
 	}
-	noteText.block(s, l.footnote, pageMargin, bottom, alignStart)
+	noteText.block(s, l.footnote, pageMargin, bottom, text.XLeft)
 	return err
 }
 
 func (l *sheet) drawChart(s *scene.Scene, i int, topLeft vg.Point) error {
 	left, key := topLeft.X, l.legends[i]
-	titled := topLeft.Y - panelText.block(s, l.titles[i], left, topLeft.Y, alignStart)
+	titled := topLeft.Y - panelText.block(s, l.titles[i], left, topLeft.Y, text.XLeft)
 	area := vg.Rectangle{Min: vg.Point{X: left, Y: topLeft.Y - l.above - l.body}, Max: vg.Point{X: left + l.each - l.right, Y: topLeft.Y - l.above}}
-	panels, err := l.charts[i].draw(s, area, markBudget/len(l.charts))
+	panels, err := l.charts[i].draw(draw.Canvas{Canvas: s, Rectangle: area})
 	if err != nil {
 		return err
 	}
@@ -192,7 +197,7 @@ func (l *sheet) drawChart(s *scene.Scene, i int, topLeft vg.Point) error {
 	default:
 		err = key.drawInside(s, panels, l.place)
 	}
-	noteText.block(s, l.notes[i], left, beneath, alignStart)
+	noteText.block(s, l.notes[i], left, beneath, text.XLeft)
 	return err
 }
 
@@ -214,7 +219,7 @@ func naturalWidth(charts []chart, across int) vg.Length {
 
 // across returns the number of panels in a row.
 func (c chart) across() int {
-	n := max(len(c.panels), 1)
+	n := len(c.panels)
 	switch {
 	case c.columns > 0:
 		return min(c.columns, n, 8)
@@ -233,7 +238,7 @@ func (c chart) across() int {
 func (c chart) naturalHeight(width vg.Length) vg.Length {
 	const axes = 48 // the room that ticks and labels take, roughly
 	across := c.across()
-	down := vg.Length((max(len(c.panels), 1) + across - 1) / across)
+	down := vg.Length((len(c.panels) + across - 1) / across)
 	panelWidth := (width - axes) / vg.Length(across)
 	height := min(max(0.72*panelWidth, 85), 225)
 	if c.equal {
@@ -242,17 +247,24 @@ func (c chart) naturalHeight(width vg.Length) vg.Length {
 	}
 	var heading vg.Length
 	for _, p := range c.panels {
-		heading = max(heading, p.headingHeight(max(panelWidth-panelGap, 20)))
+		if lines := panelText.wrap(p.letter+" "+p.title, max(panelWidth-panelGap, 20)); lines != nil {
+			heading = max(heading, panelText.height(lines)+3)
+		}
 	}
 	if len(c.panels) > 1 {
 		heading = max(heading+5, 20)
 	}
 	height += heading
-	if len(c.panels) > 0 && c.panels[0].categories != nil {
-		x, _ := c.scales(c.panels[:1])
-		height += newAxis(x, panelWidth, true).depth - tickText.leading()
+	if c.panels[0].categories != nil {
+		x, tallest := c.drawn[0].X, tickText.leading()
+		fitAxis(&x, panelWidth, false, false)
+		for _, t := range x.Tick.Marker.Ticks(x.Min, x.Max) {
+			tallest = max(tallest, x.Tick.Label.Rectangle(t.Label).Size().Y)
+		}
+		height += tallest - axisText.size/2
 	}
-	return down*height + 36 + max(labelDepth(c.xLabel, max(width-50, 40))-axisText.leading()-2, 0)
+	labelLines := axisText.wrap(c.xLabel, max(width-50, 40))
+	return down*height + 36 + max(axisText.height(labelLines)-axisText.leading(), 0)
 }
 
 // header is the title, with the simulated label beside it or, for want of room, above it.
@@ -281,19 +293,27 @@ func (h header) height() vg.Length {
 
 func (h header) draw(s *scene.Scene, top vg.Length) {
 	if h.simulated {
-		simulatedText.write(s, simulatedLabel, vg.Point{X: pageMargin + h.width, Y: top - titleText.leading()/2}, alignEnd, 0)
+		simulatedText.block(s, []string{simulatedLabel}, pageMargin+h.width, top-(titleText.leading()-simulatedText.leading())/2, text.XRight)
 	}
 	if h.above {
 		top -= titleText.leading()
 	}
-	titleText.block(s, h.lines, pageMargin, top, alignStart)
+	titleText.block(s, h.lines, pageMargin, top, text.XLeft)
 }
 
-// drawWrapped draws a user's plot, leaving the original as it is.
-func (c chart) drawWrapped(s *scene.Scene, area vg.Rectangle) {
-	p := *c.wrapped
-	p.Title.Text, p.X.Label.Text, p.Y.Label.Text = "", plain(c.xLabel), plain(c.yLabel)
-	s.Push()
-	p.Draw(draw.Canvas{Canvas: s, Rectangle: area})
-	s.Pop()
+// draw fills the canvas with the chart, and returns the data area of each panel.
+func (c chart) draw(canvas draw.Canvas) ([]vg.Rectangle, error) {
+	if size := canvas.Size(); size.X < 40 || size.Y < 40 {
+		return nil, errNoRoom
+	}
+	canvas.Push()
+	defer canvas.Pop()
+	if c.wrapped != nil {
+		wrappedPlots.Lock()
+		defer wrappedPlots.Unlock()
+		c.wrappedPlot().Draw(canvas)
+		return []vg.Rectangle{canvas.Rectangle}, nil
+	}
+	grid := c.facets()
+	return grid.draw(canvas)
 }

@@ -117,7 +117,8 @@ func nthLetter(first string, n int) string {
 }
 
 // Noted returns the figure with this footnote in place of its own, or with none if
-// the text is empty. The label "Simulated data" is no footnote, and stays.
+// the text is empty. The label "Simulated data" is no footnote, and stays. If points are
+// spread to show ties, a sentence that says so is added; with no footnote, none is moved.
 func (f *Figure) Noted(text string) *Figure {
 	return f.changed(func(g *Figure) {
 		if len(g.charts) == 1 { // the note goes with the chart, should it be set beside another
@@ -142,7 +143,11 @@ func (f *Figure) prepared() []chart {
 				c.choices.palette = groupGreys
 			}
 		}
+		if f.page.noted {
+			c.note, c.choices.noted = f.page.note, true
+		}
 		c.applyChoices()
+		c.prepare(markBudget/len(charts), c.across()*len(charts) > 2)
 		if f.page.firstLetter == "" {
 			continue
 		}
@@ -157,4 +162,21 @@ func (f *Figure) prepared() []chart {
 		}
 	}
 	return charts
+}
+
+// prepare makes the plots of a chart, and adds to its footnote what they leave unsaid.
+func (c *chart) prepare(budget int, narrow bool) {
+	c.looks = c.newLooks()
+	if c.wrapped != nil {
+		return
+	}
+	// A point is moved only under a footnote that says so.
+	silenced := c.choices.noted && c.note == ""
+	ties := c.showTies(budget, narrow, !silenced)
+	if c.drawn = c.plots(); c.choices.cropped && !c.choices.noted {
+		c.note = sentences(c.note, c.hiddenNote())
+	}
+	if !silenced {
+		c.note, c.tiesNote = sentences(c.note, ties), ties
+	}
 }

@@ -6,6 +6,7 @@ import (
 	"path/filepath"
 	"strings"
 
+	"github.com/littoral-go/littoral/internal/citation"
 	"github.com/littoral-go/littoral/internal/files/savefile"
 	"github.com/littoral-go/littoral/pkg/figure/internal/scene"
 )
@@ -96,4 +97,17 @@ func (f *Figure) Encode(name string) ([]byte, error) {
 		return f.render(func(s *scene.Scene) ([]byte, error) { return s.TIFF(cmp.Or(f.page.dpi, printDPI)) })
 	}
 	return nil, fmt.Errorf("cannot save a figure as %q: end the name with one of %s", name, strings.Join(Extensions(), " "))
+}
+
+// Warnings names any labels whose letters a PNG, TIFF or PDF would not show rightly. Letters
+// beyond Latin, Greek, Cyrillic and Hebrew come from the fonts on this computer. An SVG
+// leaves them to the program that shows it.
+func (f *Figure) Warnings() []string {
+	var labels []string
+	_, err := f.render(func(s *scene.Scene) ([]byte, error) { labels = s.Unprintable(); return nil, nil })
+	if err != nil || labels == nil {
+		return nil
+	}
+	return []string{fmt.Sprintf("The figure cannot show %s rightly: this computer has no font for some letters, or their script "+
+		"is not supported. Save the figure as .svg, install a font such as Noto Sans, or rename them.", citation.Quoted(labels))}
 }

@@ -2,19 +2,65 @@ package figure
 
 import (
 	"math"
-	"strconv"
-	"strings"
+	"slices"
 
-	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot"
 )
 
 // scale is the range of one axis. On a log scale, low and high are logarithms.
 type scale struct {
 	low, high  float64
 	log        bool
-	fractional bool // some value is not a whole number
+	fractional bool    // some value is not a whole number
+	fixed      bool    // by limits, and not by the data
+	marked     float64 // the least value at which a point lies
 	categories []string
 }
+
+func emptyScale(log bool) scale {
+	return scale{low: math.Inf(1), high: math.Inf(-1), marked: math.Inf(1), log: log}
+}
+
+// logScale is gonum's LogScale, but a value of 0 or less has no place and causes no panic.
+type logScale struct{}
+
+// Normalize implements plot.Normalizer.
+func (logScale) Normalize(low, high, v float64) float64 {
+	if !(v > 0) {
+		return math.NaN()
+	}
+	return (math.Log(v) - math.Log(low)) / (math.Log(high) - math.Log(low))
+}
+
+// set gives an axis this range, and ticks to suit it.
+func (s scale) set(a *plot.Axis, horizontal bool) {
+	if a.Min, a.Max = s.value(s.low), s.value(s.high); s.log {
+		a.Scale = logScale{}
+	}
+	a.Tick.Marker = roundTicks{scale: s, horizontal: horizontal, length: 200}
+}
+
+// scaleOf returns the range of an axis, which a user may have changed.
+func scaleOf(a plot.Axis) scale {
+	var s scale
+	switch a.Scale.(type) {
+	case logScale, plot.LogScale:
+		s.log = true
+	}
+	s.low, s.high = s.transform(a.Min), s.transform(a.Max)
+	return s
+}
+
+// value undoes transform.
+func (s scale) value(v float64) float64 {
+	if s.log {
+		return math.Pow(10, v)
+	}
+	return v
+}
+
+// onAxis reports whether a share of an axis lies on it, but for rounding.
+func onAxis(fraction float64) bool { return fraction >= -1e-9 && fraction <= 1+1e-9 }
 
 // drawable is false for NaN, and for values so large that a range would overflow.
 func drawable(v float64) bool { return math.Abs(v) < 1e300 }
@@ -48,10 +94,48 @@ func (s *scale) include(values ...float64) {
 	}
 }
 
+// extend widens two scales to hold the layer.
+func (l layer) extend(x, y *scale) {
+	ownX, ownY := emptyScale(x.log), emptyScale(y.log)
+	if ranged, ok := l.plotter.(plot.DataRanger); ok {
+		left, right, bottom, top := ranged.DataRange()
+		ownX.include(left, right)
+		ownY.include(bottom, top)
+	}
+	ownX.include(l.x...)
+	ownX.include(l.x2...)
+	ownY.include(l.y...)
+	ownY.include(l.y2...)
+	x.merge(ownX, l.kind == pointLayer)
+	y.merge(ownY, l.kind == pointLayer)
+}
+
+func (s *scale) merge(part scale, ofPoints bool) {
+	s.low, s.high, s.fractional = min(s.low, part.low), max(s.high, part.high), s.fractional || part.fractional
+	if ofPoints {
+		s.marked = min(s.marked, part.low)
+	}
+}
+
+// panelScales returns the x and y axes of each panel.
+func (c chart) panelScales() [][2]scale {
+	x, y := c.scales(c.panels)
+	axes := slices.Repeat([][2]scale{{x, y}}, len(c.panels))
+	for i := 0; (c.freeX || c.freeY) && !c.equal && i < len(axes); i++ {
+		x, y := c.scales(c.panels[i : i+1])
+		if c.freeX {
+			axes[i][0] = x
+		}
+		if c.freeY {
+			axes[i][1] = y
+		}
+	}
+	return axes
+}
+
 // scales returns the axes that hold the given panels.
 func (c chart) scales(panels []panel) (x, y scale) {
-	x = scale{low: math.Inf(1), high: math.Inf(-1), log: c.logX}
-	y = scale{low: math.Inf(1), high: math.Inf(-1), log: c.logY}
+	x, y = emptyScale(c.logX), emptyScale(c.logY)
 	diagonal := false
 	for _, p := range panels {
 		if len(p.categories) > len(x.categories) {
@@ -60,10 +144,7 @@ func (c chart) scales(panels []panel) (x, y scale) {
 		for _, l := range p.layers {
 			diagonal = diagonal || l.kind == identityLayer
 			if !l.isUnscaled {
-				x.include(l.x...)
-				x.include(l.x2...)
-				y.include(l.y...)
-				y.include(l.y2...)
+				l.extend(&x, &y)
 			}
 		}
 	}
@@ -96,7 +177,7 @@ func (s *scale) settle(zero bool, fixed [2]float64) {
 		return
 	}
 	if low, high := s.transform(fixed[0]), s.transform(fixed[1]); low < high && drawable(low) && drawable(high) {
-		s.low, s.high, s.fractional = low, high, true
+		s.low, s.high, s.fractional, s.fixed = low, high, true, true
 		return
 	}
 	if zero {
@@ -112,135 +193,12 @@ func (s *scale) settle(zero bool, fixed [2]float64) {
 		s.widen(size / 5)
 	}
 	pad := margin * s.span()
-	if !zero || s.low != 0 {
+	// An axis starts at 0 exactly, unless points would then lie on the line of the other.
+	if !zero || s.low != 0 || s.marked < pad/4 {
 		s.low -= pad
 	}
 	s.high += pad
 	if s.log {
 		s.low, s.high = max(s.low, -323), min(s.high, 308)
 	}
-}
-
-type tick struct {
-	fraction float64
-	label    string
-}
-
-// ticks returns round values for an axis of the given length, whose labels do
-// not touch.
-func (s scale) ticks(length vg.Length, horizontal bool) []tick {
-	spacing := vg.Length(27)
-	if horizontal {
-		spacing = 34
-	}
-	var ticks []tick
-	for most := min(max(float64(length/spacing), 3), 9); most >= 1; most *= 0.75 {
-		if ticks = s.logTicks(most); ticks == nil {
-			ticks = s.evenTicks(most)
-		}
-		if !horizontal || apart(ticks, length) {
-			break
-		}
-	}
-	return ticks
-}
-
-func apart(ticks []tick, length vg.Length) bool {
-	for i := 1; i < len(ticks); i++ {
-		need := (tickText.width(ticks[i-1].label)+tickText.width(ticks[i].label))/2 + 6
-		if vg.Length(ticks[i].fraction-ticks[i-1].fraction)*length < need {
-			return false
-		}
-	}
-	return true
-}
-
-// evenTicks steps by 1, 2 or 5 times a power of ten, in at most so many steps.
-func (s scale) evenTicks(most float64) []tick {
-	low, high := s.low, s.high
-	if s.log {
-		low, high = math.Pow(10, low), math.Pow(10, high)
-	}
-	rough := (high - low) / most
-	exponent := int(math.Floor(math.Log10(rough)))
-	steps := []float64{0.5, 1, 2, 5, 10}
-	i := 1
-	for i < len(steps)-1 && steps[i]*math.Pow10(exponent) < rough {
-		i++
-	}
-	if step := steps[i] * math.Pow10(exponent); math.Floor(high/step) <= math.Ceil(low/step) {
-		i-- // one tick alone gives no scale
-	}
-	step := steps[i] * math.Pow10(exponent)
-	if !s.fractional && !s.log && step < 1 && high-low >= 2 {
-		step = 1
-	}
-	exponent = int(math.Floor(math.Log10(step) + 1e-9))
-	size := max(math.Abs(low), math.Abs(high))
-	var ticks []tick
-	for k := math.Ceil(low/step - 1e-9); k*step <= high+1e-9*step && len(ticks) < 20; k++ {
-		v := k * step
-		label := strconv.FormatFloat(v, 'f', max(-exponent, 0), 64)
-		if k == 0 {
-			label = "0"
-		} else if size >= 1e7 || size < 1e-4 {
-			label = scientific(v, int(math.Log10(size)+400)-400-exponent)
-		}
-		ticks = append(ticks, tick{s.fraction(v), strings.ReplaceAll(label, "-", "−")})
-	}
-	return ticks
-}
-
-// logTicks marks powers of ten, with 2 and 5 if there is room. It returns nil
-// for a linear scale and for one too short to hold three of them.
-func (s scale) logTicks(most float64) []tick {
-	if !s.log || s.span() < 1 {
-		return nil
-	}
-	multiples := []float64{1}
-	if 3*s.span() <= most+1 || s.span() < 2 {
-		multiples = []float64{1, 2, 5}
-	}
-	stride := max(int(min(math.Ceil(s.span()/most), s.span()/2)), 1)
-	var ticks []tick
-	for e := int(math.Floor(s.low/float64(stride))) * stride; float64(e) <= s.high; e += stride {
-		for _, m := range multiples {
-			v := m * math.Pow10(e)
-			label := strconv.FormatFloat(v, 'f', max(-e, 0), 64)
-			if s.low < -4 || s.high > 6 {
-				label = strings.ReplaceAll(scientific(v, 0), "-", "−")
-			}
-			if at := s.fraction(v); at >= 0 && at <= 1 {
-				ticks = append(ticks, tick{at, label})
-			}
-		}
-	}
-	return ticks
-}
-
-func scientific(v float64, decimals int) string {
-	mantissa, exponent, _ := strings.Cut(strconv.FormatFloat(v, 'e', max(decimals, 0), 64), "e")
-	e, _ := strconv.Atoi(exponent)
-	return mantissa + "e" + strconv.Itoa(e)
-}
-
-// categoryTicks labels a category axis: level if the labels fit, else slanted,
-// and only every few if even so they would touch. Numbers are never slanted.
-func (s scale) categoryTicks(length vg.Length) (ticks []tick, slanted bool) {
-	const longest = 130
-	var widest vg.Length
-	numbers := true
-	for _, label := range s.categories {
-		widest = max(widest, min(tickText.width(label), longest))
-		_, err := strconv.ParseFloat(label, 64)
-		numbers = numbers && err == nil
-	}
-	room, need := length/vg.Length(s.span()), widest+4
-	if slanted = need > room && !numbers; slanted {
-		need = 1.45 * tickText.size
-	}
-	for i := 0; i < len(s.categories); i += max(int(math.Ceil(float64(need/room))), 1) {
-		ticks = append(ticks, tick{s.fraction(float64(i)), tickText.shorten(s.categories[i], max(longest, room-4))})
-	}
-	return ticks, slanted
 }

@@ -20,7 +20,8 @@ func translucent(c color.NRGBA, opacity float64) color.NRGBA {
 var (
 	inkColour       = rgb(0x222222)
 	greyColour      = rgb(0x666666)
-	gridColour      = rgb(0xebebeb)
+	gridColour      = translucent(rgb(0), 0.08) // so that it leaves no mark on an axis
+	ringColour      = rgb(0xc02800)
 	simulatedColour = rgb(0xa84400)
 
 	// The first six are Okabe and Ito's, the rest Paul Tol's: both sets were
@@ -38,6 +39,7 @@ var (
 
 const (
 	symbolKinds = 7
+	ringRadius  = 5
 	// Up to this many groups, curves drawn over their own points stay solid.
 	distinctColours = 6
 )
@@ -91,11 +93,12 @@ type looks struct {
 	index   map[string]int
 	dashes  bool // lines differ in their dashes as well as their colour
 	palette []color.NRGBA
+	grey    bool
 	apart   bool // each group has its own panel, and needs no symbol of its own
 }
 
-func (c chart) looks() looks {
-	k := looks{index: map[string]int{}, palette: groupColours}
+func (c chart) newLooks() looks {
+	k := looks{grey: c.choices.grey, index: map[string]int{}, palette: groupColours}
 	if c.choices.palette != nil {
 		k.palette = c.choices.palette
 	}
@@ -163,9 +166,11 @@ func (k looks) each(l layer) func(i int) int {
 // are blue, unless that would pass for the first group.
 func (k looks) colour(l layer, group int) color.NRGBA {
 	switch {
+	case l.isRinged && !k.grey:
+		return ringColour
 	case group >= 0:
 		return k.palette[group%len(k.palette)]
-	case l.kind == lineLayer || l.kind == labelLayer || l.kind == pointLayer && l.isBold:
+	case l.kind == lineLayer || l.kind == labelLayer || l.kind == pointLayer && !l.isData():
 		return inkColour
 	case len(k.order) > 0 || l.kind >= hlineLayer || l.kind == segmentLayer:
 		return greyColour
@@ -173,9 +178,32 @@ func (k looks) colour(l layer, group int) color.NRGBA {
 	return k.palette[0]
 }
 
+// opacity is that of a point. Faint ones stay darker than a band, in grey above all.
+func (k looks) opacity(l layer) float64 {
+	switch {
+	case !l.isData():
+		return 1
+	case l.isFaint && k.grey:
+		return 0.65
+	case l.isFaint:
+		return 0.5
+	}
+	return 0.75
+}
+
+// edge is the outline that a band has in grey, where its shade alone would not set it apart.
+func (k looks) edge(l layer, group int) draw.LineStyle {
+	if !k.grey || l.kind != bandLayer {
+		return draw.LineStyle{}
+	}
+	return draw.LineStyle{Color: translucent(k.colour(l, group), 0.6), Width: 0.4}
+}
+
 func (k looks) fill(l layer, group int) color.NRGBA {
 	switch {
 	case l.isFaint:
+		return translucent(k.colour(l, group), 0.1)
+	case l.kind == bandLayer && k.grey:
 		return translucent(k.colour(l, group), 0.1)
 	case l.kind == bandLayer:
 		return translucent(k.colour(l, group), 0.2)

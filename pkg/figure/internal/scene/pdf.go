@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"codeberg.org/go-pdf/fpdf"
+	"golang.org/x/image/font/sfnt"
 )
 
 // PDF writes the scene as one page, with its fonts embedded and its text selectable.
@@ -38,6 +39,9 @@ func (s *Scene) PDF(title string) ([]byte, error) {
 		switch {
 		case it.image != nil:
 			err = it.pdfImage(doc, strconv.Itoa(i))
+		case it.text != "" && set(it.face.Face, it.text).foreign: // fpdf can embed few of a system's fonts
+			it.outline = it.lettering(new(sfnt.Buffer))
+			it.pdfPath(doc)
 		case it.text != "":
 			err = it.pdfText(doc, fonts)
 		default:

@@ -15,7 +15,6 @@ import (
 	"git.sr.ht/~sbinet/gg"
 	xdraw "golang.org/x/image/draw"
 	"golang.org/x/image/font/sfnt"
-	"golang.org/x/image/math/fixed"
 )
 
 // maxPixels keeps an image within 400 MB of memory. A4 at 1000 dots per inch fits.
@@ -113,44 +112,6 @@ func trace(dc *gg.Context, outline []step, offset point, zoom float64) {
 		}
 		last = st.to
 	}
-}
-
-// lettering returns the outlines of an item's text.
-func (it item) lettering(buf *sfnt.Buffer) []step {
-	const em = fixed.Int26_6(2048)
-	f := it.face.Face
-	scale := it.face.Font.Size.Points() / float64(em)
-	sin, cos := math.Sincos(it.angle)
-	var pen fixed.Int26_6
-	place := func(p fixed.Point26_6) point {
-		x, y := float64(p.X+pen)*scale, float64(p.Y)*scale
-		return it.at.plus(point{x*cos + y*sin, y*cos - x*sin})
-	}
-	var out []step
-	var previous sfnt.GlyphIndex
-	for _, r := range it.text {
-		// A glyph that cannot be found or measured is the font's empty box.
-		glyph, _ := f.GlyphIndex(buf, r)
-		kern, _ := f.Kern(buf, previous, glyph, em, 0)
-		pen += kern
-		segments, _ := f.LoadGlyph(buf, glyph, em, nil)
-		for _, seg := range segments {
-			switch p := place(seg.Args[0]); seg.Op {
-			case sfnt.SegmentOpMoveTo:
-				out = append(out, step{verb: 'M', to: p})
-			case sfnt.SegmentOpLineTo:
-				out = append(out, step{verb: 'L', to: p})
-			case sfnt.SegmentOpQuadTo:
-				to := place(seg.Args[1])
-				out = append(out, step{'C', out[len(out)-1].to.toward(p, 2.0/3), to.toward(p, 2.0/3), to})
-			case sfnt.SegmentOpCubeTo:
-				out = append(out, step{'C', p, place(seg.Args[1]), place(seg.Args[2])})
-			}
-		}
-		advance, _ := f.GlyphAdvance(buf, glyph, em, 0)
-		pen, previous = pen+advance, glyph
-	}
-	return out
 }
 
 // paletted reduces an opaque image to a few colours. Each new entry is the

@@ -14,6 +14,7 @@ import (
 
 	"gonum.org/v1/plot/font"
 	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
 )
 
 // point is a place in points (1/72 inch) from the top left corner.
@@ -40,7 +41,7 @@ type item struct {
 	face  font.Face
 	at    point   // start of the baseline, or top left of an image
 	angle float64 // anticlockwise, in radians
-	// These are set on the first piece of a line: see [Scene.Line].
+	// These are set on the first piece of a line: see [Line].
 	pieces        int
 	align, length float64
 
@@ -144,10 +145,28 @@ func (s *Scene) FillString(f font.Face, pt vg.Point, text string) {
 	}
 }
 
+// beneath returns the scene on which a canvas draws, or nil if it draws on something else.
+func beneath(c vg.Canvas) *Scene {
+	switch c := c.(type) {
+	case *Scene:
+		return c
+	case draw.Canvas:
+		return beneath(c.Canvas)
+	case *draw.Canvas:
+		return beneath(c.Canvas)
+	}
+	return nil
+}
+
 // Line makes one line of the texts that write draws. It is length long, and was placed
 // by the point that lies the share align along it. An SVG viewer that substitutes
 // another font then keeps the pieces together, and the line in its place.
-func (s *Scene) Line(length vg.Length, align float64, write func()) {
+func Line(c vg.Canvas, length vg.Length, align float64, write func()) {
+	s := beneath(c)
+	if s == nil {
+		write()
+		return
+	}
 	first := len(s.items)
 	if write(); first < len(s.items) {
 		it := &s.items[first]

@@ -16,7 +16,25 @@ const (
 
 // Symbols draws an outline, given about the origin, at each place in the
 // current colour: filled if width is 0, else stroked.
-func (s *Scene) Symbols(outline vg.Path, width vg.Length, places []vg.Point) {
+func Symbols(c vg.Canvas, outline vg.Path, width vg.Length, places []vg.Point) {
+	if s := beneath(c); s != nil {
+		s.symbols(outline, width, places)
+		return
+	}
+	c.SetLineWidth(width)
+	c.SetLineDash(nil, 0)
+	for _, p := range places {
+		c.Push()
+		if c.Translate(p); width > 0 {
+			c.Stroke(outline)
+		} else {
+			c.Fill(outline)
+		}
+		c.Pop()
+	}
+}
+
+func (s *Scene) symbols(outline vg.Path, width vg.Length, places []vg.Point) {
 	it := item{colour: s.colour, width: width.Points(), outline: s.outline(outline)}
 	shift(it.outline, s.place(vg.Point{}))
 	if width == 0 && len(outline) > 0 && outline[0].Type == vg.ArcComp {
@@ -35,7 +53,7 @@ func (s *Scene) Symbols(outline vg.Path, width vg.Length, places []vg.Point) {
 // add records an outline. A small one that repeats one of the last few becomes
 // another place of it, which is how the scatter of a wrapped plot is recognised.
 func (s *Scene) add(path vg.Path, it item) {
-	if it.outline = s.outline(path); len(it.outline) < 2 || it.colour.A == 0 {
+	if it.outline = simplified(s.outline(path)); len(it.outline) < 2 || it.colour.A == 0 {
 		return
 	}
 	start := it.outline[0].to
