@@ -73,30 +73,38 @@ func TestAgeReadingsWithCovariatesAndRandomTerms(t *testing.T) {
 	near(t, "the SE of log cv.age", math.Log(wald.Of("cv.age").Upper/wald.Of("cv.age").Lower)/(2*2.576), 1.0/30, 0.004)
 }
 
-// The readers' coefficient of variation is by hand. Their disagreement grows with age.
+// The readers' coefficient of variation is by hand. Their disagreement grows with age. They count whole
+// bands, so it holds their error and that of rounding, whose variance is at most 1/12.
 func TestBlacktipReaders(t *testing.T) {
 	df := readShared(t, "blacktip_double_read.csv")
 	fit := must(growth.Fit(df, growth.Model{Formula: "length_cm ~ vonbert(age_agreed)", AgeReadings: "age_reader1,age_reader2"}))
-	square, second := 0.0, df.Col("age_reader2").Float()
+	square, rounding, second := 0.0, 0.0, df.Col("age_reader2").Float()
 	for row, first := range df.Col("age_reader1").Float() {
 		square += 2 * math.Pow((first-second[row])/(first+second[row]), 2) / float64(len(second))
+		rounding += 1 / (12 * math.Pow(max(first, 3), 2) * float64(len(second))) // rounding hides the error in the youngest
 	}
-	near(t, "cv.age", fit.Estimate("cv.age"), math.Sqrt(square), 0.005)
+	if cv := fit.Estimate("cv.age"); !(square-rounding < cv*cv && cv*cv < square) {
+		t.Errorf("cv.age is %v, and the readings' own CV %v", cv, math.Sqrt(square))
+	}
 }
 
 // In a large sample from the model, the bootstrap must agree with the Wald interval. Samples
 // that kept the readings would put the cod's a whole standard error to one side.
 func TestBootstrapReadsTheAgesAgain(t *testing.T) {
+	if testing.Short() {
+		t.Skip("three bootstraps")
+	}
 	for _, c := range []struct {
-		df dataframe.DataFrame
-		m  growth.Model
+		df      dataframe.DataFrame
+		m       growth.Model
+		samples int
 	}{
-		{cod2005(t), growth.Model{Formula: "length_mm ~ vonbert(age_yr)", AgeError: "0.5"}},
-		{designs.Misread("", 300, designs.Flat, true).Simulate(1), growth.Model{Formula: atAge, AgeReadings: "age, second_reading"}},
-		{designs.Misread("", 300, designs.Flat, false).Simulate(1), growth.Model{Formula: atAge, AgeReadings: "age, second_reading"}},
+		{cod2005(t), growth.Model{Formula: "length_mm ~ vonbert(age_yr)", AgeError: "0.5"}, 79},
+		{designs.Misread("", 300, designs.Flat, true).Simulate(1), growth.Model{Formula: atAge, AgeReadings: "age, second_reading"}, 199},
+		{designs.Misread("", 300, designs.Flat, false).Simulate(1), growth.Model{Formula: atAge, AgeReadings: "age, second_reading"}, 199},
 	} {
 		fit := must(growth.Fit(c.df, c.m))
-		boot, wald := must(fit.Bootstrap(t.Context(), growth.BootstrapOptions{Samples: 79, Level: 0.8})), must(fit.Wald(0.8))
+		boot, wald := must(fit.Bootstrap(t.Context(), growth.BootstrapOptions{Samples: c.samples, Level: 0.8})), must(fit.Wald(0.8))
 		for _, name := range []string{"K", "sd.age"} {
 			if got, want := boot.Of(name), wald.Of(name); c.m.AgeReadings != "" || name == "K" {
 				near(t, "lower limit of "+name, got.Lower, want.Lower, 0.22*(want.Upper-want.Lower))

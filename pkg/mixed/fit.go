@@ -134,8 +134,8 @@ var ErrUndefined = errors.New("the model cannot be computed for every row at the
 // and the given scale.
 func (f *fitter) build(beta []float64, scale float64) error {
 	r := f.problem.Readings
-	if given, _ := f.problem.AgesOf.uncertainAges(0); r != nil && given != nil {
-		f.spec.Ages = given.For(*r, f.spec.Curve.Inputs[r.Input])
+	if given := f.problem.AgesOf; r != nil && given.Latent() != nil {
+		f.spec.Ages = given.state.model.Ages.For(*r, f.spec.Curve.Inputs[r.Input])
 	} else if r != nil {
 		f.spec.Ages = joint.NewAges(*r, f.spec.Curve.Inputs[r.Input], f.spec.Resolution(r.Input, beta, scale))
 	}

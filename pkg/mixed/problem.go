@@ -25,8 +25,9 @@ type (
 	// of the Effects that vary with it, which are uncorrelated if Diagonal.
 	Term = joint.Term
 	// Readings says that an Input of the curve was read with error: by an SD for each row, by
-	// a fraction Relative to the true value, or by Repeats, a column for each reader. Its
-	// distribution leans towards each row's Expected value, if those are given.
+	// a fraction Relative to the true value, or by Repeats, a column for each reader with
+	// NaN for the rows that this one did not read. Its distribution leans towards each row's
+	// Expected value, if those are given.
 	Readings = joint.Readings
 )
 
@@ -167,8 +168,8 @@ func (p *Problem) checkColumns() error {
 	incomplete := func(c []float64) bool { return len(c) != n || slices.ContainsFunc(c, vec.NotFinite) }
 	if r := p.Readings; r != nil {
 		if p.Curve == nil || r.Input < 0 || r.Input >= len(p.Curve.Inputs) || r.SD == nil && !(r.Relative > 0) && len(r.Repeats) < 2 ||
-			slices.ContainsFunc(r.Repeats, incomplete) || r.Expected != nil && incomplete(r.Expected) {
-			return errors.New("the Readings need an input of the Curve, and its SD, its Relative error, or two or more whole columns of Repeats; any Expected must be whole too")
+			!readInFull(r.Repeats, n) || r.Expected != nil && incomplete(r.Expected) {
+			return errors.New("the Readings need an input of the Curve, and its SD, its Relative error, or two or more columns of Repeats with a reading in every row and different ones in some; any Expected must be whole")
 		}
 		columns = append(columns, r.SD)
 	}

@@ -88,6 +88,7 @@ type state struct {
 	model       *joint.Model
 	frame       *marginal.Frame
 	maximum     *marginal.Maximum
+	latent      *joint.Chances
 }
 
 // ResidualSD is the SD of an observation of weight 1 with the given fitted value, whose
@@ -148,24 +149,24 @@ func (r *Result) VarianceAt(levels []int, dBeta, dRandom []float64) float64 {
 // TrueAges gives the values that a row's uncertain input can have, and the chance of
 // each given the row's readings alone. They are nil without Readings.
 func (r *Result) TrueAges(row int) (ages, chances []float64) {
-	if a, params := r.uncertainAges(row); a != nil {
-		return a.Of(row, params)
+	if latent := r.Latent(); latent != nil && row >= 0 && row < len(r.Fitted) {
+		return latent.Of(row)
 	}
 	return nil, nil
 }
 
 // ReadAge draws one reading of a row whose true age is given. It is NaN without Readings.
 func (r *Result) ReadAge(row int, age float64, rng *rand.Rand) float64 {
-	if a, params := r.uncertainAges(row); a != nil {
-		return a.Read(row, age, params, rng)
+	if latent := r.Latent(); latent != nil && row >= 0 && row < len(r.Fitted) {
+		return latent.Read(row, age, rng)
 	}
 	return math.NaN()
 }
 
-func (r *Result) uncertainAges(row int) (_ *joint.Ages, params []float64) {
-	if r == nil || r.state == nil || r.state.model == nil || row < 0 || row >= len(r.Fitted) {
-		return nil, nil
+// Latent gives package growth the latent input as fitted, or nil if there is none.
+func (r *Result) Latent() *joint.Chances {
+	if r == nil || r.state == nil {
+		return nil
 	}
-	m := r.state.model
-	return m.Ages, r.state.maximum.Psi[m.AgesAt:]
+	return r.state.latent
 }

@@ -68,6 +68,9 @@ func (f *fitter) fromMaximum(s summit) *Result {
 			return conditional().Variance(levels, dBeta, dRandom)
 		},
 	}
+	if m.Ages != nil {
+		r.state.latent = m.Ages.At(psi[m.AgesAt:])
+	}
 	edge := f.fitTerms(r, s.Maximum)
 	if r.Fitted = f.curve(r.Beta, r.Terms); m.Family.Scaled {
 		r.state.logScale, edge = psi[m.ScaleAt], append(edge, m.Errors.Boundaries(r.state.theta, r.Fitted)...)

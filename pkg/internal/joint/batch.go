@@ -14,7 +14,7 @@ import (
 type batch struct {
 	rows             []int32
 	offsets, weights [][]float64
-	ages             []float64
+	latent           []float64 // the true value of a latent input
 }
 
 func newBatch(r int) *batch {
@@ -53,8 +53,8 @@ func newDirect(m *Model, at *point) *direct {
 func (d *direct) run(b *batch, kind int, order Order, tape func(Order) *symbolic.Tape) *symbolic.Machine {
 	k, rows := d.kernel, b.rows
 	copy(d.inputs[copy(d.inputs, b.offsets):], b.weights)
-	if b.ages != nil {
-		d.inputs[k.ageAt] = b.ages
+	if b.latent != nil {
+		d.inputs[k.ageAt] = b.latent
 	}
 	// The processor takes four rows at a time, so the batch is made up with rows that are ignored.
 	n := len(rows)
@@ -106,25 +106,36 @@ func (d *direct) push(b *batch, order Order) [][]float64 {
 }
 
 func (d *direct) pull(b *batch, order Order, gradient []float64) [][]float64 {
-	m, r := d.run(b, 1, order, d.kernel.pulling), len(b.offsets)
+	r, slopes := len(b.offsets), d.slopes(b, order)
+	d.gatherGradient(b.rows, slopes[r:], gradient)
+	slopes[r] = slopes[len(slopes)-1]
+	return slopes[:r+1]
+}
+
+// slopes returns each row's derivatives by the offsets and by the predictors, and then its cost.
+func (d *direct) slopes(b *batch, order Order) [][]float64 {
+	m := d.run(b, 1, order, d.kernel.pulling)
+	d.outputs = d.outputs[:0]
+	for i := range len(b.offsets) + len(d.kernel.predictors) + 1 {
+		d.outputs = append(d.outputs, m.Output(i))
+	}
+	return d.outputs
+}
+
+// gatherGradient adds to gradient what the rows' derivatives by the predictors make of those by ψ.
+func (d *direct) gatherGradient(rows []int32, byPredictor [][]float64, gradient []float64) {
 	for i := range d.kernel.predictors {
-		slopes := m.Output(r + i)[:len(b.rows)]
+		slopes := byPredictor[i][:len(rows)]
 		for _, p := range d.kernel.predictors[i].parts {
 			if p.column == nil {
 				gradient[p.at] += floats.Sum(slopes)
 				continue
 			}
 			sum := 0.0
-			for j, row := range b.rows {
+			for j, row := range rows {
 				sum += slopes[j] * p.column[row]
 			}
 			gradient[p.at] += sum
 		}
 	}
-	d.outputs = d.outputs[:0]
-	for a := range r {
-		d.outputs = append(d.outputs, m.Output(a))
-	}
-	d.outputs = append(d.outputs, m.Output(r+len(d.kernel.predictors)))
-	return d.outputs
 }

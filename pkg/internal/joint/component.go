@@ -87,8 +87,8 @@ func (m *Model) Components() (list []Component) {
 	if shape := m.Family.Shape; shape != nil {
 		list = append(list, Component{shape.Name, Logarithm})
 	}
-	if m.Ages != nil && m.Ages.estimated {
-		list = append(list, Component{m.Ages.errorName(), Logarithm})
+	if m.Ages != nil {
+		list = append(list, m.Ages.errors.components()...)
 	}
 	return list
 }
@@ -104,8 +104,8 @@ func (m *Model) Linked(psi []float64) (out []float64) {
 	if m.Family.Shape != nil {
 		out = append(out, psi[m.ShapeAt])
 	}
-	if m.Ages != nil && m.Ages.estimated {
-		out = append(out, m.Ages.logError(psi[m.AgesAt:]))
+	if m.Ages != nil {
+		out = append(out, m.Ages.errors.linked(psi[m.AgesAt+m.Ages.size():])...)
 	}
 	return out
 }

@@ -3,171 +3,246 @@ package joint
 import (
 	"math"
 
-	"gonum.org/v1/gonum/floats"
-
 	"github.com/littoral-go/littoral/internal/numeric/dense"
 	"github.com/littoral-go/littoral/internal/numeric/symbolic"
 	"github.com/littoral-go/littoral/internal/numeric/vec"
 )
 
-// mixture is the rowCost of rows whose true age is uncertain: −log Σₖ priorₖ·exp(−cₖ),
-// where cₖ is the cost at age k. With E the mean over k given the row's data, its
+// mixture is the rowCost of rows with a latent input: −log Σₖ priorₖ·exp(−cₖ), where cₖ is
+// the cost at point k of the grid. With E the mean over k given the row's data, its
 // gradient in the offsets is E c′ and its Hessian E c″ − Cov c′.
 type mixture struct {
-	ages   *Ages
-	agesAt int
+	latent *Latent
+	from   int // the position in ψ of its parameters
 	at     *point
-	known  rowCost
-	spread *batch // a run of rows, each at every age that it can have
+	known  *direct
 
-	// These are for the positions of spread, and costs for the rows of its run.
-	chances, scores, costs []float64
-	expansion              [][]float64
+	// spread is a run of a batch's rows, each at every value that it can have. The run lists
+	// their positions there, with each row's place in the batch as its Slot.
+	spread *batch
+	run    []Span
+	// These are for the positions of spread.
+	chances, scores []float64
+	expansion       [][]float64
+	terms           [][]float64 // each derivative times its weight
 
-	byLogMass, mean, shift []float64
-	outputs                [][]float64
+	byLogMass, byLogSD, mean []float64
+	outputs                  [][]float64
 }
 
 func newMixture(m *Model, at *point, known rowCost) *mixture {
 	r := len(m.Random)
-	spread := newBatch(r)
-	spread.ages = make([]float64, symbolic.Chunk)
-	return &mixture{
-		ages: m.Ages, agesAt: m.AgesAt, at: at, known: known, spread: spread, outputs: chunks(Hessian.Len(r)),
-		scores: make([]float64, symbolic.Chunk), byLogMass: make([]float64, m.Ages.classes*len(m.Ages.Grid)), mean: make([]float64, r), shift: make([]float64, r),
+	x := &mixture{
+		latent: m.Ages, from: m.AgesAt, at: at, spread: newBatch(r), outputs: chunks(Hessian.Len(r)),
+		chances: make([]float64, symbolic.Chunk), scores: make([]float64, symbolic.Chunk), terms: chunks(r + len(m.kernel.predictors)),
+		byLogMass: make([]float64, m.Ages.classes*len(m.Ages.Grid)), byLogSD: make([]float64, len(m.Ages.Grid)),
+		mean: make([]float64, r),
 	}
+	x.known, _ = known.(*direct)
+	x.spread.latent = make([]float64, symbolic.Chunk)
+	return x
 }
 
-// weigh evaluates at each age as many rows of a batch, from the first, as fit in one. It sets
-// their expansion, chances and costs, and returns the end of that run of rows.
-func (x *mixture) weigh(b *batch, first int, order Order) (end int) {
-	s := x.spread
-	s.rows, x.chances, x.costs = s.rows[:0], x.chances[:0], x.costs[:0]
-	for end = first; end < len(b.rows) && len(s.rows)+x.ages.count(b.rows[end]) <= symbolic.Chunk; end++ {
-		row, lo := b.rows[end], len(s.rows)
-		x.chances = x.ages.prior(x.chances, int(row), x.ages.massOf(int(row), x.at.logMass), x.at.psi[x.agesAt:])
-		s.rows = s.rows[:len(x.chances)]
-		copy(s.ages[lo:len(s.rows)], x.ages.Grid[x.ages.first[row]:])
-		for k := lo; k < len(s.rows); k++ {
-			s.rows[k] = row
+// eachRun spreads as many of a batch's rows as fit, with their log priors in chances, and calls work until all are done.
+func (x *mixture) eachRun(b *batch, work func()) {
+	s, used := x.spread, 0
+	flush := func() {
+		if s.rows = s.rows[:used]; used > 0 {
+			work()
+		}
+		x.run, used = x.run[:0], 0
+	}
+	for i, row := range b.rows {
+		count := len(x.latent.pointsOf(int(row)))
+		if count == 0 { // another row bears its cost
+			for _, column := range x.outputs {
+				column[i] = 0
+			}
+			continue
+		}
+		if used+count > symbolic.Chunk {
+			flush()
+		}
+		lo, hi := used, used+count
+		x.latent.prior(x.chances[lo:], int(row), x.at.logMass)
+		x.latent.values(s.latent[lo:], int(row))
+		rows := s.rows[lo:hi]
+		for k := range rows {
+			rows[k] = row
 		}
 		for a, column := range b.offsets {
-			vec.Fill(s.offsets[a][lo:len(s.rows)], column[end])
+			vec.Fill(s.offsets[a][lo:hi], column[i])
 		}
+		x.run, used = append(x.run, Span{int32(lo), int32(hi), int32(i)}), hi
 	}
-	x.expansion = x.known.push(s, order)
-	vec.Sub(x.chances, x.chances, x.expansion[0])
-	x.eachRow(b, first, end, func(_, lo, hi int) {
-		top := math.Inf(-1)
-		for k := lo; k < hi; k++ {
-			if chance := x.chances[k]; chance > top {
-				top = chance
-			} else if math.IsNaN(chance) { // an age at which the curve is impossible
-				x.chances[k] = math.Inf(-1)
+	flush()
+}
+
+// weigh turns the run's log priors into chances given the response, from the cost at each position. It sets the rows' costs.
+func (x *mixture) weigh(atPoints, costs []float64) {
+	all := x.chances[:len(x.spread.rows)]
+	vec.Sub(all, all, atPoints)
+	for _, s := range x.run {
+		logs, top := all[s.Lo:s.Hi], math.Inf(-1)
+		for k, v := range logs {
+			if v > top {
+				top = v
+			} else if math.IsNaN(v) { // a value at which the curve is impossible
+				logs[k] = math.Inf(-1)
 				for _, column := range x.expansion {
-					column[k] = 0
+					column[int(s.Lo)+k] = 0
 				}
 			}
 		}
-		floats.AddConst(-top, x.chances[lo:hi])
-		x.costs = append(x.costs, -top)
-	})
-	vec.Exp(x.chances, x.chances)
-	x.eachRow(b, first, end, func(i, lo, hi int) {
-		sum := floats.Sum(x.chances[lo:hi])
-		floats.Scale(1/sum, x.chances[lo:hi])
-		x.costs[i-first] -= vec.LogOf(sum)
-	})
-	return end
-}
-
-// eachRow visits the rows of a run, with their positions in the spread.
-func (x *mixture) eachRow(b *batch, first, end int, visit func(i, lo, hi int)) {
-	for i, lo := first, 0; i < end; i++ {
-		hi := lo + x.ages.count(b.rows[i])
-		visit(i, lo, hi)
-		lo = hi
+		for k, v := range logs {
+			// The exponential is slow where it underflows, and so small a chance adds nothing to a sum.
+			if logs[k] = v - top; v-top < -negligibleLog {
+				logs[k] = -negligibleLog
+			}
+		}
+		costs[s.Slot] = -top
+	}
+	vec.Exp(all, all)
+	for _, s := range x.run {
+		chances := all[s.Lo:s.Hi]
+		sum := vec.Sum(chances)
+		scale := 1 / sum
+		for k, v := range chances {
+			if chances[k] = v * scale; v < negligibleChance {
+				chances[k] = 0
+			}
+		}
+		costs[s.Slot] -= vec.LogOf(sum)
 	}
 }
 
+const (
+	negligibleLog    = 100
+	negligibleChance = 1e-43 // just over exp(−negligibleLog)
+)
+
 // average sets the mean gradient of the row that has those positions.
-func (x *mixture) average(lo, hi int, order Order) {
-	for a := 0; order > Value && a < len(x.mean); a++ {
-		x.mean[a] = dense.Dot(x.chances[lo:hi], x.expansion[1+a][lo:])
+func (x *mixture) average(s Span) {
+	for a := range x.mean {
+		x.mean[a] = dense.Dot(x.chances[s.Lo:s.Hi], x.expansion[1+a][s.Lo:])
 	}
 }
 
 func (x *mixture) push(b *batch, order Order) [][]float64 {
 	r := len(b.offsets)
-	for first, end := 0, 0; first < len(b.rows); first = end {
-		end = x.weigh(b, first, order)
-		copy(x.outputs[0][first:], x.costs)
-		x.eachRow(b, first, end, func(i, lo, hi int) {
-			x.average(lo, hi, order)
-			for a := 0; order > Value && a < r; a++ {
-				x.outputs[1+a][i] = x.mean[a]
+	x.eachRun(b, func() {
+		x.expansion = x.known.push(x.spread, order)
+		if x.weigh(x.expansion[0], x.outputs[0]); order == Value {
+			return
+		}
+		for _, s := range x.run {
+			x.average(s)
+			for a := range r {
+				x.outputs[1+a][s.Slot] = x.mean[a]
 				for c := 0; order == Hessian && c <= a; c++ {
 					at, entry, sum := x.expansion, 1+r+dense.Packed(a, c), 0.0
-					for k := lo; k < hi; k++ {
-						sum += x.chances[k] * (at[entry][k] - (at[1+a][k]-x.mean[a])*(at[1+c][k]-x.mean[c]))
+					second, slopeA, slopeC, meanA, meanC := at[entry][s.Lo:s.Hi], at[1+a][s.Lo:s.Hi], at[1+c][s.Lo:s.Hi], x.mean[a], x.mean[c]
+					for k, chance := range x.chances[s.Lo:s.Hi] {
+						sum += chance * (second[k] - (slopeA[k]-meanA)*(slopeC[k]-meanC))
 					}
-					x.outputs[entry][i] = sum
+					x.outputs[entry][s.Slot] = sum
 				}
 			}
-		})
-	}
+		}
+	})
 	return x.outputs[:order.Len(r)]
 }
 
-// pull writes the weighted derivatives of a row as E Q, where Qₖ is their own weighted sum
-// at age k. Its differential is E dQ − Cov(Q, dc), which sets the weights at each age.
 func (x *mixture) pull(b *batch, order Order, gradient []float64) [][]float64 {
-	r := len(b.offsets)
-	precision, _ := x.ages.precision(x.at.psi[x.agesAt:])
+	r, l := len(b.offsets), x.latent
 	clear(x.byLogMass)
-	for first, end := 0, 0; first < len(b.rows); first = end {
-		end = x.weigh(b, first, order)
-		copy(x.outputs[r][first:], x.costs)
-		x.eachRow(b, first, end, func(i, lo, hi int) {
-			x.average(lo, hi, order)
-			row, scores := b.rows[i], x.scores[lo:hi]
-			clear(scores)
-			for k := lo; order > Value && k < hi; k++ {
-				x.scores[k] = x.weighAge(b, i, k, order)
-			}
-			base, byLogMass := b.weights[0][i]+dense.Dot(scores, x.chances[lo:]), x.ages.massOf(int(row), x.byLogMass)[x.ages.first[row]:]
-			weights := x.spread.weights[0][lo:hi]
-			for k, chance := range x.chances[lo:hi] {
-				weights[k] = chance * (base - scores[k])
-				byLogMass[k] -= weights[k]
-			}
-			if x.ages.estimated {
-				gradient[len(gradient)-1] += x.ages.readers*floats.Sum(weights) - 2*precision*dense.Dot(weights, x.ages.square[x.ages.at[row]:])
-			}
-		})
-		for a, column := range x.known.pull(x.spread, order, gradient)[:r] {
-			x.eachRow(b, first, end, func(i, lo, hi int) { x.outputs[a][i] = floats.Sum(column[lo:hi]) })
+	clear(x.byLogSD)
+	x.eachRun(b, func() {
+		var byOffset [][]float64
+		if order.Len(r) == 1 {
+			byOffset = x.pullValue(b, gradient)
+		} else {
+			byOffset = x.pullExpansion(b, order, gradient)
 		}
-	}
-	x.ages.chain(x.byLogMass, x.at.logMass, gradient[x.agesAt:])
+		for _, s := range x.run {
+			row, weights := int(b.rows[s.Slot]), x.spread.weights[0][s.Lo:s.Hi]
+			byLogMass, points := l.massOf(row, x.byLogMass), l.pointsOf(row)
+			for j, k := range points {
+				byLogMass[k] -= weights[j]
+			}
+			l.errors.addSlopes(x.byLogSD, row, points, weights, l.errorsOf(x.at.logMass))
+			for a, column := range byOffset[:r] {
+				x.outputs[a][s.Slot] = vec.Sum(column[s.Lo:s.Hi])
+			}
+		}
+	})
+	params := x.at.psi[x.from:]
+	l.chain(x.byLogMass, x.at.logMass, params, gradient[x.from:])
+	l.errors.chain(x.byLogSD, params[l.size():], gradient[x.from+l.size():])
 	return x.outputs[:r+1]
 }
 
-// weighAge sets the weights of the derivatives at position k, of row i, and returns Qₖ.
-func (x *mixture) weighAge(b *batch, i, k int, order Order) (score float64) {
-	r, chance, at, weights := len(b.offsets), x.chances[k], x.expansion, x.spread.weights
-	for a := range r {
-		x.shift[a] = at[1+a][k] - x.mean[a]
-		score += b.weights[1+a][i] * at[1+a][k]
-		weights[1+a][k] = chance * b.weights[1+a][i]
-		for c := 0; order == Hessian && c <= a; c++ {
-			entry := 1 + r + dense.Packed(a, c)
-			weight := b.weights[entry][i]
-			score += weight * (at[entry][k] - x.shift[a]*x.shift[c])
-			weights[entry][k] = chance * weight
-			weights[1+a][k] -= chance * weight * x.shift[c]
-			weights[1+c][k] -= chance * weight * x.shift[a]
+// pullValue pulls a run's costs alone. The derivatives are then linear in the chances, and one pass
+// gives both. Like pullExpansion, it leaves the weight of each position's cost in spread.
+func (x *mixture) pullValue(b *batch, gradient []float64) (byOffset [][]float64) {
+	r, n := len(b.offsets), len(x.spread.rows)
+	weights := x.spread.weights[0]
+	vec.Fill(weights, 1)
+	slopes := x.known.slopes(x.spread, Value)
+	x.expansion = nil
+	x.weigh(slopes[len(x.terms)], x.outputs[r])
+	for i, term := range x.terms {
+		vec.Chain(term[:n], slopes[i], x.chances)
+	}
+	for _, s := range x.run {
+		weight := b.weights[0][s.Slot]
+		vec.Affine(weights[s.Lo:s.Hi], x.chances[s.Lo:], weight, 0)
+		for i := 0; weight != 1 && i < len(x.terms); i++ {
+			vec.Affine(x.terms[i][s.Lo:s.Hi], x.terms[i][s.Lo:], weight, 0)
 		}
 	}
-	return score
+	x.known.gatherGradient(x.spread.rows, x.terms[r:], gradient)
+	return x.terms
+}
+
+// pullExpansion writes the weighted derivatives of a row as E Q, where Qₖ is their own weighted sum
+// at point k. Its differential is E dQ − Cov(Q, dc), which sets the weights at each point.
+func (x *mixture) pullExpansion(b *batch, order Order, gradient []float64) (byOffset [][]float64) {
+	x.expansion = x.known.push(x.spread, order)
+	x.weigh(x.expansion[0], x.outputs[len(b.offsets)])
+	for _, s := range x.run {
+		x.average(s)
+		chances, scores, weights := x.chances[s.Lo:s.Hi], x.scores[s.Lo:s.Hi], x.spread.weights[0][s.Lo:s.Hi]
+		x.weighDerivatives(b, s, order)
+		base := b.weights[0][s.Slot] + dense.Dot(scores, chances)
+		for k, chance := range chances {
+			weights[k] = chance * (base - scores[k])
+		}
+	}
+	return x.known.pull(x.spread, order, gradient)
+}
+
+// weighDerivatives sets the weights of the derivatives at a row's positions, and their scores Qₖ.
+func (x *mixture) weighDerivatives(b *batch, s Span, order Order) {
+	r, chances, scores := len(b.offsets), x.chances[s.Lo:s.Hi], x.scores[s.Lo:s.Hi]
+	clear(scores)
+	for a := range r {
+		weight, slopeA, ofA := b.weights[1+a][s.Slot], x.expansion[1+a][s.Lo:s.Hi], x.spread.weights[1+a][s.Lo:s.Hi]
+		for k, chance := range chances {
+			scores[k] += weight * slopeA[k]
+			ofA[k] = chance * weight
+		}
+		for c := 0; order == Hessian && c <= a; c++ {
+			entry := 1 + r + dense.Packed(a, c)
+			weight, second, ofSecond := b.weights[entry][s.Slot], x.expansion[entry][s.Lo:s.Hi], x.spread.weights[entry][s.Lo:s.Hi]
+			slopeC, ofC := x.expansion[1+c][s.Lo:s.Hi], x.spread.weights[1+c][s.Lo:s.Hi]
+			for k, chance := range chances {
+				shiftA, shiftC := slopeA[k]-x.mean[a], slopeC[k]-x.mean[c]
+				scores[k] += weight * (second[k] - shiftA*shiftC)
+				ofSecond[k] = chance * weight
+				ofA[k] -= chance * weight * shiftC
+				ofC[k] -= chance * weight * shiftA
+			}
+		}
+	}
 }

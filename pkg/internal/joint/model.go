@@ -9,7 +9,7 @@
 // [Density] on all of them, a cell of [Blocks] at a time.
 //
 // The parameters ψ are, in order: the fixed effects; the free elements of each term's
-// L; the log scale and the errors' θ; the family's log shape; and those of the [Ages].
+// L; the log scale and the errors' θ; the family's log shape; and those of the [Latent] input.
 package joint
 
 import (
@@ -33,7 +33,7 @@ type Spec struct {
 	// Errors must be calibrated.
 	Errors *Errors
 	// Ages makes one of the curve's inputs uncertain, or is nil.
-	Ages *Ages
+	Ages *Latent
 }
 
 // Term is a grouping of the rows, and the parameters that vary with it.
@@ -181,7 +181,7 @@ func (m *Model) AllGaussian() bool {
 // Points is the number of times that one pass over the rows evaluates the curve.
 func (m *Model) Points() int {
 	if m.Ages != nil {
-		return len(m.Ages.square)
+		return len(m.Ages.points)
 	}
 	return len(m.Y)
 }

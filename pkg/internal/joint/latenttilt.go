@@ -13,19 +13,19 @@ import (
 //
 //	γ₁·m·s + γ₂·m·√(1 + s²) + γ₃·m²·s
 //
-// where s is true age and m the expected age, both in SDs of the readings from their mean.
+// where s is the true value and m the expected one, both in SDs of the readings from their mean.
 // Rows of nearly the same m form a class, and share the work.
 const (
 	tiltTerms  = 3
 	maxClasses = 24
-	// lean is the SD of a weak prior on each γ, for those that the data leave open.
-	lean = 10.0
+	// tiltSD is the SD of a weak prior on each γ, for those that the data leave open.
+	tiltSD = 10.0
 )
 
-// classify sets each row's class, and the terms of the tilt for each class and age.
-func (a *Ages) classify(expected, read []float64) {
-	a.class, a.classes, a.tilt = make([]int32, len(read)), 1, nil
-	if a.tilts == 0 {
+// classify sets each row's class, and the terms of the tilt for each class and point.
+func (d *distribution) classify(expected, read []float64) {
+	d.class, d.classes, d.tilt = make([]int32, len(read)), 1, nil
+	if d.tilts == 0 {
 		return
 	}
 	if expected == nil {
@@ -39,24 +39,24 @@ func (a *Ages) classify(expected, read []float64) {
 		if _, seen := classOf[bin]; !seen {
 			classOf[bin], sums, counts = int32(len(sums)), append(sums, 0), append(counts, 0)
 		}
-		a.class[row] = classOf[bin]
-		sums[a.class[row]] += m
-		counts[a.class[row]]++
+		d.class[row] = classOf[bin]
+		sums[d.class[row]] += m
+		counts[d.class[row]]++
 	}
 	centre, sd := stat.MeanStdDev(read, nil)
-	a.classes = len(sums)
+	d.classes = len(sums)
 	for c, sum := range sums {
-		for _, age := range a.Grid {
-			m, s := (sum/counts[c]-centre)/sd, (age-centre)/sd
-			a.tilt = append(a.tilt, m*s, m*math.Hypot(1, s), m*m*s)
+		for _, value := range d.Grid {
+			m, s := (sum/counts[c]-centre)/sd, (value-centre)/sd
+			d.tilt = append(d.tilt, m*s, m*math.Hypot(1, s), m*m*s)
 		}
 	}
 }
 
 // tiltOf is the γ among some parameters, or among their derivatives.
-func (a *Ages) tiltOf(params []float64) []float64 { return params[a.knots-1:][:a.tilts] }
+func (d *distribution) tiltOf(params []float64) []float64 { return params[d.knots-1:][:d.tilts] }
 
 // tiltAt gives the terms that the γ multiply, for a class and a point of the grid.
-func (a *Ages) tiltAt(class, k int) []float64 {
-	return a.tilt[(class*len(a.Grid)+k)*a.tilts:][:a.tilts]
+func (d *distribution) tiltAt(class, k int) []float64 {
+	return d.tilt[(class*len(d.Grid)+k)*d.tilts:][:d.tilts]
 }

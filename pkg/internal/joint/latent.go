@@ -1,0 +1,155 @@
+package joint
+
+import (
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+
+	"github.com/littoral-go/littoral/internal/numeric/dense"
+	"github.com/littoral-go/littoral/internal/numeric/vec"
+	"github.com/littoral-go/littoral/pkg/internal/newton"
+)
+
+// Latent is an input of the curve whose true value is not known, such as a misread age. That value
+// is a random effect of the row's own, with a distribution that is estimated along with the curve
+// (latentdensity.go). It takes the values of a grid, and is summed out row by row (mixture.go).
+//
+// The parameters are those of the distribution, and then those of the errors in reading.
+type Latent struct {
+	distribution
+	input  int
+	errors readingErrors
+
+	// Row i can have the points of the grid that are listed from at[i] to at[i+1].
+	at     []int32
+	points []uint8
+}
+
+// maxGrid is the most points in a grid. All of a row's must fit in one batch.
+const maxGrid = 256
+
+// For is the same grid and distribution with other readings, of the same kind.
+func (l *Latent) For(r Readings, read []float64) *Latent {
+	other := *l
+	other.load(r, read)
+	return &other
+}
+
+// pointsOf lists the points of the grid that a row can have.
+func (l *Latent) pointsOf(row int) []uint8 { return l.points[l.at[row]:l.at[row+1]] }
+
+// values sets out to the true values that a row can have.
+func (l *Latent) values(out []float64, row int) []float64 {
+	shift := l.errors.shiftOf(row)
+	for j, k := range l.pointsOf(row) {
+		out[j] = l.Grid[k] + shift
+	}
+	return out
+}
+
+// logMass tabulates what the rows share at some parameters, in out's storage: the log chance of
+// each point of the grid, class after class, and then the errors' own table.
+func (l *Latent) logMass(out, params []float64) []float64 {
+	return l.errors.appendTable(l.appendLogMass(out[:0], params), params[l.size():])
+}
+
+// massOf is the part of a table, or of what is laid out like one, for a row's class.
+func (l *Latent) massOf(row int, table []float64) []float64 {
+	return dense.Part(table, int(l.class[row]), len(l.Grid))
+}
+
+// errorsOf is the errors' part of a table.
+func (l *Latent) errorsOf(table []float64) []float64 { return table[l.classes*len(l.Grid):] }
+
+// prior sets out to the log density of each value that a row can have, with its readings.
+func (l *Latent) prior(out []float64, row int, table []float64) []float64 {
+	points, logMass := l.pointsOf(row), l.massOf(row, table)
+	out = out[:len(points)]
+	for j, k := range points {
+		out[j] = logMass[k]
+	}
+	l.errors.addLogChances(out, row, points, l.errorsOf(table))
+	return out
+}
+
+// Chances is a [Latent] at some parameters.
+type Chances struct {
+	latent        *Latent
+	params, table []float64
+}
+
+// At fixes the parameters.
+func (l *Latent) At(params []float64) *Chances { return &Chances{l, params, l.logMass(nil, params)} }
+
+// Of gives the values that a row can have, and the chance of each given its readings alone.
+func (c *Chances) Of(row int) (values, chances []float64) {
+	count := len(c.latent.pointsOf(row))
+	chances = c.latent.prior(make([]float64, count), row, c.table)
+	normalise(chances)
+	return c.latent.values(make([]float64, count), row), chances
+}
+
+// Of is [Chances.Of], for one row alone.
+func (l *Latent) Of(row int, params []float64) (values, chances []float64) {
+	return l.At(params).Of(row)
+}
+
+// normalise turns logarithms into chances that add up to 1, and returns the logarithm of their sum.
+func normalise(logs []float64) float64 {
+	top := floats.Max(logs)
+	floats.AddConst(-top, logs)
+	vec.Exp(logs, logs)
+	sum := vec.Sum(logs)
+	floats.Scale(1/sum, logs)
+	return top + vec.LogOf(sum)
+}
+
+// Cost is the part of a fit's −log likelihood that is not about the response: that of the
+// readings alone, and the weak priors.
+func (l *Latent) Cost(params []float64) float64 {
+	return l.roughness(params, nil) + floats.Sum(l.readingCosts(params))
+}
+
+// readingCosts gives the −log density of each row's readings.
+func (l *Latent) readingCosts(params []float64) []float64 {
+	costs, table, prior := make([]float64, len(l.class)), l.logMass(nil, params), make([]float64, maxGrid)
+	for row := range costs {
+		costs[row] = -normalise(l.prior(prior, row, table))
+	}
+	return costs
+}
+
+// roughness is the cost of the weak priors. It adds its derivatives to gradient unless that is nil.
+func (l *Latent) roughness(params, gradient []float64) float64 {
+	if gradient == nil {
+		gradient = make([]float64, len(params))
+	}
+	return l.distribution.penalty(params, gradient) + l.errors.penalty(params[l.size():], gradient[l.size():])
+}
+
+// normalPenalty is the cost of a normal prior about 0 on one parameter, whose derivative it adds to gradient.
+func normalPenalty(params, gradient []float64, at int, sd float64) float64 {
+	gradient[at] += params[at] / (sd * sd)
+	return params[at] * params[at] / (2 * sd * sd)
+}
+
+func (l *Latent) box() (b newton.Box) {
+	for _, start := range l.start {
+		b.AddFree(start)
+	}
+	b.Join(l.errors.box())
+	return b
+}
+
+// histogram starts the distribution from the readings.
+func (l *Latent) histogram() {
+	l.start = make([]float64, l.size())
+	flat, counts := l.At(l.box().Start), make([]float64, len(l.Grid))
+	for row := range l.class {
+		_, chances := flat.Of(row)
+		for j, k := range l.pointsOf(row) {
+			counts[k] += chances[j]
+		}
+	}
+	l.start = slices.Clip(l.fitTo(counts))
+}
