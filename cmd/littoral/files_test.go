@@ -12,7 +12,7 @@ import (
 	"github.com/littoral-go/littoral/internal/testkit/shareddata"
 )
 
-// onCase runs a command on a file of shared/cases/files.
+// onCase runs a command on a file of shared/cases/files, or of the folder beside it that the name gives.
 func onCase(t *testing.T, file string, args []string) (stdout, stderr string, status int) {
 	t.Helper()
 	var out, messages bytes.Buffer
@@ -26,13 +26,15 @@ func fitWith(model, flags string) []string {
 }
 
 const (
-	byAge  = "length ~ vonbert(age)"
-	byPair = "length2 ~ fabens(length1, dt)"
-	years  = "--wide 2019:2021 --into year,length --pair colony --time year --size length"
+	byAge    = "length ~ vonbert(age)"
+	fromZero = "length ~ vonbert0(age)"
+	sheets   = "../sheets/"
+	byPair   = "length2 ~ fabens(length1, dt)"
+	years    = "--wide 2019:2021 --into year,length --pair colony --time year --size length"
 )
 
 // The values are from R's nls and lm on the same rows, tidied, to the five figures
-// that shared/cases/files/README.md gives.
+// that shared/cases/files/README.md gives; and likewise for the files of shared/cases/sheets.
 func TestFieldSheets(t *testing.T) {
 	type values map[string]float64
 	twelve := values{"n": 12, "Linf": 44.048, "K": 0.23455, "t0": -0.86294, "logLik": -10.672}
@@ -40,11 +42,24 @@ func TestFieldSheets(t *testing.T) {
 	fifteen := values{"n": 15, "Vopt": 1.6259, "smax": 0.91999}
 	age, dated := fitWith(byAge, ""), fitWith("length2 ~ fabens(length1, years(date1, date2))", "")
 	census := strings.Fields("survival --pool pool --individual id --time date --length length --diameter diameter --area area --method ols")
+	plain, spat := values{"n": 24, "Linf": 59.9718, "K": 0.301613}, values{"n": 30, "Linf": 61.0886, "K": 1.46764}
+	zero := fitWith(fromZero, "")
 	for _, c := range []struct {
 		file string
 		args []string
 		want values
 	}{
+		{sheets + "plain.xlsx", zero, plain},
+		{sheets + "footer_mean_sd_n.xlsx", zero, plain},
+		{sheets + "footer_autosum.xlsx", zero, plain},
+		{sheets + "subtotals_excel.xlsx", zero, plain},
+		{sheets + "inline_and_v.xlsx", zero, plain},
+		{sheets + "units_row_months.xlsx", zero, plain},
+		{sheets + "missing_999.xlsx", fitWith(fromZero, "--missing 99.9"), values{"n": 22, "Linf": 59.793, "K": 0.306419}},
+		{sheets + "missing_999.csv", fitWith(fromZero, "--drop-rows 4,16"), values{"n": 22, "Linf": 59.793, "K": 0.306419}},
+		{sheets + "missing_999.xlsx", fitWith(fromZero, "--where length<99 --where site!=B"), values{"n": 11, "Linf": 59.2009, "K": 0.308313}},
+		{sheets + "spat_iso.csv", dated, spat},
+		{sheets + "spat_mmddyy.csv", dated, spat},
 		{"unused-tag.csv", age, twelve},
 		{"unused-stray-cell.csv", age, twelve},
 		{"unused-duplicate-name.csv", age, twelve},
@@ -102,6 +117,11 @@ func TestFieldSheetsThatAreRefused(t *testing.T) {
 		{"unused-stray-cell.csv", fitWith("width ~ vonbert(age)", ""), `row 4 holds "?"`},
 		{"unused-stray-cell.csv", fitWith(byAge, "--fixed K~width"), `row 4 holds "?"`},
 		{"unused-duplicate-name.csv", fitWith(byAge, "--group notes --each"), `both named "notes"`},
+		{sheets + "yy_slash.csv", fitWith("length2 ~ fabens(length1, days(d1, d2))", ""), `column "d1" holds "19/04/12" in row 2, which may be`},
+		{sheets + "formula_xlsxwriter.xlsx", fitWith("length ~ vonbert0(age2)", ""), "never been calculated"},
+		{sheets + "html2.xls", fitWith(fromZero, ""), "web page"},
+		{sheets + "plain.xlsx", fitWith(fromZero, "--drop-rows 26"), "there is no row 26 to drop: the data lie in rows 2 to 25"},
+		{sheets + "plain.xlsx", fitWith(fromZero, "--where site!=C"), `there is no label "C"`},
 		{"r-data.rds", fitWith(byAge, ""), "R data file (.rds): in R, read it with x <- readRDS(file), then write.csv"},
 		{"year-headers-dead.csv", fitWith(byPair, years), `holds "dead"`},
 	} {

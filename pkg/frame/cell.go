@@ -2,6 +2,7 @@ package frame
 
 import (
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 	"unicode"
@@ -42,6 +43,12 @@ func isMissing(s string) bool {
 		return true
 	}
 	return false
+}
+
+// mayBeName reports whether a spelling of "no value" is one that no program writes, and
+// that could be a label: sodium, or the province of Nan.
+func mayBeName(s string) bool {
+	return slices.Contains([]string{"Na", "na", "nA", "Nan", "NAN", "Null"}, s)
 }
 
 // isSpreadsheetError reports whether s is such as #DIV/0!, #VALORE! or #NOM?.

@@ -47,7 +47,7 @@ func Dates(df dataframe.DataFrame, order string, columns ...string) dataframe.Da
 
 // datesOf returns column c, whose labels are f, for the calendar to read.
 func datesOf(df dataframe.DataFrame, c int, f Factor) calendar.Column {
-	return calendar.Column{Name: f.Name, Labels: f.Levels, Codes: f.Codes, Numbers: cellRows(df, c)}
+	return calendar.Column{Name: f.Name, Labels: f.Levels, Codes: f.Codes, Numbers: cellRows(df, c), Convention: origin.NoteOf(df, c).Dates}
 }
 
 func errNoDates(f Factor) error {
@@ -63,10 +63,19 @@ func isoSeries(f Factor, times calendar.Times) series.Series {
 }
 
 // orderDates rewrites as ISO every column that holds dates in the user's order.
-// One that does not is left to be judged by itself, if it is used.
+// One that does not is left to be judged by itself, if it is used. Mere numbers, such as
+// 040819, may be no dates at all, so the order is only noted beside them.
 func orderDates(df dataframe.DataFrame, order calendar.Order, report func(string)) dataframe.DataFrame {
+	if order == "" {
+		return df
+	}
+	h := origin.Trace(df)
+	for c := range h.Columns {
+		h.Columns[c].Dates.Order = order
+	}
+	df = origin.Attach(df, h)
 	for c, kind := range df.Types() {
-		if kind != series.String || order == "" {
+		if kind != series.String || !order.OfThree() {
 			continue
 		}
 		if f := factorOf(df, c); datesOf(df, c, f).Open() {
@@ -81,12 +90,15 @@ func orderDates(df dataframe.DataFrame, order calendar.Order, report func(string
 }
 
 // timesOf returns the time of each row of column c, with NaN for a missing one.
-func timesOf(df dataframe.DataFrame, c int) (calendar.Times, error) {
+// Other dates of the same table may be given beside it.
+func timesOf(df dataframe.DataFrame, c int, beside ...string) (calendar.Times, error) {
 	f, err := labelsOf(df, c)
 	if err != nil {
 		return calendar.Times{}, err
 	}
-	times, err := datesOf(df, c, f).Read("")
+	column := datesOf(df, c, f)
+	column.Beside = beside
+	times, err := column.Read("")
 	if err != nil {
 		return times, err
 	}
@@ -152,8 +164,12 @@ func (e elapsed) series(df dataframe.DataFrame) (series.Series, error) {
 		if c < 0 {
 			source, c = dataframe.New(series.New(slices.Repeat([]string{end}, df.Nrow()), series.String, end)), 0
 		}
+		var beside []string
+		if other := slices.Index(df.Names(), e.ends[1-i]); other >= 0 {
+			beside = factorOf(df, other).Levels
+		}
 		var err error
-		if ends[i], err = timesOf(source, c); err != nil {
+		if ends[i], err = timesOf(source, c, beside...); err != nil {
 			return series.Series{}, err
 		}
 		if ends[i].Kind == calendar.Numbers {

@@ -40,6 +40,9 @@ func (s *survey) decide(rows source) ([]*column, error) {
 		if err := s.decideType(c, rows); err != nil {
 			return nil, err
 		}
+		if c.asText && !c.verbatim && c.names.n > 0 && c.words.n > 0 {
+			s.warn("%s holds %s%s, read as missing; if it is a label, say so %s", c.place(c.names), quote(c.names.cell), more(c.names), option("Text", "text"))
+		}
 		if !c.asText && c.words.n == 0 {
 			point, comma = point || c.point.n > 0, comma || c.comma.n > 0
 		}
@@ -120,7 +123,7 @@ func (s *survey) named() ([]*column, error) {
 		if err != nil {
 			return nil, fmt.Errorf("%w %s", err, option("Text", "text"))
 		}
-		columns[i].asText = true
+		columns[i].asText, columns[i].verbatim = true, true
 	}
 	if len(s.Columns) > 0 {
 		wanted := map[string]bool{}

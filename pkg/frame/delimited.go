@@ -13,9 +13,10 @@ const (
 
 // row is a line of a text file or a row of a sheet, with its cells cleaned.
 type row struct {
-	number int // as a spreadsheet shows it, where a cell of several lines is one row
-	cells  []string
-	quoted bool // the first cell was in quotation marks
+	number     int // as a spreadsheet shows it, where a cell of several lines is one row
+	cells      []string
+	quoted     bool // the first cell was in quotation marks
+	summarises bool // its only numbers are formulas, such as SUM, over their own columns
 }
 
 // source yields every row that is not blank, and can be run again. A row's

@@ -12,6 +12,8 @@ import (
 	"github.com/go-gota/gota/dataframe"
 	"github.com/go-gota/gota/series"
 	"golang.org/x/text/unicode/norm"
+
+	"github.com/littoral-go/littoral/internal/files/origin"
 )
 
 // Factor is a categorical column: row i belongs to Levels[Codes[i]].
@@ -51,7 +53,7 @@ func factorOf(df dataframe.DataFrame, c int) Factor {
 		}
 		return f
 	}
-	seen := map[string]int{}
+	seen, verbatim := map[string]int{}, origin.NoteOf(df, c).Verbatim
 	last, code := "", -1
 	for i := range f.Codes {
 		// gota spells its own missing value "NaN".
@@ -60,7 +62,7 @@ func factorOf(df dataframe.DataFrame, c int) Factor {
 			var ok bool
 			if code, ok = seen[s]; !ok {
 				code = -1
-				if t := strings.TrimSpace(s); !isMissing(t) || t == "-" { // "-" may be the opposite of "+"
+				if t := strings.TrimSpace(s); !isMissing(t) || t == "-" || verbatim && mayBeName(t) { // "-" may be the opposite of "+"
 					code, f.Levels = len(f.Levels), append(f.Levels, s)
 				}
 				seen[s] = code

@@ -18,6 +18,7 @@ func (s *survey) fill(rows source, columns []*column) (dataframe.DataFrame, erro
 	names, types := make([]string, len(columns)), make([]series.Type, len(columns))
 	for j, c := range columns {
 		names[j], types[j] = c.name, c.kind()
+		h.Columns[j].Verbatim, h.Columns[j].Dates.From1904 = c.verbatim, s.from1904
 		if c.unsure {
 			h.Columns[j].Doubted = map[string]bool{}
 		}
@@ -33,7 +34,7 @@ func (s *survey) fill(rows source, columns []*column) (dataframe.DataFrame, erro
 		for j, c := range columns {
 			cell := r.cell(c.position)
 			switch {
-			case cell == "" || isMissing(cell) && (cell != "-" || !c.plus) || s.Missing != nil && s.declaredMissing(cell):
+			case s.lacksValue(c, cell):
 			case (c.held || !c.asText) && isSpreadsheetError(cell):
 			case c.asText:
 				df.Elem(i, j).Set(intern(labels, cell))
@@ -48,6 +49,13 @@ func (s *survey) fill(rows source, columns []*column) (dataframe.DataFrame, erro
 		return i < len(s.taken)
 	})
 	return df, err
+}
+
+func (s *survey) lacksValue(c *column, cell string) bool {
+	if isMissing(cell) && (cell != "-" || !c.plus) && (!c.verbatim || !mayBeName(cell)) {
+		return true
+	}
+	return s.Missing != nil && s.declaredMissing(cell, !c.verbatim)
 }
 
 func (c *column) kind() series.Type {

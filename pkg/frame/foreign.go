@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"path/filepath"
+	"slices"
 	"strings"
 )
 
@@ -61,6 +62,16 @@ func foreign(path, content string) error {
 		return errCompressed
 	}
 	return nil
+}
+
+// isMarkup reports whether a text is a web page or XML, as many a download named .xls
+// is. One that is a table of text may still have a tag such as <i> in its first cell.
+func isMarkup(text string) bool {
+	head := strings.ToLower(strings.TrimSpace(text[:min(len(text), 1<<18)]))
+	opens := strings.HasPrefix(head, "<") || strings.HasPrefix(head, "mime-version:")
+	return slices.ContainsFunc([]string{"<?xml", "<!doctype", "<html", "<head>", "<body", "<meta ", "<table", "<tr>"}, func(tag string) bool {
+		return opens && strings.Contains(head, tag) || strings.Contains(head, "\n"+tag)
+	})
 }
 
 // unpackHead returns the first bytes of a file's content, unpacked where it can be.

@@ -25,6 +25,7 @@ func FuzzRead(f *testing.F) {
 		"\"a\" \"b\"\n\"1\" 2 \"x \"\"y\"\"\"\n\"2\" 3 NA\n",
 		"\xff\xfea\x00\t\x00b\x00\n\x001\x00\t\x002\x00",
 		"id,n\n,(mm)\n=\"007\",−1e3\n# note\nid,n\nCitt\xe0,1 234\n",
+		eight + ",,22,261.3\nMean,,2.75,32.7\n",
 		newBook(f, []any{"a", "b"}, []any{1, "x"}).content(),
 	} {
 		f.Add(seed, uint8(0))
@@ -54,6 +55,9 @@ func FuzzRead(f *testing.F) {
 				}
 			}
 		}
+		if rows := RowNumbers(df); len(rows) != df.Nrow() || len(distinct(rows)) != len(rows) || !slices.IsSorted(rows) || rows[0] < 2 {
+			t.Fatalf("the rows are numbered %v", rows)
+		}
 		// Whatever asks for the columns gets an answer or an error too.
 		first, last := df.Names()[0], df.Names()[df.Ncol()-1]
 		_, _ = Select(df, Need{Either: []string{first, last, "days(" + first + ", " + last + ")"}})
@@ -62,6 +66,27 @@ func FuzzRead(f *testing.F) {
 			if out := o.Reshape(df); out.Err == nil && out.Nrow() == 0 {
 				t.Fatalf("%+v gave no error and no rows", o)
 			}
+		}
+	})
+}
+
+// FuzzWhere checks that any condition and list of rows give an error, or rows that are all accounted for.
+func FuzzWhere(f *testing.F) {
+	for _, seed := range []string{"1 < age <= 5", `site %in% c("Elba", 'x') | !is.na(home)`, "days(seen, `again`) > 9 and seen == 2020-06-30", "age is not missing"} {
+		f.Add(seed, "2, 4-5")
+	}
+	df := mustRead(f, survey2020)
+	f.Fuzz(func(t *testing.T, rule, rows string) {
+		sel, err := Select(ReadOptions{Where: []string{rule}, DropRows: rows, Warn: func(string) {}}.Reshape(df), Need{})
+		if err != nil {
+			return
+		}
+		all := sel.Numbers
+		for _, o := range sel.Omitted {
+			all = append(all, o.Rows...)
+		}
+		if slices.Sort(all); !slices.Equal(all, RowNumbers(df)) {
+			t.Fatalf("kept %v, and left out %+v", sel.Numbers, sel.Omitted)
 		}
 	})
 }

@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"github.com/littoral-go/littoral/internal/files/workbook"
 )
 
 // sampleRows is the number of rows from which the separator and header are found.
@@ -114,7 +116,7 @@ func (r *reader) findLayout(rows []row, separator byte) (layout, error) {
 	}
 	body := rows[at+1:]
 	l := layout{header: rows[at].number, names: rows[at].cells, numeric: numericColumns(body)}
-	if len(body) > 1 && isUnitsRow(body[0], l.numeric) {
+	if len(body) > 1 && (isUnitsRow(body[0], l.numeric) || mayBeUnits(body[0], l.numeric)) {
 		l.units, body = body[0].number, body[1:]
 	}
 	if separator != 0 && lacksRowNameHeader(l.names, body, separator) {
@@ -186,6 +188,7 @@ func findWords(rows []row, separator byte) int {
 		case best >= 0 && numbers > 0 && numbers >= words && widths[best] >= widths[i]-1 && wide && !isProse(rows[best]):
 			return best
 		case words <= numbers || !wide && best >= 0:
+		case best >= 0 && isCommented(r) && r.cells[0] != "#" && widths[best] >= usual && !isProse(rows[best]):
 		case best < 0 || widths[i] > widths[best] && widths[best] < usual:
 			best = i
 		case widths[i] >= min(usual, widths[best]) && !isUnitsRow(r, numeric) && !slices.Equal(r.cells, rows[best].cells) &&
@@ -204,15 +207,18 @@ func onlyWords(rows []row, numeric []int) bool {
 	})
 }
 
+func isCommented(r row) bool { return strings.HasPrefix(r.cells[0], "#") }
+
 // isProse reports whether a row reads as a title or comment that happens to
 // contain the separator.
 func isProse(r row) bool {
-	return strings.HasPrefix(r.cells[0], "# ") || slices.ContainsFunc(r.cells, func(cell string) bool {
+	return isCommented(r) || slices.ContainsFunc(r.cells, func(cell string) bool {
 		return isNumberLike(cell) || strings.HasSuffix(cell, ":") || strings.Contains(cell, ": ")
 	})
 }
 
 var units = strings.Fields(`mm cm m km µm um g kg mg l ml y yr yrs year years anni años anos ans d day days giorni días dias jours
+	months mo mesi meses mois weeks wk hours hrs inches lb lbs oz
 	h s % °c ºc c °f psu ppt ‰ m2 m² cm2 cm² mm2 mm² n count ind deg °`)
 
 func isUnitsRow(r row, numeric []int) bool {
@@ -230,6 +236,18 @@ func isUnitsRow(r row, numeric []int) bool {
 	}
 	dashes := !slices.ContainsFunc(r.cells, func(cell string) bool { return strings.Trim(cell, "-") != "" })
 	return numbers == 0 && (words > 0 || dashes)
+}
+
+// mayBeUnits is for the row beneath the header, whose units may be in any language. It has
+// words where the numbers belong, and either a known unit or no label as an animal would.
+func mayBeUnits(r row, numeric []int) bool {
+	numbers, words := r.count(numeric)
+	known := slices.ContainsFunc(numeric, func(i int) bool {
+		first, _, _ := strings.Cut(strings.ReplaceAll(strings.ToLower(r.cell(i)), "/", " "), " ")
+		return len(first) > 1 && slices.Contains(units, first) // a single letter may be a code, as D is for dead
+	})
+	isFormula := slices.Contains(r.cells, workbook.Uncalculated)
+	return numbers == 0 && words > 0 && !isFormula && (known || words == filled(r.cells))
 }
 
 // lacksRowNameHeader recognises R's write.table, whose header is one cell

@@ -110,13 +110,27 @@ func find(names []string, name, what string) (int, error) {
 		if err := repeated(names, want); err != nil && what == "column" {
 			return 0, err
 		}
+		err := fmt.Errorf("there is no %s %s; the %ss are %s", what, quote(name), what, quoteList(names, 15))
+		closest := ""
 		if near := nearest(names, want); len(near) > 0 {
-			return 0, fmt.Errorf("there is no %s %s; nearest: %s", what, quote(name), quoteList(near, 3))
+			closest, err = near[0], fmt.Errorf("there is no %s %s; nearest: %s", what, quote(name), quoteList(near, 3))
 		}
-		return 0, fmt.Errorf("there is no %s %s; the %ss are %s", what, quote(name), what, quoteList(names, 15))
+		if what == "column" {
+			err = noColumnError{err, closest}
+		}
+		return 0, err
 	}
 	return 0, fmt.Errorf("%s %s could be any of %s: write it exactly", what, quote(name), quoteList(matches, 15))
 }
+
+// noColumnError lets a model tell a parameter, which is no column, from a slip in a column's name.
+type noColumnError struct {
+	error
+	nearest string
+}
+
+// NearestColumn returns the name most like the one asked for, or "" if none is near.
+func (e noColumnError) NearestColumn() string { return e.nearest }
 
 // repeated refuses a name that the file gave to several columns.
 func repeated(names []string, want string) error {

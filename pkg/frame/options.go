@@ -16,19 +16,25 @@ type ReadOptions struct {
 	HeaderRow int
 	// Columns, if given, are the only columns read.
 	Columns []string
-	// Text names columns to keep as labels whatever they hold.
+	// Text names columns to keep as labels whatever they hold. Only an empty cell and
+	// the spellings that programs write, such as NA, are missing there: Na is a label.
 	Text []string
-	// Missing lists more spellings of a missing value, such as "-999" or "dead".
+	// Missing lists more spellings of a missing value, such as "-999" or "dead". A
+	// number matches however it is written, so "-999" matches -999.0 too.
 	Missing []string
 	// Censored says what a bound such as "<0.5" becomes: "missing", "limit"
 	// (0.5), or "half" (0.25; an upper bound only).
 	Censored string
 	// Dates is the order of dates such as 01/02/03: "day-first", "month-first" or
-	// "year-first". Columns of such dates are then rewritten as ISO dates.
+	// "year-first". Columns of such dates are then rewritten as ISO dates. "serial" says
+	// that a number such as 40819 is Excel's count of days, and not 8 April 2019, and
+	// "year-month" that 200408 is August 2004.
 	Dates string
 	// RenameDuplicates reads a repeated column name as "name_2", "name_3" and so on.
 	RenameDuplicates bool
 
+	// AllRows keeps the rows that would be taken for totals, means or footnotes.
+	AllRows bool
 	// DropRows lists rows to leave out, numbered as the spreadsheet shows them, as in
 	// "18, 42, 50-55". They go first, so the captures on either side of one are paired.
 	DropRows string

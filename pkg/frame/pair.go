@@ -82,6 +82,9 @@ func pairing(id, time, size string) shaper {
 		pairs, past := assemble(df, first, []int{timeAt, sizeAt}, report, from, to,
 			floatSeries("length1", slice.Pick(h.sizes, first)), floatSeries("length2", slice.Pick(h.sizes, second)),
 			floatSeries("dt", dt), floatSeries("gain", gain))
+		for _, column := range []string{from.Name, to.Name} {
+			past.Columns[slices.Index(pairs.Names(), column)] = origin.NoteOf(df, timeAt)
+		}
 		if past.Rows != nil {
 			past = numberPairs(past, pairs.Names(), slice.Pick(h.numbers, second), to.Name, "length2", "dt", "gain")
 		}

@@ -61,6 +61,9 @@ type reader struct {
 	separator byte   // 0 until it is known, and for a workbook
 	warnings  []string
 
+	missingValues []float64 // the numbers among Missing
+
+	from1904     bool             // a workbook counts its dates from 1904
 	sheetColumns []int            // by position, the column of a workbook's sheet
 	typedPoints  map[int]sighting // by position, a workbook's text cells such as 1.234
 }
@@ -230,11 +233,8 @@ func (r *reader) open(content string) (source, error) {
 	if err != nil {
 		return nil, err
 	}
-	head := strings.ToLower(strings.TrimSpace(text[:min(len(text), 100)]))
-	for _, start := range []string{"<?xml", "<!doctype", "<html", "<table"} {
-		if strings.HasPrefix(head, start) {
-			return nil, errors.New("this is a web page or XML: open it in a spreadsheet and save it as CSV or xlsx")
-		}
+	if isMarkup(text) {
+		return nil, errors.New("this is a web page or XML: open it in a spreadsheet and save it as CSV or xlsx")
 	}
 	return r.splitText(text), nil
 }

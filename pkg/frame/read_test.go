@@ -199,7 +199,7 @@ func TestParticularFiles(t *testing.T) {
 		{"middle of the shore", "height,n\nalta,1\nbaja,2\nmedia,3\n", "height,n\nalta,1\nbaja,2\nmedia,3\n", ""},
 		{"last group named like a total", "site,n\nElba,1\nSoma,2\nSoma,3\n", "site,n\nElba,1\nSoma,2\nSoma,3\n", ""},
 		{"initials", "site,n\nEL,1\nSD,2\n", "site,n\nEL,1\nSD,2\n", ""},
-		{"mean and SD", "site,n\nEL,1\nGE,3\nMean,2\nSD,1.4\n", "site,n\nEL,1\nGE,3\n", "row 4 (and 1 more)"},
+		{"mean and SD", "site,n\nEL,1\nGE,3\nMean,2\nSD,1.4\n", "site,n\nEL,1\nGE,3\n", "rows 4 and 5"},
 		{"one column", "total length\n1,5\n2,5\n", "total length\n1.5\n2.5\n", ""},
 		{"only labels", "site,region\nElba,North\nScilla,South\n", "site,region\nElba,North\nScilla,South\n", ""},
 		{"quotation marks", "a,n\n\"x,\"\"y\"\"\nz\",1\n\"Big\" reef,2\n", "a,n\n\"x,\"\"y\"\"\nz\",1\n\"\"\"Big\"\" reef\",2\n", ""},

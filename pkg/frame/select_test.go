@@ -1,6 +1,7 @@
 package frame
 
 import (
+	"errors"
 	"math"
 	"slices"
 	"strings"
@@ -58,11 +59,11 @@ func TestSelectRefuses(t *testing.T) {
 	for message, need := range map[string]Need{
 		`"length_mm" is infinite in row 2`: {Numeric: []string{"length_mm"}},
 		`row 2 holds "<0.5"`:               {Numeric: []string{"T"}},
-		`"T" must hold numbers`:                 {Either: []string{"T"}},
-		`nearest: "length_mm"`:                  {Numeric: []string{"length"}},
-		`could be any of "Ab", "aB"`:            {Categorical: []string{"ab"}},
-		`"gap" is missing in 3`:                 {Numeric: []string{"t", "gap"}},
-		`name is empty`:                         {Numeric: []string{""}},
+		`"T" must hold numbers`:            {Either: []string{"T"}},
+		`nearest: "length_mm"`:             {Numeric: []string{"length"}},
+		`could be any of "Ab", "aB"`:       {Categorical: []string{"ab"}},
+		`"gap" is missing in 3`:            {Numeric: []string{"t", "gap"}},
+		`name is empty`:                    {Numeric: []string{""}},
 	} {
 		_, err := Select(df, need)
 		wantError(t, err, message)
@@ -91,5 +92,18 @@ func TestNames(t *testing.T) {
 		if got := Names(list); !slices.Equal(got, want) {
 			t.Errorf("Names(%q) = %q, want %q", list, got, want)
 		}
+	}
+}
+
+func TestAnAbsentColumnOffersTheNearest(t *testing.T) {
+	df := mustRead(t, "age,length,n,n\n1,2,3,4\n")
+	var absent interface{ NearestColumn() string }
+	for name, want := range map[string]string{"lenght": "length", "Linf": ""} {
+		if _, err := Resolve(df, name); !errors.As(err, &absent) || absent.NearestColumn() != want {
+			t.Errorf("%s gave %v", name, err)
+		}
+	}
+	if _, err := Resolve(df, "n"); err == nil || errors.As(err, &absent) {
+		t.Errorf("a repeated name gave %v", err)
 	}
 }

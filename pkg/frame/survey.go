@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"fmt"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/littoral-go/littoral/internal/files/origin"
@@ -30,7 +31,8 @@ type column struct {
 	point, comma                     sighting // numbers that need a decimal point, or a comma
 	maybePoint, maybeComma           sighting // 1.234 and 1,234
 	percentages, bare, sentinels     sighting
-	shapes                           shape // of all the numbers together
+	names                            sighting // such as Na, which is taken for missing
+	shapes                           shape    // of all the numbers together
 	lowerBounds                      sighting
 	spelling                         spelling
 	codes, measures                  int
@@ -40,22 +42,41 @@ type column struct {
 
 	deep bool // other values are below -99, so -999 may be a true one
 
-	asText  bool
-	asTyped bool // numbers whose spelling may matter
-	held    bool // meant for numbers, but kept as text to be judged when it is used
-	unsure  bool // and its decimal mark is in doubt
-	decimal byte
+	asText   bool
+	verbatim bool // on the user's word
+	asTyped  bool // numbers whose spelling may matter
+	held     bool // meant for numbers, but kept as text to be judged when it is used
+	unsure   bool // and its decimal mark is in doubt
+	decimal  byte
 }
 
-func (r *reader) declaredMissing(cell string) bool {
-	return slices.ContainsFunc(r.Missing, func(m string) bool { return strings.EqualFold(strings.TrimSpace(m), cell) })
+// declaredMissing reports whether the user gave a cell as missing: as it is spelt or,
+// if asked, by its value, since the -999 that a sheet shows may be saved as -999.0.
+func (r *reader) declaredMissing(cell string, byValue bool) bool {
+	if slices.ContainsFunc(r.Missing, func(m string) bool { return strings.EqualFold(strings.TrimSpace(m), cell) }) {
+		return true
+	}
+	if !byValue || r.missingValues == nil {
+		return false
+	}
+	v, ok := r.valueOf(cell)
+	return ok && slices.Contains(r.missingValues, v)
+}
+
+// valueOf reads a number on its own. It is false for a code such as 007.
+func (r *reader) valueOf(cell string) (float64, bool) {
+	f := figureOf(cell)
+	if r.separator != 0 && r.Decimal != "" && !strings.Contains(cell, r.Decimal) {
+		f.value = f.other
+	}
+	return f.value, f.unit > 0 && !isCode(cell)
 }
 
 func (r *reader) observe(c *column, row int, cell string) {
 	if cell == "" {
 		return
 	}
-	if r.Missing != nil && r.declaredMissing(cell) {
+	if r.Missing != nil && r.declaredMissing(cell, true) {
 		return
 	}
 	h := shapeOf(cell)
@@ -76,6 +97,9 @@ func (r *reader) observe(c *column, row int, cell string) {
 			c.deep = true
 		}
 	case isMissing(cell):
+		if mayBeName(cell) && cell[0] == 'N' {
+			c.names.see(row, cell)
+		}
 		return
 	case isSpreadsheetError(cell):
 		c.failures.see(row, cell)
@@ -131,6 +155,8 @@ type survey struct {
 	layout
 	columns []column
 	drop    rowList
+	finder  *summaryFinder
+	heading int // the number of a row of totals above the data, or 0
 
 	// The numbers of the rows that are data, that the user dropped, and that are totals or notes.
 	taken, dropped, summaries []int
@@ -138,50 +164,112 @@ type survey struct {
 	held            []row // what may be notes or totals, if no data follow
 	labels          map[string]bool
 	short, repeated sighting
+	firstSummary    sighting
 }
 
 func (r *reader) survey(rows source, l layout) (*survey, error) {
-	s := &survey{reader: r, layout: l, labels: map[string]bool{}, columns: make([]column, len(l.names))}
-	var failure error
-	if s.drop, failure = parseRowList(r.DropRows); failure != nil {
-		return nil, failure
-	}
-	err := rows(func(row row) bool {
-		failure = s.visit(row)
-		return failure == nil
-	})
-	if err = cmp.Or(err, failure); err != nil {
+	drop, err := parseRowList(r.DropRows)
+	if err != nil {
 		return nil, err
 	}
-	for _, row := range s.held {
-		s.summaries = append(s.summaries, row.number)
+	for _, m := range r.Missing {
+		if v, ok := r.valueOf(strings.TrimSpace(m)); ok {
+			r.missingValues = append(r.missingValues, v)
+		}
 	}
-	if len(s.taken) == 0 && s.dropped != nil {
+	s := &survey{reader: r, layout: l, drop: drop}
+	if err = s.scan(rows); err == nil && !r.AllRows && s.finder.firstIsSummary() {
+		s = &survey{reader: r, layout: l, drop: drop, heading: s.finder.firstNumber}
+		err = s.scan(rows)
+	}
+	switch {
+	case err != nil:
+		return nil, err
+	case len(s.taken) == 0 && s.dropped != nil:
 		return nil, fmt.Errorf("cannot drop rows %s: it leaves none of the %d rows %s", r.DropRows, len(s.dropped), dropOption)
-	}
-	if len(s.taken) == 0 {
+	case len(s.taken) == 0:
 		return nil, fmt.Errorf("there are no rows of data beneath the column names in row %d", l.header)
-	}
-	if s.drop != nil {
-		if err := s.drop.check(distinct(slices.Concat(s.taken, s.dropped, s.summaries))); err != nil {
+	case drop != nil:
+		if err := drop.check(distinct(slices.Concat(s.taken, s.dropped, s.summaries))); err != nil {
 			return nil, err
 		}
 	}
-	if l.units != 0 {
-		r.warn("row %d was taken for units and left out", l.units)
+	s.report()
+	return s, nil
+}
+
+// scan visits each row of the table once it has seen the next.
+func (s *survey) scan(rows source) error {
+	s.labels, s.columns, s.finder = map[string]bool{}, make([]column, len(s.names)), newSummaryFinder(s.layout)
+	var waiting row
+	var failure error
+	err := rows(func(next row) bool {
+		switch {
+		case next.number <= s.header || next.number == s.units || s.isComment(next):
+		case s.isHeader(next):
+			s.repeated.see(next.number, "")
+		default:
+			if waiting.number != 0 {
+				failure = s.visit(waiting, next)
+			}
+			next.cells = append(waiting.cells[:0], next.cells...)
+			waiting = next
+		}
+		return failure == nil
+	})
+	if failure == nil && waiting.number != 0 {
+		failure = s.visit(waiting, row{})
+	}
+	for _, r := range s.held {
+		s.leaveOut(r)
+	}
+	slices.Sort(s.summaries)
+	return cmp.Or(failure, err)
+}
+
+func (s *survey) leaveOut(r row) {
+	if s.summaries = append(s.summaries, r.number); s.firstSummary.n == 0 || r.number < s.firstSummary.row {
+		s.firstSummary = sighting{1, r.number, strings.Join(strings.Fields(strings.Join(r.cells, " ")), " ")}
+	}
+}
+
+func (s *survey) report() {
+	if s.units != 0 {
+		s.warn("row %d was taken for units and left out", s.units)
 	}
 	if s.repeated.n > 0 {
-		r.warn("row %d%s repeats the column names and was left out", s.repeated.row, more(s.repeated))
+		s.warn("row %d%s repeats the column names and was left out", s.repeated.row, more(s.repeated))
 	}
 	if s.short.n > 0 {
-		r.warn("row %d%s has fewer cells than there are columns; the last ones were read as missing", s.short.row, more(s.short))
+		s.warn("row %d%s has fewer cells than there are columns; the last ones were read as missing", s.short.row, more(s.short))
 	}
-	if len(s.held) > 0 {
-		first := s.held[0]
-		r.warn("row %d%s, at the end, was taken for a note or a total and left out: %s", first.number,
-			more(sighting{n: len(s.held)}), quote(strings.TrimSpace(strings.Join(first.cells, " "))))
+	// A user who drops those rows by number knows of them already.
+	if !slices.ContainsFunc(s.summaries, func(number int) bool { return !s.drop.has(number) }) {
+		return
 	}
-	return s, nil
+	verdict := "was taken for a total, a mean or a note, and left out"
+	if len(s.summaries) > 1 {
+		verdict = "were taken for totals, means or notes, and left out"
+	}
+	s.warn("%s %s: row %d holds %s; if that is wrong, keep every row %s",
+		listRows(s.summaries), verdict, s.firstSummary.row, quote(s.firstSummary.cell), option("AllRows", "all-rows"))
+}
+
+// listRows writes "row 3" or "rows 3, 5 and 8".
+func listRows(numbers []int) string {
+	const most = 8
+	var items []string
+	for _, number := range numbers[:min(len(numbers), most)] {
+		items = append(items, strconv.Itoa(number))
+	}
+	if len(numbers) > most {
+		items = append(items, fmt.Sprintf("%d more", len(numbers)-most))
+	}
+	last := len(items) - 1
+	if last == 0 {
+		return "row " + items[0]
+	}
+	return "rows " + strings.Join(items[:last], ", ") + " and " + items[last]
 }
 
 // omitted returns what the frame is to remember of the rows that it lacks.
@@ -202,15 +290,12 @@ func more(s sighting) string {
 	return fmt.Sprintf(" (and %d more)", s.n-1)
 }
 
-func (s *survey) visit(r row) error {
+func (s *survey) visit(r, next row) error {
 	const mostHeld = 50
 	switch {
-	case r.number <= s.header:
-		return nil
-	case r.number == s.units || s.isComment(r):
-		return nil
-	case s.isHeader(r):
-		s.repeated.see(r.number, "")
+	case s.AllRows:
+	case r.number == s.heading || s.finder.isSummary(r, next):
+		s.leaveOut(r)
 		return nil
 	case len(s.held) < mostHeld && s.mayBeFooter(r):
 		r.cells = slices.Clone(r.cells)

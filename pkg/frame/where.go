@@ -208,6 +208,9 @@ func coarsened(dates, given calendar.Times) calendar.Times {
 
 // constantOf reads the number or the date that a condition gives.
 func constantOf(text string, order calendar.Order) (calendar.Times, error) {
+	if truth := slices.Index([]string{"FALSE", "TRUE"}, strings.ToUpper(text)); truth >= 0 { // a workbook's are read as 0 and 1
+		return calendar.Times{Values: []float64{float64(truth)}}, nil
+	}
 	if h := shapeOf(text); h != 0 && !tooLarge(text) {
 		mark := byte('.')
 		if strings.Contains(text, ",") && h.ambiguous() {

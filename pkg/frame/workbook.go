@@ -6,6 +6,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/littoral-go/littoral/internal/files/calendar"
 	"github.com/littoral-go/littoral/internal/files/workbook"
 )
 
@@ -25,6 +26,9 @@ func (r *reader) openWorkbook(content string) (source, error) {
 		return nil, err
 	}
 	r.sheetColumns = closeUp(rows)
+	if r.from1904 = sheet.From1904; r.from1904 {
+		completeDates(rows)
+	}
 	r.typedPoints = typedPoints(rows, r.Decimal)
 	var hidden sighting
 	for _, row := range rows {
@@ -105,11 +109,43 @@ func sheetSource(rows []workbook.Row) source {
 			for _, c := range r.Cells {
 				cells[c.Column] = c.Text
 			}
-			if filled(cells) > 0 && !yield(row{number: r.Number, cells: cells}) {
+			if filled(cells) > 0 && !yield(row{number: r.Number, cells: cells, summarises: onlySummarises(r)}) {
 				break
 			}
 		}
 		return nil
+	}
+}
+
+// onlySummarises is not true of an animal whose missing value was filled in with a mean.
+func onlySummarises(r workbook.Row) bool {
+	return slices.ContainsFunc(r.Cells, func(c workbook.Cell) bool { return c.Summary }) &&
+		!slices.ContainsFunc(r.Cells, func(c workbook.Cell) bool { return !c.Summary && shapeOf(c.Text) != 0 })
+}
+
+// completeDates rewrites the serial numbers among a column's dates, in a workbook that
+// counts from 1904. They are dates whose format was lost, and do not show their epoch.
+func completeDates(rows []workbook.Row) {
+	lead := map[int]int{} // of a column's dates over its numbers
+	for _, r := range rows {
+		for _, c := range r.Cells {
+			if shapeOf(c.Text) != 0 {
+				lead[c.Column]--
+			} else if !c.Typed && isDigit((c.Text + " ")[0]) {
+				lead[c.Column] += 2 // so that the only two cells of a column, one of each, are both dates
+			}
+		}
+	}
+	for _, r := range rows {
+		for i, c := range r.Cells {
+			if c.Typed || lead[c.Column] <= 0 || shapeOf(c.Text) == 0 {
+				continue
+			}
+			cell := calendar.Column{Labels: []string{c.Text}, Convention: calendar.Convention{From1904: true}}
+			if times, err := cell.Read(calendar.Serial); err == nil && times.Kind == calendar.Dates {
+				r.Cells[i].Text = calendar.ISO(times.Values[0])
+			}
+		}
 	}
 }
 

@@ -4,6 +4,7 @@
 package calendar
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -24,6 +25,16 @@ const (
 	YearFirst  Order = "year-first"
 )
 
+// Two more settle what a number is. Serial says that 40819 is Excel's count of days, and
+// not 8 April 2019; YearMonth that 200408 is August 2004, and not 8 April 2020.
+const (
+	Serial    Order = "serial"
+	YearMonth Order = "year-month"
+)
+
+// OfThree reports whether o orders a day, a month and a year.
+func (o Order) OfThree() bool { return o == DayFirst || o == MonthFirst || o == YearFirst }
+
 const setting = "(ReadOptions.Dates, --dates)"
 
 // ParseOrder reads the name of an order, or its initials such as "dmy".
@@ -32,8 +43,8 @@ func ParseOrder(name string) (Order, error) {
 	if long, ok := map[Order]Order{"dmy": DayFirst, "mdy": MonthFirst, "ymd": YearFirst}[order]; ok {
 		return long, nil
 	}
-	if !slices.Contains([]Order{"", DayFirst, MonthFirst, YearFirst}, order) {
-		return "", fmt.Errorf("dates are day-first, month-first or year-first, not %q %s", name, setting)
+	if order != "" && !order.OfThree() && order != Serial && order != YearMonth {
+		return "", fmt.Errorf("dates are day-first, month-first or year-first, or as numbers serial or year-month, not %q %s", name, setting)
 	}
 	return order, nil
 }
@@ -63,6 +74,16 @@ type Column struct {
 	Codes  []int
 	// Numbers are those of the rows in the spreadsheet. Without them an error names no row.
 	Numbers []int
+	Convention
+	// Beside holds other dates of the same table, which may show that its years come last.
+	Beside []string
+}
+
+// Convention is what a column of mere numbers cannot show of itself. Such a column is
+// not rewritten when the file is read, since it may turn out to be weights or tags.
+type Convention struct {
+	Order    Order // the user's word for the whole file
+	From1904 bool  // serial numbers count from 1904
 }
 
 func (c Column) fault(label int, format string, args ...any) error {
@@ -75,9 +96,13 @@ func (c Column) fault(label int, format string, args ...any) error {
 
 // Read gives each label of the column its time.
 func (c Column) Read(order Order) (Times, error) {
-	dates, times, numeric := readNumbers(c.Labels)
-	if numeric && dates == nil {
-		return times, nil
+	given := cmp.Or(order, c.Order)
+	dates, times, numeric, err := c.readNumbers(given)
+	if err != nil || numeric && dates == nil {
+		return times, err
+	}
+	if numeric && given.OfThree() && try(dates, given).failures == 0 {
+		order = given
 	}
 	for i := len(dates); i < len(c.Labels); i++ {
 		d, ok := parse(c.Labels[i])
@@ -86,14 +111,16 @@ func (c Column) Read(order Order) (Times, error) {
 		}
 		dates = append(dates, d)
 	}
-	if order == "" {
-		var err error
+	if !order.OfThree() {
 		if order, err = c.settle(dates); err != nil {
 			return Times{}, err
 		}
 	}
 	times = Times{Kind: Dates, Values: make([]float64, len(dates)), Form: times.Form}
 	for i, d := range dates {
+		if d.serial && c.From1904 {
+			d.seconds += daysFrom1900To1904 * 86400
+		}
 		if times.Values[i] = d.day(order); math.IsNaN(times.Values[i]) {
 			if d.order != "" {
 				return Times{}, c.fault(i, "which is not in the calendar: correct it")
@@ -138,16 +165,13 @@ func try(dates []date, order Order) reading {
 
 // settle finds the one order in which the column can be read.
 func (c Column) settle(dates []date) (Order, error) {
-	open := slices.IndexFunc(dates, func(d date) bool { return d.order == "" })
-	if open < 0 {
+	if !slices.ContainsFunc(dates, func(d date) bool { return d.order == "" }) {
 		return DayFirst, nil
 	}
 	best, other, year := try(dates, DayFirst), try(dates, MonthFirst), try(dates, YearFirst)
 	if other.failures < best.failures {
 		best, other = other, best
 	}
-	// 21-01-05 and 21-03-04 are more likely one spring than two years, but may be either.
-	const longStudy = 15 * DaysInYear
 	switch {
 	case best.failures > 0 && year.failures == 0 && slices.ContainsFunc(dates, func(d date) bool { return d.order == "" && d.fields[0] > 31 }):
 		return YearFirst, nil
@@ -155,18 +179,42 @@ func (c Column) settle(dates []date) (Order, error) {
 		return "", c.fault(best.first, "which is %s, and %q, which is not: write them all one way", other.order, c.Labels[other.first])
 	case best.failures > 0:
 		return best.order, nil // and the reading names the cell
-	case year.failures == 0 && year.span < best.span && (strings.Contains(c.Labels[open], "-") || best.span > longStudy):
+	case c.mayBeYearFirst(dates, best.order) && (other.failures > 0 || disagreement(dates, best.order, other.order) < 0):
 		other = year
 	case other.failures > 0:
 		return best.order, c.checkHalfConverted(dates, other.failures, best.order)
 	}
-	for i, d := range dates {
-		if a, b := d.day(best.order), d.day(other.order); d.order == "" && a != b {
-			return "", c.fault(i, "which may be %s or %s, and nothing in the column says which: give the order, %s or %s %s",
-				moment(a).Format("2 January 2006"), moment(b).Format("2 January 2006"), best.order, other.order, setting)
-		}
+	if i := disagreement(dates, best.order, other.order); i >= 0 {
+		return "", c.ambiguity(i, dates[i].day(best.order), dates[i].day(other.order), best.order, other.order)
 	}
 	return best.order, nil
+}
+
+// disagreement returns the first date that two orders read differently, or -1.
+func disagreement(dates []date, a, b Order) int {
+	return slices.IndexFunc(dates, func(d date) bool { return d.order == "" && d.day(a) != d.day(b) })
+}
+
+func (c Column) ambiguity(label int, dayA, dayB float64, a, b Order) error {
+	return c.fault(label, "which may be %s or %s, and nothing in the column says which: give the order, %s or %s %s",
+		moment(dayA).Format("2 January 2006"), moment(dayB).Format("2 January 2006"), a, b, setting)
+}
+
+// mayBeYearFirst reports whether dates such as 19/04/12 could as well begin with their
+// year. Nearly all can in principle, but days taken for years scatter a study over
+// decades. So the year is taken to come last if the other way more than doubles the span.
+func (c Column) mayBeYearFirst(dates []date, usual Order) bool {
+	plausible := func(dates []date) bool {
+		year := try(dates, YearFirst)
+		return year.failures == 0 && year.span <= 2*try(dates, usual).span
+	}
+	all := slices.Clone(dates)
+	for _, label := range c.Beside {
+		if d, ok := parse(label); ok && d.order == "" && !math.IsNaN(d.day(usual)) {
+			all = append(all, d)
+		}
+	}
+	return plausible(dates) && plausible(all)
 }
 
 // checkHalfConverted catches a spreadsheet that read dates in the wrong order: it

@@ -10,10 +10,15 @@ import (
 // isSerial is true of Excel's count of days from 1927 to 2119.
 func isSerial(v float64) bool { return v >= 10_000 && v < 80_000 }
 
+// isPadded is true of such as 040819, since nothing writes a serial number so.
+func isPadded(label string) bool { return strings.HasPrefix(strings.TrimSpace(label), "0") }
+
+const daysFrom1900To1904 = 1462
+
 func fromSerial(v float64) date {
 	const serialOf1970 = 25569
 	d := ymd(1970, 1, 1)
-	d.seconds = (v - serialOf1970) * 86400
+	d.seconds, d.serial = (v-serialOf1970)*86400, true
 	return d
 }
 
@@ -38,13 +43,20 @@ func number(digits string, width int) int {
 	return n
 }
 
+const (
+	serialForm    = "Excel serial numbers"
+	yearMonthForm = "yyyymm"
+)
+
 // numericForms are the ways of writing a date as one number. A column is in a
 // form if every cell reads, and one cell shows it to be no ordinary number.
 var numericForms = []struct {
 	name string
 	read func(n numeral) (d date, reads, shows bool)
 }{
-	{"Excel serial numbers", func(n numeral) (date, bool, bool) { return fromSerial(n.value), isSerial(n.value), true }},
+	{serialForm, func(n numeral) (date, bool, bool) {
+		return fromSerial(n.value), isSerial(n.value) && !isPadded(n.whole), true
+	}},
 	{"yyyymmdd", func(n numeral) (date, bool, bool) {
 		v := int(n.value)
 		return ymd(v/10000, v/100%100, v%100), n.decimals == "" && isRecent(v/10000) && v/100%100 <= 12, true
@@ -53,7 +65,7 @@ var numericForms = []struct {
 		v := int(n.value)
 		return date{fields: [3]int{v / 1e6, v / 10000 % 100, v % 10000}, widths: [3]int{2, 2, 4}}, n.decimals == "" && v > 1e6 && v < 32e6 && isRecent(v%10000), true
 	}},
-	{"yyyymm", func(n numeral) (date, bool, bool) {
+	{yearMonthForm, func(n numeral) (date, bool, bool) {
 		v := int(n.value)
 		return ymd(v/100, v%100, 1), n.decimals == "" && isRecent(v/100), true
 	}},
@@ -73,13 +85,13 @@ var numericForms = []struct {
 
 // readNumbers reads a column that is all numbers: as dates if it is in one of the
 // numeric forms, else as times that stand as they are.
-func readNumbers(labels []string) (dates []date, times Times, ok bool) {
+func (c Column) readNumbers(given Order) (dates []date, times Times, ok bool, err error) {
 	var numerals []numeral
-	for _, label := range labels {
+	for _, label := range c.Labels {
 		label = strings.Replace(strings.TrimSpace(label), ",", ".", 1)
 		v, err := strconv.ParseFloat(label, 64)
 		if err != nil || math.IsNaN(v) || math.IsInf(v, 0) || strings.Contains(label, "_") {
-			return nil, Times{}, false
+			return nil, Times{}, false, nil
 		}
 		whole, decimals, _ := strings.Cut(label, ".")
 		if whole == "" {
@@ -97,12 +109,22 @@ func readNumbers(labels []string) (dates []date, times Times, ok bool) {
 			}
 			dates, shown = append(dates, d), shown || shows
 		}
-		if shown && len(dates) == len(labels) {
-			return dates, Times{Form: form.name}, true
+		if !shown || len(dates) < len(numerals) {
+			continue
 		}
+		if form.name == serialForm && given != Serial {
+			return c.serialsOrSixDigits(dates, numerals, given)
+		}
+		if form.name == yearMonthForm && given != YearMonth {
+			return c.monthsOrSixDigits(dates, numerals, given)
+		}
+		return dates, Times{Form: form.name}, true, nil
+	}
+	if dates, _ := sixDigits(numerals); dates != nil {
+		return dates, Times{Form: sixDigitForm}, true, nil
 	}
 	if !slices.ContainsFunc(times.Values, func(v float64) bool { return !IsYear(v) }) {
 		times.Kind = Years
 	}
-	return nil, times, true
+	return nil, times, true, nil
 }

@@ -17,6 +17,7 @@ type date struct {
 	widths  [3]int // in digits, which tell the year 07 from the day 7 and the year 2007
 	order   Order  // "" if the cell does not show it
 	seconds float64
+	serial  bool // it was written as Excel's count of days
 }
 
 func ymd(year, month, day int) date {
@@ -131,7 +132,7 @@ func split(s string) (words []string, ok bool) {
 
 // parse reads one cell. A month with no day stands for its first.
 func parse(label string) (d date, ok bool) {
-	if v, err := strconv.ParseFloat(strings.TrimSpace(label), 64); err == nil && isSerial(v) {
+	if v, err := strconv.ParseFloat(strings.TrimSpace(label), 64); err == nil && isSerial(v) && !isPadded(label) {
 		return fromSerial(v), true
 	}
 	text, seconds, timed := cutClock(strings.ToLower(strings.TrimSpace(label)))

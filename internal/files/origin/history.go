@@ -9,6 +9,8 @@ import (
 
 	"github.com/go-gota/gota/dataframe"
 	"github.com/go-gota/gota/series"
+
+	"github.com/littoral-go/littoral/internal/files/calendar"
 )
 
 // History is what is known of a frame beyond its cells. Its slices and maps are
@@ -32,6 +34,8 @@ type Note struct {
 	Doubted map[string]bool
 	// Verbatim is true of labels, such as Na, that the user asked to have kept as they are.
 	Verbatim bool
+	// Dates is how to read its numbers, should they be asked for as dates.
+	Dates calendar.Convention
 }
 
 // Omission is one reason for leaving out rows. Package frame explains its fields.

@@ -18,6 +18,7 @@ type styles struct {
 // show turns dates and codes padded with zeros into text. Left as the number it
 // is stored as, a length that Excel took for 1 May would be read as 45413.
 func (s *styles) show(number string, style int) string {
+	number = asShown(number)
 	if style < 0 || style >= len(s.formats) {
 		return number
 	}
@@ -31,6 +32,31 @@ func (s *styles) show(number string, style int) string {
 		}
 	}
 	return number
+}
+
+// asShown rounds a stored number to Excel's 15 digits, so that 8.1999999999999993 is
+// the 8.2 that was typed. A whole number keeps all its digits, since it may be a tag.
+func asShown(number string) string {
+	const shownDigits = 15
+	isPlain := len(number) <= shownDigits && !strings.ContainsAny(number, "eE") && !strings.HasSuffix(number, "0")
+	if isPlain || !strings.ContainsAny(number, ".eE") {
+		return number
+	}
+	v, err := strconv.ParseFloat(strings.TrimSpace(number), 64)
+	if err != nil {
+		return number
+	}
+	if v != math.Trunc(v) {
+		v, _ = strconv.ParseFloat(strconv.FormatFloat(v, 'e', shownDigits-1, 64), 64) // a number reads back
+	}
+	return numberText(v)
+}
+
+func numberText(v float64) string {
+	if size := math.Abs(v); size >= 1e-5 && size < 1e21 {
+		return strconv.FormatFloat(v, 'f', -1, 64)
+	}
+	return strconv.FormatFloat(v, 'g', -1, 64)
 }
 
 // isBuiltInDate includes the date formats of East Asian editions.

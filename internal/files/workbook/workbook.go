@@ -1,6 +1,6 @@
 // Package workbook takes the bytes of an Excel workbook, .xlsx or .xls, to the
-// cells that hold a value. Numbers come as they are stored, not as they are
-// rounded for display, and dates as ISO text.
+// cells that hold a value. Numbers come with the 15 digits that Excel's formula bar
+// shows, not as a format rounds them, and dates as ISO text.
 //
 // Both formats are streamed, so memory follows the cells with values. excelize
 // tells a cell's format only after filling in every cell up to the last
@@ -32,6 +32,8 @@ type Cell struct {
 	Column int // from 0
 	Text   string
 	Typed  bool // stored as text, even if it reads as a number
+	// Summary is true of a formula for the sum, mean or the like of its own column. Only xlsx tells.
+	Summary bool
 }
 
 // Row is a row that holds something, with its cells from left to right.
@@ -45,7 +47,9 @@ type Row struct {
 type Sheet struct {
 	Name   string
 	Hidden bool
-	read   func(g *grid) error
+	// From1904 is true if the workbook counts its dates from 1904, as Excel for the Mac once did.
+	From1904 bool
+	read     func(g *grid) error
 }
 
 const zipMark, compoundMark = "PK\x03\x04", "\xd0\xcf\x11\xe0"

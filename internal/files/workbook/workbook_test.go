@@ -56,11 +56,11 @@ func TestOldWorkbook(t *testing.T) {
 		t.Fatalf("got %v, %v", sheets, err)
 	}
 	want := []Row{
-		{1, false, []Cell{{0, "7", false}, {1, "-3", false}, {2, "2.5", false}, {3, "0.07", false}, {4, "0.123456789012345", false},
-			{5, "1e-09", false}, {6, "1234567890123", false}, {7, "1", false}, {8, "1.10", true}}},
-		{2, false, []Cell{{0, "Città", true}, {1, "2012-05-02 06:30:00", false}, {2, "007", false}}},
-		{3, true, []Cell{{0, "Città", true}, {1, "#DIV/0!", false}}},
-		{5, false, []Cell{{0, strings.Repeat("a", 8300), true}, {255, strings.Repeat("ω", 4200), true}}},
+		{1, false, []Cell{{0, "7", false, false}, {1, "-3", false, false}, {2, "2.5", false, false}, {3, "0.07", false, false}, {4, "0.123456789012345", false, false},
+			{5, "1e-09", false, false}, {6, "1234567890123", false, false}, {7, "1", false, false}, {8, "1.10", true, false}}},
+		{2, false, []Cell{{0, "Città", true, false}, {1, "2012-05-02 06:30:00", false, false}, {2, "007", false, false}}},
+		{3, true, []Cell{{0, "Città", true, false}, {1, "#DIV/0!", false, false}}},
+		{5, false, []Cell{{0, strings.Repeat("a", 8300), true, false}, {255, strings.Repeat("ω", 4200), true, false}}},
 	}
 	if got, err := sheets[1].Rows(0); err != nil || !reflect.DeepEqual(got, want) {
 		t.Errorf("got %.40v, %v", got, err)
@@ -73,8 +73,8 @@ func TestCellsOfEveryKind(t *testing.T) {
 		"xl/sharedStrings.xml", `<sst><si><r><t>El</t></r><r><t>ba</t></r><rPh><t>x</t></rPh></si></sst>`,
 		"xl/styles.xml", `<s><cellStyleXfs><xf numFmtId="14"/></cellStyleXfs><cellXfs><xf/><xf numFmtId="14"/></cellXfs><dxfs><numFmt numFmtId="14" formatCode="0.0"/></dxfs></s>`))
 	want := []Row{
-		{1, false, []Cell{{0, "Elba", true}, {1, "2", false}, {3, Uncalculated, false}}},
-		{4, false, []Cell{{26, "2024-05-01", false}, {27, "a\rb & c", true}, {28, "3", false}}},
+		{1, false, []Cell{{0, "Elba", true, false}, {1, "2", false, false}, {3, Uncalculated, false, false}}},
+		{4, false, []Cell{{26, "2024-05-01", false, false}, {27, "a\rb & c", true, false}, {28, "3", false, false}}},
 	}
 	if err != nil || !reflect.DeepEqual(got, want) {
 		t.Errorf("got %v, %v", got, err)

@@ -80,7 +80,7 @@ func openRecords(stream []byte) ([]Sheet, error) {
 		case recordBoundSheet:
 			at, hidden := r.int(4), r.int(1)&3 != 0
 			r.skip(1)
-			sheets = append(sheets, Sheet{r.text(1), hidden, func(g *grid) error { return b.readSheet(at, g) }})
+			sheets = append(sheets, Sheet{r.text(1), hidden, b.styles.from1904, func(g *grid) error { return b.readSheet(at, g) }})
 		}
 		return nil
 	})
@@ -163,18 +163,18 @@ func (b *binaryBook) readSheet(at int, g *grid) error {
 				r.skip(2)
 			}
 		case recordString:
-			return g.add(row, Cell{column, r.text(2), true})
+			return g.add(row, Cell{Column: column, Text: r.text(2), Typed: true})
 		case recordMulRK:
 			for row, column = r.int(2)+1, r.int(2); len(r.data) >= 6; column++ {
 				style := r.int(2)
-				if err := g.add(row, Cell{column, b.number(r.packed(), style), false}); err != nil {
+				if err := g.add(row, Cell{Column: column, Text: b.number(r.packed(), style)}); err != nil {
 					return err
 				}
 			}
 		case recordNumber, recordRK, recordLabelSST, recordLabel, recordRichLabel, recordBoolErr, recordFormula:
 			row, column = r.int(2)+1, r.int(2)
 			text, typed := b.value(r)
-			return g.add(row, Cell{column, text, typed})
+			return g.add(row, Cell{Column: column, Text: text, Typed: typed})
 		}
 		return nil
 	})
@@ -209,11 +209,7 @@ func (b *binaryBook) value(r *record) (text string, typed bool) {
 }
 
 func (b *binaryBook) number(v float64, style int) string {
-	form := byte('g')
-	if size := math.Abs(v); size >= 1e-5 && size < 1e21 {
-		form = 'f'
-	}
-	return b.styles.show(strconv.FormatFloat(v, form, -1, 64), style)
+	return b.styles.show(numberText(v), style)
 }
 
 var errorNames = map[int]string{0x00: "#NULL!", 0x07: "#DIV/0!", 0x0f: "#VALUE!", 0x17: "#REF!", 0x1d: "#NAME?", 0x24: "#NUM!"}

@@ -17,6 +17,7 @@ type archive struct {
 	parts  map[string]*zip.File // by name in lower case
 	shared []string
 	styles styles
+	stale  bool // the workbook asks for its formulas to be calculated when it is opened
 }
 
 func openXLSX(content string) ([]Sheet, error) {
@@ -44,9 +45,12 @@ func openXLSX(content string) ([]Sheet, error) {
 		switch e.Name.Local {
 		case "workbookPr":
 			a.styles.from1904 = a.styles.from1904 || e.is("date1904")
+		case "calcPr":
+			a.stale = e.is("fullCalcOnLoad")
 		case "sheet":
 			part, state := byID[e.get("id")], e.get("state")
-			sheets = append(sheets, Sheet{e.get("name"), state != "" && state != "visible", func(g *grid) error { return a.readSheet(part, g) }})
+			read := func(g *grid) error { return a.readSheet(part, g) }
+			sheets = append(sheets, Sheet{e.get("name"), state != "" && state != "visible", a.styles.from1904, read})
 		}
 		return nil
 	})
@@ -119,31 +123,38 @@ func (e element) number(attribute string) int {
 	return n
 }
 
-// content consumes the element. It returns the text of the values (v) and runs
-// (t) within it, but for phonetic guides, and whether it holds a formula.
-func (e element) content() (text string, formula bool, err error) {
-	var out strings.Builder
-	inText, inGuide := false, false
+// content consumes the element. It returns its formula, and the text of the runs (t)
+// within it, but for phonetic guides, or failing those of its value (v). Some programs write both.
+func (e element) content() (text string, f formula, err error) {
+	var runs, value strings.Builder
+	within, inGuide := "", false
 	for depth := 1; depth > 0; {
 		token, err := e.decoder.RawToken()
 		if err != nil {
-			return "", false, damaged(err)
+			return "", f, damaged(err)
 		}
 		switch t := token.(type) {
 		case xml.StartElement:
 			depth++
-			name := t.Name.Local
-			inText, inGuide, formula = name == "v" || name == "t", inGuide || name == "rPh", formula || name == "f"
+			within, inGuide = t.Name.Local, inGuide || t.Name.Local == "rPh"
+			if within == "f" {
+				f.present, f.share = true, element{StartElement: t}.get("si")
+			}
 		case xml.EndElement:
 			depth--
-			inText, inGuide = false, inGuide && t.Name.Local != "rPh"
+			within, inGuide = "", inGuide && t.Name.Local != "rPh"
 		case xml.CharData:
-			if inText && !inGuide {
-				out.Write(t)
+			switch {
+			case within == "t" && !inGuide:
+				runs.Write(t)
+			case within == "v":
+				value.Write(t)
+			case within == "f":
+				f.text = string(t)
 			}
 		}
 	}
-	return unescape(out.String()), formula, nil
+	return unescape(cmp.Or(runs.String(), value.String())), f, nil
 }
 
 // unescape restores the characters that XML cannot hold, written as _x000D_.
@@ -238,7 +249,8 @@ func (a *archive) readShared(name string) error {
 
 func (a *archive) readSheet(name string, g *grid) error {
 	row, column := 0, -1 // a row or cell with no address follows the one before
-	return a.scan(name, func(e element) error {
+	seen := newFormulas()
+	err := a.scan(name, func(e element) error {
 		switch e.Name.Local {
 		case "row":
 			if g.enough() {
@@ -251,11 +263,17 @@ func (a *archive) readSheet(name string, g *grid) error {
 			if column++; e.get("r") != "" {
 				column, _ = address(e.get("r"))
 			}
-			cell, err := a.cell(e)
+			text, f, err := e.content()
 			if err != nil {
 				return err
 			}
-			cell.Column = column
+			cell, err := a.cell(e, text, f.present)
+			if err != nil {
+				return err
+			}
+			if cell.Column = column; f.present {
+				cell.Summary = seen.see(f, text, row, column)
+			}
 			return g.add(row, cell)
 		case "mergeCell":
 			from, to, _ := strings.Cut(e.get("ref"), ":")
@@ -266,14 +284,15 @@ func (a *archive) readSheet(name string, g *grid) error {
 		}
 		return nil
 	})
+	if a.stale {
+		seen.markPlaceholders(g.rows)
+	}
+	return err
 }
 
-func (a *archive) cell(e element) (Cell, error) {
-	text, formula, err := e.content()
+func (a *archive) cell(e element, text string, hasFormula bool) (Cell, error) {
 	switch kind := e.get("t"); {
-	case err != nil:
-		return Cell{}, err
-	case text == "" && formula && kind != "str": // "str" marks a result that is the empty text
+	case text == "" && hasFormula && kind != "str": // "str" marks a result that is the empty text
 		return Cell{Text: Uncalculated}, nil
 	case text == "":
 		return Cell{}, nil

@@ -30,8 +30,9 @@ func Register(fs *flag.FlagSet) *frame.ReadOptions {
 		return nil
 	})
 	fs.StringVar(&o.Censored, "censored", "", "the `rule` for a bound such as <0.5: missing, limit or half")
-	fs.StringVar(&o.Dates, "dates", "", "the `order` of dates such as 01/02/03: day-first, month-first or year-first (default: detected)")
+	fs.StringVar(&o.Dates, "dates", "", "the `order` of dates such as 01/02/03: day-first, month-first or year-first; for numbers, also serial or year-month (default: detected)")
 	fs.BoolVar(&o.RenameDuplicates, "rename-duplicates", false, "read a repeated column name as name_2, name_3, ...")
+	fs.BoolVar(&o.AllRows, "all-rows", false, "keep the rows that would be taken for totals, means or footnotes")
 	fs.Func("where", "keep the rows that meet a `condition`, as 'age < 100' or 'site != Elba' (repeatable)", func(value string) error {
 		o.Where = append(o.Where, value)
 		return nil
