@@ -10,7 +10,10 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 )
 
-const panelGap = 10
+const (
+	panelGap     = 10
+	leastHeading = 4 // the topmost number of an axis reaches above it
+)
 
 // facets sets the plots of a chart in a grid, with data areas of one size. Axes that the
 // plots share are numbered only along its edges, and labelled once.
@@ -31,7 +34,7 @@ type facets struct {
 }
 
 func (c chart) facets() facets {
-	g := facets{panels: c.drawn, across: c.across(), heading: 4}
+	g := facets{panels: c.drawn, across: c.across()}
 	g.down = (len(g.panels) + g.across - 1) / g.across
 	first := g.panels[0]
 	all := func(same func(p *plot.Plot) bool) bool {
@@ -116,14 +119,16 @@ func around(p *plot.Plot, data draw.Canvas) draw.Canvas {
 func (g *facets) arrange(room vg.Point, xLabel, yLabel vg.Length) error {
 	across, down := vg.Length(g.across), vg.Length(g.down)
 	g.size, g.plots = vg.Point{X: max(room.X/across-30, 20), Y: max(room.Y/down-20, 20)}, make([]plot.Plot, len(g.panels))
-	var between vg.Point // the most that an axis takes between two panels
+	var between vg.Point                       // the most that an axis takes between two panels
+	depths := make([]vg.Length, len(g.panels)) // of the y axes
 	for round := 0; ; round++ {
 		if round == 1 {
-			g.left, g.right, g.bottom, g.labels, between = 0, 0, 0, 0, vg.Point{}
+			g.left, g.right, g.bottom, g.labels, g.heading, between = 0, 0, 0, 0, leastHeading, vg.Point{}
 		}
 		for i := range g.plots {
 			g.plots[i] = g.fitted(i)
 			c := around(&g.plots[i], draw.Canvas{Rectangle: vg.Rectangle{Max: g.size}})
+			depths[i] = -c.Min.X
 			before := overhang(g.plots[i].X, g.size.X)
 			if i%g.across == 0 {
 				g.labels = max(g.labels, yLabel-c.Min.X)
@@ -155,8 +160,20 @@ func (g *facets) arrange(room vg.Point, xLabel, yLabel vg.Length) error {
 		}
 		change := size.Sub(g.size)
 		if g.size = size; round > 0 && change.Dot(change) < 0.25 {
+			g.alignLabels(depths)
 			return nil
 		}
+	}
+}
+
+// alignLabels sets the labels of a column's y axes in line, whatever the width of their numbers.
+func (g *facets) alignLabels(depths []vg.Length) {
+	deepest := make([]vg.Length, g.across)
+	for i, depth := range depths {
+		deepest[i%g.across] = max(deepest[i%g.across], depth)
+	}
+	for i, depth := range depths {
+		g.plots[i].Y.Label.Padding += deepest[i%g.across] - depth
 	}
 }
 

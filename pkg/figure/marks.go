@@ -229,7 +229,7 @@ func (m mark) drawBoxes(a area) {
 			}
 		}
 	}
-	outliers.crowding.thinned = true
+	outliers.crowding.thinned, outliers.crowding.largest = true, 0
 	outliers.drawPoints(a)
 }
 

@@ -137,6 +137,9 @@ type textRun struct {
 
 // runsOf splits a text where its style changes. A space takes the style before it.
 func runsOf(s string) []textRun {
+	if !strings.ContainsFunc(s, func(r rune) bool { return r < ' ' || r > '~' }) {
+		return []textRun{{0, s}}
+	}
 	// The fonts lack these two, which units such as yr⁻¹ need.
 	if strings.ContainsAny(s, "⁻⁺") {
 		mark := string(rune(firstMark + superscript))

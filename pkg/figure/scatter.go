@@ -63,13 +63,20 @@ func drawSymbols(c draw.Canvas, shape int, ringed bool, radius vg.Length, colour
 	scene.Symbols(c, outline, width, places)
 }
 
+func (a area) pointRadius() vg.Length {
+	if a.Size().X < 170 {
+		return narrowRadius
+	}
+	return plainRadius
+}
+
 // sizedGlyphs gives each place one symbol, with the area of its count.
 func (m mark) sizedGlyphs(a area, add func(g glyph, row int, at vg.Point)) {
 	const sheets = 4 // more would be no darker
-	k := m.crowding
+	k, radius := m.crowding, a.pointRadius()
 	taken := map[[2]int]int{}
 	for _, t := range m.ties(k.unit != "", len(m.x)) {
-		at, g := a.at(m.x[t.row], m.y[t.row]), glyph{radius: k.radius, opacity: m.looks.opacity(m.layer)}
+		at, g := a.at(m.x[t.row], m.y[t.row]), glyph{radius: radius, opacity: m.looks.opacity(m.layer)}
 		switch {
 		case !a.Contains(at):
 			continue
@@ -77,10 +84,10 @@ func (m mark) sizedGlyphs(a area, add func(g glyph, row int, at vg.Point)) {
 			g.radius = max(ringRadius, k.largest+2)
 		case m.isBold:
 			g.radius *= 1.5
-		case m.isData():
+		case k.largest > 0:
 			g.radius = vg.Length(math.Round(10*float64(k.radiusOf(t.count)))) / 10
 		}
-		cell := [2]int{int(at.X / (2 * k.radius)), int(at.Y / (2 * k.radius))}
+		cell := [2]int{int(at.X / (2 * radius)), int(at.Y / (2 * radius))}
 		g.sheet = taken[cell] % sheets
 		taken[cell]++
 		add(g, t.row, at)
@@ -98,7 +105,7 @@ func (m mark) shadedGlyphs(a area, add func(g glyph, row int, at vg.Point)) {
 		opacity = 0.5
 	}
 	spots, cell := a.thin(m.layer, m.crowding.budget)
-	radius, most := min(max(0.5*cell, 1.8), m.crowding.radius), 15
+	radius, most := min(max(0.5*cell, 1.8), a.pointRadius()), 15
 	for _, s := range spots {
 		most = max(most, s.count)
 	}

@@ -39,7 +39,6 @@ var (
 
 const (
 	symbolKinds = 7
-	ringRadius  = 5
 	// Up to this many groups, curves drawn over their own points stay solid.
 	distinctColours = 6
 )

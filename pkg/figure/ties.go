@@ -11,7 +11,6 @@ package figure
 
 import (
 	"cmp"
-	"maps"
 	"math"
 	"slices"
 
@@ -31,7 +30,15 @@ const (
 	// Each further point at a place widens its strip by at most this much.
 	stripStep = 0.009
 
-	smallestRadius, largestRadius = 1.3, 8
+	// Each strip's width grows as this power of its density, so that a sparse one still opens.
+	stripPower = 0.4
+)
+
+// The radii of symbols, in points.
+const (
+	plainRadius, narrowRadius     = 2.3, 1.9 // the second is for a small panel
+	smallestRadius, largestRadius = 1.3, 8   // where area shows a count
+	ringRadius                    = 5
 )
 
 // crowding is how a chart shows points that coincide.
@@ -41,14 +48,10 @@ type crowding struct {
 	least, most float64
 	unit        string    // what the areas count
 	largest     vg.Length // the radius for most; 0 if areas show nothing
-	radius      vg.Length // of a plain point
 }
 
 // radiusOf gives a symbol an area in proportion to its count, but keeps it visible.
 func (k crowding) radiusOf(count float64) vg.Length {
-	if k.largest == 0 {
-		return k.radius
-	}
 	return max(k.largest*vg.Length(math.Sqrt(count/k.most)), smallestRadius)
 }
 
@@ -82,10 +85,7 @@ func (c chart) dataLayers() (layers []layer) {
 // showTies decides how the chart shows its points, of which it may draw so many. It returns
 // what the footnote must then say.
 func (c *chart) showTies(budget int, narrow, mayMove bool) (note string) {
-	c.crowding = crowding{budget: budget / len(c.panels), radius: 2.3}
-	if narrow {
-		c.crowding.radius = 1.9
-	}
+	c.crowding = crowding{budget: budget / len(c.panels)}
 	layers := c.dataLayers()
 	unit := countedUnit(layers)
 	switch {
@@ -108,9 +108,12 @@ func (c *chart) showTies(budget int, narrow, mayMove bool) (note string) {
 	}
 	if k := &c.crowding; least < most && note == "" {
 		// The more symbols share a panel, the smaller the largest must be.
-		room := min(largestRadius*k.radius/2.3, vg.Length(max(110/math.Sqrt(float64(places)), 4)))
+		room := vg.Length(min(max(110/math.Sqrt(float64(places)), 4), largestRadius))
+		if narrow {
+			room *= narrowRadius / plainRadius
+		}
 		k.least, k.most, k.unit = least, most, unit
-		k.largest = min(room, k.radius*vg.Length(math.Sqrt(most/least)))
+		k.largest = min(room, plainRadius*vg.Length(math.Sqrt(most/least)))
 	}
 	return note
 }
@@ -142,7 +145,7 @@ func (l layer) ties(sized bool, limit int) []tie {
 		group int
 	}
 	var ties []tie
-	index := map[place]int{}
+	index := make(map[place]int, max(min(len(l.x), limit), 0))
 	for i := 0; i < len(l.x) && len(ties) <= limit; i++ {
 		at, count := place{x: l.x[i], y: l.y[i]}, 1.0
 		if l.factor.Codes != nil {
@@ -195,7 +198,8 @@ func (s *strip) isSolid() bool {
 // strips can then change. It returns none if the values are too many, or if a point must
 // stay where it is.
 func (p panel) strips(sideways bool, across, along scale) ([]layer, []*strip) {
-	layers, byValue := slices.Clone(p.layers), map[float64]*strip{}
+	layers := slices.Clone(p.layers)
+	var strips []*strip
 	for i := range layers {
 		l := &layers[i]
 		if l.isPinned || l.kind == segmentLayer || l.kind == errorBarLayer {
@@ -214,18 +218,19 @@ func (p panel) strips(sideways bool, across, along scale) ([]layer, []*strip) {
 			if !onAxis(at) || !onAxis(across.fraction(v)) || l.stays[j] {
 				continue
 			}
-			s := byValue[v]
-			if s == nil {
-				if s = (&strip{value: v}); len(byValue) == mostTiedValues {
+			k, known := slices.BinarySearchFunc(strips, v, func(s *strip, v float64) int { return cmp.Compare(s.value, v) })
+			if !known {
+				if len(strips) == mostTiedValues {
 					return p.layers, nil
 				}
-				byValue[v] = s
+				strips = slices.Insert(strips, k, &strip{value: v})
 			}
+			s := strips[k]
 			s.moved, s.along = append(s.moved, &(*values)[j]), append(s.along, at)
 			s.counts[stripClass(at)]++
 		}
 	}
-	return layers, slices.SortedFunc(maps.Values(byValue), func(a, b *strip) int { return cmp.Compare(a.value, b.value) })
+	return layers, strips
 }
 
 // reach is how far strip i may spread on either side.
@@ -282,18 +287,21 @@ func (s *strip) spread(across scale, reach float64, densest int) {
 	for class := 1; class < len(rank); class++ {
 		rank[class] = rank[class-1] + s.counts[class-1]
 	}
+	var widths [stripClasses + 2]float64
+	for class := 1; class <= stripClasses; class++ {
+		if others := float64(s.near(class) - 1); others > 0 {
+			widths[class] = min(others*stripStep, reach*math.Pow(others/float64(densest-1), stripPower))
+		}
+	}
 	centre := across.fraction(s.value)
 	for i, place := range s.moved {
 		class := stripClass(s.along[i])
-		rank[class]++
-		others := float64(s.near(class) - 1)
-		if others == 0 {
+		if rank[class]++; widths[class] == 0 {
 			continue
 		}
-		width := min(others*stripStep, reach*math.Pow(others/float64(densest-1), 0.4))
 		// Steps of the golden ratio put neighbours far apart, and fill the width evenly.
 		_, turn := math.Modf(float64(rank[class]) * math.Phi)
-		offset := width * (2*turn - 1)
+		offset := widths[class] * (2*turn - 1)
 		if across.fixed && !onAxis(centre+offset) {
 			offset = -offset
 		}

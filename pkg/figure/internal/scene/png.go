@@ -118,7 +118,6 @@ func trace(dc *gg.Context, outline []step, offset point, zoom float64) {
 // colour that the palette so far serves worst, weighing frequency against
 // distance, so flat areas keep their colour and rare marks their hue.
 func paletted(img *image.RGBA, colours int) *image.Paletted {
-	const white = 0xffffffff
 	type bin struct {
 		pixel           uint32 // the first seen
 		weight          float64
@@ -126,17 +125,16 @@ func paletted(img *image.RGBA, colours int) *image.Paletted {
 		entry           uint8
 	}
 	key := func(p uint32) uint32 { return p>>3&31 | p>>6&(31<<5) | p>>9&(31<<10) }
-	bins := make([]bin, 1<<15)
+	slots := make([]uint16, 1<<15) // 1 + the place of each key's bin
 	var used []*bin
-	for i := 0; i < len(img.Pix); i += 4 {
-		if p := binary.LittleEndian.Uint32(img.Pix[i:]); p != white {
-			b := &bins[key(p)]
-			if b.count++; b.count == 1 {
-				b.pixel, b.distance = p, math.MaxInt
-				used = append(used, b)
-			}
+	eachInked(img, func(_ int, p uint32) {
+		slot := &slots[key(p)]
+		if *slot == 0 {
+			used = append(used, &bin{pixel: p, distance: math.MaxInt})
+			*slot = uint16(len(used))
 		}
-	}
+		used[*slot-1].count++
+	})
 	for _, b := range used {
 		b.weight = math.Sqrt(float64(b.count))
 	}
@@ -162,12 +160,22 @@ func paletted(img *image.RGBA, colours int) *image.Paletted {
 		next = worst.pixel
 	}
 	out := image.NewPaletted(img.Rect, palette)
-	for i := range out.Pix {
-		if p := binary.LittleEndian.Uint32(img.Pix[4*i:]); p != white {
-			out.Pix[i] = bins[key(p)].entry
+	eachInked(img, func(i int, p uint32) { out.Pix[i] = used[slots[key(p)]-1].entry })
+	return out
+}
+
+const white = 0xffffffff
+
+// eachInked visits the pixels that are not white. Most are, and it passes those two at a time.
+func eachInked(img *image.RGBA, visit func(i int, pixel uint32)) {
+	for i, rest := 0, img.Pix; len(rest) > 0; i, rest = i+1, rest[4:] {
+		for len(rest) > 8 && binary.LittleEndian.Uint64(rest) == white<<32|white {
+			i, rest = i+2, rest[8:]
+		}
+		if p := binary.LittleEndian.Uint32(rest); p != white {
+			visit(i, p)
 		}
 	}
-	return out
 }
 
 // withResolution adds the pHYs chunk, from which a word processor or a journal
