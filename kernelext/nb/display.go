@@ -90,13 +90,28 @@ func (d display) message() *protocol.DisplayData {
 // fragment returns the display as HTML alone.
 func (d display) fragment() string {
 	if d.png != nil {
-		return fmt.Sprintf(`<div><img src="data:image/png;base64,%s" alt="%s" width="%d" style="max-width:100%%"></div>`,
-			base64.StdEncoding.EncodeToString(d.png), html.EscapeString(d.text), screenWidth(d.png))
+		return "<div>" + d.picture() + "</div>"
 	}
 	if d.html == "" {
 		return block("font-family:monospace;white-space:pre", d.text)
 	}
 	return d.html
+}
+
+// picture is the display's image. On a page, a phone is offered the figure laid out afresh,
+// since its text would be too small to read if the image were only shrunk.
+func (d display) picture() string {
+	image := fmt.Sprintf(`<img src="data:image/png;base64,%s" alt="%s" width="%d" style="max-width:100%%">`,
+		base64.StdEncoding.EncodeToString(d.png), html.EscapeString(d.text), screenWidth(d.png))
+	if d.figure == nil || os.Getenv(page.EnvExport) == "" {
+		return image
+	}
+	narrow, err := d.figure.Narrow().PNG()
+	if err != nil || screenWidth(narrow) >= screenWidth(d.png) {
+		return image
+	}
+	return fmt.Sprintf(`<picture><source media="(max-width:520px)" width="%d" srcset="data:image/png;base64,%s">%s</picture>`,
+		screenWidth(narrow), base64.StdEncoding.EncodeToString(narrow), image)
 }
 
 // screenWidth returns the width at which to show a PNG: its physical width, at the

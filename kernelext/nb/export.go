@@ -31,6 +31,8 @@ func (d display) forPage() string {
 	extra.Files = inputs.Paths()
 	if export := exporting(); (export.Report || export.Live) && (d.figure != nil || d.report != nil) {
 		extra.HTML = d.pageHTML()
+	} else if d.figure != nil {
+		extra.HTML = d.fragment()
 	}
 	encoded, _ := json.Marshal(extra) // it holds only text and whole numbers
 	return string(encoded)

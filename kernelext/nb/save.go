@@ -8,6 +8,7 @@ import (
 	"github.com/go-gota/gota/dataframe"
 
 	"github.com/littoral-go/littoral/internal/files/export"
+	"github.com/littoral-go/littoral/internal/slice"
 	"github.com/littoral-go/littoral/pkg/figure"
 	"github.com/littoral-go/littoral/pkg/table"
 )
@@ -29,19 +30,25 @@ const (
 // A relative path starts from the notebook's folder. A file that cannot be written, or
 // that holds something else, fails the cell as [Must] does.
 func Save(path string, items ...any) {
-	if err := save(path, spread(items)); err != nil {
+	warnings, err := save(path, spread(items))
+	if err != nil {
 		fail(err)
 	}
 	Show("Saved " + path)
+	emit(warningNotices(warnings)...)
 }
 
-func save(path string, items []any) error {
+func warningNotices(warnings []string) []display {
+	return slice.Map(warnings, func(w string) display { return notice(amber, "Warning: "+w) })
+}
+
+func save(path string, items []any) (warnings []string, err error) {
 	var options table.SaveOptions
 	var results []table.Reporter
 	var figures []*figure.Figure
 	for _, item := range items {
 		if v := reflect.ValueOf(item); v.Kind() == reflect.Pointer && v.IsNil() {
-			return fmt.Errorf("nothing to save: this %T is nil; check the error that came with it", item)
+			return nil, fmt.Errorf("nothing to save: this %T is nil; check the error that came with it", item)
 		}
 		switch v := item.(type) {
 		case SaveOption:
@@ -50,36 +57,36 @@ func save(path string, items []any) error {
 			figures = append(figures, v)
 		case dataframe.DataFrame:
 			if v.Err != nil {
-				return fmt.Errorf("cannot save this data frame: %w", v.Err)
+				return nil, fmt.Errorf("cannot save this data frame: %w", v.Err)
 			}
 			results = append(results, table.FromFrame("", v))
 		case table.Reporter:
 			results = append(results, v)
 		case error:
-			return v
+			return nil, v
 		default:
-			return fmt.Errorf("cannot save this %T: give results, tables, data frames or figures", item)
+			return nil, fmt.Errorf("cannot save this %T: give results, tables, data frames or figures", item)
 		}
 	}
 	switch err := export.CheckName(path); {
 	case err != nil:
-		return err
+		return nil, err
 	case !export.IsFigure(path) && len(figures) > 0:
-		return fmt.Errorf("%s is for tables: save the figure by itself, as .pdf, .svg, .png or .tif", path)
+		return nil, fmt.Errorf("%s is for tables: save the figure by itself, as .pdf, .svg, .png or .tif", path)
 	case !export.IsFigure(path):
-		return export.Advise(export.Tables(path, options, results...), path, "add nb.Overwrite")
+		return export.TableWarnings(path, results...), export.Advise(export.Tables(path, options, results...), path, "add nb.Overwrite")
 	case options.DecimalComma:
-		return errors.New("a decimal comma is for .csv and .tsv files")
+		return nil, errors.New("a decimal comma is for .csv and .tsv files")
 	case len(figures) > 0 && len(results) > 0:
-		return fmt.Errorf("%s is for a figure: save the tables by themselves, as .docx or .xlsx", path)
+		return nil, fmt.Errorf("%s is for a figure: save the tables by themselves, as .docx or .xlsx", path)
 	case len(figures) > 1:
 		figures[0] = figure.SideBySide(figures...)
 	case len(figures) == 0:
 		main, err := export.MainFigure(results...)
 		if err != nil {
-			return err
+			return nil, err
 		}
 		figures = append(figures, main)
 	}
-	return export.Advise(export.Figure(path, figures[0], options.Overwrite), path, "add nb.Overwrite")
+	return export.FigureWarnings(path, figures[0]), export.Advise(export.Figure(path, figures[0], options.Overwrite), path, "add nb.Overwrite")
 }

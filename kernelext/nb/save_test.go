@@ -38,7 +38,7 @@ func TestSaveTakesWhatShowTakes(t *testing.T) {
 		{"a.docx", nil, "no result"},
 	} {
 		var got string
-		if err := save(c.path, spread(c.items)); err != nil {
+		if _, err := save(c.path, spread(c.items)); err != nil {
 			got = err.Error()
 		} else {
 			got = string(Must(os.ReadFile(c.path)))

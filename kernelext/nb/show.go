@@ -36,13 +36,17 @@ func Show(items ...any) {
 		}
 	}
 	wg.Wait()
-	for i, err := range failures {
-		if err != nil {
-			emit(displays[:i]...)
-			fail(err)
+	var shown []display
+	for i, d := range displays {
+		if failures[i] != nil {
+			emit(shown...)
+			fail(failures[i])
+		}
+		if shown = append(shown, d); d.figure != nil {
+			shown = append(shown, warningNotices(d.figure.Warnings())...)
 		}
 	}
-	emit(displays...)
+	emit(shown...)
 }
 
 // spread drops untyped nils and opens slices of things that can be shown.

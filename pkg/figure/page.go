@@ -19,7 +19,7 @@ type page struct {
 	firstLetter   string
 	note          string
 	noted         bool // note replaces those of the charts
-	grey          bool
+	grey, narrow  bool
 }
 
 // inherit takes over the choices of a figure that becomes part of this one, but for
@@ -37,6 +37,24 @@ func (f *Figure) Sized(width, height float64) *Figure {
 			g.err = fmt.Errorf("a figure cannot be %g by %g mm: give each side between 40 and 600", width, height)
 		}
 		g.page.width, g.page.height = vg.Length(width)*vg.Millimeter, vg.Length(height)*vg.Millimeter
+	})
+}
+
+// Narrow returns the figure laid out for a phone: 95 mm wide, with its charts one above
+// the other, at most two panels in a row, and its text at the default size.
+func (f *Figure) Narrow() *Figure {
+	return f.changed(func(g *Figure) {
+		p := &g.page
+		p.narrow, p.width, p.height, p.fontSize, p.columns = true, 95*vg.Millimeter, 0, 0, 1
+		if p.legend != "none" {
+			p.legend = ""
+		}
+		for i := range g.charts {
+			c := &g.charts[i]
+			if c.columns = min(c.across(), 2); len(c.panels) <= 3 {
+				c.columns = 1
+			}
+		}
 	})
 }
 
@@ -147,7 +165,7 @@ func (f *Figure) prepared() []chart {
 			c.note, c.choices.noted = f.page.note, true
 		}
 		c.applyChoices()
-		c.prepare(markBudget/len(charts), c.across()*len(charts) > 2)
+		c.prepare(markBudget/len(charts), c.across()*len(charts) > 2 || f.page.narrow && c.across() > 1)
 		if f.page.firstLetter == "" {
 			continue
 		}

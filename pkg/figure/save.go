@@ -33,7 +33,7 @@ func (f *Figure) SVG() ([]byte, error) {
 func (f *Figure) PNG() ([]byte, error) {
 	return f.render(func(s *scene.Scene) ([]byte, error) {
 		dpi := float64(screenDPI)
-		if f.page.fontSize > 0 && f.page.fontSize < tickText.size { // small type needs finer dots to be read
+		if smallType := f.page.fontSize > 0 && f.page.fontSize < tickText.size; smallType || f.page.narrow { // a phone has finer dots
 			dpi *= 2
 		}
 		if s.Pieces() > busyPieces {

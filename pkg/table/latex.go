@@ -5,6 +5,8 @@ import (
 	"strconv"
 	"strings"
 	"unicode/utf8"
+
+	"github.com/littoral-go/littoral/internal/files/latex"
 )
 
 const (
@@ -42,7 +44,15 @@ func latexFile(reports []Report) string {
 			b.WriteString(t.latex() + "\n")
 		}
 	}
-	return b.String() + "\\littoralend\n"
+	b.WriteString("\\littoralend\n")
+	var whole strings.Builder
+	for _, r := range reports {
+		whole.WriteString(r.text(false) + "\n")
+	}
+	if warning := latex.Warning(whole.String()); warning != "" {
+		return "% " + oneLine(warning) + "\n" + b.String()
+	}
+	return b.String()
 }
 
 func (t Table) latex() string {
@@ -131,6 +141,8 @@ func (t Table) latexLayout(v view) (size, align string, lines int) {
 	}
 	return size, align, lines
 }
+
+func escapeLaTeX(s string) string { return latex.Escape(oneLine(s)) }
 
 func numberLaTeX(s string) string {
 	if s == unknown {

@@ -10,9 +10,11 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"unicode"
 
 	"github.com/xuri/excelize/v2"
 
+	"github.com/littoral-go/littoral/internal/files/latex"
 	"github.com/littoral-go/littoral/internal/testkit/readers"
 )
 
@@ -103,7 +105,7 @@ func TestWordAndHTMLAreReadByPandoc(t *testing.T) {
 func TestLaTeXCompilesAloneAndInAManuscript(t *testing.T) {
 	var every []string // each character that has a spelling, and each accented letter
 	for r := rune(' '); r < 0x2700; r++ {
-		if r < 0x250 || latexText[r]+latexMath[r]+latexT1[r] != "" || r >= 0x2070 && r < 0x20a0 {
+		if r < 0x250 || latex.Warning(string(r)) == "" && unicode.IsGraphic(r) || r >= 0x2070 && r < 0x20a0 {
 			every = append(every, string(r))
 		}
 	}

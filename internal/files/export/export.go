@@ -10,6 +10,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/littoral-go/littoral/internal/files/latex"
 	"github.com/littoral-go/littoral/pkg/figure"
 	"github.com/littoral-go/littoral/pkg/growth"
 	"github.com/littoral-go/littoral/pkg/survival"
@@ -37,7 +38,10 @@ func CheckName(path string) error {
 // groups and, if it has several random terms, by the effects of each; but no table is
 // written twice.
 func Tables(path string, options table.SaveOptions, results ...table.Reporter) error {
-	var all []table.Reporter
+	return table.Save(path, options, completed(results)...)
+}
+
+func completed(results []table.Reporter) (all []table.Reporter) {
 	for _, r := range results {
 		all = append(all, r)
 		if fit, ok := r.(*growth.Result); ok && len(fit.Groups()) > 0 {
@@ -48,7 +52,7 @@ func Tables(path string, options table.SaveOptions, results ...table.Reporter) e
 			}
 		}
 	}
-	return table.Save(path, options, all...)
+	return all
 }
 
 func groupTables(fit *growth.Result) []table.Table {
@@ -127,6 +131,26 @@ func Figure(path string, f *figure.Figure, overwrite bool) error {
 		return f.Overwrite(path)
 	}
 	return f.Save(path)
+}
+
+// FigureWarnings names the labels that a saved figure does not show rightly.
+func FigureWarnings(path string, f *figure.Figure) []string {
+	if extension(path) == ".svg" { // whatever shows it has fonts of its own
+		return nil
+	}
+	return f.Warnings()
+}
+
+// TableWarnings is [FigureWarnings] for the file that [Tables] writes.
+func TableWarnings(path string, results ...table.Reporter) []string {
+	if extension(path) != ".tex" {
+		return nil
+	}
+	text, _ := table.Encode(".txt", table.SaveOptions{}, completed(results)...) // Tables reports any error
+	if warning := latex.Warning(string(text)); warning != "" {
+		return []string{warning}
+	}
+	return nil
 }
 
 // Advise rewords the refusal to replace a file with the caller's way to insist.

@@ -18,8 +18,9 @@ type Output struct {
 	results  []table.Reporter
 	reports  []table.Report
 	members  []member
-	warnings []string // from reading the data
-	failure  error    // of the fits that did not converge
+	warnings []string  // from reading the data
+	stderr   io.Writer // for warnings that are no part of a result
+	failure  error     // of the fits that did not converge
 	saving   saving
 	methods  bool
 }
@@ -49,6 +50,7 @@ func (o *Output) Member(key string, value any) { o.members = append(o.members, m
 // Warner returns a function that prints a warning about the data at once, and
 // keeps it for the JSON form.
 func (o *Output) Warner(stderr io.Writer) func(message string) {
+	o.stderr = stderr
 	return func(message string) {
 		o.warnings = append(o.warnings, message)
 		fmt.Fprintln(stderr, "Warning:", message)

@@ -42,8 +42,23 @@ func (o *Output) Register(fs *flag.FlagSet) {
 		}
 		return s.numeric(func(f *figure.Figure, width float64) *figure.Figure { return f.Sized(width, height) })(w)
 	})
+	fs.Func("log-axis", "make its `AXIS` logarithmic: x, y or xy", s.logAxis)
 	fs.Func("font-size", "its smallest text, in `POINTS` (8.5)", s.numeric((*figure.Figure).FontSize))
 	fs.Func("dpi", "the `DOTS` per inch of a .png or .tif (300)", s.numeric((*figure.Figure).DPI))
+}
+
+func (s *saving) logAxis(axes string) error {
+	axes = strings.ToLower(axes)
+	if !slices.Contains([]string{"x", "y", "xy"}, axes) {
+		return errors.New("give x, y or xy")
+	}
+	if strings.Contains(axes, "x") {
+		s.figure = append(s.figure, (*figure.Figure).LogX)
+	}
+	if strings.Contains(axes, "y") {
+		s.figure = append(s.figure, (*figure.Figure).LogY)
+	}
+	return nil
 }
 
 func number(text string) (float64, error) {
@@ -77,7 +92,7 @@ func (o *Output) Check(inputs ...string) error {
 	case s.options.DecimalComma && !slices.ContainsFunc(s.paths, export.IsDelimited):
 		return errors.New("--decimal-comma is for --save with a .csv or .tsv file; to read such a file, see --decimal")
 	case len(s.figure) > 0 && !slices.ContainsFunc(s.paths, export.IsFigure):
-		return errors.New("--figure-size, --font-size and --dpi need --save with a .pdf, .svg, .png or .tif file")
+		return errors.New("--figure-size, --log-axis, --font-size and --dpi need --save with a .pdf, .svg, .png or .tif file")
 	}
 	for _, path := range s.paths {
 		for _, input := range inputs {
@@ -114,7 +129,7 @@ func (o *Output) saveOne(path string) error {
 			results = append(slices.Clone(results), table.Report{Warnings: o.warnings})
 		}
 		s.options.DecimalComma = s.options.DecimalComma && export.IsDelimited(path)
-		return export.Tables(path, s.options, results...)
+		return o.saved(path, export.Tables(path, s.options, results...), export.TableWarnings(path, results...))
 	}
 	f, err := export.MainFigure(o.results...)
 	if err != nil {
@@ -123,5 +138,15 @@ func (o *Output) saveOne(path string) error {
 	for _, change := range s.figure {
 		f = change(f)
 	}
-	return export.Figure(path, f, s.options.Overwrite)
+	return o.saved(path, export.Figure(path, f, s.options.Overwrite), export.FigureWarnings(path, f))
+}
+
+// saved prints the warnings about a file, if it was written.
+func (o *Output) saved(path string, err error, warnings []string) error {
+	if err == nil && o.stderr != nil {
+		for _, warning := range warnings {
+			fmt.Fprintf(o.stderr, "Warning: %s: %s\n", path, warning)
+		}
+	}
+	return err
 }
