@@ -42,6 +42,8 @@
 //	Laplace     h is quadratic about its mode          ../internal/marginal/laplace.go
 //	Quadrature  h is summed over a lattice             ../internal/marginal/quadrature.go
 //
-// By default [Fit] takes the first of these that the next shows to be accurate for the data
-// (choose.go, climb.go). The density itself is ../internal/joint, which package bayes samples.
+// By default [Fit] uses Laplace where quadrature shows its error to be negligible, and otherwise
+// Quadrature (maximise.go). NLME then gives only a start. Every threshold of that choice, and of the
+// search for other maxima (explore.go), is in policy.go. The density itself is ../internal/joint,
+// which package bayes samples.
 package mixed

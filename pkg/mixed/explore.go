@@ -10,13 +10,12 @@ import (
 	"github.com/littoral-go/littoral/pkg/internal/marginal"
 )
 
-// exploration is the most work to spend on other starts: a few seconds.
-const exploration = 80_000_000
-
 // otherGuesses are the maxima that growth data usually have beside the first: groups that
 // differ widely along the ridge of asymptote and rate, or a little, or widely across it.
 var otherGuesses = []marginal.Guess{
-	{Effects: 1, Residual: 0.25, Offsetting: 0.95}, {Effects: 0.3, Residual: 0.8}, {Effects: 3, Residual: 0.3, Offsetting: -0.9},
+	{Effects: 1, Residual: 0.25, Offsetting: 0.95},
+	{Effects: 0.3, Residual: 0.8},
+	{Effects: 3, Residual: 0.3, Offsetting: -0.9},
 	{Effects: 3, Residual: 0.15, Offsetting: 0.6},
 }
 
@@ -28,40 +27,52 @@ type explorer struct {
 	found  map[*fitter][]*marginal.Maximum
 }
 
-// explore looks for a higher maximum than the one found. That is not worth it for much data; or
-// for large groups, where a cheaper likelihood has been searched already; or where every variance is
-// clearly above zero, unless the groups are both small and few.
-func (f *fitter) explore(ctx context.Context, method Likelihood, found *marginal.Maximum, searched bool) summit {
+// explore looks for a higher maximum than the one found, if that is worth the work.
+func (f *fitter) explore(ctx context.Context, method Likelihood, found *marginal.Maximum, searched bool) maximum {
 	m := f.model
-	floor := math.Inf(-1)
-	if m.Family == joint.Normal && m.Errors.Weights == nil && m.Ages == nil {
-		floor = -float64(len(m.Y)) * (math.Log(2*math.Pi*f.frame.Scatter*f.frame.Scatter) + 1) / 2 // that of least squares
+	known := evidence{
+		sound: found.Converged && found.Deviance < f.pooledDeviance()+2*sameDeviance, work: found.Work,
+		searched: searched, normalEffects: method == Laplace, largeGroups: f.largeGroups(),
+		manyGroups:     len(m.Terms) > 0 && groupsAreMany(m.Terms[m.Finest()].Levels),
+		variancesClear: found.Converged && f.variancesClear(found),
 	}
-	many := method == Laplace || m.Terms[m.Finest()].Levels >= 100
-	if found.Converged && -found.Deviance/2 > floor-1e-4 && (10*found.Work > exploration || searched && f.largeGroups() || many && f.clear(found)) {
-		return summit{Maximum: found, method: method, floor: floor}
+	if !known.worthExploring() {
+		return maximum{Maximum: found, method: method}
 	}
-	x := &explorer{method: method, spent: found.Work, fitted: map[string]*marginal.Maximum{}, found: map[*fitter][]*marginal.Maximum{f: {found}}}
-	best, nested := x.improve(ctx, f, found)
-	return summit{Maximum: best, method: method, floor: max(floor, nested), cautions: f.rivals(best, x.found[f])}
+	x := &explorer{
+		method: method, spent: found.Work,
+		fitted: map[string]*marginal.Maximum{}, found: map[*fitter][]*marginal.Maximum{f: {found}},
+	}
+	best := x.improve(ctx, f, found)
+	return maximum{Maximum: best, method: method, cautions: f.rivals(best, x.found[f])}
 }
 
-// largeGroups reports whether every term has 20 rows a level on average.
+// pooledDeviance is that of least squares where that model is nested in this one, and otherwise infinite.
+func (f *fitter) pooledDeviance() float64 {
+	m := f.model
+	if m.Family != joint.Normal || m.Errors.Weights != nil || m.Ages != nil {
+		return math.Inf(1)
+	}
+	return float64(len(m.Y)) * (math.Log(2*math.Pi*f.frame.Scatter*f.frame.Scatter) + 1)
+}
+
+// largeGroups reports whether every term has them.
 func (f *fitter) largeGroups() bool {
-	return !slices.ContainsFunc(f.model.Terms, func(t Term) bool { return len(f.model.Y) < 20*t.Levels })
+	return !slices.ContainsFunc(f.model.Terms, func(t Term) bool { return !groupsAreLarge(len(f.model.Y), t.Levels) })
 }
 
 // rivals warns of a maximum that is nearly as high as the best, and yet outside its confidence intervals.
 func (f *fitter) rivals(best *marginal.Maximum, others []*marginal.Maximum) []string {
 	for _, other := range others {
-		if !best.Converged || !other.Converged || other.Deviance > best.Deviance+3 {
+		if !best.Converged || !other.Converged {
 			continue
 		}
-		at := 0
+		at, above := 0, other.Deviance-best.Deviance
 		for _, p := range f.spec.Curve.Params {
-			if math.Abs(other.Psi[at]-best.Psi[at]) > 2.5*math.Sqrt(best.Cov[at*len(best.Psi)+at]) {
-				return []string{fmt.Sprintf("The likelihood has a second maximum, only %.2f lower, at which %s is %.4g and not %.4g. The data cannot choose between the two, and the standard errors do not show that: a simpler model would be safer.",
-					(other.Deviance-best.Deviance)/2, p.Name, other.Psi[at], best.Psi[at])}
+			if isRival(above, math.Abs(other.Psi[at]-best.Psi[at])/best.SE(at)) {
+				return []string{fmt.Sprintf("The likelihood has a second maximum, only %.2f lower, at which %s is %.4g and not %.4g. "+
+					"The data cannot choose between the two, and the standard errors do not show that: a simpler model would be safer.",
+					above/2, p.Name, other.Psi[at], best.Psi[at])}
 			}
 			at += 1 + len(p.Covariates)
 		}
@@ -71,42 +82,49 @@ func (f *fitter) rivals(best *marginal.Maximum, others []*marginal.Maximum) []st
 
 // improve fits the models nested in f's in the same way, and starts again from each that is
 // nearly as good, so that a model does not end below them. Then it tries other guesses.
-func (x *explorer) improve(ctx context.Context, f *fitter, best *marginal.Maximum) (_ *marginal.Maximum, floor float64) {
-	floor = math.Inf(-1)
+func (x *explorer) improve(ctx context.Context, f *fitter, best *marginal.Maximum) *marginal.Maximum {
 	try := func(from []float64) {
-		// Large groups fold only where a wild guess leads. Small ones may do so near a true maximum.
-		if end := x.maximise(ctx, f, from); better(end, best) && !(end.Folded && best.Converged && f.largeGroups()) {
+		end := x.maximise(ctx, f, from)
+		// With many rows a group, two modes appear only far from the maximum, so such a result is discarded.
+		stray := end.Folded && best.Converged && f.largeGroups()
+		if better(end, best) && !stray {
 			best = end
 		}
 	}
+	mayGoOn := func() bool { return explorationAffordable(x.spent) && ctx.Err() == nil }
 	for _, terms := range simpler(f.spec.Terms) {
-		if x.spent > exploration || ctx.Err() != nil {
-			break
-		}
 		nested := *f
-		if nested.spec.Terms = terms; nested.assemble() != nil {
+		if nested.spec.Terms = terms; !mayGoOn() || nested.assemble() != nil {
 			continue
 		}
-		key := outline(terms)
-		end, known := x.fitted[key]
-		if !known {
-			if end = x.maximise(ctx, &nested, nested.frame.Start(nested.model, f.problem.Start, marginal.Usual)); !end.Converged || !nested.clear(end) {
-				end, _ = x.improve(ctx, &nested, end)
-			}
-			x.fitted[key] = end
-		}
-		if end.Converged {
-			if floor = max(floor, -end.Deviance/2); !best.Converged || end.Deviance < best.Deviance+2 {
-				try(f.model.Embed(nested.model, end.Psi))
-			}
+		end := x.fitNested(ctx, &nested)
+		if end.Converged && (!best.Converged || worthRestartingFrom(end.Deviance-best.Deviance)) {
+			try(f.model.Embed(nested.model, end.Psi))
 		}
 	}
-	for i, guess := range otherGuesses {
-		if x.spent < exploration && ctx.Err() == nil && slices.ContainsFunc(f.spec.Terms, func(t Term) bool { return i == 0 || len(t.Effects) > 1 }) {
+	guesses := otherGuesses[:min(len(f.spec.Terms), 1)] // the others differ in how effects are correlated
+	if slices.ContainsFunc(f.spec.Terms, func(t Term) bool { return len(t.Effects) > 1 }) {
+		guesses = otherGuesses
+	}
+	for _, guess := range guesses {
+		if mayGoOn() {
 			try(f.frame.Start(f.model, f.problem.Start, guess))
 		}
 	}
-	return best, floor
+	return best
+}
+
+// fitNested fits each nested model once, however many others it is nested in.
+func (x *explorer) fitNested(ctx context.Context, f *fitter) *marginal.Maximum {
+	key := outline(f.spec.Terms)
+	if x.fitted[key] == nil {
+		end := x.maximise(ctx, f, f.frame.Start(f.model, f.problem.Start, marginal.Usual))
+		if !end.Converged || !f.variancesClear(end) {
+			end = x.improve(ctx, f, end)
+		}
+		x.fitted[key] = end
+	}
+	return x.fitted[key]
 }
 
 func (x *explorer) maximise(ctx context.Context, f *fitter, from []float64) *marginal.Maximum {
@@ -119,23 +137,12 @@ func (x *explorer) maximise(ctx context.Context, f *fitter, from []float64) *mar
 	return end
 }
 
-// better prefers a maximum to a search that failed, unless that got clearly higher.
-func better(a, b *marginal.Maximum) bool {
-	score := func(m *marginal.Maximum) float64 {
-		if m.Converged {
-			return m.Deviance
-		}
-		return m.Deviance + 1
-	}
-	return score(a) < score(b)-1e-4
-}
-
-// clear reports whether the diagonal of every L is over four standard errors from zero.
-func (f *fitter) clear(at *marginal.Maximum) bool {
+// variancesClear reports whether the diagonal of every L is clear of zero.
+func (f *fitter) variancesClear(at *marginal.Maximum) bool {
 	for _, elements := range f.model.Elements {
 		for i, e := range elements {
 			diagonal := i+1 == len(elements) || elements[i+1].Row != e.Row
-			if diagonal && at.Psi[e.At]*at.Psi[e.At] < 16*at.Cov[e.At*len(at.Psi)+e.At] {
+			if diagonal && !clearOfZero(at.Psi[e.At], at.SE(e.At)) {
 				return false
 			}
 		}
@@ -147,7 +154,8 @@ func (f *fitter) clear(at *marginal.Maximum) bool {
 func simpler(terms []Term) (models [][]Term) {
 	for t, term := range terms {
 		with := func(change Term) {
-			models = append(models, slices.DeleteFunc(slices.Replace(slices.Clone(terms), t, t+1, change), func(t Term) bool { return len(t.Effects) == 0 }))
+			changed := slices.Replace(slices.Clone(terms), t, t+1, change)
+			models = append(models, slices.DeleteFunc(changed, func(t Term) bool { return len(t.Effects) == 0 }))
 		}
 		for k := range term.Effects {
 			fewer := term

@@ -17,8 +17,7 @@ type Profile struct {
 	at     *marginal.Maximum
 }
 
-// NewProfile begins at the maximum for a converged fit of the problem. If that kept nlme's
-// answer as accurate, the maximum is the marginal likelihood's, close by.
+// NewProfile begins at the maximum for a converged fit of the problem.
 func NewProfile(ctx context.Context, p Problem, fit *Result) (Profile, error) {
 	f, err := newFitter(p)
 	switch {
@@ -26,34 +25,36 @@ func NewProfile(ctx context.Context, p Problem, fit *Result) (Profile, error) {
 		return Profile{}, err
 	case fit == nil || fit.state == nil || math.IsNaN(fit.LogLik):
 		return Profile{}, errors.New("a profile needs a converged fit of the likelihood")
-	case f.problem.REML || p.Curve == nil || p.Likelihood == NLME && fit.Likelihood == NLME:
-		return Profile{}, errors.New("REML and nlme's algorithm maximise no likelihood of the fixed effects that could be profiled: leave REML and Likelihood empty, or use Bootstrap or Wald")
+	case f.problem.REML || p.Curve == nil || fit.Likelihood == NLME:
+		return Profile{}, errors.New("REML and nlme's algorithm maximise no likelihood of the fixed effects that could be profiled: " +
+			"leave REML and Likelihood empty, or use Bootstrap or Wald")
 	case fit.state.model != nil:
 		f.model, f.frame = fit.state.model, fit.state.frame
 		return Profile{f, fit.state.method, fit.state.maximum, fit.state.maximum}, nil
 	}
+	// The alternation was exact, and left no density to follow.
 	f.spec.Errors.Adopt(fit.state.errors)
 	if err := f.build(p.Start, math.NaN()); err != nil {
 		return Profile{}, err
 	}
-	best := f.climb(ctx, "", fit.state.alternation)
+	best := f.maximise(ctx, "", fit.state.alternation)
 	if !best.Converged {
 		return Profile{}, errors.Join(ctx.Err(), errors.New("no maximum of the exact likelihood was found to profile: use Bootstrap, or simplify the model"))
 	}
 	return Profile{f, best.method, best.Maximum, best.Maximum}, nil
 }
 
-// Towards maximises the likelihood again with weights·β drawn to a target, by a spring that gives
-// about slack. Wherever that comes to rest is a point of the profile. It reports whether it found one.
+// Towards maximises the likelihood again with weights·β held near the target by a quadratic penalty
+// with SD slack. Wherever that ends is a point of the profile. It reports whether it found one.
 func (p Profile) Towards(ctx context.Context, weights []float64, target, slack float64) (Profile, bool) {
 	in, err := p.fitter.integral(p.method)
 	if err != nil {
 		return p, false
 	}
-	held := tethered{in, weights, target, slack}
+	held := penalised{in, weights, target, slack}
 	p.at = p.fitter.frame.Maximise(ctx, held, marginal.Search{From: p.at.Psi, Near: p.at})
-	stretch := held.stretch(p.at.Psi)
-	p.at.Deviance -= stretch * stretch
+	distance := held.distance(p.at.Psi)
+	p.at.Deviance -= distance * distance
 	return p, p.at.Converged
 }
 
@@ -62,19 +63,19 @@ func (p Profile) At(weights []float64) (value, rise float64) {
 	return dense.Dot(weights, p.at.Psi), max(p.at.Deviance-p.top.Deviance, 0)
 }
 
-// tethered adds the spring to a deviance.
-type tethered struct {
+// penalised adds that penalty to a deviance.
+type penalised struct {
 	marginal.Integral
 	weights       []float64
 	target, slack float64
 }
 
-func (t tethered) stretch(psi []float64) float64 {
+func (t penalised) distance(psi []float64) float64 {
 	return (dense.Dot(t.weights, psi) - t.target) / t.slack
 }
 
-func (t tethered) Deviance(ctx context.Context, psi, gradient []float64) float64 {
-	deviance, stretch := t.Integral.Deviance(ctx, psi, gradient), t.stretch(psi)
-	dense.AddScaled(gradient[:len(t.weights)], 2*stretch/t.slack, t.weights)
-	return deviance + stretch*stretch
+func (t penalised) Deviance(ctx context.Context, psi, gradient []float64) float64 {
+	deviance, distance := t.Integral.Deviance(ctx, psi, gradient), t.distance(psi)
+	dense.AddScaled(gradient[:len(t.weights)], 2*distance/t.slack, t.weights)
+	return deviance + distance*distance
 }

@@ -9,8 +9,8 @@ import (
 	"github.com/littoral-go/littoral/pkg/internal/joint"
 )
 
-// Likelihood is a way to integrate over the random effects. The zero value takes the
-// cheapest that is accurate for the data.
+// Likelihood is a way to integrate over the random effects. The zero value is the
+// marginal likelihood itself: by Laplace where the error of that is negligible, and otherwise by Quadrature.
 type Likelihood string
 
 // The likelihoods, from the cheapest to the most accurate.

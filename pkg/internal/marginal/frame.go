@@ -19,6 +19,8 @@ type Frame struct {
 	Scatter float64
 	// Units holds, for each random parameter, the change that moves the curve so far.
 	Units []float64
+	// Limits are those of every search in the frame.
+	Limits Limits
 
 	information []float64 // about the random parameters, in an average row
 	basis       []float64 // the coordinates of β are basis'·β
@@ -133,13 +135,6 @@ func (f *Frame) Start(m *joint.Model, beta []float64, guess Guess) []float64 {
 		}
 	}
 	return psi
-}
-
-// Distance is that between two values of the fixed effects.
-func (f *Frame) Distance(a, b []float64) float64 {
-	psi := make([]float64, len(f.scale))
-	floats.SubTo(psi[:f.fixed], a, b)
-	return floats.Norm(f.into(psi), 2)
 }
 
 // into gives the coordinates of psi. A limit on ψ converts in the same way.

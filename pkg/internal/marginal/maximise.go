@@ -27,9 +27,16 @@ type Integral interface {
 	Passes() int
 }
 
-// folding is the variance of an effect that shows two of its modes merging. As |H| goes to zero
-// Laplace's approximation rises without limit, so a search that leads there finds no true maximum.
-const folding = 10
+// Limits say when a search has found no true maximum. One that is 0 is no limit.
+type Limits struct {
+	// EffectVariance is the variance of an effect that shows two of its modes merging. As |H| goes
+	// to zero Laplace's approximation rises without limit.
+	EffectVariance float64
+	// FixedSE is the standard error, in a Frame's coordinates, of fixed effects that are not determined.
+	FixedSE float64
+}
+
+func below(v, limit float64) bool { return v < limit || limit == 0 }
 
 // Maximum is where a search of the likelihood ended.
 type Maximum struct {
@@ -49,6 +56,9 @@ type Maximum struct {
 
 	hessian []float64 // in the frame
 }
+
+// SE is the standard error of element i of Psi, at a maximum that Converged.
+func (m *Maximum) SE(i int) float64 { return math.Sqrt(m.Cov[i*len(m.Psi)+i]) }
 
 // Search is where and how to look for a maximum.
 type Search struct {
@@ -85,7 +95,7 @@ func (f *Frame) Maximise(ctx context.Context, in Integral, s Search) *Maximum {
 		if f.slopesInto(gradient); v < least {
 			least = v
 			copy(anchor, modes.U)
-			if folds++; in.Flattest() < folding {
+			if folds++; below(in.Flattest(), f.Limits.EffectVariance) {
 				folds = 0
 			} else if best.Folded = folds > len(x)+2; best.Folded {
 				abandon()
@@ -120,7 +130,7 @@ func (f *Frame) Maximise(ctx context.Context, in Integral, s Search) *Maximum {
 	best.Psi, best.U, best.hessian = f.outOf(slices.Clone(search.X)), slices.Clone(modes.U), search.Hessian
 	if best.Folded = best.Folded || folds > 0 && !best.Converged; best.Converged {
 		cov := search.Covariance()
-		if best.Converged = cov != nil && determined(cov, k, f.fixed); best.Converged {
+		if best.Converged = cov != nil && f.determined(cov, k); best.Converged {
 			best.Cov = f.covarianceOutOf(cov)
 		}
 	}
@@ -128,10 +138,9 @@ func (f *Frame) Maximise(ctx context.Context, in Integral, s Search) *Maximum {
 }
 
 // determined is false where β has run off to a plateau, on which every slope is zero.
-// Its standard error then spans hundreds of times the scatter of the data.
-func determined(cov []float64, k, fixed int) bool {
-	for i := range fixed {
-		if !(cov[i*k+i] < 300*300) {
+func (f *Frame) determined(cov []float64, k int) bool {
+	for i := range f.fixed {
+		if !below(math.Sqrt(cov[i*k+i]), f.Limits.FixedSE) {
 			return false
 		}
 	}
