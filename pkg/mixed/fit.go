@@ -146,7 +146,7 @@ func (f *fitter) assemble() (err error) {
 	if f.model, err = joint.New(f.spec); err != nil {
 		return err
 	}
-	if f.frame = marginal.NewFrame(f.model, f.problem.Start); f.frame == nil {
+	if f.frame = marginal.NewFrame(f.model, f.problem.Start, searchLimits); f.frame == nil {
 		return ErrUndefined
 	}
 	return nil
@@ -175,7 +175,7 @@ func (f *fitter) resume(ctx context.Context, from *state) *Result {
 		return nil
 	}
 	if best := f.frame.Maximise(ctx, integral, marginal.Search{From: from.maximum.Psi, Near: from.maximum}); best.Converged {
-		return f.fromMaximum(summit{Maximum: best, method: from.method})
+		return f.fromMaximum(maximum{Maximum: best, method: from.method})
 	}
 	return nil
 }

@@ -20,7 +20,6 @@ type maximum struct {
 }
 
 func (f *fitter) integral(method Likelihood) (marginal.Integral, error) {
-	f.frame.Limits = searchLimits
 	if method != Quadrature || f.laplaceIsExact() {
 		return marginal.NewLaplace(f.model), nil
 	}
@@ -39,7 +38,6 @@ func (f *fitter) work(in marginal.Integral) int { return in.Passes() * f.model.P
 // maximise searches the marginal likelihood by a method. With none it uses Laplace's where the error of that
 // is negligible, and otherwise quadrature. It starts from the alternation's solution, if there is one.
 func (f *fitter) maximise(ctx context.Context, method Likelihood, s *lindstrom.Solution) maximum {
-	f.frame.Limits = searchLimits
 	first := marginal.Search{From: f.frame.Start(f.model, f.problem.Start, marginal.Usual)}
 	searched := s != nil && s.Converged // the alternation has tried several starts of its own
 	if searched {

@@ -212,7 +212,7 @@ func (p Problem) CheckOptions() error {
 	case err != nil:
 		return err
 	case !slices.Contains([]Likelihood{"", NLME, Laplace, Quadrature}, p.Likelihood):
-		return fmt.Errorf("the likelihood %q is not known: use nlme, laplace or quadrature, or leave it empty for the cheapest that is accurate", p.Likelihood)
+		return fmt.Errorf("the likelihood %q is not known: use nlme, laplace or quadrature, or leave it empty for the true marginal likelihood", p.Likelihood)
 	case p.Likelihood == NLME && beyond != "":
 		return fmt.Errorf("the nlme likelihood cannot fit %s: leave Likelihood (--likelihood) empty", beyond)
 	case (p.REML || p.ExactREML) && (beyond != "" || p.Likelihood != "" && p.Likelihood != NLME):

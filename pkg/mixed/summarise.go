@@ -45,7 +45,7 @@ func newTermFit(l, size []float64, q int, diagonal bool, zero float64) (t TermFi
 	return t, edge
 }
 
-func (f *fitter) fromMaximum(s summit) *Result {
+func (f *fitter) fromMaximum(s maximum) *Result {
 	m, psi := f.model, s.Psi
 	r := &Result{Converged: s.Converged, Iterations: s.Evaluations, Beta: slices.Clone(psi[:m.Fixed]), Likelihood: s.method, Cautions: s.cautions}
 	if len(m.Terms) == 0 {

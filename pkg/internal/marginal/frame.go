@@ -19,20 +19,19 @@ type Frame struct {
 	Scatter float64
 	// Units holds, for each random parameter, the change that moves the curve so far.
 	Units []float64
-	// Limits are those of every search in the frame.
-	Limits Limits
 
 	information []float64 // about the random parameters, in an average row
 	basis       []float64 // the coordinates of β are basis'·β
 	scale       []float64 // and those of the rest are ψ/scale
 	fixed       int
+	limits      Limits // of every search
 }
 
 // NewFrame measures the model at the fixed effects of a pooled curve. It returns nil
 // if the curve cannot be computed there.
-func NewFrame(m *joint.Model, beta []float64) *Frame {
+func NewFrame(m *joint.Model, beta []float64, limits Limits) *Frame {
 	p, n := m.Fixed, len(m.Y)
-	f := &Frame{basis: make([]float64, p*p), fixed: p, scale: slices.Repeat([]float64{1}, len(m.Box.Start))}
+	f := &Frame{basis: make([]float64, p*p), fixed: p, limits: limits, scale: slices.Repeat([]float64{1}, len(m.Box.Start))}
 	store, columns := make([]float64, (p+2)*symbolic.Chunk), make([][]float64, p+2)
 	for lo := 0; lo < n; lo += symbolic.Chunk {
 		rows := min(symbolic.Chunk, n-lo)

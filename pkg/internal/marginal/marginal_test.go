@@ -68,7 +68,7 @@ func anyModel(t *rapid.T, terms int) (*joint.Model, []float64) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	psi := NewFrame(m, beta).Start(m, beta, Guess{Effects: 0.3, Residual: 1, Offsetting: 0.5})
+	psi := NewFrame(m, beta, Limits{}).Start(m, beta, Guess{Effects: 0.3, Residual: 1, Offsetting: 0.5})
 	for k := m.ScaleAt; k < len(psi); k++ {
 		psi[k] += 0.1 * rng.NormFloat64()
 	}

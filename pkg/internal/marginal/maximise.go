@@ -27,7 +27,7 @@ type Integral interface {
 	Passes() int
 }
 
-// Limits say when a search has found no true maximum. One that is 0 is no limit.
+// Limits say when a search has found no true maximum.
 type Limits struct {
 	// EffectVariance is the variance of an effect that shows two of its modes merging. As |H| goes
 	// to zero Laplace's approximation rises without limit.
@@ -35,8 +35,6 @@ type Limits struct {
 	// FixedSE is the standard error, in a Frame's coordinates, of fixed effects that are not determined.
 	FixedSE float64
 }
-
-func below(v, limit float64) bool { return v < limit || limit == 0 }
 
 // Maximum is where a search of the likelihood ended.
 type Maximum struct {
@@ -95,7 +93,7 @@ func (f *Frame) Maximise(ctx context.Context, in Integral, s Search) *Maximum {
 		if f.slopesInto(gradient); v < least {
 			least = v
 			copy(anchor, modes.U)
-			if folds++; below(in.Flattest(), f.Limits.EffectVariance) {
+			if folds++; in.Flattest() < f.limits.EffectVariance {
 				folds = 0
 			} else if best.Folded = folds > len(x)+2; best.Folded {
 				abandon()
@@ -140,7 +138,7 @@ func (f *Frame) Maximise(ctx context.Context, in Integral, s Search) *Maximum {
 // determined is false where β has run off to a plateau, on which every slope is zero.
 func (f *Frame) determined(cov []float64, k int) bool {
 	for i := range f.fixed {
-		if !below(math.Sqrt(cov[i*k+i]), f.Limits.FixedSE) {
+		if !(math.Sqrt(cov[i*k+i]) < f.limits.FixedSE) {
 			return false
 		}
 	}
