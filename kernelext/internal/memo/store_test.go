@@ -43,7 +43,7 @@ func TestDamagedAndForeignEntriesAreMisses(t *testing.T) {
 	sound, err := os.ReadFile(path)
 	check(t, err)
 	entries := map[string][]byte{
-		"a later format": []byte(strings.Replace(string(sound), "result 2", "result 3", 1)),
+		"another format": []byte(strings.Replace(string(sound), format, "littoral result 0\n", 1)),
 		"a longer file":  append(slices.Clone(sound), 0),
 	}
 	for i := range sound {
