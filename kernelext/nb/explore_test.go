@@ -118,7 +118,7 @@ func TestAReportNumbersItemsAndGivesAwayNoHiddenRows(t *testing.T) {
 		Show(table.Report{Tables: []table.Table{short, long}}, figure.Scatter(fish(), "age", "length", ""), "words")
 	}).pageHTML()
 	for part, want := range map[string]int{
-		"Table " + page.TableNumber: 2, "Figure " + page.FigureNumber + ".</b> length against age.": 1, "Short (CSV)": 1, "data:text/csv": 1,
+		"Table " + page.TableNumber: 2, "Figure " + page.FigureNumber + ".</b> The figure shows length against age.": 1, "Short (CSV)": 1, "data:text/csv": 1,
 	} {
 		if n := strings.Count(got, part); n != want {
 			t.Errorf("%q stands %d times, want %d", part, n, want)

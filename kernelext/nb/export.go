@@ -43,8 +43,8 @@ func (d display) pageHTML() string {
 	numbered := exporting().Report
 	switch {
 	case d.figure != nil && numbered:
-		caption := html.EscapeString(strings.TrimSuffix(strings.TrimPrefix(d.text, "Figure: "), "."))
-		return fmt.Sprintf("<figure>%s<figcaption><b>Figure %s.</b> %s.</figcaption></figure>", d.fragment(), page.FigureNumber, caption)
+		caption := html.EscapeString(d.figure.Caption())
+		return fmt.Sprintf("<figure>%s<figcaption><b>Figure %s.</b> %s</figcaption></figure>", d.fragment(), page.FigureNumber, caption)
 	case d.figure != nil:
 		return "<figure>" + d.fragment() + "</figure>"
 	case d.report == nil:

@@ -46,6 +46,7 @@ type chart struct {
 	xLabel, yLabel string
 	legendTitle    string
 	note           string // small print beneath the legend
+	about          string // sentences for the caption, of what was fitted
 	simulated      bool
 	panels         []panel
 

@@ -6,7 +6,6 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strings"
 
 	"github.com/go-gota/gota/dataframe"
 
@@ -71,11 +70,13 @@ func ScatterPanels(df dataframe.DataFrame, x, y, group string) *Figure {
 		for g, level := range f.Levels {
 			c.panels = append(c.panels, panel{title: level, layers: []layer{points(xs[g], ys[g])}})
 		}
-		c.note = strings.TrimSpace("One panel for each " + f.Name + ". " + c.note)
+		c.note = sentences(panelsNote(f.Name), c.note)
 	}
 	c.xLabel, c.yLabel, c.legendTitle = x, y, ""
 	return c.figure()
 }
+
+func panelsNote(group string) string { return "There is one panel for each " + group + "." }
 
 // split divides values among the levels of f.
 func split(values []float64, f frame.Factor) [][]float64 {

@@ -164,10 +164,44 @@ func (f *Figure) String() string {
 	return scene.Printable(plain(s))
 }
 
+// Caption describes the figure in sentences, for a report: its title, what it shows, and
+// what was fitted. It is empty if the figure cannot be drawn.
+func (f *Figure) Caption() string {
+	if f.Err() != nil {
+		return ""
+	}
+	var parts []string
+	add := func(sentence string) {
+		if sentence = strings.TrimRight(sentence, ". "); sentence != "" && !slices.Contains(parts, sentence+".") {
+			parts = append(parts, sentence+".")
+		}
+	}
+	add(f.title)
+	for i, c := range f.charts {
+		add(c.title)
+		subject := "The figure"
+		if len(f.charts) > 1 {
+			subject = fmt.Sprint("Chart ", i+1)
+		}
+		c.title = ""
+		add(subject + " shows " + c.describe())
+	}
+	for _, c := range f.charts {
+		add(c.about)
+	}
+	if f.simulated {
+		add("The data are simulated")
+	}
+	return scene.Printable(plain(strings.Join(parts, " ")))
+}
+
 func (c chart) describe() string {
 	var parts []string
 	if c.title != "" {
 		parts = append(parts, c.title)
+	}
+	if c.xLabel+c.yLabel == "" && c.panels[0].xLabel != "" {
+		parts = append(parts, "pairs of values")
 	}
 	if c.xLabel != "" && c.yLabel != "" {
 		parts = append(parts, c.yLabel+" against "+c.xLabel)

@@ -81,10 +81,12 @@ type tracer struct {
 	err   error
 	begun bool
 	note  string // from the first curve
+	fits  []GrowthFit
 }
 
 func (t *tracer) trace(fit GrowthFit, options growth.BandOptions) growth.Band {
 	b, err := fit.Band(options)
+	t.fits = append(t.fits, fit)
 	if t.err = cmp.Or(t.err, err); !t.begun {
 		t.begun, t.note = true, caveats(fit, options.Group != "")
 	}
@@ -97,6 +99,7 @@ func (t *tracer) finish(c chart, rows growth.Residuals) *Figure {
 	}
 	c.xLabel, c.yLabel, c.simulated = rows.XName, rows.YName, rows.Simulated
 	c.note = strings.TrimSpace(strings.TrimSpace(c.note) + t.note)
+	c.describeFits(t.fits)
 	c.zeroX, c.zeroY = nearZero(rows.X), nearZero(rows.Observed)
 	return c.figure()
 }
@@ -137,7 +140,7 @@ func Curves(fits ...GrowthFit) *Figure {
 		return GroupCurves(fits[first])
 	}
 	var t tracer
-	c := chart{note: "One panel for each " + rows.Group.Name + "."}
+	c := chart{note: panelsNote(rows.Group.Name)}
 	x, y := split(rows.X, rows.Group), split(rows.Observed, rows.Group)
 	for g, name := range rows.Group.Levels {
 		p, options := panel{title: name}, growth.BandOptions{Group: name, X: across(x[g])}
@@ -172,8 +175,12 @@ func TypicalCurves(fits ...GrowthFit) *Figure {
 	}
 	var t tracer
 	p := panel{layers: []layer{points(all[0].X, all[0].Observed).faint()}}
-	for _, fit := range fits {
-		b, name := t.trace(fit, growth.BandOptions{}), fit.Name()
+	for i, fit := range fits {
+		var options growth.BandOptions
+		if _, ok := fit.(*growth.Result); ok {
+			options.X = across(all[i].X)
+		}
+		b, name := t.trace(fit, options), fit.Name()
 		if len(fits) == 1 {
 			name = "Fitted curve, " + bandName(fit)
 			p.add(band(b.X, b.Lower, b.Upper).in(name))
@@ -296,7 +303,7 @@ func Bands(fit *growth.Result, group string) *Figure {
 		group = fit.Groups()[0]
 	}
 	var t tracer
-	c := chart{columns: 3, note: "All at the covariates of " + group + "."}
+	c := chart{columns: 3, note: "All three are at the covariates of " + group + "."}
 	titles, key := []string{"Typical curve", group, "A new group"}, "Mean curve, "+bandName(fit)
 	for i, scope := range []growth.Scope{growth.Typical, growth.KnownGroup, growth.NewGroup} {
 		mean := t.trace(fit, growth.BandOptions{Group: group, Scope: scope})

@@ -27,6 +27,7 @@ func diagnostic(c chart, fits []GrowthFit, draw func(c *chart, rows growth.Resid
 		}
 		c.panels, c.simulated = append(c.panels, p), c.simulated || rows.Simulated
 	}
+	c.describeFits(fits)
 	return c.figure()
 }
 

@@ -73,7 +73,7 @@ func CovariateCurves(fit *growth.Result, df dataframe.DataFrame, covariates stri
 		}
 		c := chart{legendTitle: column, panels: []panel{{layers: lines}}}
 		if len(values) <= 3 {
-			c.panels[0].layers, c.note = append(bands, lines...), "Typical curves with "+bandName(fit)+"s."
+			c.panels[0].layers, c.note = append(bands, lines...), "The curves are the typical ones, with "+bandName(fit)+"s."
 		}
 		figures = append(figures, t.finish(c, rows))
 	}

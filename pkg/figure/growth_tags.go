@@ -39,7 +39,7 @@ func Recaptures(fit *growth.Result) *Figure {
 	for i, age := range ages {
 		sizes[i] = -r.Linf * math.Expm1(-r.K*age)
 	}
-	c := chart{xLabel: "Relative age", yLabel: "Size", zeroX: true, zeroY: true, simulated: fit.Simulated,
+	c := chart{xLabel: "Relative age", yLabel: "Size", zeroX: true, zeroY: true, simulated: fit.Simulated, about: aboutFit(fit),
 		note: "Each animal's release is set at the age where the typical curve has its size.",
 		panels: []panel{{layers: []layer{
 			segments(r.Age, r.Before, end, r.After).faint().named("Growth while tagged"), points(end, r.After).named("Recapture"),

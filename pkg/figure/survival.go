@@ -54,10 +54,35 @@ func survivalPanel(r *survival.Result, around ...layer) panel {
 	if r.Converged {
 		p.add(withinReach(r, line(sampled(r, r.At)).named(r.Model.Method.Name()+" curve"))...)
 	}
-	if r.HasPeak {
+	if hasClearPeak(r) {
 		p.add(points([]float64{r.Estimate.Vopt}, []float64{r.Estimate.Smax}).bold().named("Peak"))
 	}
 	return p
+}
+
+// hasClearPeak is true if the data give evidence of a peak, and it is the highest point of the curve.
+func hasClearPeak(r *survival.Result) bool {
+	if !r.HasPeak || max(r.At(slices.Min(r.Density)), r.At(slices.Max(r.Density))) > r.Estimate.Smax {
+		return false
+	}
+	if r.Joint != nil {
+		return r.Joint.Hump.Evident()
+	}
+	lower, _ := r.Interval()
+	return lower.B0 > 0
+}
+
+// oneCurve completes the chart of a single fit.
+func oneCurve(r *survival.Result, around ...layer) *Figure {
+	c := survivalChart(r)
+	c.panels, c.note = []panel{survivalPanel(r, around...)}, outcomeNote(r)
+	if r.Converged {
+		c.about = "The curve was fitted by the " + r.Model.Method.Name() + " method."
+	}
+	if r.HasPeak && !hasClearPeak(r) {
+		c.note = "No peak is marked, since the data do not clearly show one."
+	}
+	return c.figure()
 }
 
 func outcomeNote(results ...*survival.Result) string {
@@ -70,18 +95,18 @@ func outcomeNote(results ...*survival.Result) string {
 		}
 	}
 	if len(none) > 0 {
-		notes = append(notes, "No estimate: "+strings.Join(none, ", ")+".")
+		notes = append(notes, "There is no estimate for "+strings.Join(none, ", ")+".")
 	}
 	if len(flat) == len(results) {
-		notes = append(notes, "No peak within the data.")
+		notes = append(notes, "There is no peak within the data.")
 	} else if len(flat) > 0 {
-		notes = append(notes, "No peak: "+strings.Join(flat, ", ")+".")
+		notes = append(notes, "There is no peak for "+strings.Join(flat, ", ")+".")
 	}
 	return strings.Join(notes, " ")
 }
 
-// Survival draws the data and one fitted curve, with its peak and its 95% Wald
-// band. A fit that did not converge shows the data alone.
+// Survival draws the data and one fitted curve, with its 95% Wald band, and its peak
+// if there is evidence of one. A fit that did not converge shows the data alone.
 func Survival(fit *survival.Result) *Figure {
 	if fit == nil || len(fit.Density) == 0 {
 		return failed(errNoSurvivalFit)
@@ -92,9 +117,7 @@ func Survival(fit *survival.Result) *Figure {
 		_, upper := sampled(fit, func(v float64) float64 { _, upper := fit.Band(v); return upper })
 		bands = append(bands, band(x, lower, upper).named("95% Wald band"))
 	}
-	c := survivalChart(fit)
-	c.panels, c.note = []panel{survivalPanel(fit, bands...)}, outcomeNote(fit)
-	return c.figure()
+	return oneCurve(fit, bands...)
 }
 
 // SurvivalBand draws a fitted curve with its bootstrap band.
@@ -106,9 +129,7 @@ func SurvivalBand(intervals *survival.Intervals) *Figure {
 	if slices.ContainsFunc(intervals.BandLower, drawable) {
 		bands = append(bands, band(intervals.Density, intervals.BandLower, intervals.BandUpper).named(fmt.Sprintf("%.4g%% bootstrap band", 100*intervals.Level)))
 	}
-	c := survivalChart(intervals.Fit)
-	c.panels, c.note = []panel{survivalPanel(intervals.Fit, bands...)}, outcomeNote(intervals.Fit)
-	return c.figure()
+	return oneCurve(intervals.Fit, bands...)
 }
 
 // SurvivalPosterior draws the posterior mean of the typical curve, with its credible band.

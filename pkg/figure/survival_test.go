@@ -44,8 +44,8 @@ func TestSurvivalFigures(t *testing.T) {
 		"descent":     {figure.SurvivalDescent(must(survival.Fit(df, twoStep))), []string{"S at round 0"}},
 		"sensitivity": {figure.SurvivalSensitivity(must(survival.Sensitivity(t.Context(), df, survival.SensitivityOptions{Model: known})), design.Truth), []string{"Vopt", "True value"}},
 		"accuracy":    {figure.SurvivalAccuracy(must(survival.Study(t.Context(), design, survival.StudyOptions{Samples: 20}))), []string{"Structural", "Simulated"}},
-		"runaway":     {figure.SurvivalResiduals(must(survival.Fit(stripes, model))), []string{"No estimate: LOLS"}},
-		"falling":     {figure.SurvivalSensitivity(must(survival.Sensitivity(t.Context(), falling, survival.SensitivityOptions{Model: model}))), []string{"No peak"}},
+		"runaway":     {figure.SurvivalResiduals(must(survival.Fit(stripes, model))), []string{"no estimate for LOLS"}},
+		"falling":     {figure.SurvivalSensitivity(must(survival.Sensitivity(t.Context(), falling, survival.SensitivityOptions{Model: model}))), []string{"no peak"}},
 	} {
 		svg, err := c.figure.SVG()
 		if err != nil {
@@ -72,6 +72,18 @@ func TestSurvivalFiguresOfNothing(t *testing.T) {
 	} {
 		if f.Err() == nil {
 			t.Errorf("figure %d has no error", i)
+		}
+	}
+}
+
+// Survival that is level but for noise gives a fitted hump in many samples, and no evidence of one.
+func TestNoPeakIsMarkedWithoutEvidence(t *testing.T) {
+	level := dataframe.ReadCSV(strings.NewReader("density,alive,n\n1,9,20\n1,12,20\n2,13,20\n2,8,20\n3,14,20\n3,9,20\n4,8,20\n4,13,20\n5,11,20\n5,9,20"))
+	for _, method := range []survival.Method{survival.OLS, survival.Binomial} {
+		fit := must(survival.Fit(level, survival.Model{Density: "density", Survival: "alive", Initial: "n", Method: method, Degree: 2}))
+		svg := string(must(figure.Survival(fit).SVG()))
+		if !fit.HasPeak || strings.Contains(svg, ">Peak<") || !strings.Contains(svg, "No peak is marked") {
+			t.Errorf("%s: HasPeak is %v, and the figure is %s", method, fit.HasPeak, svg)
 		}
 	}
 }

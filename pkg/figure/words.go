@@ -1,0 +1,140 @@
+package figure
+
+import (
+	"cmp"
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
+
+	"github.com/littoral-go/littoral/internal/slice"
+	"github.com/littoral-go/littoral/pkg/frame"
+	"github.com/littoral-go/littoral/pkg/growth"
+)
+
+// curveNames are those of the self-starting curves, short enough for a legend.
+var curveNames = map[string]string{
+	"vonbert": "von Bertalanffy curve", "vonbert0": "von Bertalanffy curve through the origin",
+	"vonbertc": "von Bertalanffy curve in its c form", "vonbertomega": "von Bertalanffy curve in its ω form",
+	"vonbertL0": "von Bertalanffy curve with a size at birth", "francis": "von Bertalanffy curve in Francis's form",
+	"seasonal": "seasonal von Bertalanffy curve", "gompertz": "Gompertz curve", "logistic": "logistic curve",
+	"richards": "Richards curve", "schnute": "Schnute curve", "fabens": "von Bertalanffy curve in Fabens's form",
+	"grotag": "von Bertalanffy curve for tags", "grotagseasonal": "seasonal von Bertalanffy curve for tags",
+}
+
+// curveName is empty for a formula that the user typed out.
+func curveName(m growth.Model) string {
+	_, right, _ := strings.Cut(m.Formula, "~")
+	function, _, _ := strings.Cut(right, "(")
+	return curveNames[strings.TrimSpace(function)]
+}
+
+func listed(items []string) string {
+	if n := len(items); n > 1 {
+		return strings.Join(items[:n-1], ", ") + " and " + items[n-1]
+	}
+	return strings.Join(items, "")
+}
+
+// features says in phrases what a model adds to its curve.
+func features(m growth.Model, label func(column string) string) (phrases []string) {
+	add := func(when bool, format string, args ...any) {
+		if when {
+			phrases = append(phrases, fmt.Sprintf(format, args...))
+		}
+	}
+	terms := func(list string) string {
+		return listed(slice.Map(frame.Names(list), func(term string) string {
+			if column, ok := strings.CutPrefix(term, "factor("); ok && strings.Count(column, ")") == 1 {
+				term = strings.TrimSuffix(column, ")")
+			}
+			if shown := label(term); shown != term || strings.Contains(term, "(") {
+				return shown
+			}
+			return strings.NewReplacer("*", " × ", ":", " × ", "/", " and, within it, ").Replace(term)
+		}))
+	}
+	for _, name := range slices.Sorted(maps.Keys(m.Hold)) {
+		add(true, "%s held at %v", name, m.Hold[name])
+	}
+	for _, line := range m.Fixed {
+		parameters, covariates, ok := strings.Cut(line, "~")
+		add(ok, "%s depending on %s", listed(frame.Names(parameters)), terms(covariates))
+	}
+	add(m.Random != "", "%s varying by %s", listed(frame.Names(m.Random)), label(m.Group))
+	for _, line := range m.Effects {
+		parameters, groups, ok := strings.Cut(line, "|")
+		add(ok, "%s varying by %s", listed(frame.Names(parameters)), terms(strings.TrimPrefix(groups, "|")))
+	}
+	add(m.Family != "" && m.Family != "normal", "%s errors", m.Family)
+	add(m.Variance != "", "uneven scatter")
+	add(m.Correlation != "", "correlated errors")
+	add(m.AgeError+m.AgeReadings != "", "error in the ages")
+	return phrases
+}
+
+// aboutFit is the sentence of a caption that says what was fitted.
+func aboutFit(fit GrowthFit) string {
+	r, ok := fit.(*growth.Result)
+	if !ok {
+		return "The curve is from the " + fit.Name() + " method."
+	}
+	name, with := cmp.Or(curveName(r.Model), "curve given by a formula"), listed(features(r.Model, labeller(fit)))
+	if with != "" {
+		with = ", with " + with
+	}
+	return "The model is a " + name + with + "."
+}
+
+// fitNames says in words what sets each fit apart from the others. A fit keeps a name that the
+// user gave it, and any that words cannot tell apart are numbered in the order given.
+func fitNames(fits []GrowthFit) []string {
+	phrases, sharedBy, described := make([][]string, len(fits)), map[string]int{}, 0
+	for i, fit := range fits {
+		if r, ok := fit.(*growth.Result); ok && r.Model.Name == "" {
+			curve := cmp.Or(curveName(r.Model), fmt.Sprint("Model ", i+1))
+			phrases[i], described = append([]string{curve}, features(r.Model, labeller(fit))...), described+1
+			for _, phrase := range phrases[i] {
+				sharedBy[phrase]++
+			}
+		}
+	}
+	names := slice.Map(fits, GrowthFit.Name)
+	for i, all := range phrases {
+		if all != nil {
+			own := slices.DeleteFunc(slices.Clone(all), func(phrase string) bool { return described > 1 && sharedBy[phrase] == described })
+			if names[i] = strings.Join(own, ", "); len(all) == 1 && len(own) == 0 {
+				names[i] = all[0] + " alone"
+			} else if len(own) == 0 {
+				names[i] = strings.Join(all, ", ")
+			}
+		}
+	}
+	alike := slices.Clone(names)
+	for i, name := range alike {
+		if twice := slices.Index(alike, name) < i || slices.Contains(alike[i+1:], name); twice && phrases[i] != nil {
+			names[i] = fmt.Sprintf("Model %d: %s", i+1, strings.Join(phrases[i], ", "))
+		}
+	}
+	return names
+}
+
+// describeFits gives the caption a sentence on the model or, if the models differ, shows
+// each under its name in words. Renamed and Ordered then know it by both.
+func (c *chart) describeFits(fits []GrowthFit) {
+	var models []GrowthFit
+	for _, fit := range fits {
+		if !slices.ContainsFunc(models, func(m GrowthFit) bool { return m.Name() == fit.Name() }) {
+			models = append(models, fit)
+		}
+	}
+	if len(models) == 1 {
+		c.about = aboutFit(models[0])
+	}
+	c.choices.names = map[string]string{}
+	for i, name := range fitNames(models) {
+		c.choices.names[models[i].Name()] = name
+	}
+}
+
+func labeller(GrowthFit) func(string) string { return func(s string) string { return s } }
