@@ -2,34 +2,171 @@ package mixed
 
 import (
 	"context"
+	"errors"
 	"math"
 	"slices"
+
+	"github.com/littoral-go/littoral/internal/numeric/dense"
+	"github.com/littoral-go/littoral/internal/numeric/vec"
+	"github.com/littoral-go/littoral/pkg/internal/joint"
+	"github.com/littoral-go/littoral/pkg/internal/marginal"
 )
 
+// latent makes the latent input, if there is one: on the grid of an earlier fit if that suits, and otherwise on one for the curve at beta.
+func (f *fitter) latent(beta []float64, earlier *joint.Model) *joint.Latent {
+	switch r := f.problem.Readings; {
+	case r == nil:
+		return nil
+	case earlier != nil && earlier.Ages != nil && earlier.Ages.Takes(*r):
+		return earlier.Ages.For(*r, &f.spec)
+	default:
+		return joint.NewLatent(*r, &f.spec, beta)
+	}
+}
+
+// density is the joint density of a fit, or nil.
+func (r *Result) density() *joint.Model {
+	if r == nil || r.state == nil {
+		return nil
+	}
+	return r.state.model
+}
+
 // regrid lays the grid of a latent input again until it suits the fit.
-func (f *fitter) regrid(ctx context.Context, best summit) (*fitter, summit) {
-	r := *f.problem.Readings
+func (f *fitter) regrid(ctx context.Context, best maximum) (*fitter, maximum) {
 	for round := 0; !math.IsInf(best.Deviance, 1); round++ {
-		m := f.model
-		beta, params, scale := best.Psi[:m.Fixed], best.Psi[m.AgesAt:], 1.0
-		if m.Ages.NameError(params); m.Family.Scaled {
-			scale = math.Exp(best.Psi[m.ScaleAt])
-		}
-		if m.Ages.Suits(r, params, f.spec.Resolution(r.Input, beta, scale)) {
+		latent, from := f.model.Regrid(*f.problem.Readings, best.Psi)
+		if latent == nil {
 			break
 		}
 		finer := *f
-		finer.spec.Ages = m.Ages.Finer(r, f.spec.Curve.Inputs[r.Input], params, f.spec.Resolution(r.Input, beta, 0.8*scale))
-		if round == 3 || finer.assemble() != nil {
+		if finer.spec.Ages = latent; round == 3 || finer.assemble() != nil {
 			if best.Converged {
 				best.cautions = append(best.cautions, tooCoarse)
 			}
 			break
 		}
-		f = &finer
-		best = f.climb(ctx, f.problem.Likelihood, nil)
+		f, best = &finer, finer.goOn(ctx, from, best)
+	}
+	if best.Converged {
+		f.model.Ages.NameError(best.Psi[f.model.AgesAt:])
+		f.freeSources(ctx, best)
 	}
 	return f, best
+}
+
+// goOn maximises from a ψ near an earlier maximum, by the same likelihood, and starts afresh if that fails.
+func (f *fitter) goOn(ctx context.Context, from []float64, earlier maximum) maximum {
+	if integral, err := f.integral(earlier.method); err == nil && earlier.Converged && len(from) == len(earlier.Psi) {
+		if earlier.Maximum = f.frame.Maximise(ctx, integral, marginal.Search{From: from, Near: earlier.Maximum}); earlier.Converged {
+			return earlier
+		}
+	}
+	return f.maximise(ctx, f.problem.Likelihood, nil)
+}
+
+// freeSources widens the covariance of a fit to histories for each source of scatter that is estimated at 0.
+// The estimates would move if that source were there after all, and the data may hardly exclude it. So its
+// variance is given the standard error that puts the 95% limit where the likelihood has it, and the other
+// parameters follow it as they do at the maximum. Standard errors then do not jump as a source reaches 0.
+func (f *fitter) freeSources(ctx context.Context, best maximum) {
+	const (
+		z     = 1.959964 // of a 95% interval
+		probe = 0.02     // the share of the most that a variance could be, over which its slopes are taken
+	)
+	m, k := f.model, len(best.Psi)
+	integral, err := f.integral(best.method)
+	if err != nil {
+		return
+	}
+	// slopes gives the gradient of the deviance, with that for a source taken by its variance.
+	slopes := func(source joint.Source, variance float64) []float64 {
+		psi, gradient := slices.Clone(best.Psi), make([]float64, k)
+		psi[source.At] = math.Log(variance) / 2
+		copy(integral.Modes().U, best.U)
+		integral.Survey(ctx, psi)
+		if math.IsInf(integral.Deviance(ctx, psi, gradient), 1) {
+			return nil
+		}
+		gradient[source.At] /= 2 * variance
+		return gradient
+	}
+	held := slices.Clone(best.Cov)
+	for _, source := range m.Sources() {
+		if best.Psi[source.At] > m.Box.Lower[source.At] {
+			continue
+		}
+		least, most := math.Exp(2*best.Psi[source.At]), source.Most*source.Most
+		here, there := slopes(source, least), slopes(source, least+probe*most)
+		if here == nil || there == nil {
+			continue
+		}
+		hessian, follow := make([]float64, k), make([]float64, k)
+		for i := range hessian {
+			hessian[i] = (there[i] - here[i]) / (probe * most)
+		}
+		dense.Times(follow, held, hessian)
+		vec.Affine(follow, follow, -0.5, 0)
+		// Along that path the deviance rises by slope·v + curvature·v²/2, and reaches z² at the limit.
+		slope, curvature := max(here[source.At], 0), max(hessian[source.At]+dense.Dot(hessian, follow), 0)
+		limit := min(2*z*z/(slope+math.Sqrt(slope*slope+2*curvature*z*z)), most)
+		follow[source.At] = 1 / (2 * least)
+		for i, v := range follow {
+			dense.AddScaled(dense.Part(best.Cov, i, k), v*limit*limit/(z*z), follow)
+		}
+	}
+}
+
+// checkReadings makes sure that the Readings, if any, are whole.
+func (p *Problem) checkReadings() error {
+	r, n := p.Readings, len(p.Y)
+	switch {
+	case r == nil:
+		return nil
+	case p.Curve == nil || r.Input < 0 || r.Input >= len(p.Curve.Inputs):
+		return errors.New("the Readings need an input of the Curve")
+	case r.Expected != nil && (len(r.Expected) != n || slices.ContainsFunc(r.Expected, vec.NotFinite)):
+		return errors.New("the Readings need an Expected value for every row, or none")
+	case r.Histories != nil:
+		return r.Histories.Check(n, p.Terms)
+	case r.SD == nil && !(r.Relative > 0) && len(r.Repeats) < 2 || !readInFull(r.Repeats, n):
+		return errors.New("the Readings need an SD, a Relative error, or two or more columns of Repeats, with a reading in every row and different ones in some")
+	}
+	return nil
+}
+
+// Tracks gives package growth each animal of a fit to histories. With effects for each level of each
+// term, they are taken to have those and not the fitted ones.
+func (r *Result) Tracks(effects [][][]float64) []*joint.Track {
+	m := r.density()
+	if m == nil || m.Ages == nil {
+		return nil
+	}
+	if effects == nil {
+		for _, t := range r.Terms {
+			effects = append(effects, t.Effects)
+		}
+	}
+	return m.Tracks(r.state.maximum.Psi, effects)
+}
+
+// Sources gives package growth the sources of scatter in a fit to histories.
+func (r *Result) Sources() []joint.FittedSource {
+	if m := r.density(); m != nil {
+		return m.FittedSources(r.state.maximum.Psi, r.state.maximum.Cov)
+	}
+	return nil
+}
+
+// forecast sets what each animal's earlier sizes lead one to expect of its rows.
+func (f *fitter) forecast(r *Result) {
+	for _, track := range r.Tracks(nil) {
+		for j, next := range track.Forecasts() {
+			row := track.Rows[j]
+			r.Fitted[row] = f.spec.Y[row] - (track.Measured[j+1] - next.Mean)
+			r.SD[row], r.Normalised[row] = next.SD, next.Score
+		}
+	}
 }
 
 const tooCoarse = "The error in age explains nearly all the scatter in size, and the sum over true ages is then too coarse to be trusted. " +
@@ -54,4 +191,13 @@ func readInFull(readers [][]float64, n int) bool {
 		disagree = disagree || least < most
 	}
 	return disagree
+}
+
+// markVanished reports as 0, on their boundary, the sources of scatter that a fit to histories has none of.
+func (r *Result) markVanished() {
+	for _, source := range r.Sources() {
+		if i := slices.IndexFunc(r.Components, func(c Component) bool { return c.Name == source.Name }); source.SD == 0 {
+			r.Components[i].Estimate, r.Components[i].Boundary = 0, true
+		}
+	}
 }

@@ -133,12 +133,7 @@ var ErrUndefined = errors.New("the model cannot be computed for every row at the
 // build makes the joint density. Uncertain ages get a grid that suits the curve at beta
 // and the given scale.
 func (f *fitter) build(beta []float64, scale float64) error {
-	r := f.problem.Readings
-	if given := f.problem.AgesOf; r != nil && given.Latent() != nil {
-		f.spec.Ages = given.state.model.Ages.For(*r, f.spec.Curve.Inputs[r.Input])
-	} else if r != nil {
-		f.spec.Ages = joint.NewAges(*r, f.spec.Curve.Inputs[r.Input], f.spec.Resolution(r.Input, beta, scale))
-	}
+	f.spec.Ages = f.latent(beta, f.problem.AgesOf.density())
 	return f.assemble()
 }
 
@@ -162,7 +157,10 @@ func (f *fitter) resume(ctx context.Context, from *state) *Result {
 		return nil
 	}
 	if r := f.problem.Readings; r != nil && from.model.Ages != nil {
-		f.spec.Ages = from.model.Ages.For(*r, f.spec.Curve.Inputs[r.Input])
+		if !from.model.Ages.Takes(*r) {
+			return nil
+		}
+		f.spec.Ages = f.latent(nil, from.model)
 	}
 	var err error
 	if f.model, err = joint.New(f.spec); err != nil || (f.problem.Readings == nil) != (from.model.Ages == nil) ||

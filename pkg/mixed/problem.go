@@ -106,7 +106,7 @@ func (p *Problem) check() error {
 			return err
 		}
 	}
-	return cmp.Or(p.checkGroups(), p.checkCurve(), p.checkColumns(), p.CheckOptions())
+	return cmp.Or(p.checkGroups(), p.checkCurve(), p.checkReadings(), p.checkColumns(), p.CheckOptions())
 }
 
 func (p *Problem) checkGroups() error {
@@ -165,12 +165,7 @@ func (p *Problem) checkCurve() error {
 
 func (p *Problem) checkColumns() error {
 	n, columns := len(p.Y), [][]float64{p.Weights, p.Trials}
-	incomplete := func(c []float64) bool { return len(c) != n || slices.ContainsFunc(c, vec.NotFinite) }
 	if r := p.Readings; r != nil {
-		if p.Curve == nil || r.Input < 0 || r.Input >= len(p.Curve.Inputs) || r.SD == nil && !(r.Relative > 0) && len(r.Repeats) < 2 ||
-			!readInFull(r.Repeats, n) || r.Expected != nil && incomplete(r.Expected) {
-			return errors.New("the Readings need an input of the Curve, and its SD, its Relative error, or two or more columns of Repeats with a reading in every row and different ones in some; any Expected must be whole")
-		}
 		columns = append(columns, r.SD)
 	}
 	for _, c := range columns {
@@ -198,6 +193,8 @@ func (p *Problem) beyondNLME() string {
 		return "nested or crossed random terms"
 	case p.Family != "" && p.Family != Normal:
 		return "the " + string(p.Family) + " family"
+	case p.Readings != nil && p.Readings.Histories != nil:
+		return "sizes measured with error"
 	case p.Readings != nil:
 		return "uncertain ages"
 	}
@@ -207,7 +204,7 @@ func (p *Problem) beyondNLME() string {
 // CheckOptions refuses the options that do not go together. Fit calls it too.
 func (p Problem) CheckOptions() error {
 	family, err := joint.FamilyNamed(string(p.Family), p.Link)
-	beyond := p.beyondNLME()
+	beyond, histories := p.beyondNLME(), p.Readings != nil && p.Readings.Histories != nil
 	switch {
 	case err != nil:
 		return err
@@ -225,6 +222,10 @@ func (p Problem) CheckOptions() error {
 		return fmt.Errorf("%d parameters have random effects and the limit is %d: let fewer vary", len(p.Random), MaxEffects)
 	case p.Serial && !family.CanBeSerial():
 		return fmt.Errorf("correlated errors are defined for the normal and lognormal families, not the %s: leave Correlation out, or let a random effect carry it", family.Name)
+	case histories && family != joint.Normal && family != joint.Lognormal:
+		return fmt.Errorf("true sizes can be summed out under the normal and lognormal families, and not the %s: use lognormal for errors that grow with size", family.Name)
+	case histories && p.Serial:
+		return errors.New("errors of measurement and lasting differences already correlate an animal's rows: leave Correlation (--correlation) out")
 	case p.Serial && p.Readings != nil:
 		return errors.New("uncertain ages are integrated row by row, which correlated errors prevent: leave one of the two out")
 	}

@@ -12,6 +12,10 @@ import (
 func (f *fitter) residuals(r *Result) {
 	s, errors, n := r.state, f.spec.Errors, len(f.spec.Y)
 	r.SD, r.Normalised = make([]float64, n), make([]float64, n)
+	if readings := f.problem.Readings; readings != nil && readings.Histories != nil {
+		f.forecast(r)
+		return
+	}
 	rng := rand.New(rand.NewPCG(1, 1)) // spreads counts over their steps, in the same way every time
 	for row, y := range f.spec.Y {
 		if f.spec.Ages != nil {

@@ -80,6 +80,7 @@ func (f *fitter) fromMaximum(s maximum) *Result {
 	}
 	linked, se := joint.DeltaMethod(m.Linked, psi, s.Cov, func(i int) float64 { return 1e-6 * min(math.Sqrt(s.Cov[i*k+i]), 1+math.Abs(psi[i])) })
 	r.Components = components(m.Components(), linked, se, edge, r.Terms)
+	r.markVanished()
 	return f.finish(r)
 }
 

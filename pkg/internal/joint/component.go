@@ -88,7 +88,7 @@ func (m *Model) Components() (list []Component) {
 		list = append(list, Component{shape.Name, Logarithm})
 	}
 	if m.Ages != nil {
-		list = append(list, m.Ages.errors.components()...)
+		list = append(list, m.Ages.components()...)
 	}
 	return list
 }
@@ -105,7 +105,7 @@ func (m *Model) Linked(psi []float64) (out []float64) {
 		out = append(out, psi[m.ShapeAt])
 	}
 	if m.Ages != nil {
-		out = append(out, m.Ages.errors.linked(psi[m.AgesAt+m.Ages.size():])...)
+		out = append(out, m.Ages.linked(psi[m.AgesAt:])...)
 	}
 	return out
 }

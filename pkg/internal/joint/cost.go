@@ -70,7 +70,14 @@ func (w *writer) predictor(parts ...part) symbolic.Node {
 // cost is −log density, less the family's constant.
 func (w *writer) cost() symbolic.Node {
 	g, f := w.graph, w.m.Family
-	now := w.row(own)
+	var latent symbolic.Node
+	if l := w.m.Ages; l != nil {
+		w.ageAt = len(w.isColumn)
+		if latent = w.input(true); l.history != nil {
+			return w.historyCost(l.history, latent)
+		}
+	}
+	now := w.row(own, w.arguments(own, latent))
 	if w.curve = now.curve; f.residual == nil {
 		return f.cost(g, now)
 	}
@@ -81,14 +88,14 @@ func (w *writer) cost() symbolic.Node {
 	if w.m.Errors.Gap != nil {
 		// Given the error before it, z has mean ρ·z′ and variance 1 − ρ².
 		rho, gain, logSD := w.correlation()
-		z, logScale = g.Times(gain, g.Minus(z, g.Times(rho, standardised(w.row(w.previous))))), g.Sum(logScale, logSD)
+		z, logScale = g.Times(gain, g.Minus(z, g.Times(rho, standardised(w.row(w.previous, w.arguments(w.previous, latent)))))), g.Sum(logScale, logSD)
 	}
 	return g.Sum(logScale, g.Scale(0.5, g.Times(z, z)))
 }
 
-func (w *writer) row(see view) row {
+// arguments gives the curve's parameters and inputs, of which any that is latent has the given value.
+func (w *writer) arguments(see view, latent symbolic.Node) (inputs []symbolic.Node) {
 	g, m := w.graph, w.m
-	var inputs []symbolic.Node
 	at := 0
 	for _, p := range m.Curve.Params {
 		parts := []part{{at: at}}
@@ -107,12 +114,16 @@ func (w *writer) row(see view) row {
 	}
 	for i, data := range m.Curve.Inputs {
 		if m.Ages != nil && i == m.Ages.input {
-			w.ageAt = len(w.isColumn)
-			inputs = append(inputs, w.input(true))
+			inputs = append(inputs, latent)
 		} else {
 			inputs = append(inputs, w.column(see(data)))
 		}
 	}
+	return inputs
+}
+
+func (w *writer) row(see view, inputs []symbolic.Node) row {
+	g, m := w.graph, w.m
 	r := row{y: w.column(see(mapped(m.Y, m.Family.transform))), trials: symbolic.One, curve: m.Curve.Program.Inline(g, inputs)}
 	if m.Trials != nil {
 		r.trials = w.column(see(m.Trials))

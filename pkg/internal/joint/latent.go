@@ -4,6 +4,7 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/littoral-go/littoral/internal/numeric/dense"
 	"github.com/littoral-go/littoral/internal/numeric/vec"
@@ -14,11 +15,13 @@ import (
 // is a random effect of the row's own, with a distribution that is estimated along with the curve
 // (latentdensity.go). It takes the values of a grid, and is summed out row by row (mixture.go).
 //
-// The parameters are those of the distribution, and then those of the errors in reading.
+// The parameters are those of the distribution, and then those of the errors in reading or of the history.
 type Latent struct {
 	distribution
 	input  int
 	errors readingErrors
+	// history is set where the input is an animal's first size. There are then no other readings.
+	history *history
 
 	// Row i can have the points of the grid that are listed from at[i] to at[i+1].
 	at     []int32
@@ -28,10 +31,30 @@ type Latent struct {
 // maxGrid is the most points in a grid. All of a row's must fit in one batch.
 const maxGrid = 256
 
+// NewLatent makes an input latent, on a grid that suits the curve at beta.
+func NewLatent(r Readings, s *Spec, beta []float64) *Latent {
+	if r.Histories != nil {
+		return newHistories(r, s, s.scatter(beta)/distuv.UnitNormal.Quantile(0.75))
+	}
+	return NewAges(r, s.Curve.Inputs[r.Input], s.Resolution(r.Input, beta, s.scatter(beta)))
+}
+
+// Takes reports whether readings are of the kind that [Latent.For] needs.
+func (l *Latent) Takes(r Readings) bool {
+	if l.history != nil {
+		return r.Histories != nil && (r.Histories.SD == 0) == (l.history.SD == 0)
+	}
+	return r.Histories == nil && l.errors.estimated == (r.Repeats != nil)
+}
+
 // For is the same grid and distribution with other readings, of the same kind.
-func (l *Latent) For(r Readings, read []float64) *Latent {
+func (l *Latent) For(r Readings, s *Spec) *Latent {
 	other := *l
-	other.load(r, read)
+	if l.history != nil {
+		other.loadHistories(r, s)
+	} else {
+		other.load(r, s.Curve.Inputs[r.Input])
+	}
 	return &other
 }
 
@@ -83,10 +106,22 @@ func (l *Latent) At(params []float64) *Chances { return &Chances{l, params, l.lo
 
 // Of gives the values that a row can have, and the chance of each given its readings alone.
 func (c *Chances) Of(row int) (values, chances []float64) {
-	count := len(c.latent.pointsOf(row))
-	chances = c.latent.prior(make([]float64, count), row, c.table)
-	normalise(chances)
-	return c.latent.values(make([]float64, count), row), chances
+	values, chances, _ = c.given(row)
+	return values, chances
+}
+
+// given is Of, with the log density of those readings.
+func (c *Chances) given(row int) (values, chances []float64, logDensity float64) {
+	l, count := c.latent, len(c.latent.pointsOf(row))
+	if count == 0 {
+		return nil, nil, 0
+	}
+	values, chances = l.values(make([]float64, count), row), l.prior(make([]float64, count), row, c.table)
+	if l.history != nil {
+		l.history.addFirst(chances, row, values, c.params[l.size():])
+	}
+	logDensity = normalise(chances)
+	return values, chances, logDensity
 }
 
 // Of is [Chances.Of], for one row alone.
@@ -112,9 +147,10 @@ func (l *Latent) Cost(params []float64) float64 {
 
 // readingCosts gives the −log density of each row's readings.
 func (l *Latent) readingCosts(params []float64) []float64 {
-	costs, table, prior := make([]float64, len(l.class)), l.logMass(nil, params), make([]float64, maxGrid)
+	costs, at := make([]float64, len(l.class)), l.At(params)
 	for row := range costs {
-		costs[row] = -normalise(l.prior(prior, row, table))
+		_, _, logDensity := at.given(row)
+		costs[row] = -logDensity
 	}
 	return costs
 }
@@ -124,7 +160,11 @@ func (l *Latent) roughness(params, gradient []float64) float64 {
 	if gradient == nil {
 		gradient = make([]float64, len(params))
 	}
-	return l.distribution.penalty(params, gradient) + l.errors.penalty(params[l.size():], gradient[l.size():])
+	cost := l.distribution.penalty(params, gradient) + l.errors.penalty(params[l.size():], gradient[l.size():])
+	if l.history != nil {
+		cost += normalPenalty(params, gradient, l.size(), looseSD)
+	}
+	return cost
 }
 
 // normalPenalty is the cost of a normal prior about 0 on one parameter, whose derivative it adds to gradient.
@@ -137,8 +177,26 @@ func (l *Latent) box() (b newton.Box) {
 	for _, start := range l.start {
 		b.AddFree(start)
 	}
-	b.Join(l.errors.box())
+	if b.Join(l.errors.box()); l.history != nil {
+		b.Join(l.history.box())
+	}
 	return b
+}
+
+// components lists the parameters that users see, which are the last.
+func (l *Latent) components() []Component {
+	if l.history != nil {
+		return l.history.components()
+	}
+	return l.errors.components()
+}
+
+// linked gives those on their links' scales.
+func (l *Latent) linked(params []float64) []float64 {
+	if l.history != nil {
+		return params[l.size()+1:]
+	}
+	return l.errors.linked(params[l.size():])
 }
 
 // histogram starts the distribution from the readings.
@@ -152,4 +210,12 @@ func (l *Latent) histogram() {
 		}
 	}
 	l.start = slices.Clip(l.fitTo(counts))
+}
+
+// evaluations is the number of times that one pass over the rows evaluates the curve.
+func (l *Latent) evaluations() int {
+	if l.history != nil {
+		return len(l.points) * l.history.depth
+	}
+	return len(l.points)
 }

@@ -47,15 +47,16 @@ const (
 )
 
 const (
-	edgeUnit = 3.0 // points of the grid
+	mostKnots = 20
+	edgeUnit  = 3.0 // points of the grid
 	// edgeFall is the fall in log density for each point below the edge. It is as steep as
 	// leaves the likelihood smooth while the edge passes from one point to the next.
 	edgeFall = 2.5
 )
 
 // placeKnots gives more readings more knots, and starts the edge just below all but a few of them.
-func (d *distribution) placeKnots(read []float64) {
-	d.knots = min(max(int(math.Round(2.2*math.Pow(float64(len(read)), 0.3))), 5), 20, len(d.Grid))
+func (d *distribution) placeKnots(read []float64, most int) {
+	d.knots = min(max(int(math.Round(2.2*math.Pow(float64(len(read)), 0.3))), 5), most, len(d.Grid))
 	low := slices.Sorted(slices.Values(read))[len(read)/30]
 	for _, value := range d.Grid {
 		d.firstEdge += min(max(0.5+(low-value)/d.width[0], 0), 1)

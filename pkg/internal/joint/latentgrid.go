@@ -67,24 +67,50 @@ func (l *Latent) extend(edge, spacing float64) (length float64) {
 	return length
 }
 
-// Suits reports whether the grid and the rows' reach on it suit a fit, with its parameters and its curve's resolution.
-func (l *Latent) Suits(r Readings, params []float64, resolution func(value float64) float64) bool {
+// Regrid gives the latent input anew if its grid, or the rows' reach on that, does not suit a fit at psi, with
+// a ψ to go on from. Otherwise it gives nil.
+func (m *Model) Regrid(r Readings, psi []float64) (_ *Latent, from []float64) {
+	l, own, scale := m.Ages, psi[m.AgesAt+m.Ages.size():], 1.0
+	if l.history != nil {
+		return l.widened(r, &m.Spec, l.history.sourcesAt(own)), psi
+	}
+	if m.Family.Scaled {
+		scale = math.Exp(psi[m.ScaleAt])
+	}
+	e := l.errors
+	if e.sd = e.sdAt(own); l.suits(e.sd, float64(max(len(r.Repeats), 1)), m.Resolution(r.Input, psi, scale)) {
+		return nil, nil
+	}
+	finer := newReadings(e, r, m.Curve.Inputs[r.Input], m.Resolution(r.Input, psi, 0.8*scale))
+	return finer, slices.Concat(psi[:m.AgesAt], finer.box().Start)
+}
+
+func (l *Latent) suits(sd errorSD, readers float64, resolution func(value float64) float64) bool {
 	e := &l.errors
-	sd, readers := e.sdAt(params[l.size():]), float64(max(len(r.Repeats), 1))
+	finest := (l.Grid[len(l.Grid)-1] - l.Grid[0]) / maxGrid // a constant CV would otherwise ask for no spacing at all near 0
 	for k, value := range l.Grid {
-		finest := (l.Grid[len(l.Grid)-1] - l.Grid[0]) / maxGrid // a constant CV would otherwise ask for no spacing at all near 0
-		if l.width[k] > widestSpacing*max(e.told(sd, value, readers, resolution(value)), finest) {
-			return false
-		}
-		if e.estimated && sd.at(value) > 1.5*max(e.sd.at(value), 0.7*e.sd.atMean) {
+		coarse := l.width[k] > widestSpacing*max(e.told(sd, value, readers, resolution(value)), finest)
+		outgrown := e.estimated && sd.at(value) > 1.25*e.reachSD(value)
+		if coarse || outgrown {
 			return false
 		}
 	}
 	return true
 }
 
+// scatter is the median distance of the rows from the curve at beta, as a scale.
+func (s *Spec) scatter(beta []float64) float64 {
+	distances := make([]float64, len(s.Y))
+	s.Curve.Eval(0, len(distances), beta, nil, distances, nil, nil)
+	for row, curve := range distances {
+		distances[row] = math.Abs(s.Family.Working(s.Y[row], s.TrialsOf(row))-curve) / s.Family.Spread(curve, s.TrialsOf(row))
+	}
+	slices.Sort(distances)
+	return distances[len(distances)/2]
+}
+
 // Resolution gives, for a curve at the fixed effects beta, the SD with which the response
-// tells an input. A scale of NaN is taken from the rows' scatter.
+// tells an input.
 func (s *Spec) Resolution(input int, beta []float64, scale float64) func(value float64) float64 {
 	one := Curve{Program: s.Curve.Program, Params: slices.Clone(s.Curve.Params)}
 	for _, column := range s.Curve.Inputs {
@@ -95,15 +121,6 @@ func (s *Spec) Resolution(input int, beta []float64, scale float64) func(value f
 		for _, column := range p.Covariates {
 			one.Params[k].Covariates = append(one.Params[k].Covariates, []float64{stat.Mean(column, nil)})
 		}
-	}
-	if math.IsNaN(scale) {
-		fitted := make([]float64, len(s.Y))
-		s.Curve.Eval(0, len(fitted), beta, nil, fitted, nil, nil)
-		for row, curve := range fitted {
-			fitted[row] = math.Abs(s.Family.Working(s.Y[row], s.TrialsOf(row))-curve) / s.Family.Spread(curve, s.TrialsOf(row))
-		}
-		slices.Sort(fitted)
-		scale = fitted[len(fitted)/2]
 	}
 	return func(value float64) float64 {
 		const h = 1e-4

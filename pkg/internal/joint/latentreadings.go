@@ -24,6 +24,8 @@ type Readings struct {
 	Repeats  [][]float64
 	// Expected is each row's value as its covariates and groups suggest it, or nil.
 	Expected []float64
+	// Histories, if not nil, takes the place of SD, Relative and Repeats.
+	Histories *Histories
 }
 
 // readers is a column for each reader, of whom there is one unless the error is estimated.
@@ -98,13 +100,6 @@ func NewAges(r Readings, read []float64, resolution func(value float64) float64)
 	return newReadings(e, r, read, resolution)
 }
 
-// Finer is the same input on a grid that suits another resolution, and the errors' SD at params.
-func (l *Latent) Finer(r Readings, read, params []float64, resolution func(value float64) float64) *Latent {
-	e := l.errors
-	e.sd = e.sdAt(params[l.size():])
-	return newReadings(e, r, read, resolution)
-}
-
 func newReadings(e readingErrors, r Readings, read []float64, resolution func(value float64) float64) *Latent {
 	e.asCV = e.sd.rise > 0.5
 	l := &Latent{errors: e}
@@ -115,7 +110,7 @@ func newReadings(e readingErrors, r Readings, read []float64, resolution func(va
 			l.errors.leastSD[k] = max(width/2-e.step/2, e.step/100)
 		}
 	}
-	if l.placeKnots(read); r.Expected != nil {
+	if l.placeKnots(read, mostKnots); r.Expected != nil {
 		l.tilts = tiltTerms
 	}
 	l.load(r, read)
@@ -208,14 +203,19 @@ func (e *readingErrors) readingOf(row int, value float64) reading {
 	return r
 }
 
-// window gives the points within reach of the mean of a row's readings. An estimated SD may yet grow, or rise otherwise.
+// reachSD is the SD by which reach is measured, where it is estimated. It may yet grow, or rise otherwise.
+func (e *readingErrors) reachSD(value float64) float64 {
+	return 1.1 * max(e.sd.at(value), 0.7*e.sd.atMean)
+}
+
+// window gives the points within reach of the mean of a row's readings.
 func (e *readingErrors) window(row int, mean, count float64) (lo, hi int32) {
 	within := func(k int) bool {
 		sd := e.sd.at(e.points[k])
 		if e.rowSD != nil {
 			sd = e.rowSD[row]
 		} else if e.estimated {
-			sd = 1.1 * max(sd, 0.7*e.sd.atMean)
+			sd = e.reachSD(e.points[k])
 		}
 		return math.Abs(e.points[k]-mean) < e.step/2+reach*max(sd, e.leastSD[k])/math.Sqrt(count)
 	}

@@ -135,6 +135,9 @@ func (m *Model) layOut() {
 	}
 	if m.AgesAt = len(m.Box.Start); m.Ages != nil {
 		m.Box.Join(m.Ages.box())
+		if h := m.Ages.history; h != nil { // the other sources may explain all the scatter
+			m.Box.Lower[m.ScaleAt] = math.Log(vanishing * h.scatter)
+		}
 	}
 }
 
@@ -181,7 +184,7 @@ func (m *Model) AllGaussian() bool {
 // Points is the number of times that one pass over the rows evaluates the curve.
 func (m *Model) Points() int {
 	if m.Ages != nil {
-		return len(m.Ages.points)
+		return m.Ages.evaluations()
 	}
 	return len(m.Y)
 }
