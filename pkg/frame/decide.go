@@ -41,7 +41,8 @@ func (s *survey) decide(rows source) ([]*column, error) {
 			return nil, err
 		}
 		if c.asText && !c.verbatim && c.names.n > 0 && c.words.n > 0 {
-			s.warn("%s holds %s%s, read as missing; if it is a label, say so %s", c.place(c.names), quote(c.names.cell), more(c.names), option("Text", "text"))
+			s.warn("%s holds %s%s, read as missing; if it is a label, say so %s",
+				c.place(c.names), quote(c.names.cell), more(c.names), option("Text", "text"))
 		}
 		if !c.asText && c.words.n == 0 {
 			point, comma = point || c.point.n > 0, comma || c.comma.n > 0

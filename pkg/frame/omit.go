@@ -119,7 +119,8 @@ func parseRowList(text string) (rowList, error) {
 		first, errFirst := strconv.Atoi(ends[0])
 		last, errLast := strconv.Atoi(ends[1])
 		if errors.Join(errFirst, errLast) != nil || first < 1 || last < first {
-			return nil, fmt.Errorf("%s is no list of rows: give their numbers as the spreadsheet shows them, as in 18,42 or 50-55 %s", quote(text), dropOption)
+			return nil, fmt.Errorf("%s is no list of rows: give their numbers as the spreadsheet shows them, as in 18,42 or 50-55 %s",
+				quote(text), dropOption)
 		}
 		list = append(list, rowRange{first, last})
 	}
@@ -147,16 +148,14 @@ func (l rowList) check(rows []int) error {
 		default:
 			continue
 		}
-		return fmt.Errorf("there is no row %d to drop: the data lie in rows %d to %d%s %s", absent, lowest, highest, butNot(absent, lowest, highest), dropOption)
+		gap := ""
+		if lowest < absent && absent < highest {
+			gap = ", but that one is blank, holds no data, or was filtered out"
+		}
+		return fmt.Errorf("there is no row %d to drop: the data lie in rows %d to %d%s %s",
+			absent, lowest, highest, gap, dropOption)
 	}
 	return nil
-}
-
-func butNot(row, lowest, highest int) string {
-	if row < lowest || row > highest {
-		return ""
-	}
-	return ", but that one is blank, holds no data, or was filtered out"
 }
 
 // omissions returns a copy of what was left out, for the user to keep.

@@ -94,7 +94,7 @@ func TestDropRows(t *testing.T) {
 		wantRows(t, list, direct, want...)
 	}
 	for list, want := range map[string]string{
-		"3": "no row 3 to drop: the data lie in rows 4 to 11", "6": "no row 6", "9-40": "no row 40", "4-10": "leaves none of the 5 rows",
+		"3": "no row 3 to drop: the data lie in rows 4 to 11", "6": "rows 4 to 11, but that one is blank", "9-40": "no row 40", "4-10": "leaves none of the 5 rows",
 		"7-5": "no list of rows", "-5": "no list of rows", "0": "no list of rows", "five": "no list of rows", "5-": "no list of rows",
 	} {
 		_, _, err := read(t, titled, ReadOptions{DropRows: list})
