@@ -70,8 +70,9 @@ func Escape(s string) string {
 func Warning(text string) string {
 	var words []string
 	seen := map[string]bool{}
-	for _, word := range strings.Fields(norm.NFC.String(text)) {
-		if word = strings.Trim(word, `.,;:()"`); !seen[word] && !spelt(word) {
+	parts := func(r rune) bool { return unicode.IsSpace(r) || strings.ContainsRune(`.,;:()"`, r) }
+	for _, word := range strings.FieldsFunc(norm.NFC.String(text), parts) {
+		if !seen[word] && !spelt(word) {
 			words, seen[word] = append(words, word), true
 		}
 	}

@@ -85,6 +85,9 @@ func typeset(own *sfnt.Font, text string, others func() []fontFile, buf *sfnt.Bu
 			}
 		}
 		advance, _ := g.font.GlyphAdvance(buf, g.index, em, 0)
+		if g.index == 0 { // leave room for the widest letter that an SVG's viewer may put here
+			advance = em
+		}
 		g.at.X = t.width
 		t.glyphs, t.width = append(t.glyphs, g), t.width+advance
 	}
