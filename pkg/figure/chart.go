@@ -65,6 +65,7 @@ type chart struct {
 	wrapped *plot.Plot // a user's own, to which the layers of the one panel are added
 
 	// These are set when it is prepared for drawing.
+	axes     [][2]scale // x and y, of each panel
 	looks    looks
 	crowding crowding
 	drawn    []*plot.Plot

@@ -27,7 +27,8 @@ type area struct {
 }
 
 func (a area) at(x, y float64) vg.Point {
-	return vg.Point{X: a.X(a.plot.X.Norm(x)), Y: a.Y(a.plot.Y.Norm(y))}
+	across, up := &a.plot.X, &a.plot.Y // Axis.Norm would copy the whole axis for each point
+	return vg.Point{X: a.X(across.Scale.Normalize(across.Min, across.Max, x)), Y: a.Y(up.Scale.Normalize(up.Min, up.Max, y))}
 }
 
 func placed(p vg.Point) bool { return drawable(float64(p.X)) && drawable(float64(p.Y)) }

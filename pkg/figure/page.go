@@ -188,6 +188,7 @@ func (c *chart) prepare(budget int, narrow bool) {
 	if c.wrapped != nil {
 		return
 	}
+	c.axes = c.panelScales()
 	// A point is moved only under a footnote that says so.
 	silenced := c.choices.noted && c.note == ""
 	ties := c.showTies(budget, narrow, !silenced)

@@ -76,7 +76,6 @@ func newPlot() *plot.Plot {
 // plots makes a gonum plot of each panel.
 func (c chart) plots() []*plot.Plot {
 	plots := make([]*plot.Plot, len(c.panels))
-	axes := c.panelScales()
 	for i, own := range c.panels {
 		p := newPlot()
 		p.Title.Text = own.title
@@ -90,8 +89,8 @@ func (c chart) plots() []*plot.Plot {
 			p.Add(grid)
 		}
 		c.addLayers(p, own)
-		axes[i][0].set(&p.X, true)
-		axes[i][1].set(&p.Y, false)
+		c.axes[i][0].set(&p.X, true)
+		c.axes[i][1].set(&p.Y, false)
 		c.edit(p)
 		plots[i] = p
 	}

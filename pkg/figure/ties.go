@@ -181,12 +181,12 @@ func (s *strip) near(class int) int { return s.counts[class-1] + s.counts[class]
 
 // isSolid reports whether distinct points of the strip merge into a bar.
 func (s *strip) isSolid() bool {
-	var distinct strip
+	var apart strip
 	seen := map[float64]bool{}
 	for _, v := range s.along {
 		if !seen[v] {
 			seen[v] = true
-			if distinct.counts[stripClass(v)]++; distinct.near(stripClass(v)) >= solidBar {
+			if apart.counts[stripClass(v)]++; apart.near(stripClass(v)) >= solidBar {
 				return true
 			}
 		}
@@ -212,6 +212,9 @@ func (p panel) strips(sideways bool, across, along scale) ([]layer, []*strip) {
 		if !sideways {
 			values, others = &l.y, l.x
 		}
+		if first := (*values)[:min(len(*values), 10*mostTiedValues)]; distinct(first) > mostTiedValues {
+			return p.layers, nil // seen early, which spares copying a long column
+		}
 		*values = slices.Clone(*values)
 		for j, v := range *values {
 			at := along.fraction(others[j])
@@ -232,6 +235,8 @@ func (p panel) strips(sideways bool, across, along scale) ([]layer, []*strip) {
 	}
 	return layers, strips
 }
+
+func distinct(values []float64) int { return len(slices.Compact(slices.Sorted(slices.Values(values)))) }
 
 // reach is how far strip i may spread on either side.
 func reach(strips []*strip, i int, across scale) float64 {
@@ -254,7 +259,7 @@ func (c *chart) spread(sideways bool) bool {
 		across scale
 	}
 	panels, solid, densest := make([]sorted, len(c.panels)), false, 2
-	for i, axes := range c.panelScales() {
+	for i, axes := range c.axes {
 		p := &panels[i]
 		across, along := axes[0], axes[1]
 		if !sideways {
@@ -279,6 +284,7 @@ func (c *chart) spread(sideways bool) bool {
 		}
 		c.panels[i].layers = p.layers
 	}
+	c.axes = c.panelScales()
 	return true
 }
 

@@ -41,7 +41,7 @@ func (path onDemand) ReadAt(p []byte, offset int64) (int, error) {
 	if err != nil {
 		return 0, err
 	}
-	defer f.Close()
+	defer func() { _ = f.Close() }() // it was only read
 	return f.ReadAt(p, offset)
 }
 
