@@ -70,6 +70,7 @@ type chart struct {
 	crowding crowding
 	drawn    []*plot.Plot
 	tiesNote string
+	terse    bool
 }
 
 // panel is one pair of axes.

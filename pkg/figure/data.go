@@ -76,7 +76,7 @@ func ScatterPanels(df dataframe.DataFrame, x, y, group string) *Figure {
 	return c.figure()
 }
 
-func panelsNote(group string) string { return "There is one panel for each " + group + "." }
+func panelsNote(group string) string { return "Each panel is one " + group + "." }
 
 // split divides values among the levels of f.
 func split(values []float64, f frame.Factor) [][]float64 {

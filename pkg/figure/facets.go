@@ -42,10 +42,12 @@ func (c chart) facets() facets {
 	}
 	g.sameX = !c.freeX && all(func(p *plot.Plot) bool { return sameAxis(p.X, first.X) })
 	g.sameY = !c.freeY && all(func(p *plot.Plot) bool { return sameAxis(p.Y, first.Y) })
-	if len(g.panels) > 1 && all(func(p *plot.Plot) bool { return p.X.Label.Text == first.X.Label.Text }) {
+	// A panel of fixed proportions may be much shorter than the room for its labels.
+	lifted := len(g.panels) > 1 || c.equal
+	if lifted && all(func(p *plot.Plot) bool { return p.X.Label.Text == first.X.Label.Text }) {
 		g.xLabel = first.X.Label.Text
 	}
-	if len(g.panels) > 1 && all(func(p *plot.Plot) bool { return p.Y.Label.Text == first.Y.Label.Text }) {
+	if lifted && all(func(p *plot.Plot) bool { return p.Y.Label.Text == first.Y.Label.Text }) {
 		g.yLabel = first.Y.Label.Text
 	}
 	if c.equal {

@@ -303,7 +303,7 @@ func Bands(fit *growth.Result, group string) *Figure {
 		group = fit.Groups()[0]
 	}
 	var t tracer
-	c := chart{columns: 3, note: "All three are at the covariates of " + group + "."}
+	c := chart{columns: 3, note: "All are at the covariates of " + group + "."}
 	titles, key := []string{"Typical curve", group, "A new group"}, "Mean curve, "+bandName(fit)
 	for i, scope := range []growth.Scope{growth.Typical, growth.KnownGroup, growth.NewGroup} {
 		mean := t.trace(fit, growth.BandOptions{Group: group, Scope: scope})

@@ -35,7 +35,7 @@ func TestGrowthFigures(t *testing.T) {
 		figure *figure.Figure
 		text   []string
 	}{
-		"panels":     {figure.ScatterPanels(df, "age", "length", "site"), []string{"Elba", "one panel for each site"}},
+		"panels":     {figure.ScatterPanels(df, "age", "length", "site"), []string{"Elba", "Each panel is one site"}},
 		"ungrouped":  {figure.Curves(pooled), []string{"95% band"}},
 		"curves":     {figure.Curves(full), []string{"Elba", "Typical curve", "95% band"}},
 		"rivals":     {figure.Curves(pooled, fabens, full), []string{"Elba", "pooled", "Fabens", "mixed"}},

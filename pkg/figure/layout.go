@@ -42,9 +42,19 @@ type sheet struct {
 	right              vg.Length // a chart's legend at its side
 }
 
-// draw lays the figure out at the default size of text, on a page made larger or
-// smaller to match, and then scales the drawing to the size asked for.
+// draw records the figure. If it has been given too little room to explain its ties, it is
+// drawn without that, and so with no point moved.
 func (f *Figure) draw() (*scene.Scene, error) {
+	s, err := f.layOut()
+	if errors.Is(err, errNoRoom) || errors.Is(err, errLegendRoom) {
+		return f.changed(func(g *Figure) { g.page.terse = true }).layOut()
+	}
+	return s, err
+}
+
+// layOut sets the figure at the default size of text, on a page made larger or
+// smaller to match, and then scales the drawing to the size asked for.
+func (f *Figure) layOut() (*scene.Scene, error) {
 	zoom := vg.Length(1)
 	if f.page.fontSize > 0 {
 		zoom = f.page.fontSize / tickText.size

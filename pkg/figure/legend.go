@@ -142,7 +142,7 @@ func (c chart) legend() legend {
 // sizeKey explains the areas of the symbols, if they show anything.
 func (c chart) sizeKey() []legendEntry {
 	counts := c.crowding.key()
-	if counts == nil {
+	if counts == nil || c.terse {
 		return nil
 	}
 	l := c.dataLayers()[0]

@@ -19,6 +19,7 @@ type page struct {
 	firstLetter   string
 	note          string
 	noted         bool // note replaces those of the charts
+	terse         bool // there is no room for a key to areas, or a sentence on ties
 	grey, narrow  bool
 }
 
@@ -164,6 +165,7 @@ func (f *Figure) prepared() []chart {
 		if f.page.noted {
 			c.note, c.choices.noted = f.page.note, true
 		}
+		c.terse = f.page.terse
 		c.applyChoices()
 		c.prepare(markBudget/len(charts), c.across()*len(charts) > 2 || f.page.narrow && c.across() > 1)
 		if f.page.firstLetter == "" {
@@ -190,7 +192,7 @@ func (c *chart) prepare(budget int, narrow bool) {
 	}
 	c.axes = c.panelScales()
 	// A point is moved only under a footnote that says so.
-	silenced := c.choices.noted && c.note == ""
+	silenced := c.terse || c.choices.noted && c.note == ""
 	ties := c.showTies(budget, narrow, !silenced)
 	if c.drawn = c.plots(); c.choices.cropped && !c.choices.noted {
 		c.note = sentences(c.note, c.hiddenNote())

@@ -91,9 +91,9 @@ func (c *chart) showTies(budget int, narrow, mayMove bool) (note string) {
 	switch {
 	case !mayMove || unit != "":
 	case c.spread(true):
-		note, layers = "Points that would overlap are spread sideways from their true value.", c.dataLayers()
+		note, layers = "Points that would overlap are spread sideways.", c.dataLayers()
 	case c.spread(false):
-		note, layers = "Points that would overlap are spread up and down from their true value.", c.dataLayers()
+		note, layers = "Points that would overlap are spread up and down.", c.dataLayers()
 	}
 	least, most, places := math.Inf(1), 0.0, 0
 	for _, l := range layers {

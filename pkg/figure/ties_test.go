@@ -55,6 +55,7 @@ func TestWholeYearsAreSpreadOnlyUnderAFootnote(t *testing.T) {
 	}{
 		"by default": {f, true}, "own note": {f.Noted("Mine."), true}, "note for two": {SideBySide(f, threeSites()).Noted("Mine."), true},
 		"no note": {f.Noted(""), false}, "no note for two": {SideBySide(f, f).Noted(""), false}, "pinned": {scatterOf(points(age, length).pinned()), false},
+		"no room":    {f.Sized(40, 40).FontSize(12), false},
 		"continuous": {scatterOf(points(length, length)), false},
 	} {
 		texts, err := svgTexts(c.f)
