@@ -12,6 +12,7 @@ import (
 
 const (
 	panelGap     = 10
+	leastPanel   = 15
 	leastHeading = 4 // the topmost number of an axis reaches above it
 )
 
@@ -153,7 +154,7 @@ func (g *facets) arrange(room vg.Point, xLabel, yLabel vg.Length) error {
 			X: (room.X - g.left - g.right - (across-1)*g.gap.X) / across,
 			Y: (room.Y - g.bottom - g.heading - (down-1)*g.gap.Y) / down,
 		}
-		if !(size.X >= 20 && size.Y >= 20) {
+		if !(size.X >= leastPanel && size.Y >= leastPanel) {
 			return errNoRoom
 		}
 		if aspect := vg.Length(g.aspect); aspect > 0 {

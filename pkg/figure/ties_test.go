@@ -55,7 +55,6 @@ func TestWholeYearsAreSpreadOnlyUnderAFootnote(t *testing.T) {
 	}{
 		"by default": {f, true}, "own note": {f.Noted("Mine."), true}, "note for two": {SideBySide(f, threeSites()).Noted("Mine."), true},
 		"no note": {f.Noted(""), false}, "no note for two": {SideBySide(f, f).Noted(""), false}, "pinned": {scatterOf(points(age, length).pinned()), false},
-		"no room":    {f.Sized(40, 40).FontSize(12), false},
 		"continuous": {scatterOf(points(length, length)), false},
 	} {
 		texts, err := svgTexts(c.f)
@@ -63,6 +62,10 @@ func TestWholeYearsAreSpreadOnlyUnderAFootnote(t *testing.T) {
 		if said := strings.Contains(strings.Join(texts, " "), "spread sideways"); err != nil || moved != c.moves || said != moved {
 			t.Errorf("%s: moved is %v, under %q: %v", name, moved, texts, err)
 		}
+	}
+	cramped, err := f.Sized(40, 40).FontSize(12).SVG()
+	if unmoved, _ := f.Sized(40, 40).FontSize(12).Noted("").SVG(); err != nil || !slices.Equal(cramped, unmoved) {
+		t.Errorf("with no room for the footnote, points are moved, or nothing is drawn: %v", err)
 	}
 	if !slices.Equal(age, given) {
 		t.Error("the user's data were changed")
