@@ -66,7 +66,7 @@ type Problem struct {
 	Terms      []Term
 	Likelihood Likelihood
 	Family     Family
-	// Trials and Link are for the binomial: by default 1, and "logit".
+	// Trials and Link are for counts: by default 1, and the family's usual link.
 	Trials []float64
 	Link   string
 	// Weights divide the rows' variances.
@@ -215,9 +215,11 @@ func (p Problem) CheckOptions() error {
 	case (p.REML || p.ExactREML) && (beyond != "" || p.Likelihood != "" && p.Likelihood != NLME):
 		return fmt.Errorf("REML is defined only for nlme's linear approximation, and so not with %s: fit by maximum likelihood", cmp.Or(beyond, "the "+string(p.Likelihood)+" likelihood"))
 	case !family.Scaled && (len(p.Variance) > 0 || p.Weights != nil):
-		return errors.New("a binomial count's variance follows from its probability, so it takes no Variance or Weights: for overdispersion, give each row a random effect")
-	case family.Scaled && p.Trials != nil:
+		return fmt.Errorf("a %s count's variance follows from its mean, so it takes no Variance or Weights: for overdispersion use betabinomial or negbin, or give each row a random effect", family.Name)
+	case family.Support != joint.Successes && p.Trials != nil:
 		return errors.New("Trials (--trials) are for the binomial family: set Family (--family) to binomial, or leave them out")
+	case family.Support == joint.Successes && family.Shape != nil && len(p.Y) > 0 && slices.Max(append([]float64{1}, p.Trials...)) == 1:
+		return fmt.Errorf("single trials cannot show overdispersion, so the %s family needs counts out of Trials (--trials): name that column, or use the %s family", family.Name, family.Shape.Limit)
 	case len(p.Random) > MaxEffects:
 		return fmt.Errorf("%d parameters have random effects and the limit is %d: let fewer vary", len(p.Random), MaxEffects)
 	case p.Serial && !family.CanBeSerial():

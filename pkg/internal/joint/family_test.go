@@ -29,13 +29,13 @@ func TestFamilies(t *testing.T) {
 		logDensity, below, sd          float64
 		bad                            []float64
 	}{
-		{Normal, 7, 1, 5, 1.5, 1, -2.2132925302, 0.908788780274, 1.5, nil},                                              // dnorm(7, 5, 1.5)
-		{Lognormal, 7, 1, 5, 0.3, 1, -2.28984013358, 0.868978220184, 1.60501619475, []float64{0, -1}},                   // dlnorm(7, log(5), 0.3)
-		{Gamma, 7, 1, 5, 0.5, 1, -2.44660322732, 0.809377590658, 2.5, []float64{0, -1}},                                 // dgamma(7, 4, 0.8)
-		{Student, 7, 1, 5, 2, 6, -2.19309281571, 0.822041158125, 2.44948974278, nil},                                    // dt(1, 6)/2
-		{Binomials["logit"], 7, 12, 0.4, 1, 1, -1.48162163699, 0.565541922623, 1.6979779, []float64{-1, 0.5, 13}},       // dbinom(7, 12, plogis(0.4))
-		{Binomials["cloglog"], 7, 12, 0.4, 1, 1, -2.56846276178, 0.11040544995, 1.44646044533, []float64{-1, 0.5, 13}},  // dbinom(7, 12, 1 - exp(-exp(0.4)))
-		{Binomials["identity"], 7, 12, 0.4, 1, 1, -2.29360185013, 0.94269007872, 1.69705627485, []float64{-1, 0.5, 13}}, // dbinom(7, 12, 0.4)
+		{Normal, 7, 1, 5, 1.5, 1, -2.2132925302, 0.908788780274, 1.5, nil},                                                       // dnorm(7, 5, 1.5)
+		{Lognormal, 7, 1, 5, 0.3, 1, -2.28984013358, 0.868978220184, 1.60501619475, []float64{0, -1}},                            // dlnorm(7, log(5), 0.3)
+		{Gamma, 7, 1, 5, 0.5, 1, -2.44660322732, 0.809377590658, 2.5, []float64{0, -1}},                                          // dgamma(7, 4, 0.8)
+		{Student, 7, 1, 5, 2, 6, -2.19309281571, 0.822041158125, 2.44948974278, nil},                                             // dt(1, 6)/2
+		{linked("binomial", "logit"), 7, 12, 0.4, 1, 1, -1.48162163699, 0.565541922623, 1.6979779, []float64{-1, 0.5, 13}},       // dbinom(7, 12, plogis(0.4))
+		{linked("binomial", "cloglog"), 7, 12, 0.4, 1, 1, -2.56846276178, 0.11040544995, 1.44646044533, []float64{-1, 0.5, 13}},  // dbinom(7, 12, 1 - exp(-exp(0.4)))
+		{linked("binomial", "identity"), 7, 12, 0.4, 1, 1, -2.29360185013, 0.94269007872, 1.69705627485, []float64{-1, 0.5, 13}}, // dbinom(7, 12, 0.4)
 	} {
 		psi := []float64{c.curve, math.Log(c.scale), math.Log(c.shape)}
 		cost := func(y, psi, gradient []float64) float64 {
@@ -90,4 +90,9 @@ func TestFamilies(t *testing.T) {
 	if got := NormalScore(1, distuv.UnitNormal.CDF(-9)); math.Abs(got-9) > 1e-9 {
 		t.Errorf("a residual of 9 SDs became %v", got)
 	}
+}
+
+func linked(name, link string) *Family {
+	f, _ := FamilyNamed(name, link)
+	return f
 }

@@ -9,8 +9,10 @@ import (
 )
 
 // Gamma has the curve as its mean and the scale as its coefficient of variation.
-var Gamma = &Family{
-	Name: "gamma", Scaled: true, Check: positive, Working: asMeasured, Spread: proportionalSpread,
+var Gamma = register(&Family{
+	Name: "gamma", Support: Positive, Scaled: true, Proportional: true, Working: asMeasured, Spread: proportionalSpread,
+	Sentence: "The response had a gamma distribution whose mean was the curve, with {scale}.", ScaleName: "a coefficient of variation",
+	Equation: "{response} ~ Gamma, with mean μ and coefficient of variation {scale}",
 	At: func(curve, scale, _, _ float64) Distribution {
 		if !(curve > 0 && scale > 0 && scale < math.MaxFloat64) { // on which gonum would panic
 			return distuv.Normal{Mu: math.NaN(), Sigma: math.NaN()}
@@ -26,4 +28,4 @@ var Gamma = &Family{
 		k := g.Call(symbolic.Exp, logK)
 		return g.Sum(g.Minus(g.Call(symbolic.LogGamma, k), g.Times(k, logK)), g.Times(k, g.Minus(g.Call(symbolic.Exp, d), d)))
 	},
-}
+})

@@ -9,8 +9,10 @@ import (
 )
 
 // Lognormal has the curve as its median, and the scale as the SD of its logarithm.
-var Lognormal = &Family{
-	Name: "lognormal", Scaled: true, Check: positive, Working: asMeasured, Spread: proportionalSpread,
+var Lognormal = register(&Family{
+	Name: "lognormal", Support: Positive, Scaled: true, Proportional: true, Working: asMeasured, Spread: proportionalSpread,
+	Sentence: "Errors were lognormal, so that the curve is the median, with {scale}.", ScaleName: "an SD on the log scale",
+	Equation: "ln {response} = ln μ + {scale}·ε, with ε ~ Normal(0, 1)",
 	At: func(curve, scale, _, _ float64) Distribution {
 		return distuv.LogNormal{Mu: math.Log(curve), Sigma: scale}
 	},
@@ -18,4 +20,4 @@ var Lognormal = &Family{
 	transform: math.Log,
 	constant:  func(y, _ float64) float64 { return logRootTwoPi + math.Log(y) },
 	residual:  func(g *symbolic.Graph, r row) symbolic.Node { return g.Minus(r.y, g.Call(symbolic.Log, r.curve)) },
-}
+})

@@ -7,10 +7,12 @@ import (
 )
 
 // Normal has the curve as its mean and the scale as its SD.
-var Normal = &Family{
-	Name: "normal", Scaled: true, Check: anyNumber, Working: asMeasured, Spread: unitSpread,
-	At: func(curve, scale, _, _ float64) Distribution { return distuv.Normal{Mu: curve, Sigma: scale} },
+var Normal = register(&Family{
+	Name: "normal", Scaled: true, Working: asMeasured, Spread: unitSpread,
+	Sentence: "Errors were normal, with {scale}.", ScaleName: "an SD",
+	Equation: "{response} = μ + {scale}·ε, with ε ~ Normal(0, 1)",
+	At:       func(curve, scale, _, _ float64) Distribution { return distuv.Normal{Mu: curve, Sigma: scale} },
 
 	constant: func(_, _ float64) float64 { return logRootTwoPi },
 	residual: func(g *symbolic.Graph, r row) symbolic.Node { return g.Minus(r.y, r.curve) },
-}
+})

@@ -10,9 +10,14 @@ import (
 
 // Student is the curve plus the scale times a t variable. At its upper limit of
 // degrees of freedom it is the normal in all but name.
-var Student = &Family{
-	Name: "student", Scaled: true, Shape: &Extra{Name: "df", Start: 10, Lower: 1, Upper: 1000},
-	Check: anyNumber, Working: asMeasured, Spread: unitSpread,
+var Student = register(&Family{
+	Name: "student", Scaled: true, Working: asMeasured, Spread: unitSpread,
+	Shape: &Extra{
+		Name: "df", Start: 10, Lower: 1, Upper: 1000, Prior: "gamma", PriorArguments: [2]float64{2, 0.1}, Limit: "normal",
+		AtLimit: "The errors have no heavier tails than the normal's, so df ran to its limit. The fit is valid, and the normal family serves as well.",
+	},
+	Sentence: "Errors had Student's t distribution, with estimated degrees of freedom and {scale}.", ScaleName: "a scale",
+	Equation: "{response} = μ + {scale}·ε, with ε ~ t(ν)",
 	At: func(curve, scale, df, _ float64) Distribution {
 		return distuv.StudentsT{Mu: curve, Sigma: scale, Nu: df}
 	},
@@ -26,4 +31,4 @@ var Student = &Family{
 		return g.Sum(g.Minus(g.Call(symbolic.LogGamma, half), g.Call(symbolic.LogGamma, power)), logWidth,
 			g.Times(power, g.Call(symbolic.Log, g.Sum(symbolic.One, g.Times(z, z)))))
 	},
-}
+})
