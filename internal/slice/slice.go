@@ -17,3 +17,12 @@ func Pick[T any](values []T, positions []int) []T {
 	}
 	return Map(positions, func(i int) T { return values[i] })
 }
+
+// Sequence is 0 to n-1.
+func Sequence(n int) []int {
+	out := make([]int, n)
+	for i := range out {
+		out[i] = i
+	}
+	return out
+}

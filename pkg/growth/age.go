@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/littoral-go/littoral/internal/numeric/vec"
+	"github.com/littoral-go/littoral/pkg/internal/fitted"
 	"github.com/littoral-go/littoral/pkg/table"
 )
 
@@ -30,19 +31,24 @@ type AgeOptions struct {
 type Ages struct {
 	table.Table
 	Size, Age, Lower, Upper []float64
+	// Mean says that the limits are for the mean curve, and not for one animal.
+	Mean bool
 }
 
 // AgeAt inverts the curve. The interval spans the ages at which the band about
 // the curve holds the size. Sizes are on the scale of the formula's left side,
 // or for a binomial fit are probabilities.
 func (r *Result) AgeAt(sizes []float64, options AgeOptions) (Ages, error) {
-	options.Mean = options.Mean || r.Err() == nil && !r.estimate.Errors.Scaled
-	tr, trace, err := r.along(BandOptions{Group: options.Group, Terms: options.Terms, At: options.At, Level: options.Level, Individual: !options.Mean})
+	options.Mean = options.Mean || r.Err() == nil && r.core().Estimate.Errors.Discrete()
+	tr, trace, err := r.core().Along(BandOptions{Group: options.Group, Terms: options.Terms, At: options.At, Level: options.Level, Individual: !options.Mean})
 	if err != nil {
 		return Ages{}, err
 	}
-	if tr.Curve.Tagged() {
+	if tr.Curve.Incremental() {
 		return Ages{}, errors.New("recaptures give no absolute age, so fabens cannot be inverted: fit size at age, with vonbert(age)")
+	}
+	if err := tr.CheckAxis(); err != nil {
+		return Ages{}, err
 	}
 	if i := slices.IndexFunc(sizes, vec.NotFinite); i >= 0 {
 		return Ages{}, fmt.Errorf("size %d is %v: give numbers", i+1, sizes[i])
@@ -58,7 +64,7 @@ func (r *Result) AgeAt(sizes []float64, options AgeOptions) (Ages, error) {
 		x = append(x, oldest+beyond*(oldest-youngest))
 	}
 	band := trace(x)
-	a := Ages{Size: slices.Clone(sizes)}
+	a := Ages{Size: slices.Clone(sizes), Mean: options.Mean}
 	for _, size := range sizes {
 		// Begin at the data: below them, covariates of age can turn the curve back.
 		first, _ := slices.BinarySearch(x, youngest)
@@ -76,12 +82,12 @@ func (r *Result) AgeAt(sizes []float64, options AgeOptions) (Ages, error) {
 		a.Lower = append(a.Lower, crossing(x, band, trace, func(b Band) []float64 { return b.Upper }, size, from))
 		a.Upper = append(a.Upper, crossing(x, band, trace, func(b Band) []float64 { return b.Lower }, size, min(at, len(x)-1)))
 	}
-	a.Table = newTable(r.Simulated, "Age from size", append([]table.Column{
+	a.Table = fitted.NewTable(r.Simulated, "Age from size", append([]table.Column{
 		table.Numbers(tr.Response.String(), a.Size...), table.Numbers(tr.Inputs[0], a.Age...),
-	}, limitColumns(tr.level, a.Lower, a.Upper)...)...)
-	a.Notes = []string{tr.title + "; the limits are for the age of one animal."}
+	}, fitted.LimitColumns(tr.Level, a.Lower, a.Upper)...)...)
+	a.Notes = []string{tr.Title + "; the limits are for the age of one animal."}
 	if options.Mean {
-		a.Notes = []string{tr.title + "; the limits are for the age at which the mean reaches each size."}
+		a.Notes = []string{tr.Title + "; the limits are for the age at which the mean reaches each size."}
 	}
 	if a.Notes = append(a.Notes, band.Notes...); slices.Contains(a.Upper, math.Inf(1)) {
 		a.Notes = append(a.Notes, "An infinite value means that the size is so near the asymptote, or above it, that any great age is possible.")

@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/littoral-go/littoral/internal/designs"
+	"github.com/littoral-go/littoral/internal/testkit/slow"
 	"github.com/littoral-go/littoral/pkg/growth"
 )
 
@@ -91,6 +92,7 @@ func TestBlacktipReaders(t *testing.T) {
 // In a large sample from the model, the bootstrap must agree with the Wald interval. Samples
 // that kept the readings would put the cod's a whole standard error to one side.
 func TestBootstrapReadsTheAgesAgain(t *testing.T) {
+	slow.Skip(t)
 	if testing.Short() {
 		t.Skip("three bootstraps")
 	}
@@ -116,6 +118,7 @@ func TestBootstrapReadsTheAgesAgain(t *testing.T) {
 
 // The sexes grow alike. One distribution of ages for both would put K.sex 6 standard errors from 0.
 func TestUnlikeAgesAreNotADifferenceInGrowth(t *testing.T) {
+	slow.Skip(t)
 	df, pooled := designs.MisreadSexes(3000, 0).Simulate(1), growth.Model{Formula: atAge, AgeError: "0.8"}
 	bySex := pooled
 	bySex.Fixed = []string{"K ~ sex"}

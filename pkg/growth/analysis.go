@@ -13,7 +13,8 @@ import (
 	"github.com/littoral-go/littoral/internal/slice"
 	"github.com/littoral-go/littoral/pkg/bayes"
 	"github.com/littoral-go/littoral/pkg/frame"
-	"github.com/littoral-go/littoral/pkg/growth/internal/model"
+	"github.com/littoral-go/littoral/pkg/internal/design"
+	"github.com/littoral-go/littoral/pkg/internal/fitted"
 	"github.com/littoral-go/littoral/pkg/mixed"
 	"github.com/littoral-go/littoral/pkg/table"
 )
@@ -52,7 +53,7 @@ func Analyse(df dataframe.DataFrame, s Settings) (*Analysis, error) {
 	if a.Pooled.Formula, a.X, a.Y, err = s.formula(); err != nil {
 		return nil, err
 	}
-	spec, err := model.Parse(df, model.Text(a.Pooled))
+	spec, err := a.Pooled.parse(df)
 	if err != nil {
 		return nil, err
 	}
@@ -61,7 +62,7 @@ func Analyse(df dataframe.DataFrame, s Settings) (*Analysis, error) {
 	}
 	names := parameterNames(spec)
 	a.varying = cmp.Or(strings.Join(frame.Names(s.Varying), " + "), names[0]+" + "+names[1])
-	a.Tagged, a.params = spec.Curve.Tagged(), len(names)
+	a.Tagged, a.params = spec.Curve.Incremental(), len(names)
 	if len(a.groupings) > 0 {
 		a.Group = a.groupings[0].columns[0]
 	}
@@ -90,10 +91,10 @@ func Analyse(df dataframe.DataFrame, s Settings) (*Analysis, error) {
 	affected := cmp.Or(s.Affected, names[1])
 	a.search = ChooseOptions{Model: base, Covariates: s.Covariates, On: affected, Use: s.Choice}
 	a.Full.Fixed = slices.Concat(a.Full.Fixed, Covariates(affected, s.Covariates))
-	if spec, err = model.Parse(df, model.Text(a.Full)); err == nil {
+	if spec, err = a.Full.parse(df); err == nil {
 		_, err = spec.Load(df, frame.Need{})
 	}
-	if err != nil && !isFailure(err) {
+	if err != nil && !design.IsFailure(err) {
 		return nil, err
 	}
 	return a, nil
@@ -105,9 +106,9 @@ func readGroupings(df dataframe.DataFrame, text string) ([]grouping, error) {
 	lists := [][]string{{text}}
 	if _, err := frame.Resolve(df, text); err != nil {
 		lists = nil
-		for _, term := range model.SplitTerms(text, ",+") {
+		for _, term := range design.SplitTerms(text, ",+") {
 			if term != "" {
-				lists = append(lists, model.SplitTerms(term, "/"))
+				lists = append(lists, design.SplitTerms(term, "/"))
 			}
 		}
 	}
@@ -217,18 +218,18 @@ func Rank(ctx context.Context, df dataframe.DataFrame, s Settings) (Shortlist, e
 	if err != nil {
 		return Shortlist{}, err
 	}
-	c, err := Choose(ctx, df, a.search)
+	c, err := choose(ctx, df, a.search)
 	if a.sampling != nil && s.Choice == "" && ctx.Err() == nil {
 		if err != nil { // priors can settle what the data alone cannot
-			c.Table = failedTable("Models by maximum likelihood", err)
+			c.Table = fitted.FailedTable("Models by maximum likelihood", err)
 		}
-		c.Notes = append(slices.DeleteFunc(c.Notes, func(note string) bool { return strings.HasPrefix(note, "Chosen:") }),
-			"Priors are set, so the model with all the settings is sampled, whatever its rank.")
+		c.Notes = append(c.Notes, "Priors are set, so the model with all the settings is sampled, whatever its rank.")
 		return Shortlist{Ranking: c.Ranking, Chosen: a.Full}, nil
 	}
 	if err != nil {
 		return Shortlist{}, err
 	}
+	c.explainChoice()
 	return Shortlist{c.Ranking, c.Fit.Model, c.Rank}, nil
 }
 
@@ -266,7 +267,7 @@ func (a *Analysis) Ages(fit *Result, sizes ...float64) ([]table.Table, error) {
 			return nil, err
 		}
 		if group != "" {
-			ages.Title += fmt.Sprintf(", for %s %s", fit.estimate.Panel, group)
+			ages.Title += fmt.Sprintf(", for %s %s", fit.core().Estimate.Panel, group)
 		}
 		tables = append(tables, ages.Table)
 	}

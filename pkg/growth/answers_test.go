@@ -13,6 +13,7 @@ import (
 
 	"github.com/littoral-go/littoral/data"
 	"github.com/littoral-go/littoral/internal/designs"
+	"github.com/littoral-go/littoral/internal/testkit/slow"
 	"github.com/littoral-go/littoral/pkg/frame"
 	"github.com/littoral-go/littoral/pkg/growth"
 )
@@ -164,6 +165,7 @@ func TestBayesQuantitiesFollowFromTheDraws(t *testing.T) {
 // A row's predictive density is that of its size given its reading, so with a few parameters
 // and many rows the sum is the logLik less about their number.
 func TestLOOWithUncertainAgesIsForSizeAlone(t *testing.T) {
+	slow.Skip(t)
 	df, m := designs.Misread("", 100, designs.Flat, true).Simulate(1), growth.Model{Formula: atAge, AgeError: "0.8"}
 	near(t, "elpd", must(sampled(t, df, m).LOO(t.Context())).ELPD, must(growth.Fit(df, m)).LogLik-5, 3)
 }

@@ -13,7 +13,9 @@ import (
 
 	"github.com/littoral-go/littoral/internal/slice"
 	"github.com/littoral-go/littoral/pkg/frame"
-	"github.com/littoral-go/littoral/pkg/growth/internal/model"
+	"github.com/littoral-go/littoral/pkg/internal/design"
+	"github.com/littoral-go/littoral/pkg/internal/fitted"
+	"github.com/littoral-go/littoral/pkg/internal/uncertainty"
 	"github.com/littoral-go/littoral/pkg/table"
 )
 
@@ -33,7 +35,7 @@ type Averaged struct {
 // AverageCurves fits the model with its own curve and with each of those listed,
 // like "gompertz, logistic", and averages the fits.
 func AverageCurves(ctx context.Context, df dataframe.DataFrame, m Model, curves string) (*Averaged, error) {
-	formulas, err := model.WithCurves(m.Formula, frame.Names(curves))
+	formulas, err := subject.Library.WithCurves(m.Formula, frame.Names(curves))
 	if err != nil {
 		return nil, err
 	}
@@ -54,14 +56,14 @@ func Average(fits ...*Result) (*Averaged, error) {
 	if ranking, err := Compare(fits...); err != nil {
 		return nil, err
 	} else if ranking.Criterion == "LOO" {
-		return nil, fits[0].maximised(useLOO)
+		return nil, fits[0].core().Maximised(fitted.UseLOO)
 	}
 	a, notes := new(Averaged), []string(nil)
 	for _, fit := range fits {
 		twin := slices.IndexFunc(a.Fits, func(earlier *Result) bool { return earlier.DF == fit.DF && math.Abs(earlier.LogLik-fit.LogLik) < 1e-5 })
 		switch {
 		case fit.Err() != nil:
-			notes = append(notes, fmt.Sprintf("Not fitted, and left out: %s (%s).", fit.Name(), cause(fit.Err())))
+			notes = append(notes, fmt.Sprintf("Not fitted, and left out: %s (%s).", fit.Name(), design.Cause(fit.Err())))
 		case math.IsNaN(fit.AICc):
 			return nil, fmt.Errorf("%q has no AICc, which needs at least two more rows than the model has parameters: leave it out", fit.Name())
 		case twin >= 0:
@@ -86,22 +88,16 @@ func Average(fits ...*Result) (*Averaged, error) {
 
 // asymptote is the Linf of the typical curve, and NaN if the curve has none.
 func (r *Result) asymptote() (linf Interval, se float64, err error) {
-	e, nan := r.estimate, math.NaN()
-	one, err := e.Average(r.sample, nil, "")
-	if err != nil {
-		return linf, nan, err
+	if v, held := r.Model.Hold["Linf"]; held {
+		return Interval{Name: "Linf", Estimate: v, Lower: v, Upper: v}, 0, nil
 	}
-	if v, held := e.Hold["Linf"]; held {
-		return Interval{"Linf", v, v, v}, 0, nil
-	}
-	for _, q := range e.Quantities(one.Data, nil) {
-		if q.Name == "Linf" && q.Known() {
-			se, df := e.Linear(q.ByBeta)
-			half := critical(0.95, df) * se
-			return Interval{"Linf", q.Value, q.Value - half, q.Value + half}, se, nil
+	parameters, err := r.parametersAt("")
+	for _, s := range parameters {
+		if s.Name == "Linf" && !math.IsNaN(s.SE) {
+			return fitted.AsInterval(s), s.SE, nil
 		}
 	}
-	return Interval{"Linf", nan, nan, nan}, nan, nil
+	return Intervals{}.Of("Linf"), math.NaN(), err
 }
 
 func (a *Averaged) tabulate() (err error) {
@@ -131,13 +127,13 @@ func (a *Averaged) tabulate() (err error) {
 		}
 	}
 	list = append(list, a.Linf)
-	a.Table = newTable(a.Fits[0].Simulated, "Curves averaged by AICc", append([]table.Column{
+	a.Table = fitted.NewTable(a.Fits[0].Simulated, "Curves averaged by AICc", append([]table.Column{
 		table.Text("model", append(slice.Map(a.Fits, (*Result).Name), "average")...),
 		table.Decimals("AICc", 1, append(slice.Map(a.Fits, func(r *Result) float64 { return r.AICc }), math.NaN())...),
 		table.Decimals("weight", 3, append(slices.Clone(a.Weights), 1)...),
 		table.Numbers("Linf", slice.Map(list, func(v Interval) float64 { return v.Estimate })...),
 		table.Numbers("SE", append(ses, a.LinfSE)...),
-	}, limitColumns(0.95, slice.Map(list, func(v Interval) float64 { return v.Lower }), slice.Map(list, func(v Interval) float64 { return v.Upper }))...)...)
+	}, fitted.LimitColumns(0.95, slice.Map(list, func(v Interval) float64 { return v.Lower }), slice.Map(list, func(v Interval) float64 { return v.Upper }))...)...)
 	a.Notes = notes
 	return nil
 }
@@ -162,8 +158,8 @@ func blend(list []Interval, weights []float64, level float64) Interval {
 		}
 		return lo
 	}
-	return Interval{list[0].Name, floats.Dot(weights, slice.Map(list, func(v Interval) float64 { return v.Estimate })),
-		limit(slice.Map(list, func(v Interval) float64 { return v.Lower }), -1), limit(slice.Map(list, func(v Interval) float64 { return v.Upper }), 1)}
+	return Interval{Name: list[0].Name, Estimate: floats.Dot(weights, slice.Map(list, func(v Interval) float64 { return v.Estimate })),
+		Lower: limit(slice.Map(list, func(v Interval) float64 { return v.Lower }), -1), Upper: limit(slice.Map(list, func(v Interval) float64 { return v.Upper }), 1)}
 }
 
 // Name labels the average in legends.
@@ -191,7 +187,7 @@ func (a *Averaged) Band(options BandOptions) (Band, error) {
 	if err := a.Err(); err != nil {
 		return Band{}, err
 	}
-	level, err := confidence(options.Level)
+	level, err := uncertainty.Confidence(options.Level)
 	if err != nil {
 		return Band{}, err
 	}
@@ -206,9 +202,9 @@ func (a *Averaged) Band(options BandOptions) (Band, error) {
 	}
 	b := Band{X: options.X}
 	for i := range b.X {
-		v := blend(slice.Map(bands, func(b Band) Interval { return Interval{"", b.Fit[i], b.Lower[i], b.Upper[i]} }), a.Weights, level)
+		v := blend(slice.Map(bands, func(b Band) Interval { return Interval{Estimate: b.Fit[i], Lower: b.Lower[i], Upper: b.Upper[i]} }), a.Weights, level)
 		b.Fit, b.Lower, b.Upper = append(b.Fit, v.Estimate), append(b.Lower, v.Lower), append(b.Upper, v.Upper)
 	}
-	b.tabulate(a.Simulated, "Averaged curve", level, options.Individual, bands[0].Columns[0])
+	fitted.TabulateBand(&b, a.Simulated, "Averaged curve", level, options.Individual, bands[0].Columns[0])
 	return b, nil
 }

@@ -15,6 +15,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/littoral-go/littoral/data"
+	"github.com/littoral-go/littoral/internal/testkit/slow"
 	"github.com/littoral-go/littoral/pkg/bayes"
 	"github.com/littoral-go/littoral/pkg/frame"
 	"github.com/littoral-go/littoral/pkg/growth"
@@ -62,6 +63,7 @@ func agreesWithStan(t *testing.T, name string, fit *growth.Result) {
 func TestBayesCoralsAgainstStan(t *testing.T) { agreesWithStan(t, "coral", sampledCorals(t)) }
 
 func TestBayesCorrelatedEffectsAndVarianceAgainstStan(t *testing.T) {
+	slow.Skip(t)
 	agreesWithStan(t, "rings", sampled(t, readShared(t, "../cases/mixed/rings_simulated.csv"),
 		growth.Model{Formula: "length ~ vonbert(age)", Group: "id", Random: "Linf + K", Variance: "power"},
 		"Linf ~ normal(700, 200); K ~ normal(0.25, 0.2); t0 ~ normal(0, 1); sd.Linf ~ halfnormal(150); sd.K ~ halfnormal(0.15)",
@@ -69,6 +71,7 @@ func TestBayesCorrelatedEffectsAndVarianceAgainstStan(t *testing.T) {
 }
 
 func TestBayesCurvedRidgeAgainstStan(t *testing.T) {
+	slow.Skip(t)
 	t.Parallel()
 	agreesWithStan(t, "chromis", sampled(t, readShared(t, "../cases/mixed/chromis.csv"),
 		growth.Model{Formula: "length ~ vonbert(age)", Group: "id", Random: "Linf + K"},
@@ -76,6 +79,7 @@ func TestBayesCurvedRidgeAgainstStan(t *testing.T) {
 }
 
 func TestBayesCrossedBinomialAgainstStan(t *testing.T) {
+	slow.Skip(t)
 	agreesWithStan(t, "lizard", sampled(t, readShared(t, "lizard_coral_survival.csv"),
 		growth.Model{Formula: "survived ~ a + b*log(area_cm2)", Start: map[string]float64{"a": 0, "b": 0}, Family: "binomial", Effects: []string{"a | species", "a | year"}},
 		"a ~ normal(0, 5); b ~ normal(0, 2); sd.a|species ~ exponential(1); sd.a|year ~ exponential(1)"))
@@ -84,6 +88,7 @@ func TestBayesCrossedBinomialAgainstStan(t *testing.T) {
 // With flat priors on the coefficients and on log sigma, a line's credible and predictive
 // intervals are exactly the t intervals of least squares.
 func TestBayesLineGivesTheTIntervals(t *testing.T) {
+	slow.Skip(t)
 	df := simulate(1, 16, 8, 1, func(age float64) float64 { return 2 + 3*age })
 	m := growth.Model{Formula: "length ~ a + b*age", Start: map[string]float64{"a": 0, "b": 1}, Fixed: []string{"a ~ site"}}
 	fit := sampled(t, df, m, "a ~ normal(0, 1e3); b ~ normal(0, 1e3); a.siteb ~ normal(0, 1e3); a.sitec ~ normal(0, 1e3); a.sited ~ normal(0, 1e3); sigma ~ lognormal(0, 30)")
@@ -185,7 +190,7 @@ func TestBayesRanksByLOO(t *testing.T) {
 		"rank several":     second(growth.Average(plain, fit)),
 		"credible":         second(growth.Bootstrap(t.Context(), fit, growth.BootstrapOptions{})),
 		"at any level":     second(growth.Profile(t.Context(), plain, 0)),
-		"not a Bayesian":   second(exact.Derive("K")),
+		"not a Bayesian":   second(exact.LOO(t.Context())),
 		"Calafuria, Elba":  second(fit.Derive("K[Rome]")),
 		"leave REML":       second(growth.FitBayes(t.Context(), df, growth.Model{Formula: pooled.Formula, REML: true}, bayes.Options{})),
 		"Linf, K, sigma":   second(growth.FitBayes(t.Context(), df, pooled, bayes.Options{Priors: []string{"t0 ~ normal(0, 1)"}})),
@@ -213,6 +218,7 @@ func TestBayesDefaultsIgnoreUnits(t *testing.T) {
 
 // With many rows the posterior is close to the likelihood, whatever the errors.
 func TestBayesWithEveryKindOfError(t *testing.T) {
+	slow.Skip(t)
 	df := simulate(2, 160, 12, 0.4, func(age float64) float64 { return vonbert(age + 1) })
 	ages, rng := df.Col("age").Float(), resample.Stream(1, 0)
 	for _, name := range []string{"first", "second"} {

@@ -45,6 +45,23 @@ type Choice struct {
 // crosses the ways in which groups may differ with constant and changing scatter
 // and with families of errors, and then tries the covariates.
 func Choose(ctx context.Context, df dataframe.DataFrame, options ChooseOptions) (Choice, error) {
+	c, err := choose(ctx, df, options)
+	if err == nil {
+		c.explainChoice()
+	}
+	return c, err
+}
+
+// explainChoice says above the table's other notes which model was taken.
+func (c *Choice) explainChoice() {
+	if c.Rank > 1 {
+		c.explain(fmt.Sprintf("Used, as asked: %s, which ranks %d.", c.Fit.Model.Name, c.Rank))
+	} else {
+		c.explain(fmt.Sprintf("Chosen: %s. Its p-values do not allow for the search.", c.Fit.Model.Name))
+	}
+}
+
+func choose(ctx context.Context, df dataframe.DataFrame, options ChooseOptions) (Choice, error) {
 	base := options.Model
 	base.Variance = ""
 	s, err := newSearch(df, SearchOptions{
@@ -81,12 +98,7 @@ func Choose(ctx context.Context, df dataframe.DataFrame, options ChooseOptions) 
 	}
 	c.Fit = s.of(chosen.Model)
 	c.Fit.Model.Name = names[c.Rank-1]
-	c.Columns = slices.Insert(c.Columns, 0, table.Counts("rank", sequence(len(names) + 1)[1:]...))
-	note := fmt.Sprintf("Chosen: %s. Its p-values do not allow for the search.", names[0])
-	if c.Rank > 1 {
-		note = fmt.Sprintf("Used, as asked: %s, which ranks %d.", names[c.Rank-1], c.Rank)
-	}
-	c.explain(note)
+	c.Columns = slices.Insert(c.Columns, 0, table.Counts("rank", slice.Sequence(len(names) + 1)[1:]...))
 	return c, nil
 }
 

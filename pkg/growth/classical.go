@@ -13,7 +13,7 @@ import (
 
 	"github.com/littoral-go/littoral/internal/slice"
 	"github.com/littoral-go/littoral/pkg/frame"
-	"github.com/littoral-go/littoral/pkg/growth/internal/model"
+	"github.com/littoral-go/littoral/pkg/internal/design"
 )
 
 // Columns names the data for a linearisation: Size and Age, or for tagged animals
@@ -112,7 +112,7 @@ var bassoKehr = &method{
 // sizes is the data for a linearisation. time is age, or the time at liberty.
 type sizes struct {
 	Columns
-	rows               []int
+	rows, sheetRows    []int
 	size, time, before []float64
 	group              frame.Factor
 }
@@ -138,11 +138,11 @@ func (m *method) fit(df dataframe.DataFrame, c Columns) (*Linearisation, error) 
 	if err != nil {
 		return nil, err
 	}
-	d := sizes{c, selection.Rows, selection.Numeric(c.Size), selection.Numeric(need.Numeric[1]), nil, selection.Factor(c.Group)}
+	d := sizes{c, selection.Rows, selection.Numbers, selection.Numeric(c.Size), selection.Numeric(need.Numeric[1]), nil, selection.Factor(c.Group)}
 	if tagged {
 		d.before = selection.Numeric(c.Before)
 		if i := slices.IndexFunc(d.time, func(t float64) bool { return t <= 0 }); i >= 0 {
-			return nil, fmt.Errorf("%s is %v in row %d, and a time at liberty must be above 0: correct or remove that row", c.Interval, d.time[i], d.rows[i]+1)
+			return nil, fmt.Errorf("%s is %v in row %d, and a time at liberty must be above 0: correct or remove that row", c.Interval, d.time[i], d.sheetRows[i])
 		}
 	}
 	l, err := m.apply(d)
@@ -193,14 +193,14 @@ func (m *method) apply(d sizes) (*Linearisation, error) {
 		}
 	}
 	if len(l.X) < 3 || floats.Max(l.X) == floats.Min(l.X) {
-		return nil, &model.Failure{Cause: ErrTooFewRows, Detail: fmt.Sprintf("%s has %d points for its line and needs 3 that differ: add ages, or change ClassWidth", m.name, len(l.X))}
+		return nil, &design.Failure{Cause: ErrTooFewRows, Detail: fmt.Sprintf("%s has %d points for its line and needs 3 that differ: add ages, or change ClassWidth", m.name, len(l.X))}
 	}
 	l.regress()
 	if l.Linf, l.K = m.convert(l, l.Intercept, l.Slope); m == fabens && l.Slope <= 0 {
-		return nil, &model.Failure{Cause: ErrNoGrowth, Detail: fmt.Sprintf("the slope of the Fabens line is %.3g, so sizes do not follow from earlier ones: add young animals", l.Slope)}
+		return nil, &design.Failure{Cause: ErrNoGrowth, Detail: fmt.Sprintf("the slope of the Fabens line is %.3g, so sizes do not follow from earlier ones: add young animals", l.Slope)}
 	}
 	if !(l.K > 0 && l.Linf > 0) || math.IsInf(l.Linf, 0) {
-		return nil, &model.Failure{Cause: ErrNoAsymptote, Detail: fmt.Sprintf("the %s line (intercept %.3g, slope %.3g) describes growth that does not slow: add older animals, or fit the curve itself", m.name, l.Intercept, l.Slope)}
+		return nil, &design.Failure{Cause: ErrNoAsymptote, Detail: fmt.Sprintf("the %s line (intercept %.3g, slope %.3g) describes growth that does not slow: add older animals, or fit the curve itself", m.name, l.Intercept, l.Slope)}
 	}
 	for i, size := range d.size {
 		l.Sigma += math.Pow(size-l.predict(d, i), 2) / float64(l.N-2)

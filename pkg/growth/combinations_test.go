@@ -8,6 +8,7 @@ import (
 	"testing"
 
 	"github.com/littoral-go/littoral/internal/designs"
+	"github.com/littoral-go/littoral/internal/testkit/slow"
 	"github.com/littoral-go/littoral/pkg/growth"
 )
 
@@ -15,6 +16,7 @@ func oneOf[T any](rng *rand.Rand, options ...T) T { return options[rng.IntN(len(
 
 // Any options together give a fit near the truth that answers every question, or are refused with the reason.
 func TestOptionsWorkTogetherOrAreRefused(t *testing.T) {
+	slow.Skip(t)
 	all, fitted := designs.Quadrats(5), 0
 	for seed := range uint64(60) {
 		rng := rand.New(rand.NewPCG(seed, 0))

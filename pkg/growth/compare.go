@@ -11,7 +11,8 @@ import (
 
 	"github.com/littoral-go/littoral/internal/slice"
 	"github.com/littoral-go/littoral/pkg/frame"
-	"github.com/littoral-go/littoral/pkg/growth/internal/model"
+	"github.com/littoral-go/littoral/pkg/internal/design"
+	"github.com/littoral-go/littoral/pkg/internal/fitted"
 )
 
 // Compare ranks fits by AIC. It refuses fits to different rows or responses, a
@@ -19,20 +20,23 @@ import (
 // likelihoods are not on one scale. A fit that did not converge is listed last.
 // Fits that chose different likelihoods are first refitted by the most accurate.
 // Bayesian fits are ranked by [Result.LOO].
-func Compare(fits ...*Result) (Ranking, error) {
+func Compare(fits ...*Result) (Ranking, error) { return CompareContext(context.Background(), fits...) }
+
+// CompareContext is [Compare], stopping when ctx is cancelled.
+func CompareContext(ctx context.Context, fits ...*Result) (Ranking, error) {
 	if slices.ContainsFunc(fits, func(fit *Result) bool { return fit != nil && fit.Posterior != nil }) {
-		return compareByLOO(fits)
+		return compareByLOO(ctx, fits)
 	}
 	var first *Result
 	for i, fit := range fits {
-		if fit == nil {
+		if fit.core() == nil {
 			return Ranking{}, fmt.Errorf("model %d: %w", i+1, fit.Err())
 		}
 		if fit.Err() != nil {
 			continue
 		}
 		if first = cmp.Or(first, fit); fit != first {
-			if err := checkComparable(first, fit); err != nil {
+			if err := fitted.CheckComparable(first.core(), fit.core()); err != nil {
 				return Ranking{}, err
 			}
 		}
@@ -40,35 +44,13 @@ func Compare(fits ...*Result) (Ranking, error) {
 	if first == nil {
 		return Ranking{}, errors.New("there is no converged fit to compare")
 	}
-	fits, note, err := oneLikelihood(context.Background(), fits)
+	fits, note, err := oneLikelihood(ctx, fits)
 	if err != nil {
 		return Ranking{}, err
 	}
-	candidates := slice.Map(fits, func(fit *Result) Candidate { return newCandidate(fit.Model, fit, fit.Err()) })
-	r := rank(first.Simulated, fmt.Sprintf("Models of %d rows, the best first", first.N), candidates, byAIC, Model.String)
+	r := rank(first.Simulated, fmt.Sprintf("Models of %d rows, the best first", first.N), slice.Map(fits, newTrial), byAIC, Model.String)
 	r.explain(note)
 	return r, nil
-}
-
-func checkComparable(a, b *Result) error {
-	x, y := slices.Sorted(slices.Values(a.estimate.Data.Y)), slices.Sorted(slices.Values(b.estimate.Data.Y))
-	sameRows := slices.Equal(slices.Sorted(slices.Values(a.estimate.Data.Rows)), slices.Sorted(slices.Values(b.estimate.Data.Rows)))
-	pair := fmt.Sprintf("%q and %q", a.Name(), b.Name())
-	switch {
-	case a.N != b.N || !sameRows && !slices.Equal(x, y):
-		return fmt.Errorf("%s were fitted to different rows (%d and %d), so their likelihoods cannot be compared: fit both to the frame that growth.Complete returns", pair, a.N, b.N)
-	case !slices.Equal(x, y):
-		return fmt.Errorf("%s describe different values (%s and %s), so their likelihoods cannot be compared: use one response and one data frame", pair, a.estimate.Response, b.estimate.Response)
-	case a.estimate.Errors.Scaled != b.estimate.Errors.Scaled || a.estimate.Trials != b.estimate.Trials:
-		return fmt.Errorf("%s do not both describe counts out of the same trials, so their likelihoods cannot be compared: set Family and Trials alike in both", pair)
-	case a.Model.REML != b.Model.REML:
-		return fmt.Errorf("of %s only one was fitted by REML, so their likelihoods cannot be compared: set REML to false in both", pair)
-	case a.Model.ExactREML != b.Model.ExactREML:
-		return fmt.Errorf("of %s only one was fitted by exact REML, which reaches a higher likelihood: set ExactREML alike in both", pair)
-	case a.Model.REML && !a.estimate.SameFixed(b.estimate):
-		return fmt.Errorf("%s have different fixed effects, or have them on different scales, and REML likelihoods cannot compare those: set REML to false in both", pair)
-	}
-	return nil
 }
 
 // Complete keeps the rows of df that every one of the models can use, so that
@@ -88,11 +70,48 @@ func Complete(df dataframe.DataFrame, models ...Model) (dataframe.DataFrame, err
 
 func needs(df dataframe.DataFrame, models ...Model) (need frame.Need, err error) {
 	for _, m := range models {
-		spec, err := model.Parse(df, model.Text(m))
+		spec, err := m.parse(df)
 		if err != nil {
 			return need, err
 		}
-		need = model.Union(need, spec.Need())
+		need = design.Union(need, spec.Need())
 	}
 	return need, nil
+}
+
+// LikelihoodRatio tests the simpler of two fits, given in either order, against
+// the other. It takes p from the distribution that holds its level for the pair:
+// F for fixed effects, a mixture of chi-squareds for a variance that cannot be
+// negative, and simulation from the simpler fit where the sample is too small for
+// either. Beyond what [Compare] refuses, it refuses models of which neither is a
+// special case of the other.
+func LikelihoodRatio(a, b *Result) (Test, error) {
+	return LikelihoodRatioContext(context.Background(), a, b)
+}
+
+// LikelihoodRatioContext is [LikelihoodRatio], stopping when ctx is cancelled.
+func LikelihoodRatioContext(ctx context.Context, a, b *Result) (Test, error) {
+	return fitted.LikelihoodRatio(ctx, a.core(), b.core())
+}
+
+// BootstrapRatio is [LikelihoodRatio] with p from a parametric bootstrap: the
+// share of samples, drawn from the simpler fit, whose likelihood ratio is as large
+// as the data's. It suits any nested pair. Of the options, Samples and Seed apply.
+func BootstrapRatio(ctx context.Context, a, b *Result, options BootstrapOptions) (Test, error) {
+	return fitted.BootstrapRatio(ctx, a.core(), b.core(), options)
+}
+
+func cores(fits []*Result) []*fitted.Fit { return slice.Map(fits, (*Result).core) }
+
+// oneLikelihood replaces the fits that used another likelihood than the common one, and says so in a note.
+func oneLikelihood(ctx context.Context, fits []*Result) (same []*Result, note string, err error) {
+	before := cores(fits)
+	after, note, err := fitted.OneLikelihood(ctx, before)
+	same = slices.Clone(fits)
+	for i, f := range after {
+		if f != before[i] {
+			same[i] = newResult(f)
+		}
+	}
+	return same, note, err
 }

@@ -11,9 +11,11 @@ import (
 	"github.com/go-gota/gota/dataframe"
 
 	"github.com/littoral-go/littoral/internal/slice"
+	"github.com/littoral-go/littoral/internal/words"
 	"github.com/littoral-go/littoral/pkg/formula"
 	"github.com/littoral-go/littoral/pkg/frame"
-	"github.com/littoral-go/littoral/pkg/growth/internal/model"
+	"github.com/littoral-go/littoral/pkg/internal/design"
+	"github.com/littoral-go/littoral/pkg/internal/fitted"
 	"github.com/littoral-go/littoral/pkg/table"
 )
 
@@ -22,7 +24,7 @@ import (
 // AIC, and tests each against the model where all are separate (Kimura 1980), by F.
 // A level that cannot carry a curve of its own is left out, and named.
 func CompareGroups(ctx context.Context, df dataframe.DataFrame, m Model) (Ranking, error) {
-	spec, err := model.Parse(df, model.Text(m))
+	spec, err := m.parse(df)
 	switch {
 	case err != nil:
 		return Ranking{}, err
@@ -62,8 +64,8 @@ func CompareGroups(ctx context.Context, df dataframe.DataFrame, m Model) (Rankin
 	return r, nil
 }
 
-func parameterNames(spec *model.Spec) []string {
-	return slice.Map(spec.Params, func(p model.Parameter) string { return formula.Quote(p.Name) })
+func parameterNames(spec *design.Spec) []string {
+	return slice.Map(spec.Params, func(p design.Parameter) string { return formula.Quote(p.Name) })
 }
 
 // separate gives each level of a column its own values of the listed parameters.
@@ -74,14 +76,13 @@ func separate(m Model, parameters, column string) Model {
 
 // testAgainst adds the column of p-values.
 func (r *Ranking) testAgainst(s *trials, full *Result) {
-	var methods []string
 	r.Columns = append(r.Columns, table.PValues("p", slice.Map(r.Candidates, func(c Candidate) float64 {
 		if c.Failure != "" || full.Err() != nil || c.DF >= full.DF {
 			return math.NaN()
 		}
-		t, _ := pair{small: s.of(c.Model), big: full}.asymptotic()
-		if !slices.Contains(methods, t.Method) {
-			methods = append(methods, t.Method)
+		t := fitted.AsymptoticRatio(s.of(c.Model).core(), full.core())
+		if !slices.Contains(r.Tests, t.Method) {
+			r.Tests = append(r.Tests, t.Method)
 		}
 		return t.P
 	})...))
@@ -89,7 +90,7 @@ func (r *Ranking) testAgainst(s *trials, full *Result) {
 		r.Notes = append(r.Notes, "There are no p-values, because each is a test against all parameters separate, which could not be fitted. Hold a parameter, or merge levels.")
 		return
 	}
-	r.Notes = append(r.Notes, fmt.Sprintf("p is from the %s test against all parameters separate, which itself has none: a small p rejects the sharing.", strings.Join(methods, " or ")))
+	r.Notes = append(r.Notes, fmt.Sprintf("p is from the %s test against all parameters separate, which itself has none: a small p rejects the sharing.", words.Or(r.Tests)))
 }
 
 // unfitLevels finds the levels that give no fit alone, if two or more others do.
@@ -103,11 +104,11 @@ func unfitLevels(ctx context.Context, df dataframe.DataFrame, m Model) (levels, 
 	for g, level := range each.Groups {
 		if err := each.Errors[g]; err != nil && each.Fits[g] != nil {
 			levels, rows = append(levels, level), rows+each.Fits[g].N
-			causes = append(causes, fmt.Sprintf("%s (%d rows; %s)", level, each.Fits[g].N, cause(err)))
+			causes = append(causes, fmt.Sprintf("%s (%d rows; %s)", level, each.Fits[g].N, design.Cause(err)))
 		}
 	}
 	if levels == nil || len(each.Groups)-len(levels) < 2 {
 		return nil, nil
 	}
-	return levels, []string{fmt.Sprintf("%d rows were left out, because a curve cannot be fitted to this %s alone: %s. The other levels are compared.", rows, each.Group, strings.TrimSpace(some(causes)))}
+	return levels, []string{fmt.Sprintf("%d rows were left out, because a curve cannot be fitted to this %s alone: %s. The other levels are compared.", rows, each.Group, strings.TrimSpace(words.Some(causes)))}
 }

@@ -13,6 +13,7 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/littoral-go/littoral/data"
+	"github.com/littoral-go/littoral/internal/testkit/slow"
 	"github.com/littoral-go/littoral/pkg/frame"
 	"github.com/littoral-go/littoral/pkg/growth"
 	"github.com/littoral-go/littoral/pkg/table"
@@ -207,6 +208,7 @@ func TestRowBootstrapSurvivesTinyGroups(t *testing.T) {
 
 // With 120 balanced groups, resampling them estimates the Wald interval.
 func TestBootstrapOfWholeGroups(t *testing.T) {
+	slow.Skip(t)
 	_, many, _ := fromR(t)
 	sites, lengths := many.Col("site").Float(), many.Col("length").Float()
 	m := line

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"math/rand/v2"
 	"slices"
 	"strings"
 
@@ -13,6 +14,7 @@ import (
 
 	"github.com/littoral-go/littoral/internal/numeric/vec"
 	"github.com/littoral-go/littoral/internal/slice"
+	"github.com/littoral-go/littoral/pkg/internal/fitted"
 	"github.com/littoral-go/littoral/pkg/resample"
 	"github.com/littoral-go/littoral/pkg/table"
 )
@@ -47,10 +49,10 @@ type Validation struct {
 // the data. It does not use the residuals of neighbouring rows under AR(1): a new
 // animal has no place in the row order.
 func CrossValidate(ctx context.Context, fit *Result, folds Folds) (Validation, error) {
-	if err := fit.maximised(useLOO); err != nil {
+	if err := fit.core().Maximised(fitted.UseLOO); err != nil {
 		return Validation{}, err
 	}
-	e := fit.estimate
+	e := fit.core().Estimate
 	if e.UncertainAges() {
 		return Validation{}, errors.New("a row left out has no true age to predict from: cross-validate without AgeError and AgeReadings, or rank the models with Compare")
 	}
@@ -109,7 +111,7 @@ func (f Folds) split(n int, groups [][]int) (parts [][]int, scheme string, err e
 	case f.ByGroup:
 		return groups, "one " + cmp.Or(f.By, "group"), nil
 	case f.K == 0:
-		return slices.Collect(slices.Chunk(sequence(n), 1)), "one row", nil
+		return slices.Collect(slices.Chunk(slice.Sequence(n), 1)), "one row", nil
 	case f.K < 2 || f.K > n:
 		return nil, "", fmt.Errorf("%d rows cannot be split into %d folds: use from 2 to %[1]d", n, f.K)
 	}
@@ -121,12 +123,12 @@ func (f Folds) validate(ctx context.Context, name string, simulated bool, n int,
 	if err != nil {
 		return Validation{}, err
 	}
-	sums, err := resample.Map(ctx, len(parts), 0, func(i int, _ *rng) (sum Validation) {
+	sums, err := resample.Map(ctx, len(parts), 0, func(i int, _ *rand.Rand) (sum Validation) {
 		out := make([]bool, n)
 		for _, row := range parts[i] {
 			out[row] = true
 		}
-		errs, sds := predict(slices.DeleteFunc(sequence(n), func(row int) bool { return out[row] }), parts[i])
+		errs, sds := predict(slices.DeleteFunc(slice.Sequence(n), func(row int) bool { return out[row] }), parts[i])
 		for j, e := range errs {
 			if z := e / sds[j]; !vec.NotFinite(z) {
 				sum.N, sum.CV1, sum.CV2, sum.CV3 = sum.N+1, sum.CV1+z, sum.CV2+z*z, sum.CV3+e*e

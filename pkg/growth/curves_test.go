@@ -190,10 +190,16 @@ func TestContrastsAgreeWithEmmeans(t *testing.T) {
 }
 
 func TestEachGroupsSEAgreesWithHendersonsEquations(t *testing.T) {
-	got := must(growth.Fit(cod2005(t), growth.Model{Formula: "length_mm ~ a + b*age_yr", Start: map[string]float64{"a": 100, "b": 80}, Group: "stratum", Random: "a"})).GroupParameters().Frame()
+	m := growth.Model{Formula: "length_mm ~ a + b*age_yr", Start: map[string]float64{"a": 100, "b": 80}, Group: "stratum", Random: "a"}
+	byDefault := must(growth.Fit(cod2005(t), m)).GroupParameters().Frame()
+	m.Likelihood = "nlme"
+	got := must(growth.Fit(cod2005(t), m)).GroupParameters().Frame()
 	for g, se := range curvesFromR.Strata.SE {
 		near(t, "a", got.Col("a").Float()[g], curvesFromR.Strata.A[g], 0.01*se)
 		near(t, "its SE", got.Col("SE a").Float()[g], se, 0.005*se)
+		// Henderson takes the variances as known. The default adds their error, which is small with so many rows.
+		near(t, "a by default", byDefault.Col("a").Float()[g], curvesFromR.Strata.A[g], 0.01*se)
+		near(t, "its SE by default", byDefault.Col("SE a").Float()[g], 1.04*se, 0.045*se)
 	}
 }
 

@@ -134,11 +134,11 @@ func TestAMissingAICcIsExplained(t *testing.T) {
 	}
 }
 
-// A band takes the commonest stratum's scatter, and follows age where that is a factor or has a weight.
+// A band takes the commonest stratum's scatter, and follows age where that is a factor, and is for a weight of 1.
 func TestBandFollowsStrataAndWeights(t *testing.T) {
 	few, _, _ := fromR(t)
 	few = with(few, "old", func(row int) float64 { return float64(min(row%12/3, 1)) })
-	row := frameOf(map[string][]float64{"age": {2}, "old": {1}, "year": {few.Col("year").Mean()}})
+	row := frameOf(map[string][]float64{"age": {2}, "old": {1}, "year": {1}})
 	for _, m := range []growth.Model{{Variance: "ident(old)"}, {Variance: "ident(age)"}, {Weights: "year"}, {Formula: "length ~ b*age", Fixed: []string{"b ~ factor(age)"}}} {
 		m.Formula = cmp.Or(m.Formula, standard)
 		fit := must(growth.Fit(few, m))

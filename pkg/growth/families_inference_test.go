@@ -24,7 +24,7 @@ func TestInferenceForCounts(t *testing.T) {
 	near(t, "the age of that probability", must(fit.AgeAt(band.Fit, growth.AgeOptions{At: "site=1"})).Age[0], 3, 1e-6)
 	agrees("binomialCV3", must(growth.CrossValidate(t.Context(), fit, growth.Folds{})).CV3, 1e-4)
 	_, err := growth.Compare(fit, must(growth.Fit(few, growth.Model{Formula: m.Formula})))
-	wantError(t, err, "counts out of the same trials")
+	wantError(t, err, "do not both describe counts")
 }
 
 // The expected values are those of R's lm on logarithms, from testdata/tests.R.

@@ -11,7 +11,11 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/littoral-go/littoral/internal/slice"
-	"github.com/littoral-go/littoral/pkg/growth/internal/model"
+	"github.com/littoral-go/littoral/internal/words"
+	"github.com/littoral-go/littoral/pkg/growth/internal/curves"
+	"github.com/littoral-go/littoral/pkg/internal/design"
+	"github.com/littoral-go/littoral/pkg/internal/fitted"
+	"github.com/littoral-go/littoral/pkg/model"
 )
 
 // Findings puts the fitted curve in a sentence or two: its parameters with their 95%
@@ -21,21 +25,21 @@ func (r *Result) Findings() string {
 	if r.Err() != nil {
 		return ""
 	}
-	e := r.estimate
+	e := r.core().Estimate
 	subjects, settings, covariates := []string{"the typical curve"}, []string{""}, len(r.Coefficients) > len(e.Params)
 	if groups := r.fixedGroups(); len(groups) > 0 && len(groups) <= 6 {
 		subjects = slice.Map(groups, func(g string) string { return e.Panel + " " + g })
-		settings = slice.Map(groups, func(g string) string { return fmt.Sprintf("`%s`=`%s`", e.Panel, g) })
+		settings = slice.Map(groups, func(g string) string { return fitted.Setting("", e.Panel, g) })
 		covariates = slices.ContainsFunc(r.Model.Fixed, func(line string) bool { return !onlyOf(line, e.Panel) })
 	}
 	var clauses []string
 	linf := math.Inf(-1)
 	for i, at := range settings {
-		parameters, err := r.limitsAt(at)
+		parameters, err := r.parametersAt(at)
 		if err != nil {
 			return ""
 		}
-		clauses = append(clauses, subjects[i]+" has "+inWords(slice.Map(parameters, withLimits)))
+		clauses = append(clauses, subjects[i]+" has "+words.And(slice.Map(parameters, withLimits)))
 		for _, c := range parameters {
 			if c.Name == "Linf" {
 				linf = max(linf, c.Estimate)
@@ -58,7 +62,7 @@ func (r *Result) Findings() string {
 
 // fixedGroups gives the fit's groups if they differ by fixed effects.
 func (r *Result) fixedGroups() []string {
-	if slices.ContainsFunc(r.Model.Fixed, func(line string) bool { return onlyOf(line, r.estimate.Panel) }) {
+	if slices.ContainsFunc(r.Model.Fixed, func(line string) bool { return onlyOf(line, r.core().Estimate.Panel) }) {
 		return r.Groups()
 	}
 	return nil
@@ -71,26 +75,17 @@ func onlyOf(line, column string) bool {
 	return column != "" && (terms == quote(column) || terms == "factor("+quote(column)+")")
 }
 
-// limitsAt gives the curve's parameters with their 95% limits, which are credible ones for
-// a Bayesian fit.
-func (r *Result) limitsAt(at string) (list []Interval, err error) {
-	if r.Posterior != nil {
-		names, draws, err := r.curveDraws(-1, at)
-		return slice.Map(sequence(len(names)), func(k int) Interval { return credible(names[k], draws[k], 0.95) }), err
+// parametersAt summarises the typical curve's parameters at some settings, at the 95% level.
+func (r *Result) parametersAt(settings string) ([]model.Summary, error) {
+	place, err := r.core().PlaceOf(fitted.AllRows, settings)
+	if err != nil {
+		return nil, err
 	}
-	parameters, err := r.Parameters(at)
-	for _, c := range parameters.List {
-		half := math.NaN()
-		if c.SE > 0 {
-			half = critical(0.95, c.DF) * c.SE
-		}
-		list = append(list, Interval{c.Name, c.Estimate, c.Estimate - half, c.Estimate + half})
-	}
-	return list, err
+	return r.Summarise(place.Parameters(), 0.95), nil
 }
 
 // withLimits keeps the digits that an interval leaves meaningful.
-func withLimits(v Interval) string {
+func withLimits(v model.Summary) string {
 	width := v.Upper - v.Lower
 	if !(width > 1e-8 && width < 1e8) {
 		return fmt.Sprintf("%s = %.4g (no useful interval)", v.Name, v.Estimate)
@@ -101,22 +96,14 @@ func withLimits(v Interval) string {
 
 // largestSize is NaN unless the formula says what was measured.
 func (r *Result) largestSize() float64 {
-	e := r.estimate
-	if _, after, _, err := e.Recaptures(e.Data); err == nil {
+	e := r.core().Estimate
+	if _, after, _, err := curves.Recaptures(e.Spec, e.Data); err == nil {
 		return slices.Max(after)
 	}
-	if _, plain := e.Response.Name(); plain && !e.Curve.Tagged() {
+	if _, plain := e.Response.Name(); plain && !e.Curve.Incremental() {
 		return slices.Max(e.Data.Y)
 	}
 	return math.NaN()
-}
-
-// inWords joins a list as "a, b and c".
-func inWords(items []string) string {
-	if n := len(items); n > 1 {
-		return strings.Join(items[:n-1], ", ") + " and " + items[n-1]
-	}
-	return strings.Join(items, "")
 }
 
 // Misfit says in words what the residuals show: how their spread changes with the fitted
@@ -127,8 +114,8 @@ func (r *Result) Misfit() string {
 		return ""
 	}
 	res := r.Residuals()
-	order, text := sequence(len(res.Rows)), ""
-	if slices.ContainsFunc(r.estimate.Terms, func(t model.RandomTerm) bool { return r.N < 4*len(t.Levels) }) {
+	order, text := slice.Sequence(len(res.Rows)), ""
+	if slices.ContainsFunc(r.core().Estimate.Terms, func(t design.RandomTerm) bool { return r.N < 4*len(t.Levels) }) {
 		text = "With so few rows in a group, the random effects take up much of each row's error, so these residuals look smaller than they are, and unevenly so. "
 	} else if third := len(order) / 3; third >= 10 {
 		slices.SortStableFunc(order, func(i, j int) int { return cmp.Compare(res.Fitted[i], res.Fitted[j]) })
@@ -143,7 +130,7 @@ func (r *Result) Misfit() string {
 	text += fmt.Sprintf("Beyond %d SDs of the curve: %d of %d rows, where chance would give about %.1f.",
 		far, len(outliers), r.N, 2*distuv.UnitNormal.Survival(far)*float64(r.N))
 	if len(outliers) > 0 {
-		text += " Farthest: " + inWords(slice.Map(outliers[:min(len(outliers), named)], func(i int) string {
+		text += " Farthest: " + words.And(slice.Map(outliers[:min(len(outliers), named)], func(i int) string {
 			if res.X == nil {
 				return fmt.Sprintf("%s %.4g", res.YName, res.Observed[i])
 			}

@@ -4,17 +4,20 @@ import (
 	"context"
 	"crypto/sha256"
 	"encoding/binary"
-	"errors"
 	"fmt"
 	"math"
 	"slices"
 
 	"github.com/go-gota/gota/dataframe"
 
+	"github.com/littoral-go/littoral/internal/slice"
 	"github.com/littoral-go/littoral/pkg/bayes"
 	"github.com/littoral-go/littoral/pkg/frame"
-	"github.com/littoral-go/littoral/pkg/growth/internal/model"
+	"github.com/littoral-go/littoral/pkg/internal/design"
+	"github.com/littoral-go/littoral/pkg/internal/fitted"
+	"github.com/littoral-go/littoral/pkg/internal/uncertainty"
 	"github.com/littoral-go/littoral/pkg/mixed"
+	"github.com/littoral-go/littoral/pkg/model"
 )
 
 // Result is a fitted model. A value that is not known is NaN.
@@ -41,11 +44,10 @@ type Result struct {
 	// Posterior is nil unless the fit is from [FitBayes].
 	Posterior *bayes.Posterior
 
-	draws    *model.Draws
-	failure  error
-	estimate *model.Estimate
-	sample   *model.Sample
+	handle
 }
+
+type handle = fitted.Handle
 
 // Fit estimates a model from the complete rows of df.
 //
@@ -63,70 +65,53 @@ func FitContext(ctx context.Context, df dataframe.DataFrame, m Model) (*Result, 
 
 // fitOn fits to the rows that are complete in the columns of also, too.
 func fitOn(ctx context.Context, df dataframe.DataFrame, m Model, also frame.Need) (*Result, error) {
-	return fitWith(df, m, also, func(r *Result, spec *model.Spec) (err error) {
-		if r.estimate, err = spec.Fit(ctx, r.sample.Data); err == nil {
-			r.summarise()
-		}
-		return err
-	})
+	f, err := fitted.New(ctx, df, design.Text(m), fitted.Options{Subject: subject, Also: also})
+	return newResult(f), err
 }
 
-// fitWith loads the rows, has estimate complete the result, and records any failure.
-func fitWith(df dataframe.DataFrame, m Model, also frame.Need, estimate func(*Result, *model.Spec) error) (*Result, error) {
-	spec, err := model.Parse(df, model.Text(m))
-	if err != nil {
-		return nil, err
+// newResult shows a fit, which may be nil or a failure.
+func newResult(f *fitted.Fit) *Result {
+	if f == nil {
+		return nil
 	}
-	nan := math.NaN()
-	r := &Result{Model: Model(spec.Text), Sigma: nan, LogLik: nan, AIC: nan, AICc: nan, BIC: nan}
-	if r.sample, err = spec.Load(df, also); err == nil {
-		r.N, r.Dropped, r.Warnings, r.Simulated = r.sample.Len(), r.sample.Dropped, r.sample.Warnings, r.sample.Simulated
-		err = estimate(r, spec)
+	r := &Result{
+		Model: Model(f.Text), N: f.N, Converged: f.Err() == nil, Simulated: f.Simulated, Warnings: f.Warnings(),
+		Coefficients: slice.Map(f.Summarise(f.Coefficients(), 0.95), fitted.AsCoefficient), Components: f.Components(), Sigma: math.NaN(),
+		DF: f.DF, LogLik: f.LogLik, AIC: f.AIC, AICc: f.AICc, BIC: f.BIC, Likelihood: f.Likelihood, handle: fitted.Hold(f),
 	}
-	if err == nil {
-		return r, nil
+	if f.Sample != nil {
+		r.Dropped = f.Sample.Selection.Dropped
 	}
-	if !isFailure(err) {
-		return nil, err
+	if r.Converged {
+		r.Sigma = f.Estimate.Sigma
 	}
-	for _, name := range spec.Coefficients {
-		r.Coefficients = append(r.Coefficients, unknown(name))
+	if f.Bayesian() {
+		r.Posterior = f.Draws.Posterior
 	}
-	r.failure, r.Warnings = err, append(r.Warnings, err.Error())
-	return r, err
+	return r
 }
 
-func isFailure(err error) bool {
-	var failure *model.Failure
-	return errors.As(err, &failure)
+// AsResult gives a fit the methods of a Result. It suits what [Result.Refit] returns, and
+// is nil for a fit that is not of a formula.
+func AsResult(fit model.Fit) *Result {
+	if r, ok := fit.(*Result); ok {
+		return r
+	}
+	return newResult(fitted.Of(fit))
 }
 
-// cause is the short name of a failure.
-func cause(err error) string {
-	var failure *model.Failure
-	if errors.As(err, &failure) {
-		return failure.Cause.Error()
+// core is the fit behind r, under any name that r has since been given. It is nil if there is none.
+func (r *Result) core() *fitted.Fit {
+	if r == nil {
+		return nil
 	}
-	return err.Error()
-}
-
-func (r *Result) summarise() {
-	e := r.estimate
-	r.Converged, r.Sigma, r.LogLik, r.DF = true, e.Sigma, e.LogLik, len(e.Beta)+1
-	if r.Likelihood = string(mixed.Exact); e.Mixed != nil {
-		r.Likelihood = string(e.Mixed.Likelihood)
-		r.Components, r.DF = slices.Clone(e.Mixed.Components), len(e.Beta)+len(e.Mixed.Components)
+	f := fitted.Of(r.handle)
+	if f == nil || f.Text.Name == r.Model.Name {
+		return f
 	}
-	r.Coefficients = coefficients(e)
-	n, k := float64(r.N), float64(r.DF)
-	if e.REML {
-		n -= float64(len(e.Beta))
-	}
-	r.AIC, r.BIC = 2*k-2*r.LogLik, math.Log(n)*k-2*r.LogLik
-	if n > k+1 {
-		r.AICc = r.AIC + 2*k*(k+1)/(n-k-1)
-	}
-	r.Warnings = append(r.Warnings, e.Warnings()...)
+	renamed := *f
+	renamed.Text.Name = r.Model.Name
+	return &renamed
 }
 
 // Estimate finds a fixed effect or a variance component by name, or gives NaN.
@@ -151,22 +136,14 @@ func (r *Result) Name() string {
 }
 
 // Err is nil for a converged fit, and otherwise says why there is no result to use.
-func (r *Result) Err() error {
-	switch {
-	case r != nil && r.estimate != nil:
-		return nil
-	case r != nil && r.failure != nil:
-		return fmt.Errorf("the model was not fitted: %w", r.failure)
-	}
-	return errors.New("there is no fit: look at the error that growth.Fit returned")
-}
+func (r *Result) Err() error { return r.core().Err() }
 
 // Fingerprint identifies the model and the data behind the fit, for caching.
 func (r *Result) Fingerprint() string {
 	if r.Err() != nil {
 		return r.Err().Error()
 	}
-	e, h := r.estimate, sha256.New()
+	e, h := r.core().Estimate, sha256.New()
 	// Writing to a hash cannot fail.
 	_, _ = fmt.Fprintf(h, "%#v %q %v %v %v", e.Text, e.Levels, r.Simulated, e.Data.Rows, e.Data.Group)
 	_, _ = fmt.Fprint(h, e.Data.Terms, r.Posterior.Methods())
@@ -179,4 +156,14 @@ func (r *Result) Fingerprint() string {
 		_ = binary.Write(h, binary.LittleEndian, c)
 	}
 	return fmt.Sprintf("%x", h.Sum(nil))
+}
+
+// Coefficient finds a fixed effect by name. One that the model lacks is all NaN.
+func (r *Result) Coefficient(name string) Coefficient {
+	if r != nil {
+		if i := slices.IndexFunc(r.Coefficients, func(c Coefficient) bool { return c.Name == name }); i >= 0 {
+			return r.Coefficients[i]
+		}
+	}
+	return fitted.AsCoefficient(uncertainty.Unknown(name))
 }

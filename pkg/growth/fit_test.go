@@ -15,6 +15,7 @@ import (
 	"pgregory.net/rapid"
 
 	"github.com/littoral-go/littoral/data"
+	"github.com/littoral-go/littoral/internal/testkit/slow"
 	"github.com/littoral-go/littoral/pkg/growth"
 	"github.com/littoral-go/littoral/pkg/table"
 )
@@ -104,6 +105,7 @@ func TestMixedFitIgnoresUnitsAndRowOrder(t *testing.T) {
 
 // The full study, beside nlme, is `go run ./bench convergence`.
 func TestPublishedModelsConverge(t *testing.T) {
+	slow.Skip(t)
 	both, onC := []string{"Linf + K ~ R + T"}, []string{"c ~ R + T"}
 	for _, c := range []struct {
 		design data.CoralDesign
@@ -125,13 +127,16 @@ func TestPublishedModelsConverge(t *testing.T) {
 
 // On about a quarter of these samples the alternation has no solution.
 func TestFewSitesWithCorrelatedEffectsConverge(t *testing.T) {
+	slow.Skip(t)
 	direct := 0
 	for seed := uint64(1); seed < 20; seed++ {
 		df := data.BalanophylliaDesign(data.CForm).WithNewSites(6, seed).Simulate(seed)
 		m := growth.Model{Formula: "length ~ vonbert(age)", Group: "site", Random: "Linf + K"}
+		_, byDefault := growth.Fit(df, m)
+		m.Likelihood = "nlme"
 		fit, err := growth.Fit(df, m)
-		if err != nil {
-			t.Errorf("seed %d: %v", seed, err)
+		if err != nil || byDefault != nil {
+			t.Fatalf("seed %d: %v, and by default %v", seed, err, byDefault)
 		}
 		if !strings.Contains(fit.String(), "maximised directly") {
 			continue
@@ -251,6 +256,7 @@ func TestNothingPanicsWithoutAFit(t *testing.T) {
 // Each of 150 animals is measured at ages 1 to between 2 and 7, as from otolith rings.
 // The truth is an SD of 0.2 in log Linf and 0.3 in log K.
 func TestManySmallGroupsConverge(t *testing.T) {
+	slow.Skip(t)
 	for seed := range uint64(10) {
 		rng := rand.New(rand.NewPCG(seed, 0))
 		var id, age, length []float64

@@ -12,6 +12,7 @@ import (
 	"github.com/go-gota/gota/dataframe"
 
 	"github.com/littoral-go/littoral/data"
+	"github.com/littoral-go/littoral/internal/testkit/slow"
 	"github.com/littoral-go/littoral/pkg/frame"
 	"github.com/littoral-go/littoral/pkg/growth"
 	"github.com/littoral-go/littoral/pkg/mixed"
@@ -163,6 +164,7 @@ func TestSearchFindsTheStructure(t *testing.T) {
 }
 
 func TestInvalidComparisonsAreRefused(t *testing.T) {
+	slow.Skip(t)
 	corals := data.Balanophyllia()
 	fit := func(m growth.Model) *growth.Result {
 		if m.Group, m.Random = "site", "K"; m.Formula == "" {

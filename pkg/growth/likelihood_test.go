@@ -16,6 +16,7 @@ import (
 
 	"github.com/littoral-go/littoral/data"
 	"github.com/littoral-go/littoral/internal/designs"
+	"github.com/littoral-go/littoral/internal/testkit/slow"
 	"github.com/littoral-go/littoral/pkg/frame"
 	"github.com/littoral-go/littoral/pkg/growth"
 )
@@ -30,6 +31,7 @@ func warned(fit *growth.Result) string { return strings.Join(fit.Warnings, "\n")
 
 // The expected values are those of ../shared/cases/README.md, from its exact.R. An SE of 0 is not given there.
 func TestDefaultIsTheExactMaximum(t *testing.T) {
+	slow.Skip(t)
 	opakapaka, cod := readShared(t, "opakapaka_dated.csv"), readShared(t, "cod_bering.csv")
 	var firsts []int
 	tags := opakapaka.Col("tag").Records()
@@ -93,17 +95,18 @@ func TestNLMEGivesItsNumbersAndSaysWhenTheyAreOff(t *testing.T) {
 	tagged.Likelihood, tagged.REML = "", true
 	wantIn(t, warned(must(growth.Fit(readShared(t, "opakapaka_dated.csv"), tagged))), "nlme approximation is off", "REML rests on it")
 
-	// With 40 corals a site and a random asymptote it is close, and the default keeps it to the last digit.
+	// With 40 corals a site and a random asymptote it is close, and draws no warning. The default still goes to the maximum.
 	m := growth.Model{Formula: "length ~ vonbert0(age)", Group: "site", Random: "Linf"}
-	kept := must(growth.Fit(data.Balanophyllia(), m))
+	usual := must(growth.Fit(data.Balanophyllia(), m))
 	m.Likelihood = "nlme"
 	asked := must(growth.Fit(data.Balanophyllia(), m))
 	m.Likelihood = "quadrature"
 	exact := must(growth.Fit(data.Balanophyllia(), m))
-	if kept.Likelihood != "nlme" || kept.LogLik != asked.LogLik || strings.Contains(warned(asked), "is off") || exact.Likelihood != "quadrature" {
-		t.Errorf("by default:\n%v\nand as nlme:\n%v", kept, asked)
+	if usual.Likelihood != "laplace" || strings.Contains(warned(asked), "is off") || exact.Likelihood != "quadrature" {
+		t.Errorf("by default:\n%v\nand as nlme:\n%v", usual, asked)
 	}
-	near(t, "the exact logLik", exact.LogLik, kept.LogLik, 0.5)
+	near(t, "the exact logLik", exact.LogLik, usual.LogLik, 1e-6)
+	near(t, "nlme's logLik", asked.LogLik, usual.LogLik, 0.5)
 }
 
 // The logLiks are TMB 1.9.2's, from bench/growth.tmb. On the natural scale it stops at a false maximum.
@@ -120,6 +123,7 @@ func TestLaplaceEqualsTMBOrSaysWhyNot(t *testing.T) {
 }
 
 func TestNoModelEndsBelowOneNestedInIt(t *testing.T) {
+	slow.Skip(t)
 	check := func(name string, df dataframe.DataFrame, group string, models ...growth.Model) {
 		logLiks := make([]float64, len(models))
 		for i, m := range models {
@@ -129,7 +133,7 @@ func TestNoModelEndsBelowOneNestedInIt(t *testing.T) {
 				t.Errorf("%s, %v: %v", name, m, err)
 			}
 		}
-		// The last is the largest. A fit that is kept within 0.5 of its own maximum may lie that far above it.
+		// The last is the largest.
 		if last := len(models) - 1; logLiks[last] < floats.Max(logLiks[:last])-0.01 {
 			t.Errorf("%s: the logLiks are %v", name, logLiks)
 		}
@@ -193,8 +197,9 @@ func ringsLogLik(df dataframe.DataFrame, of func(name string) float64) (logLik f
 // The reference is testdata/exact.csv. Where it stops at a lower maximum, or at one that is an
 // artefact of its rounding, our higher logLik is confirmed by ringsLogLik.
 func TestEveryReefFishSpecies(t *testing.T) {
+	slow.Skip(t)
 	rings, exact := readShared(t, "reef_fish_rings.csv"), must(frame.Read("testdata/exact.csv"))
-	same, higher, kept := 0, 0, 0
+	same, higher := 0, 0
 	for row := range exact.Nrow() {
 		lengths, species := exact.Col("lengths").Elem(row).String(), exact.Col("species").Elem(row).String()
 		name, df, want := species+", "+lengths, reefFish(rings, lengths, species), func(name string) float64 {
@@ -207,9 +212,6 @@ func TestEveryReefFishSpecies(t *testing.T) {
 		} else if err != nil {
 			t.Errorf("%s: %v", name, err)
 			continue
-		}
-		if fit.Likelihood == "nlme" {
-			kept++
 		}
 		if theirs := ringsLogLik(df, want); fit.LogLik > theirs+0.05 && fit.Likelihood == "quadrature" {
 			higher++
@@ -227,7 +229,7 @@ func TestEveryReefFishSpecies(t *testing.T) {
 			near(t, name+": "+parameter, fit.Estimate(parameter), want(parameter), 0.25*se)
 		}
 	}
-	t.Logf("%d agree and %d are higher; nlme's answer was kept for %d", same, higher, kept)
+	t.Logf("%d agree and %d are higher", same, higher)
 }
 
 func TestSingleRowsAreFittedOnlyWhereIdentified(t *testing.T) {

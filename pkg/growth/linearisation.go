@@ -13,6 +13,9 @@ import (
 
 	"github.com/littoral-go/littoral/internal/files/jsonnum"
 	"github.com/littoral-go/littoral/internal/slice"
+	"github.com/littoral-go/littoral/pkg/internal/fitted"
+	"github.com/littoral-go/littoral/pkg/internal/uncertainty"
+	"github.com/littoral-go/littoral/pkg/model"
 	"github.com/littoral-go/littoral/pkg/table"
 )
 
@@ -101,7 +104,7 @@ func (l *Linearisation) Name() string {
 // Coefficient is Linf or K, with the standard error that the line implies. That
 // ignores the sharing of lengths between points, and between a point's x and y.
 func (l *Linearisation) Coefficient(name string) Coefficient {
-	c, k := unknown(name), slices.Index([]string{"Linf", "K"}, name)
+	c, k := fitted.AsCoefficient(uncertainty.Unknown(name)), slices.Index([]string{"Linf", "K"}, name)
 	if l.Err() == nil && k >= 0 {
 		pick := func(linf, rate float64) float64 { return [2]float64{linf, rate}[k] }
 		if c.Estimate = pick(l.Linf, l.K); k == 1 || !l.method.origin {
@@ -119,18 +122,18 @@ func (l *Linearisation) coefficients() []Coefficient {
 // divide them by Sigma.
 func (l *Linearisation) Residuals() Residuals {
 	if err := l.Err(); err != nil {
-		return Residuals{Table: failedTable("Residuals", err)}
+		return Residuals{Table: fitted.FailedTable("Residuals", err)}
 	}
 	d := l.data
 	res := Residuals{Rows: slices.Clone(d.rows), Group: d.group, XName: d.Age, YName: d.Size, X: slices.Clone(d.time), Observed: slices.Clone(d.size)}
 	if d.before != nil {
 		res.XName, res.X = d.Before, slices.Clone(d.before)
 	}
-	res.Fitted = slice.Map(sequence(l.N), func(i int) float64 { return l.predict(d, i) })
+	res.Fitted = slice.Map(slice.Sequence(l.N), func(i int) float64 { return l.predict(d, i) })
 	res.Raw = floats.SubTo(make([]float64, l.N), d.size, res.Fitted)
 	res.Pearson = floats.ScaleTo(make([]float64, l.N), 1/l.Sigma, res.Raw)
 	res.Typical, res.Normalised = slices.Clone(res.Fitted), slices.Clone(res.Pearson)
-	res.tabulate(l.Simulated)
+	fitted.TabulateResiduals(&res, l.Simulated, d.sheetRows)
 	return res
 }
 
@@ -138,12 +141,12 @@ func (l *Linearisation) Residuals() Residuals {
 // the line implies. For tagged animals it is the size after the mean interval.
 // Of the options, X, Individual and Level apply.
 func (l *Linearisation) Band(options BandOptions) (Band, error) {
-	level, err := confidence(options.Level)
+	level, err := uncertainty.Confidence(options.Level)
 	if err = errors.Join(l.Err(), err); err != nil {
 		return Band{}, err
 	}
-	res, t, interval := l.Residuals(), critical(level, l.freedom), stat.Mean(l.data.time, nil)
-	b := Band{X: grid(options.X, res.X)}
+	res, t, interval := l.Residuals(), uncertainty.Critical(level, l.freedom), stat.Mean(l.data.time, nil)
+	b := Band{X: fitted.Grid(options.X, res.X)}
 	for _, x := range b.X {
 		curve := func(linf, k float64) float64 {
 			if l.data.before != nil {
@@ -153,21 +156,21 @@ func (l *Linearisation) Band(options BandOptions) (Band, error) {
 		}
 		mean, half := curve(l.Linf, l.K), t*l.se(curve)
 		if options.Individual {
-			half = math.Hypot(half, critical(level, float64(l.N-2))*l.Sigma)
+			half = math.Hypot(half, uncertainty.Critical(level, float64(l.N-2))*l.Sigma)
 		}
 		b.Fit, b.Lower, b.Upper = append(b.Fit, mean), append(b.Lower, mean-half), append(b.Upper, mean+half)
 	}
-	b.tabulate(l.Simulated, l.Method+" curve", level, options.Individual, table.Numbers(res.XName, b.X...))
+	fitted.TabulateBand(&b, l.Simulated, l.Method+" curve", level, options.Individual, table.Numbers(res.XName, b.X...))
 	return b, nil
 }
 
 // Table is Linf and K with their standard errors, and the line.
 func (l *Linearisation) Table() table.Table {
 	if err := l.Err(); err != nil {
-		return failedTable("Estimates", err)
+		return fitted.FailedTable("Estimates", err)
 	}
 	c, nan := l.coefficients(), math.NaN()
-	return newTable(l.Simulated, "Estimates", table.Text("parameter", "Linf", "K", "intercept", "slope", "R2"),
+	return fitted.NewTable(l.Simulated, "Estimates", table.Text("parameter", "Linf", "K", "intercept", "slope", "R2"),
 		table.Numbers("estimate", l.Linf, l.K, l.Intercept, l.Slope, l.R2), table.Numbers("SE", c[0].SE, c[1].SE, nan, nan, nan))
 }
 
@@ -209,7 +212,9 @@ func (l *Linearisation) MarshalJSON() ([]byte, error) {
 		R2           f                          `json:"r2"`
 		Coefficients map[string]jsonCoefficient `json:"coefficients"`
 		Warnings     []string                   `json:"warnings"`
-	}{true, l.Method, l.Simulated, l.N, l.Dropped, f(l.Sigma), f(l.Intercept), f(l.Slope), f(l.R2), jsonCoefficients(l.coefficients()), append([]string{}, l.Warnings...)})
+	}{true, l.Method, l.Simulated, l.N, l.Dropped, f(l.Sigma), f(l.Intercept), f(l.Slope), f(l.R2), jsonCoefficients(slice.Map(l.coefficients(), func(c Coefficient) model.Summary {
+		return uncertainty.Student(c.Name, c.Estimate, c.SE, c.DF, 0.95)
+	})), append([]string{}, l.Warnings...)})
 }
 
 // Fingerprint identifies the method and the data, for caching.

@@ -3,56 +3,12 @@ package growth
 import (
 	"cmp"
 	"slices"
-	"strconv"
-	"strings"
 
 	"github.com/littoral-go/littoral/internal/slice"
+	"github.com/littoral-go/littoral/internal/words"
+	"github.com/littoral-go/littoral/pkg/internal/fitted"
 	"github.com/littoral-go/littoral/pkg/table"
 )
-
-// Methods says how the intervals were made. Add it to the fit's, with [table.Methods.And].
-func (iv Intervals) Methods() table.Methods {
-	m := table.Methods{Simulated: iv.Simulated}
-	switch level := 100 * iv.Level; iv.Method {
-	case "Wald":
-		m.Say("The %.4g%% confidence intervals given are Wald intervals.", level)
-	case "profile":
-		m.Say("The %.4g%% confidence intervals given are profile intervals: the values that a test would not reject, with the other parameters refitted.", level)
-	case "bootstrap":
-		m.Say("The %.4g%% confidence intervals given are bootstrap intervals (Davison and Hinkley 1997), studentised for the coefficients and bias-corrected percentiles for any variance parameters.", level)
-		sayNote(&m, iv.Table, strconv.Itoa(iv.Samples)+" samples ", "They came from ")
-	default:
-		m.Say("The %.4g%% intervals given are %s intervals.", level, iv.Method)
-	}
-	return m
-}
-
-// sayNote repeats, after a lead, the note of a table that has this beginning.
-func sayNote(m *table.Methods, t table.Table, beginning, lead string) {
-	for _, note := range t.Notes {
-		if strings.HasPrefix(note, beginning) {
-			m.Say("%s%s", lead, note)
-		}
-	}
-}
-
-// Methods says how the test was made.
-func (t Test) Methods() table.Methods {
-	m := table.Methods{Simulated: t.Simulated}
-	if t.Len() < 2 {
-		return m
-	}
-	names := t.Columns[0].Text
-	m.Say("The model %q was tested against %q by %s.", names[0], names[1], cmp.Or(map[string]string{
-		byF:            "an F test",
-		byKenwardRoger: "an F test with a small-sample correction (Kenward and Roger 1997)",
-		byChiSquared:   "a likelihood-ratio test, referred to the chi-squared distribution",
-		byMixture:      "a likelihood-ratio test, referred to a mixture of chi-squared distributions because the simpler model lies on a boundary (Self and Liang 1987)",
-		byBootstrap: "a likelihood-ratio test, referred to " + strconv.Itoa(t.Samples) + " samples simulated from the simpler model with seed " +
-			strconv.FormatUint(t.Seed, 10) + " (Davison and Hinkley 1997)",
-	}[t.Method], "the "+t.Method+" test"))
-	return m
-}
 
 // Methods says how the models were ranked.
 func (r Ranking) Methods() table.Methods {
@@ -77,9 +33,11 @@ func (r Ranking) howRanked() table.Methods {
 		m.Say("Another %d could not be fitted.", failed)
 	}
 	if len(r.LeftOut) > 0 {
-		m.Say("The rows of %s were left out, since they could not carry a curve of their own.", inWords(r.LeftOut))
+		m.Say("The rows of %s were left out, since they could not carry a curve of their own.", words.And(r.LeftOut))
 	}
-	sayNote(&m, r.Table, "p is from", "For each pattern of shared parameters, ")
+	if len(r.Tests) > 0 {
+		m.Say("Each pattern of shared parameters was tested against the model with all separate, by the %s test.", words.Or(r.Tests))
+	}
 	return m
 }
 
@@ -106,24 +64,22 @@ func (each *Each) Methods() table.Methods {
 	}
 	var m table.Methods
 	var first *Result
-	used, fitted := 0, 0
+	used, converged := 0, 0
 	for _, fit := range each.Fits {
 		if fit.Err() == nil {
-			first, used, fitted = cmp.Or(first, fit), used+fit.N, fitted+1
+			first, used, converged = cmp.Or(first, fit), used+fit.N, converged+1
 		}
 	}
 	if first != nil {
-		m = first.modelInWords()
+		m = first.core().ModelInWords()
 	}
 	m.Simulated = each.Simulated
-	m.Say("The model was fitted separately to each level of %s: %d of the %d gave a fit, from %d rows in all.", each.Group, fitted, len(each.Fits), used)
-	for _, note := range each.Notes {
-		if strings.HasSuffix(note, "were dropped.") {
-			m.Say("Beforehand, %s", note)
-		}
+	m.Say("The model was fitted separately to each level of %s: %d of the %d gave a fit, from %d rows in all.", each.Group, converged, len(each.Fits), used)
+	if each.Dropped > 0 {
+		m.Say("Beforehand, %d incomplete rows were dropped.", each.Dropped)
 	}
 	if first != nil {
-		first.sayEstimation(&m)
+		first.core().SayEstimation(&m)
 	}
 	return m
 }
@@ -135,13 +91,13 @@ func (a *Averaged) Methods() table.Methods {
 	}
 	m := a.Fits[0].Methods()
 	others := slice.Map(a.Fits[1:], func(fit *Result) string {
-		if c := fit.estimate.Curve; c != nil {
-			return cmp.Or(curvesInWords[c.Name], c.Name)
+		if c := fit.core().Estimate.Curve; c != nil {
+			return c.Words
 		}
 		return fit.Name()
 	})
 	if len(others) > 0 {
-		m.Say("This fit was averaged with those of %s, with weights from AICc and standard errors that allow for the choice of model (Burnham and Anderson 2002).", inWords(others))
+		m.Say("This fit was averaged with those of %s, with weights from AICc and standard errors that allow for the choice of model (Burnham and Anderson 2002).", words.And(others))
 	}
 	return m
 }
@@ -157,8 +113,8 @@ func (l *Linearisation) Methods() table.Methods {
 		fabens.name:      {"regressing each length on that one interval earlier (Fabens 1965)", "L(t + Δt) = a + b·L(t), with K = −ln(b)/Δt and Linf = a/(1 − b)"},
 		bassoKehr.name:   {"taking the largest length as Linf, and regressing the others on age through the origin (Basso and Kehr 1991)", "ln(1 − L/Linf) = −K·t"},
 	}[l.Method]
-	m.Say("Linf and K of %s were estimated by %s.", curvesInWords["vonbert0"], how[0])
-	sayRows(&m, l.N, l.Dropped)
+	m.Say("Linf and K of %s were estimated by %s.", subject.Library.Named("vonbert0").Words, how[0])
+	fitted.SayRows(&m, l.N, l.Dropped)
 	m.Say("The line was fitted by least squares to %d points of %s against %s, and its standard errors take those points as independent.", len(l.X), l.YName, l.XName)
 	m.Equations = how[1:]
 	return m
@@ -179,24 +135,19 @@ func saying(t table.Table, sentence string) table.Methods {
 	return table.Methods{Sentences: []string{sentence}, Simulated: t.Simulated}
 }
 
-// Methods says how the groups were compared.
-func (cs Contrasts) Methods() table.Methods {
-	return saying(cs.Table, "Each pair of groups was compared by a t test, and the p-values of each parameter were adjusted for the number of pairs (Holm 1979).")
-}
-
-// Methods says how ages were read from sizes.
-func (a Ages) Methods() table.Methods {
-	subject := "one animal"
-	if slices.ContainsFunc(a.Notes, func(note string) bool { return strings.Contains(note, "the mean reaches") }) {
-		subject = "the mean curve"
-	}
-	return saying(a.Table, "Age was read from size by inverting the fitted curve; its interval spans the ages at which the band for "+subject+" holds that size.")
-}
-
 // Methods says how the study was made.
 func (s StudyResult) Methods() table.Methods {
 	m := saying(s.Table, "The methods were compared on samples simulated from a known truth, by their bias, their root mean square error and the coverage of their 95% intervals.")
 	m.Simulated = true
-	sayNote(&m, s.Table, "Seed ", "")
+	m.Say("There were %d samples, from seed %d.", s.Samples, s.Seed)
 	return m
+}
+
+// Methods says how ages were read from sizes.
+func (a Ages) Methods() table.Methods {
+	whose := "one animal"
+	if a.Mean {
+		whose = "the mean curve"
+	}
+	return saying(a.Table, "Age was read from size by inverting the fitted curve; its interval spans the ages at which the band for "+whose+" holds that size.")
 }

@@ -11,7 +11,7 @@ import (
 	"github.com/littoral-go/littoral/pkg/bayes"
 	"github.com/littoral-go/littoral/pkg/frame"
 	"github.com/littoral-go/littoral/pkg/growth"
-	"github.com/littoral-go/littoral/pkg/growth/internal/model"
+	"github.com/littoral-go/littoral/pkg/growth/internal/curves"
 	"github.com/littoral-go/littoral/pkg/table"
 )
 
@@ -66,8 +66,8 @@ func TestMethodsDescribeTheModel(t *testing.T) {
 }
 
 func TestEveryCurveHasItsSource(t *testing.T) {
-	for _, c := range model.Curves {
-		if text := growth.CurveInWords(c.Name); len(citation.In(text)) == 0 || citation.Unknown(text) != nil {
+	for _, c := range curves.Library {
+		if text := c.Words; len(citation.In(text)) == 0 || citation.Unknown(text) != nil {
 			t.Errorf("%s is described as %q", c.Name, text)
 		}
 	}

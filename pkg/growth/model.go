@@ -25,13 +25,15 @@ package growth
 
 import (
 	"fmt"
-	"maps"
-	"slices"
 	"strings"
+
+	"github.com/go-gota/gota/dataframe"
 
 	"github.com/littoral-go/littoral/pkg/formula"
 	"github.com/littoral-go/littoral/pkg/frame"
-	"github.com/littoral-go/littoral/pkg/growth/internal/model"
+	"github.com/littoral-go/littoral/pkg/growth/internal/curves"
+	"github.com/littoral-go/littoral/pkg/internal/design"
+	"github.com/littoral-go/littoral/pkg/internal/fitted"
 	"github.com/littoral-go/littoral/pkg/mixed"
 )
 
@@ -69,7 +71,7 @@ type Model struct {
 	// the better choice with few groups.
 	ExactREML bool
 	// Likelihood says how the random effects are integrated out: "nlme", "laplace" or
-	// "quadrature". By default it is the first of those that is accurate for the data.
+	// "quadrature". By default it is Laplace's, unless only quadrature is accurate for the data.
 	// "nlme" gives the table of R's nlme, for comparison with papers that used it.
 	Likelihood string
 	// Effects gives random terms, in lines like "Linf + K | stratum/haul" and "K | year".
@@ -77,11 +79,13 @@ type Model struct {
 	// Random together are one such line.
 	Effects []string
 	// Family is that of the errors: "normal" by default, "lognormal" (the curve is the
-	// median), "gamma", "student" or "binomial" (the curve is the Link of the probability).
+	// median), "gamma" or "student"; "binomial" or "betabinomial" (the curve is the Link of
+	// the probability); or "poisson" or "negbin" (the curve is the Link of the mean count).
 	Family string
 	// Trials is the column of trials behind binomial counts; by default each row is one.
 	Trials string
-	// Link is "logit" by default, "cloglog" or "identity".
+	// Link is "logit" by default, "cloglog" or "identity" for a probability, and "log" by
+	// default or "identity" for a mean count.
 	Link string
 	// Weights is a column: the variance of a row is divided by its weight.
 	Weights string
@@ -90,6 +94,13 @@ type Model struct {
 	// AgeReadings lists the columns of two or more readers, from which that error is
 	// estimated. Their mean then stands for the age in Formula.
 	AgeReadings string
+	// AgeColumn says which column is the age, where a typed formula of several leaves that open.
+	AgeColumn string
+	// Correction is "small-sample", which allows for the error in the estimated variances,
+	// or "none". The first is the default, unless Likelihood is "nlme".
+	Correction string
+	// Labels names columns for axes, tables and Methods, like {"age": "Age (years)"}.
+	Labels map[string]string
 }
 
 // Formula writes "size ~ curve(age)", quoting column names where they need it.
@@ -103,7 +114,7 @@ func quote(column string) string { return formula.Quote(strings.Trim(column, "`"
 // covariates, both being lists like "R, T". No covariates give no lines.
 func Covariates(parameters, covariates string) []string {
 	var terms []string
-	for _, term := range model.SplitTerms(covariates, "+,") {
+	for _, term := range design.SplitTerms(covariates, "+,") {
 		if _, err := formula.ParseExpr(term); err != nil && term != "" && !strings.Contains(term, ":") {
 			term = quote(term)
 		}
@@ -117,54 +128,27 @@ func Covariates(parameters, covariates string) []string {
 	return []string{strings.Join(frame.Names(parameters), " + ") + " ~ " + strings.Join(terms, " + ")}
 }
 
-// String is the model's Name, or else a description.
-func (m Model) String() string {
-	if m.Name != "" {
-		return m.Name
-	}
-	return strings.Join(append([]string{m.Formula}, m.structure()...), "; ")
-}
-
-// structure describes everything but the formula.
-func (m Model) structure() []string {
-	var parts []string
-	add := func(when bool, format string, args ...any) {
-		if when {
-			parts = append(parts, fmt.Sprintf(format, args...))
-		}
-	}
-	for _, name := range slices.Sorted(maps.Keys(m.Hold)) {
-		add(true, "%s held at %v", name, m.Hold[name])
-	}
-	add(m.Log != "", "%s on the log scale", m.Log)
-	for _, line := range m.Fixed {
-		add(strings.TrimSpace(line) != "", "%s", line)
-	}
-	add(m.Random != "" && !m.Diagonal, "random %s by %s", m.Random, m.Group)
-	add(m.Random != "" && m.Diagonal, "uncorrelated random %s by %s", m.Random, m.Group)
-	for _, line := range m.Effects {
-		add(strings.TrimSpace(line) != "", "random %s", line)
-	}
-	add(m.Family != "" && m.Family != "normal", "%s family", m.Family)
-	add(m.Trials != "", "out of %s", m.Trials)
-	add(m.Link != "", "%s link", m.Link)
-	add(m.Weights != "", "weights %s", m.Weights)
-	add(m.AgeError != "", "age error %s", m.AgeError)
-	add(m.AgeReadings != "", "ages read by %s", m.AgeReadings)
-	add(m.Variance != "", "%s variance", m.Variance)
-	add(m.Correlation != "", "%s errors", m.Correlation)
-	add(m.REML && !m.ExactREML, "REML")
-	add(m.ExactREML, "exact REML")
-	return parts
-}
-
 // These errors name why a well-formed model could not be fitted. The error from
 // a fit wraps one of them, for errors.Is, and says what to try.
 var (
-	ErrNoAsymptote   = model.ErrNoAsymptote   // sizes never level off
-	ErrNoGrowth      = model.ErrNoGrowth      // sizes are level throughout
-	ErrConfounded    = model.ErrConfounded    // parameters cannot be told apart
-	ErrCollinear     = model.ErrCollinear     // a covariate repeats others
-	ErrTooFewRows    = model.ErrTooFewRows    // too few rows, ages or groups
-	ErrNoConvergence = model.ErrNoConvergence // the search did not settle
+	ErrNoAsymptote   = design.ErrNoAsymptote   // sizes never level off
+	ErrNoGrowth      = design.ErrNoGrowth      // sizes are level throughout
+	ErrConfounded    = design.ErrConfounded    // parameters cannot be told apart
+	ErrCollinear     = design.ErrCollinear     // a covariate repeats others
+	ErrTooFewRows    = design.ErrTooFewRows    // too few rows, ages or groups
+	ErrNoConvergence = design.ErrNoConvergence // the search did not settle
 )
+
+// String is the model's Name, or else a description.
+func (m Model) String() string { return design.Text(m).String() }
+
+// subject is what growth brings to a fit.
+var subject = fitted.Subject{
+	Library:   curves.Library,
+	Functions: fitted.CurveFunctions{Value: "size", Inverse: "age", Slope: "rate", Elapsed: "time"},
+}
+
+// parse checks the model against the columns of a frame.
+func (m Model) parse(df dataframe.DataFrame) (*design.Spec, error) {
+	return design.Parse(df, design.Text(m), subject.Library)
+}

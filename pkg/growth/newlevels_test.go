@@ -11,6 +11,7 @@ import (
 
 	"github.com/littoral-go/littoral/data"
 	"github.com/littoral-go/littoral/internal/designs"
+	"github.com/littoral-go/littoral/internal/testkit/slow"
 	"github.com/littoral-go/littoral/pkg/growth"
 )
 
@@ -38,6 +39,7 @@ func newFish(fit *growth.Result, m growth.Model, age float64, individual bool) [
 // With 600 fish the estimates are close to known, so each limit should leave out 2.5% of new
 // ones. The delta method leaves out 10% below and 1% above.
 func TestBandOfANewGroupFollowsTheSkew(t *testing.T) {
+	slow.Skip(t)
 	df, ages := designs.Rings(600).Simulate(1), []float64{1, 3, 6, 9}
 	for _, m := range []growth.Model{{}, {Log: "Linf, K"}, {Log: "Linf, K", Family: "lognormal"}} {
 		m.Formula, m.Group, m.Random = atAge, "id", "Linf + K"
@@ -76,6 +78,7 @@ func TestBandOfANewGroupIsNormalWhereTheCurveIsLinear(t *testing.T) {
 
 // The mean of new fish lies below the typical curve, from which CV1 would be near −0.25.
 func TestLeavingOutFishIsUnbiased(t *testing.T) {
+	slow.Skip(t)
 	fit := must(growth.Fit(designs.Rings(100).Simulate(1), growth.Model{Formula: atAge, Group: "id", Random: "Linf + K"}))
 	v := must(growth.CrossValidate(t.Context(), fit, growth.Folds{ByGroup: true}))
 	near(t, "CV1", v.CV1, 0, 0.12)

@@ -5,12 +5,14 @@ import (
 	"testing"
 
 	"github.com/littoral-go/littoral/internal/designs"
+	"github.com/littoral-go/littoral/internal/testkit/slow"
 	"github.com/littoral-go/littoral/pkg/growth"
 )
 
 // The expected values are whole fits with the parameter held at each limit. With some hundreds
 // of df, the rise in deviance there is close to chi-squared's 3.84.
 func TestProfileOfALikelihoodMatchesFitsThatHoldTheLimit(t *testing.T) {
+	slow.Skip(t)
 	for name, c := range map[string]struct {
 		design designs.Design
 		model  growth.Model
@@ -52,6 +54,7 @@ func TestProfileOfFewGroupsIsTheTInterval(t *testing.T) {
 // Three groups leave a ridge on which the linearised model is a poor likeness. The expected values are
 // the curvature's, from ../shared/cases/mixed/exact.R, to which the correction may add a little.
 func TestTheCorrectionStaysInProportionOnARidge(t *testing.T) {
+	slow.Skip(t)
 	fit := must(growth.Fit(readShared(t, "../cases/mixed/bass.csv"), growth.Model{Formula: atAge, Group: "yearcap", Random: "Linf + K"}))
 	for name, se := range map[string]float64{"Linf": 218, "t0": 0.275} {
 		near(t, "log of the factor on the SE of "+name, math.Log(fit.Coefficient(name).SE/se), 0, 0.2)

@@ -4,12 +4,12 @@ import (
 	"cmp"
 	"fmt"
 	"math"
-	"regexp"
 	"slices"
 	"strconv"
-	"strings"
 
 	"github.com/littoral-go/littoral/internal/slice"
+	"github.com/littoral-go/littoral/pkg/internal/fitted"
+	"github.com/littoral-go/littoral/pkg/model"
 	"github.com/littoral-go/littoral/pkg/table"
 )
 
@@ -37,16 +37,8 @@ type Ranking struct {
 	Warnings []string
 	// LeftOut lists the levels whose rows [CompareGroups] could not use.
 	LeftOut []string
-}
-
-func newCandidate(m Model, fit *Result, err error) Candidate {
-	if err != nil {
-		nan := math.NaN()
-		return Candidate{m, 0, nan, nan, nan, nan, cause(err), nil}
-	}
-	// Among candidates, one curve for all groups is no oversight.
-	warnings := slices.DeleteFunc(slices.Clone(fit.Warnings), func(text string) bool { return strings.Contains(text, "has the same curve in this model") })
-	return Candidate{m, fit.DF, fit.LogLik, fit.AIC, fit.AICc, fit.BIC, "", warnings}
+	// Tests lists the methods behind its p-values, as in [Test].
+	Tests []string
 }
 
 // criterion is what candidates are ranked by.
@@ -60,20 +52,21 @@ var (
 	byBIC = criterion{"BIC", func(c Candidate) float64 { return c.BIC }}
 )
 
-// sort keeps candidates that tie, as two forms of one curve do, in the order given.
-func (by criterion) sort(candidates []Candidate) {
+// sorted keeps candidates that tie, as two forms of one curve do, in the order given.
+func (by criterion) sorted(trials []trial) []trial {
 	key := func(c Candidate) float64 {
 		if c.Failure != "" {
 			return math.Inf(1)
 		}
 		return math.Round(by.of(c) * 1e3)
 	}
-	slices.SortStableFunc(candidates, func(a, b Candidate) int { return cmp.Compare(key(a), key(b)) })
+	return slices.SortedStableFunc(slices.Values(trials), func(a, b trial) int { return cmp.Compare(key(a.Candidate), key(b.Candidate)) })
 }
 
 // rank sorts the candidates, and tabulates them under the labels of their models.
-func rank(simulated bool, title string, candidates []Candidate, by criterion, label func(Model) string) Ranking {
-	by.sort(candidates)
+func rank(simulated bool, title string, trials []trial, by criterion, label func(Model) string) Ranking {
+	trials = by.sorted(trials)
+	candidates := slice.Map(trials, func(t trial) Candidate { return t.Candidate })
 	delta := slice.Map(candidates, func(c Candidate) float64 { return max(by.of(c)-by.of(candidates[0]), 0) })
 	total := 0.0
 	for _, d := range delta {
@@ -81,7 +74,7 @@ func rank(simulated bool, title string, candidates []Candidate, by criterion, la
 			total += math.Exp(-d / 2)
 		}
 	}
-	t := newTable(simulated, title,
+	t := fitted.NewTable(simulated, title,
 		table.Text("model", slice.Map(candidates, func(c Candidate) string { return label(c.Model) })...),
 		table.Decimals("df", 0, slice.Map(candidates, func(c Candidate) float64 { return float64(c.DF) + 0*c.LogLik })...),
 		table.Decimals("logLik", 2, slice.Map(candidates, func(c Candidate) float64 { return c.LogLik })...),
@@ -99,44 +92,43 @@ func rank(simulated bool, title string, candidates []Candidate, by criterion, la
 		t.Notes = append(t.Notes, "AICc is missing where a model has too many parameters for so few rows.")
 	}
 	r := Ranking{Table: t, Candidates: candidates, Best: candidates[0].Model, Criterion: by.name}
-	r.warn(warningsOf(candidates, label)...)
+	r.warn(warningsOf(trials, label)...)
 	return r
 }
 
 // warningsOf gives each kind of warning once, in the words of the best model that has it.
-func warningsOf(candidates []Candidate, label func(Model) string) (warnings []string) {
-	var kinds, texts []string
-	models, fitted := map[string][]string{}, 0
-	for _, c := range candidates {
-		if c.Failure == "" {
-			fitted++
+func warningsOf(trials []trial, label func(Model) string) (warnings []string) {
+	var firsts []model.Note
+	models, converged := map[model.Note][]string{}, 0
+	for _, t := range trials {
+		if t.Failure == "" {
+			converged++
 		}
-		for _, text := range c.Warnings {
-			kind := figures.ReplaceAllString(text, "")
+		for _, note := range t.notes {
+			kind := sameKind(note)
 			if models[kind] == nil {
-				kinds, texts = append(kinds, kind), append(texts, text)
+				firsts = append(firsts, note)
 			}
-			if name := label(c.Model); !slices.Contains(models[kind], name) {
+			if name := label(t.Model); !slices.Contains(models[kind], name) {
 				models[kind] = append(models[kind], name)
 			}
 		}
 	}
-	for i, kind := range kinds {
+	for _, first := range firsts {
+		kind := sameKind(first)
 		who := strconv.Quote(models[kind][0])
 		switch count := len(models[kind]); {
-		case count == fitted && count > 1:
+		case count == converged && count > 1:
 			who = "every model"
 		case count == 2:
 			who += " and " + strconv.Quote(models[kind][1])
 		case count > 2:
 			who += fmt.Sprintf(" and %d lower models", count-1)
 		}
-		warnings = append(warnings, fmt.Sprintf("For %s: %s", who, texts[i]))
+		warnings = append(warnings, fmt.Sprintf("For %s: %s", who, first.Text))
 	}
 	return warnings
 }
-
-var figures = regexp.MustCompile(`[-+]?[0-9][0-9.]*(e[-+][0-9]+)?`)
 
 const warningPrefix = "Warning: "
 
@@ -149,7 +141,9 @@ func (r *Ranking) warn(warnings ...string) {
 
 // Report is the table, with the warnings set apart.
 func (r Ranking) Report() table.Report {
-	r.Notes = slices.DeleteFunc(slices.Clone(r.Notes), func(note string) bool { return strings.HasPrefix(note, warningPrefix) })
+	r.Notes = slices.DeleteFunc(slices.Clone(r.Notes), func(note string) bool {
+		return slices.ContainsFunc(r.Warnings, func(warning string) bool { return note == warningPrefix+warning })
+	})
 	report := r.Table.Report()
 	report.Warnings = r.Warnings
 	return report
@@ -161,3 +155,6 @@ func (r *Ranking) explain(note string) {
 		r.Notes = slices.Insert(r.Notes, 0, note)
 	}
 }
+
+// sameKind is alike for notes that say one thing, whatever their numbers.
+func sameKind(note model.Note) model.Note { return model.Note{Kind: note.Kind, Subject: note.Subject} }

@@ -5,6 +5,8 @@ import (
 	"math"
 
 	"github.com/littoral-go/littoral/internal/slice"
+	"github.com/littoral-go/littoral/pkg/growth/internal/curves"
+	"github.com/littoral-go/littoral/pkg/internal/fitted"
 	"github.com/littoral-go/littoral/pkg/table"
 )
 
@@ -26,20 +28,20 @@ func (r *Result) Recaptures() (Recaptures, error) {
 	if err := r.Err(); err != nil {
 		return Recaptures{}, err
 	}
-	e := r.estimate
-	before, after, elapsed, err := e.Recaptures(e.Data)
+	e := r.core().Estimate
+	before, after, elapsed, err := curves.Recaptures(e.Spec, e.Data)
 	if err != nil {
 		return Recaptures{}, err
 	}
-	typical, err := e.Average(r.sample, nil, "")
+	typical, err := e.Average(r.core().Sample, nil, "")
 	if err != nil {
 		return Recaptures{}, err
 	}
 	var c Recaptures
-	if c.Linf, c.K = e.Limits(e.ParametersAt(typical.Data, 0, e.Beta, nil)); !(c.K > 0 && c.Linf > 0) || math.IsInf(c.Linf, 0) {
+	if c.Linf, c.K = curves.Limits(e.Spec, e.ParametersAt(typical.Data, 0, e.Beta, nil)); !(c.K > 0 && c.Linf > 0) || math.IsInf(c.Linf, 0) {
 		return Recaptures{}, errors.New("the fitted curve has no asymptote, so sizes give no relative age")
 	}
-	order := r.dataOrder()
+	order := e.Data.InFrameOrder()
 	for _, i := range order {
 		age := math.NaN()
 		if before[i] < c.Linf {
@@ -47,7 +49,7 @@ func (r *Result) Recaptures() (Recaptures, error) {
 		}
 		c.Before, c.After, c.Elapsed, c.Age = append(c.Before, before[i]), append(c.After, after[i]), append(c.Elapsed, elapsed[i]), append(c.Age, age)
 	}
-	c.Table = newTable(r.Simulated, "Recaptures", rowNumbers(slice.Pick(e.Data.Rows, order)),
+	c.Table = fitted.NewTable(r.Simulated, "Recaptures", table.Counts("row", slice.Pick(e.Data.SheetRows, order)...),
 		table.Numbers("before", c.Before...), table.Numbers("after", c.After...), table.Numbers("elapsed", c.Elapsed...), table.Numbers("relative age", c.Age...))
 	return c, nil
 }

@@ -12,6 +12,7 @@ import (
 	"github.com/littoral-go/littoral/internal/testkit/nist"
 	"github.com/littoral-go/littoral/internal/testkit/nlmecases"
 	"github.com/littoral-go/littoral/internal/testkit/shareddata"
+	"github.com/littoral-go/littoral/internal/testkit/slow"
 	"github.com/littoral-go/littoral/pkg/frame"
 	"github.com/littoral-go/littoral/pkg/growth"
 	"github.com/littoral-go/littoral/pkg/table"
@@ -115,6 +116,7 @@ func TestNIST(t *testing.T) {
 }
 
 func TestEveryReefFishGivesAFitOrANamedCause(t *testing.T) {
+	slow.Skip(t)
 	fish := readShared(t, "reef_fish_polynesia.csv")
 	for _, curve := range []string{"vonbert", "vonbert0", "vonbertc", "vonbertomega", "gompertz", "logistic", "richards"} {
 		each := must(growth.FitEach(t.Context(), fish, growth.Model{Formula: growth.Formula("length_mm", curve, "age_yr"), Group: "species"}))

@@ -7,6 +7,7 @@ import (
 
 	"github.com/littoral-go/littoral/data"
 	"github.com/littoral-go/littoral/internal/designs"
+	"github.com/littoral-go/littoral/internal/testkit/slow"
 	"github.com/littoral-go/littoral/pkg/bayes"
 	"github.com/littoral-go/littoral/pkg/growth"
 )
@@ -55,10 +56,11 @@ func TestQuestionsThatAFitCannotAnswerAreRefused(t *testing.T) {
 
 // These fits come with numbers, and so must say that they cannot be trusted.
 func TestADoubtfulIntegralIsSaidToBe(t *testing.T) {
+	slow.Skip(t)
 	rings := designs.Rings(60).Simulate(1)
 	rings = with(rings, "x", func(row int) float64 { return float64(row % 7) })
 	for want, m := range map[string]growth.Model{
-		"They could not be checked": {Formula: "length ~ exp(a)*(1 - exp(-exp(k)*(age - t0)))^exp(m) + exp(c*x)", Group: "id", Random: "a + k + t0 + m + c", Diagonal: true,
+		"They could not be checked": {Formula: "length ~ exp(a)*(1 - exp(-exp(k)*(age - t0)))^exp(m) + exp(c*x)", Group: "id", Random: "a + k + t0 + m + c", Diagonal: true, Likelihood: "nlme",
 			Start: map[string]float64{"a": 6.5, "k": -1.3, "t0": 0, "m": 0, "c": 0.1}},
 		"too coarse to be trusted": {Formula: atAge, AgeError: "2"},
 	} {

@@ -12,7 +12,8 @@ import (
 
 	"github.com/littoral-go/littoral/internal/slice"
 	"github.com/littoral-go/littoral/pkg/frame"
-	"github.com/littoral-go/littoral/pkg/growth/internal/model"
+	"github.com/littoral-go/littoral/pkg/internal/design"
+	"github.com/littoral-go/littoral/pkg/internal/joint"
 	"github.com/littoral-go/littoral/pkg/mixed"
 )
 
@@ -59,7 +60,7 @@ func Search(ctx context.Context, df dataframe.DataFrame, options SearchOptions) 
 	}
 	s.diagonals, s.varying = true, s.names[:min(len(s.names), 4)]
 	return s.run(ctx, func(m Model) string {
-		return cmp.Or(strings.ReplaceAll(strings.Join(m.structure(), "; "), " by "+m.Group, ""), "least squares")
+		return cmp.Or(strings.ReplaceAll(strings.Join(design.Text(m).Structure(), "; "), " by "+m.Group, ""), "least squares")
 	})
 }
 
@@ -67,7 +68,7 @@ func Search(ctx context.Context, df dataframe.DataFrame, options SearchOptions) 
 type search struct {
 	SearchOptions
 	trials
-	spec     *model.Spec
+	spec     *design.Spec
 	names    []string // of the free parameters
 	levels   int      // of the Group
 	positive bool     // the response is a column of sizes above zero
@@ -85,7 +86,7 @@ func newSearch(df dataframe.DataFrame, options SearchOptions) (*search, error) {
 		return nil, errors.New("the search compares fixed effects, which REML cannot: set REML to false, and refit the best model with it")
 	}
 	options.Model.Name = ""
-	spec, err := model.Parse(df, model.Text(options.Model))
+	spec, err := options.Model.parse(df)
 	if err != nil {
 		return nil, err
 	}
@@ -134,7 +135,7 @@ func (s *search) run(ctx context.Context, label func(Model) string) (Ranking, er
 		if err != nil {
 			return Ranking{}, err
 		}
-		s.also = model.Union(s.also, need)
+		s.also = design.Union(s.also, need)
 	}
 	for _, stage := range stages {
 		if err := s.fit(ctx, stage(best)); err != nil {
@@ -185,7 +186,7 @@ func (s *search) errors(m Model) []Model {
 	weighted := varying(s.Variances[:min(len(s.Variances), 1)], withVariance)
 	models := weighted(m)
 	for _, m.Family = range s.Families {
-		if models = append(models, m); m.Family != "lognormal" && m.Family != "gamma" {
+		if models = append(models, m); !growsWithSize(m.Family) {
 			models = append(models, weighted(m)...)
 		}
 	}
@@ -200,9 +201,8 @@ func (s *search) costly(m Model) bool {
 
 // promising reports whether a family has given the best fit of some structure.
 func (s *search) promising(family string) bool {
-	candidates, seen := s.candidates(), map[string]bool{}
-	byAIC.sort(candidates)
-	for _, c := range candidates {
+	seen := map[string]bool{}
+	for _, c := range byAIC.sorted(s.list) {
 		structure := fmt.Sprint(c.Model.Random, c.Model.Diagonal, c.Model.Fixed)
 		if !seen[structure] && c.Failure == "" && c.Model.Family == family {
 			return true
@@ -242,7 +242,7 @@ func (s *search) covariateLines() (lines []string, err error) {
 	if on == nil {
 		on = s.names[:min(len(s.names), 2)]
 	}
-	covariates := slices.DeleteFunc(model.SplitTerms(s.Covariates, "+,"), func(s string) bool { return s == "" })
+	covariates := slices.DeleteFunc(design.SplitTerms(s.Covariates, "+,"), func(s string) bool { return s == "" })
 	if len(on)+len(covariates) > 8 {
 		return nil, fmt.Errorf("%d covariates on %d parameters make too many models, the limit being 8 of the two together: list fewer", len(covariates), len(on))
 	}
@@ -265,4 +265,9 @@ func subsets(names []string) []string {
 		}
 	}
 	return out
+}
+
+func growsWithSize(family string) bool {
+	f, err := joint.FamilyNamed(family, "")
+	return err == nil && f.Proportional
 }

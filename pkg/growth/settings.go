@@ -4,11 +4,9 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"slices"
 	"strings"
 
 	"github.com/littoral-go/littoral/pkg/frame"
-	"github.com/littoral-go/littoral/pkg/growth/internal/model"
 )
 
 // Settings describe a study in plain names of columns, as the first cell of the
@@ -93,6 +91,4 @@ func (s Settings) formula() (text, x, y string, err error) {
 	return text, s.Before, s.Size, nil
 }
 
-func isTagged(curve string) bool {
-	return slices.ContainsFunc(model.Curves, func(c model.Curve) bool { return c.Name == curve && c.Tagged() })
-}
+func isTagged(curve string) bool { return subject.Library.Named(curve).Incremental() }

@@ -7,12 +7,16 @@ import (
 	"fmt"
 	"maps"
 	"math"
+	"math/rand/v2"
 	"slices"
 
 	"github.com/go-gota/gota/dataframe"
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/littoral-go/littoral/internal/slice"
+	"github.com/littoral-go/littoral/pkg/internal/design"
+	"github.com/littoral-go/littoral/pkg/internal/fitted"
+	"github.com/littoral-go/littoral/pkg/internal/uncertainty"
 	"github.com/littoral-go/littoral/pkg/resample"
 	"github.com/littoral-go/littoral/pkg/table"
 )
@@ -46,6 +50,9 @@ type Performance struct {
 type StudyResult struct {
 	table.Table
 	List []Performance
+	// Samples and Seed are those of the simulation.
+	Samples int
+	Seed    uint64
 }
 
 // Of finds a method's performance for a coefficient; all NaN if it is not there.
@@ -83,12 +90,12 @@ func Study(ctx context.Context, simulate func(seed uint64) dataframe.DataFrame, 
 		estimates [][]Coefficient // by method; nil for a failure
 		err       error
 	}
-	outcomes, err := resample.Map(ctx, samples, options.Seed, func(_ int, r *rng) outcome {
+	outcomes, err := resample.Map(ctx, samples, options.Seed, func(_ int, r *rand.Rand) outcome {
 		df, o := simulate(r.Uint64()), outcome{estimates: make([][]Coefficient, len(fitters))}
 		for m, fit := range fitters {
 			if result, err := fit(df); err == nil {
 				o.estimates[m] = slice.Map(parameters, result.Coefficient)
-			} else if !isFailure(err) {
+			} else if !design.IsFailure(err) {
 				o.err = fmt.Errorf("%s: %w", names[m], err)
 			}
 		}
@@ -97,7 +104,7 @@ func Study(ctx context.Context, simulate func(seed uint64) dataframe.DataFrame, 
 	if err = cmp.Or(append(slice.Map(outcomes, func(o outcome) error { return o.err }), err)...); err != nil {
 		return StudyResult{}, err
 	}
-	var s StudyResult
+	s := StudyResult{Samples: samples, Seed: options.Seed}
 	for k, parameter := range parameters {
 		for m, name := range names {
 			var fits []Coefficient
@@ -111,7 +118,7 @@ func Study(ctx context.Context, simulate func(seed uint64) dataframe.DataFrame, 
 			}
 		}
 	}
-	s.tabulate(samples, options.Seed)
+	s.tabulate()
 	return s, nil
 }
 
@@ -122,7 +129,7 @@ func assess(p Performance, fits []Coefficient) Performance {
 	p.Coverage = stat.Mean(slice.Map(fits, func(c Coefficient) float64 {
 		if math.IsNaN(c.SE) {
 			return c.SE
-		} else if math.Abs(c.Estimate-p.Truth) <= critical(0.95, c.DF)*c.SE {
+		} else if math.Abs(c.Estimate-p.Truth) <= uncertainty.Critical(0.95, c.DF)*c.SE {
 			return 1
 		}
 		return 0
@@ -130,8 +137,8 @@ func assess(p Performance, fits []Coefficient) Performance {
 	return p
 }
 
-func (s *StudyResult) tabulate(samples int, seed uint64) {
-	s.Table = newTable(true, fmt.Sprintf("Bias and coverage over %d samples", samples),
+func (s *StudyResult) tabulate() {
+	s.Table = fitted.NewTable(true, fmt.Sprintf("Bias and coverage over %d samples", s.Samples),
 		table.Text("parameter", slice.Map(s.List, func(p Performance) string { return p.Parameter })...),
 		table.Text("method", slice.Map(s.List, func(p Performance) string { return p.Method })...),
 		table.Numbers("truth", slice.Map(s.List, func(p Performance) float64 { return p.Truth })...),
@@ -139,5 +146,5 @@ func (s *StudyResult) tabulate(samples int, seed uint64) {
 		table.Numbers("RMSE", slice.Map(s.List, func(p Performance) float64 { return p.RMSE })...),
 		table.Decimals("95% coverage", 2, slice.Map(s.List, func(p Performance) float64 { return p.Coverage })...),
 		table.Counts("failed", slice.Map(s.List, func(p Performance) int { return p.Failed })...))
-	s.Notes = []string{fmt.Sprintf("Seed %d. A coverage near 0.95 is known to about ±%.2f from this many samples.", seed, 1.96*math.Sqrt(0.95*0.05/float64(samples)))}
+	s.Notes = []string{fmt.Sprintf("Seed %d. A coverage near 0.95 is known to about ±%.2f from this many samples.", s.Seed, 1.96*math.Sqrt(0.95*0.05/float64(s.Samples)))}
 }

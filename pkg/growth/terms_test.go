@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/littoral-go/littoral/internal/designs"
+	"github.com/littoral-go/littoral/internal/testkit/slow"
 	"github.com/littoral-go/littoral/pkg/growth"
 )
 
@@ -17,6 +18,7 @@ import (
 // logLik holds a constant of −½ log 2π for each level, which is no part of the response's
 // likelihood: bench/growth.tmb gives the same estimates, and our logLik.
 func TestReferenceFitsOfTermsAndFamilies(t *testing.T) {
+	slow.Skip(t)
 	cod, perLevel := readShared(t, "cod_bering.csv"), math.Log(2*math.Pi)/2
 	for _, c := range []struct {
 		effects []string
@@ -155,7 +157,7 @@ func TestDesignsThatCannotBeFittedAreNamed(t *testing.T) {
 		"nlme likelihood cannot fit":           {Effects: []string{"K | site/quadrat"}, Likelihood: "nlme"},
 		"REML is defined only":                 {Group: "site", Random: "K", Likelihood: "laplace", REML: true},
 		"use nlme, laplace or quadrature":      {Likelihood: "tmb"},
-		"use normal, lognormal":                {Family: "poisson"},
+		"use normal, student":                  {Family: "weibull"},
 		"not the gamma":                        {Family: "gamma", Correlation: "ar1"},
 		"Link (--link) is for the binomial":    {Link: "logit"},
 		"are for the binomial":                 {Trials: "five"},

@@ -4,13 +4,17 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"math"
+	"math/rand/v2"
 	"slices"
 
 	"github.com/go-gota/gota/dataframe"
 
 	"github.com/littoral-go/littoral/internal/slice"
 	"github.com/littoral-go/littoral/pkg/frame"
-	"github.com/littoral-go/littoral/pkg/growth/internal/model"
+	"github.com/littoral-go/littoral/pkg/internal/design"
+	"github.com/littoral-go/littoral/pkg/internal/estimation"
+	"github.com/littoral-go/littoral/pkg/model"
 	"github.com/littoral-go/littoral/pkg/resample"
 )
 
@@ -24,14 +28,38 @@ type trials struct {
 
 type trial struct {
 	Candidate
-	key string
-	fit *Result // nil if the model does not suit the data at all
-	err error
+	key   string
+	fit   *Result // nil if the model does not suit the data at all
+	err   error
+	notes []model.Note
+}
+
+// newTrial is that of a fit that has been made.
+func newTrial(fit *Result) trial {
+	t := trial{Candidate: Candidate{Model: fit.Model}}
+	t.record(fit, fit.core().Failure)
+	return t
+}
+
+// record keeps how the trial's fit went.
+func (t *trial) record(fit *Result, err error) {
+	nan := math.NaN()
+	t.fit, t.err, t.notes = fit, err, nil
+	if err != nil {
+		t.Candidate = Candidate{t.Model, 0, nan, nan, nan, nan, design.Cause(err), nil}
+		return
+	}
+	t.Candidate = Candidate{t.Model, fit.DF, fit.LogLik, fit.AIC, fit.AICc, fit.BIC, "", nil}
+	for _, note := range fit.core().Cautions() {
+		if note.Kind != estimation.OneCurve.Name {
+			t.notes, t.Warnings = append(t.notes, note), append(t.Warnings, note.Text)
+		}
+	}
 }
 
 // key is the same for two ways of writing one model.
 func (s *trials) key(m Model) string {
-	spec, err := model.Parse(s.df, model.Text(m))
+	spec, err := m.parse(s.df)
 	if err != nil {
 		return m.String()
 	}
@@ -46,10 +74,9 @@ func (s *trials) fit(ctx context.Context, models []Model) error {
 			s.list = append(s.list, trial{Candidate: Candidate{Model: m}, key: key})
 		}
 	}
-	_, err := resample.Map(ctx, len(s.list)-from, 0, func(i int, _ *rng) struct{} {
+	_, err := resample.Map(ctx, len(s.list)-from, 0, func(i int, _ *rand.Rand) struct{} {
 		t := &s.list[from+i]
-		t.fit, t.err = fitOn(ctx, s.df, t.Model, s.also)
-		t.Candidate = newCandidate(t.Model, t.fit, t.err)
+		t.record(fitOn(ctx, s.df, t.Model, s.also))
 		return struct{}{}
 	})
 	if err == nil && s.first() == nil {
@@ -64,8 +91,8 @@ func (s *trials) settle(ctx context.Context) error {
 	fits, note, err := oneLikelihood(ctx, slice.Map(s.list, func(t trial) *Result { return t.fit }))
 	for i, fit := range fits {
 		if t := &s.list[i]; fit != t.fit {
-			t.fit, t.err, t.Model.Likelihood = fit, fit.failure, fit.Model.Likelihood
-			t.Candidate = newCandidate(t.Model, t.fit, t.err)
+			t.Model.Likelihood = fit.Model.Likelihood
+			t.record(fit, fit.core().Failure)
 		}
 	}
 	if s.note = note; err == nil && s.first() == nil {
@@ -90,19 +117,11 @@ func (s *trials) of(m Model) *Result {
 	return s.list[slices.IndexFunc(s.list, func(t trial) bool { return t.key == key })].fit
 }
 
-func (s *trials) candidates() []Candidate {
-	return slice.Map(s.list, func(t trial) Candidate { return t.Candidate })
-}
-
-func (s *trials) best(by criterion) Model {
-	candidates := s.candidates()
-	by.sort(candidates)
-	return candidates[0].Model
-}
+func (s *trials) best(by criterion) Model { return by.sorted(s.list)[0].Model }
 
 func (s *trials) rank(title string, by criterion, label func(Model) string) Ranking {
 	first := s.first()
-	r := rank(first.Simulated, title, s.candidates(), by, label)
+	r := rank(first.Simulated, title, s.list, by, label)
 	if r.explain(s.note); first.Dropped > 0 {
 		r.explain(fmt.Sprintf("%d incomplete rows were dropped from every model.", first.Dropped))
 	}

@@ -34,7 +34,7 @@ func (f *Flags) Register(set *flag.FlagSet) {
 	set.Var((*cli.List)(&f.options.Priors), "prior", "a prior, as a `LINE` like 'K ~ normal(0.2, 0.1)'; may be repeated")
 	set.Func("chains", "`N` chains for --bayes (4)", count(&f.options.Chains))
 	set.Func("draws", "`N` draws to keep from each chain (1000)", count(&f.options.Draws))
-	set.Var((*cli.List)(&f.Derive), "derive", "add the posterior of an `EXPRESSION` like 'K[Elba] - K[Genova]'; may be repeated")
+	set.Var((*cli.List)(&f.Derive), "derive", "add an `EXPRESSION` with its SE and limits, like 'size(5)' or 'K[Elba] - K[Genova]'; may be repeated")
 	set.StringVar(&f.draws, "save-draws", "", "save the draws in a new .csv `FILE`, for R's posterior package")
 }
 
@@ -50,8 +50,8 @@ func count(into *int) func(string) error {
 
 // Check refuses, before any work, flags that would be ignored or cannot be obeyed.
 func (f *Flags) Check() error {
-	if o := f.options; !f.On && (o.Priors != nil || o.Chains != 0 || o.Draws != 0 || f.Derive != nil || f.draws != "") {
-		return errors.New("--prior, --chains, --draws, --derive and --save-draws are for a Bayesian fit: add --bayes")
+	if o := f.options; !f.On && (o.Priors != nil || o.Chains != 0 || o.Draws != 0 || f.draws != "") {
+		return errors.New("--prior, --chains, --draws and --save-draws are for a Bayesian fit: add --bayes")
 	}
 	if f.draws != "" && !strings.EqualFold(filepath.Ext(f.draws), ".csv") {
 		return fmt.Errorf("--save-draws writes CSV: end the name %q in .csv", f.draws)

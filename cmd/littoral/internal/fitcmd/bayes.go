@@ -41,13 +41,6 @@ func (o *options) describePosterior(ctx context.Context, fit *growth.Result, out
 	if err := common.describe(ctx, fit, out); err != nil {
 		return err
 	}
-	if o.bayes.Derive != nil {
-		derived, err := fit.Derive(o.bayes.Derive...)
-		if err != nil {
-			return err
-		}
-		out.Add("derived", derived, nil)
-	}
 	if o.crossValidate == "" {
 		return nil
 	}

@@ -7,9 +7,12 @@ import (
 
 	"github.com/littoral-go/littoral/cmd/littoral/internal/bayesflags"
 	"github.com/littoral-go/littoral/cmd/littoral/internal/cli"
+	"github.com/littoral-go/littoral/cmd/littoral/internal/labelflag"
 	"github.com/littoral-go/littoral/cmd/littoral/internal/readflags"
+	"github.com/littoral-go/littoral/internal/words"
 	"github.com/littoral-go/littoral/pkg/frame"
 	"github.com/littoral-go/littoral/pkg/growth"
+	"github.com/littoral-go/littoral/pkg/model"
 )
 
 const help = `littoral fit FILE --model 'length ~ vonbert(age)' [flags]
@@ -52,14 +55,17 @@ func (o *options) register(c cli.Command) {
 	c.StringVar((*string)(&m.Correlation), "correlation", "", "`KIND`: ar1 over row order, or car1(COLUMN)")
 	c.BoolVar(&m.REML, "reml", false, "use restricted maximum likelihood, as R's nlme() computes it")
 	c.BoolVar(&m.ExactREML, "exact-reml", false, "maximise the restricted likelihood in full, as R's lme() does")
-	c.StringVar(&m.Likelihood, "likelihood", "", "`NAME`: nlme, laplace or quadrature; else the cheapest that is accurate for the data")
+	c.StringVar(&m.Likelihood, "likelihood", "", "`NAME`: nlme, laplace or quadrature; else laplace, unless only quadrature is accurate")
 	c.Var((*cli.List)(&m.Effects), "effect", "random effects, as a `LINE` like 'Linf + K | stratum/haul'; two of them cross, and || is uncorrelated")
-	c.StringVar(&m.Family, "family", "", "`NAME` of the errors: normal, lognormal, student, gamma or binomial")
+	c.StringVar(&m.Family, "family", "", "`NAME` of the errors: "+words.Or(model.Families()))
 	c.StringVar(&m.Trials, "trials", "", "the `COLUMN` of trials behind binomial counts")
-	c.StringVar(&m.Link, "link", "", "`NAME` of the binomial link: logit, cloglog or identity")
+	c.StringVar(&m.Link, "link", "", "`NAME` of the link: logit, cloglog or identity for a probability; log or identity for a mean count")
 	c.StringVar(&m.Weights, "weights", "", "a `COLUMN` that divides each row's variance")
 	c.StringVar(&m.AgeError, "age-error", "", "the `SD` of the error in age: a number, a percentage or a column")
 	c.StringVar(&m.AgeReadings, "age-readings", "", "`COLUMNS` of two or more readers, from which to estimate that error")
+	c.StringVar(&m.AgeColumn, "age-column", "", "the `COLUMN` that is the age, when a typed formula leaves that open")
+	c.StringVar(&m.Correction, "correction", "", "`NAME` of the correction to standard errors: small-sample or none")
+	labelflag.Register(c.FlagSet, &m.Labels)
 	c.BoolVar(&o.json, "json", false, "print one JSON object")
 
 	c.StringVar(&o.method, "method", "", "a linearisation by `NAME`: gulland-holt, fabens or basso-kehr")

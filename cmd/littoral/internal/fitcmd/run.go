@@ -17,6 +17,7 @@ import (
 	"github.com/littoral-go/littoral/pkg/formula"
 	"github.com/littoral-go/littoral/pkg/frame"
 	"github.com/littoral-go/littoral/pkg/growth"
+	"github.com/littoral-go/littoral/pkg/model"
 	"github.com/littoral-go/littoral/pkg/resample"
 	"github.com/littoral-go/littoral/pkg/table"
 )
@@ -67,8 +68,8 @@ func (o *options) analysis(stderr io.Writer) (analysis, error) {
 		return nil, errors.New("choose one of --method, --each, --compare-groups, --search, --choose and --average")
 	case o.covariates != "" && !o.search && !o.choose:
 		return nil, errors.New("--covariates is for --search: give a fit its covariates with --fixed 'K ~ R + T'")
-	case !single && (o.intervals != "" || o.ageAt != nil || o.crossValidate != "" && o.method == "" || o.contrasts != "" && !o.each):
-		return nil, errors.New("--intervals, --age-at, --contrasts and --cross-validate need a single fit: run it as a command of its own")
+	case !single && (o.intervals != "" || o.ageAt != nil || o.bayes.Derive != nil || o.crossValidate != "" && o.method == "" || o.contrasts != "" && !o.each):
+		return nil, errors.New("--intervals, --age-at, --derive, --contrasts and --cross-validate need a single fit: run it as a command of its own")
 	case (o.bootstrap.Rows || o.bootstrap.By != "") && o.intervals != "bootstrap":
 		return nil, errors.New("--resample is for --intervals bootstrap")
 	case o.bayes.On:
@@ -91,6 +92,9 @@ func (o *options) fit(ctx context.Context, df dataframe.DataFrame, out *output.O
 		}
 		out.Add("", choice.Fit, nil)
 		out.Add("ranking", choice.Ranking, nil)
+		if column, _ := frame.Resolve(df, o.contrasts); o.contrasts != "" && column == "" {
+			return fmt.Errorf("--contrasts names %q, which is not a column", o.contrasts)
+		}
 		return o.describe(ctx, choice.Fit, out)
 	}
 	fit, err := growth.FitContext(ctx, df, o.model)
@@ -121,10 +125,22 @@ func (o *options) describe(ctx context.Context, fit *growth.Result, out *output.
 	}
 	if o.contrasts != "" {
 		contrasts, err := fit.Contrasts(growth.ContrastOptions{By: o.contrasts, Level: o.bootstrap.Level})
+		switch {
+		case o.choose && errors.Is(err, model.ErrNoContrast):
+			note := fmt.Sprintf("The chosen model (%s) gives the levels of %s no parameters of their own, so there are no contrasts. To see them, take another with --use.", fit.Name(), o.contrasts)
+			out.Add("contrasts", table.Table{Title: "Differences between levels of " + o.contrasts, Notes: []string{note}, Simulated: fit.Simulated}, nil)
+		case err != nil:
+			return err
+		default:
+			out.Add("contrasts", contrasts, nil)
+		}
+	}
+	if o.bayes.Derive != nil {
+		derived, err := fit.Derive(o.bayes.Derive...)
 		if err != nil {
 			return err
 		}
-		out.Add("contrasts", contrasts, nil)
+		out.Add("derived", derived, nil)
 	}
 	if o.intervals != "" {
 		intervals, err := o.intervalsOf(ctx, fit)
