@@ -32,6 +32,17 @@ func (r *Result) density() *joint.Model {
 	return r.state.model
 }
 
+// latentFit maximises the likelihood of a model with a latent input.
+func (f *fitter) latentFit(ctx context.Context) (*Result, error) {
+	f = f.with(f.model.Merged())
+	best := f.searchNarrowly(ctx)
+	if math.IsInf(best.Deviance, 1) {
+		return nil, ErrUndefined
+	}
+	f, best = f.regrid(ctx, best)
+	return f.fromMaximum(best), nil
+}
+
 // regrid lays the grid of a latent input again until it suits the fit.
 func (f *fitter) regrid(ctx context.Context, best maximum) (*fitter, maximum) {
 	for round := 0; !math.IsInf(best.Deviance, 1); round++ {
@@ -46,13 +57,58 @@ func (f *fitter) regrid(ctx context.Context, best maximum) (*fitter, maximum) {
 			}
 			break
 		}
-		f, best = &finer, finer.goOn(ctx, from, best)
+		f = finer.with(finer.model.Merged())
+		best = f.goOn(ctx, from, best)
 	}
 	if best.Converged {
 		f.model.Ages.NameError(best.Psi[f.model.AgesAt:])
 		f.freeSources(ctx, best)
 	}
-	return f, best
+	return f.with(f.model.Ages.Whole()), best
+}
+
+// with is the fitter with its latent input summed in another way.
+func (f *fitter) with(latent *joint.Latent) *fitter {
+	other := *f
+	other.spec.Ages, other.model = latent, f.model.With(latent)
+	return &other
+}
+
+// searchNarrowly maximises the likelihood. Random terms make each pass costly, so a fit without them first finds the
+// distribution of the latent input, and which of its values can be passed over. The answer is then checked with them all.
+func (f *fitter) searchNarrowly(ctx context.Context) maximum {
+	const (
+		lost = 0.5 // the chance that is left out of all the rows together
+		// The full likelihood is not searched if its maximum is this near: in standard errors of a fixed effect, and in deviance.
+		nearShift, nearFall = 0.1, 0.1
+	)
+	pooled, curve := *f, *f.spec.Curve
+	curve.Params = slices.Clone(curve.Params)
+	for k := range curve.Params {
+		curve.Params[k].Random = -1
+	}
+	if pooled.spec.Terms, pooled.spec.Curve = nil, &curve; len(f.spec.Terms) == 0 || pooled.assemble() != nil {
+		return f.maximise(ctx, f.problem.Likelihood, nil)
+	}
+	from := pooled.frame.Start(pooled.model, f.problem.Start, marginal.Usual)
+	pilot := pooled.frame.Maximise(ctx, marginal.NewLaplace(pooled.model), marginal.Search{From: from})
+	if !pilot.Converged {
+		return f.maximise(ctx, f.problem.Likelihood, nil)
+	}
+	best := f.with(f.model.Ages.Narrowed(pooled.model, pilot.Psi, lost)).maximise(ctx, f.problem.Likelihood, nil)
+	integral, err := f.integral(best.method)
+	if err != nil || !best.Converged {
+		return f.maximise(ctx, f.problem.Likelihood, nil)
+	}
+	gradient, step := make([]float64, len(best.Psi)), make([]float64, len(best.Psi))
+	copy(integral.Modes().U, best.U)
+	integral.Survey(ctx, best.Psi)
+	best.Deviance = integral.Deviance(ctx, best.Psi, gradient)
+	dense.Times(step, best.Cov, gradient)
+	if !math.IsInf(best.Deviance, 1) && dense.Dot(step, gradient)/4 < nearFall && marginal.Shift(best.Cov, gradient, f.model.Fixed) < nearShift {
+		return best
+	}
+	return f.goOn(ctx, best.Psi, best)
 }
 
 // goOn maximises from a ψ near an earlier maximum, by the same likelihood, and starts afresh if that fails.

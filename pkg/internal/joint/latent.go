@@ -1,8 +1,6 @@
 package joint
 
 import (
-	"slices"
-
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat/distuv"
 
@@ -23,9 +21,12 @@ type Latent struct {
 	// history is set where the input is an animal's first size. There are then no other readings.
 	history *history
 
-	// Row i can have the points of the grid that are listed from at[i] to at[i+1].
-	at     []int32
-	points []uint8
+	// reach has the points of the grid that each row can have. A search may sum over fewer, and let a row
+	// stand for some copies of itself (latentsummed.go); copies is otherwise nil.
+	reach, summed reaches
+	copies        []float64
+	// start holds the leading parameters from which a search begins.
+	start []float64
 }
 
 // maxGrid is the most points in a grid. All of a row's must fit in one batch.
@@ -55,16 +56,13 @@ func (l *Latent) For(r Readings, s *Spec) *Latent {
 	} else {
 		other.load(r, s.Curve.Inputs[r.Input])
 	}
-	return &other
+	return other.Whole()
 }
 
-// pointsOf lists the points of the grid that a row can have.
-func (l *Latent) pointsOf(row int) []uint8 { return l.points[l.at[row]:l.at[row+1]] }
-
-// values sets out to the true values that a row can have.
-func (l *Latent) values(out []float64, row int) []float64 {
+// values sets out to the true values of a row at some points.
+func (l *Latent) values(out []float64, row int, points []uint8) []float64 {
 	shift := l.errors.shiftOf(row)
-	for j, k := range l.pointsOf(row) {
+	for j, k := range points {
 		out[j] = l.Grid[k] + shift
 	}
 	return out
@@ -84,9 +82,9 @@ func (l *Latent) massOf(row int, table []float64) []float64 {
 // errorsOf is the errors' part of a table.
 func (l *Latent) errorsOf(table []float64) []float64 { return table[l.classes*len(l.Grid):] }
 
-// prior sets out to the log density of each value that a row can have, with its readings.
-func (l *Latent) prior(out []float64, row int, table []float64) []float64 {
-	points, logMass := l.pointsOf(row), l.massOf(row, table)
+// prior sets out to the log density of a row's value at some points, with its readings.
+func (l *Latent) prior(out []float64, row int, points []uint8, table []float64) []float64 {
+	logMass := l.massOf(row, table)
 	out = out[:len(points)]
 	for j, k := range points {
 		out[j] = logMass[k]
@@ -112,11 +110,11 @@ func (c *Chances) Of(row int) (values, chances []float64) {
 
 // given is Of, with the log density of those readings.
 func (c *Chances) given(row int) (values, chances []float64, logDensity float64) {
-	l, count := c.latent, len(c.latent.pointsOf(row))
-	if count == 0 {
+	l, points := c.latent, c.latent.reach.of(row)
+	if len(points) == 0 {
 		return nil, nil, 0
 	}
-	values, chances = l.values(make([]float64, count), row), l.prior(make([]float64, count), row, c.table)
+	values, chances = l.values(make([]float64, len(points)), row, points), l.prior(make([]float64, len(points)), row, points, c.table)
 	if l.history != nil {
 		l.history.addFirst(chances, row, values, c.params[l.size():])
 	}
@@ -174,12 +172,13 @@ func normalPenalty(params, gradient []float64, at int, sd float64) float64 {
 }
 
 func (l *Latent) box() (b newton.Box) {
-	for _, start := range l.start {
-		b.AddFree(start)
+	for range l.size() {
+		b.AddFree(0)
 	}
 	if b.Join(l.errors.box()); l.history != nil {
 		b.Join(l.history.box())
 	}
+	copy(b.Start, l.start)
 	return b
 }
 
@@ -201,21 +200,20 @@ func (l *Latent) linked(params []float64) []float64 {
 
 // histogram starts the distribution from the readings.
 func (l *Latent) histogram() {
-	l.start = make([]float64, l.size())
 	flat, counts := l.At(l.box().Start), make([]float64, len(l.Grid))
 	for row := range l.class {
 		_, chances := flat.Of(row)
-		for j, k := range l.pointsOf(row) {
+		for j, k := range l.reach.of(row) {
 			counts[k] += chances[j]
 		}
 	}
-	l.start = slices.Clip(l.fitTo(counts))
+	l.start = l.fitTo(counts)
 }
 
 // evaluations is the number of times that one pass over the rows evaluates the curve.
 func (l *Latent) evaluations() int {
 	if l.history != nil {
-		return len(l.points) * l.history.depth
+		return len(l.summed.points) * l.history.depth
 	}
-	return len(l.points)
+	return len(l.summed.points)
 }

@@ -35,8 +35,6 @@ type distribution struct {
 	tilts, classes int
 	class          []int32
 	tilt           []float64
-
-	start []float64
 }
 
 // The SDs of weak priors, which keep a parameter finite where the data would send it to infinity.

@@ -203,7 +203,7 @@ func (h *history) firstSizes() (sizes []float64) {
 func (l *Latent) loadHistories(r Readings, s *Spec) {
 	h := *l.history
 	h.load(r, s)
-	l.history, l.input, l.at, l.points = &h, r.Input, make([]int32, len(s.Y)+1), nil
+	l.history, l.input, l.reach = &h, r.Input, newReaches()
 	l.errors.ownAt = make([]int32, len(s.Y)+1) // the sizes are read in the cost itself
 	l.classify(r.Expected, h.first)
 	for row, size := range h.first {
@@ -213,10 +213,10 @@ func (l *Latent) loadHistories(r Readings, s *Spec) {
 		}
 		for k, distance := range distances {
 			if h.Previous[row] < 0 && distance < floats.Min(distances)+reach {
-				l.points = append(l.points, uint8(k))
+				l.reach.points = append(l.reach.points, uint8(k))
 			}
 		}
-		l.at[row+1] = int32(len(l.points))
+		l.reach.add()
 	}
 }
 

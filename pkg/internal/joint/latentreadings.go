@@ -115,7 +115,7 @@ func newReadings(e readingErrors, r Readings, read []float64, resolution func(va
 	}
 	l.load(r, read)
 	l.histogram()
-	return l
+	return l.Whole()
 }
 
 // disagreement estimates the readers' SD from the rows that have several readings, as if none were rounded.
@@ -147,7 +147,7 @@ func disagreement(readers [][]float64, means []float64) (best errorSD) {
 // load takes the readings, and finds the points of the grid that each row can have.
 func (l *Latent) load(r Readings, read []float64) {
 	e, readers := &l.errors, r.readers(read)
-	l.input, l.at, l.points = r.Input, make([]int32, len(read)+1), nil
+	l.input, l.reach = r.Input, newReaches()
 	e.rowSD, e.shift, e.distinct, e.own, e.ownAt = r.SD, nil, nil, nil, make([]int32, len(read)+1)
 	l.classify(r.Expected, read)
 	positions := map[reading]int32{}
@@ -158,8 +158,9 @@ func (l *Latent) load(r Readings, read []float64) {
 		}
 		lo, hi := e.window(row, stat.Mean(own, nil)-e.shiftOf(row), float64(len(own)))
 		for k := lo; k < hi; k++ {
-			l.points = append(l.points, uint8(k))
+			l.reach.points = append(l.reach.points, uint8(k))
 		}
+		l.reach.add()
 		for _, value := range own {
 			key := e.readingOf(row, value)
 			at, seen := positions[key]
@@ -171,7 +172,7 @@ func (l *Latent) load(r Readings, read []float64) {
 			d := &e.distinct[at]
 			d.lo, d.hi, e.own = min(d.lo, lo), max(d.hi, hi), append(e.own, at)
 		}
-		l.at[row+1], e.ownAt[row+1] = int32(len(l.points)), int32(len(e.own))
+		e.ownAt[row+1] = int32(len(e.own))
 	}
 	e.entries = 0
 	for i := range e.distinct {
@@ -182,6 +183,9 @@ func (l *Latent) load(r Readings, read []float64) {
 		e.fixed = e.tabulate(nil, e.sd)[:e.entries]
 	}
 }
+
+// readingsOf gives the positions of a row's readings among the distinct ones.
+func (e *readingErrors) readingsOf(row int) []int32 { return e.own[e.ownAt[row]:e.ownAt[row+1]] }
 
 func (e *readingErrors) shiftOf(row int) float64 {
 	if e.shift == nil {
@@ -292,7 +296,7 @@ func (e *readingErrors) addLogChances(out []float64, row int, points []uint8, ta
 	if !e.estimated {
 		table = e.fixed
 	}
-	for _, at := range e.own[e.ownAt[row]:e.ownAt[row+1]] {
+	for _, at := range e.readingsOf(row) {
 		origin := int(e.distinct[at].origin)
 		for j, k := range points {
 			out[j] += table[origin+int(k)]
@@ -305,7 +309,7 @@ func (e *readingErrors) addSlopes(byLogSD []float64, row int, points []uint8, we
 	if !e.estimated {
 		return
 	}
-	for _, at := range e.own[e.ownAt[row]:e.ownAt[row+1]] {
+	for _, at := range e.readingsOf(row) {
 		origin := e.entries + int(e.distinct[at].origin)
 		for j, k := range points {
 			byLogSD[k] -= weights[j] * table[origin+int(k)]

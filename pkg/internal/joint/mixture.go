@@ -45,6 +45,9 @@ func newMixture(m *Model, at *point, known rowCost) *mixture {
 
 // eachRun spreads as many of a batch's rows as fit, with their log priors in chances, and calls work until all are done.
 func (x *mixture) eachRun(b *batch, work func()) {
+	for _, column := range x.outputs {
+		clear(column[:len(b.rows)])
+	}
 	s, used := x.spread, 0
 	flush := func() {
 		if s.rows = s.rows[:used]; used > 0 {
@@ -53,19 +56,17 @@ func (x *mixture) eachRun(b *batch, work func()) {
 		x.run, used = x.run[:0], 0
 	}
 	for i, row := range b.rows {
-		count := len(x.latent.pointsOf(int(row)))
+		points := x.latent.summed.of(int(row))
+		count := len(points)
 		if count == 0 { // another row bears its cost
-			for _, column := range x.outputs {
-				column[i] = 0
-			}
 			continue
 		}
 		if used+count > symbolic.Chunk {
 			flush()
 		}
 		lo, hi := used, used+count
-		x.latent.prior(x.chances[lo:], int(row), x.at.logMass)
-		x.latent.values(s.latent[lo:], int(row))
+		x.latent.prior(x.chances[lo:], int(row), points, x.at.logMass)
+		x.latent.values(s.latent[lo:], int(row), points)
 		rows := s.rows[lo:hi]
 		for k := range rows {
 			rows[k] = row
@@ -132,20 +133,22 @@ func (x *mixture) push(b *batch, order Order) [][]float64 {
 	r := len(b.offsets)
 	x.eachRun(b, func() {
 		x.expansion = x.known.push(x.spread, order)
-		if x.weigh(x.expansion[0], x.outputs[0]); order == Value {
-			return
-		}
+		x.weigh(x.expansion[0], x.outputs[0])
 		for _, s := range x.run {
+			copies := x.copiesOf(b, s)
+			if x.outputs[0][s.Slot] *= copies; order == Value {
+				continue
+			}
 			x.average(s)
 			for a := range r {
-				x.outputs[1+a][s.Slot] = x.mean[a]
+				x.outputs[1+a][s.Slot] = copies * x.mean[a]
 				for c := 0; order == Hessian && c <= a; c++ {
 					at, entry, sum := x.expansion, 1+r+dense.Packed(a, c), 0.0
 					second, slopeA, slopeC, meanA, meanC := at[entry][s.Lo:s.Hi], at[1+a][s.Lo:s.Hi], at[1+c][s.Lo:s.Hi], x.mean[a], x.mean[c]
 					for k, chance := range x.chances[s.Lo:s.Hi] {
 						sum += chance * (second[k] - (slopeA[k]-meanA)*(slopeC[k]-meanC))
 					}
-					x.outputs[entry][s.Slot] = sum
+					x.outputs[entry][s.Slot] = copies * sum
 				}
 			}
 		}
@@ -166,11 +169,12 @@ func (x *mixture) pull(b *batch, order Order, gradient []float64) [][]float64 {
 		}
 		for _, s := range x.run {
 			row, weights := int(b.rows[s.Slot]), x.spread.weights[0][s.Lo:s.Hi]
-			byLogMass, points := l.massOf(row, x.byLogMass), l.pointsOf(row)
+			byLogMass, points := l.massOf(row, x.byLogMass), l.summed.of(row)
 			for j, k := range points {
 				byLogMass[k] -= weights[j]
 			}
 			l.errors.addSlopes(x.byLogSD, row, points, weights, l.errorsOf(x.at.logMass))
+			x.outputs[r][s.Slot] *= x.copiesOf(b, s)
 			for a, column := range byOffset[:r] {
 				x.outputs[a][s.Slot] = vec.Sum(column[s.Lo:s.Hi])
 			}
@@ -180,6 +184,14 @@ func (x *mixture) pull(b *batch, order Order, gradient []float64) [][]float64 {
 	l.chain(x.byLogMass, x.at.logMass, params, gradient[x.from:])
 	l.errors.chain(x.byLogSD, params[l.size():], gradient[x.from+l.size():])
 	return x.outputs[:r+1]
+}
+
+// copiesOf is the number of rows that a row of a batch stands for.
+func (x *mixture) copiesOf(b *batch, s Span) float64 {
+	if x.latent.copies == nil {
+		return 1
+	}
+	return x.latent.copies[b.rows[s.Slot]]
 }
 
 // pullValue pulls a run's costs alone. The derivatives are then linear in the chances, and one pass
@@ -195,7 +207,7 @@ func (x *mixture) pullValue(b *batch, gradient []float64) (byOffset [][]float64)
 		vec.Chain(term[:n], slopes[i], x.chances)
 	}
 	for _, s := range x.run {
-		weight := b.weights[0][s.Slot]
+		weight := x.copiesOf(b, s) * b.weights[0][s.Slot]
 		vec.Affine(weights[s.Lo:s.Hi], x.chances[s.Lo:], weight, 0)
 		for i := 0; weight != 1 && i < len(x.terms); i++ {
 			vec.Affine(x.terms[i][s.Lo:s.Hi], x.terms[i][s.Lo:], weight, 0)
@@ -214,7 +226,7 @@ func (x *mixture) pullExpansion(b *batch, order Order, gradient []float64) (byOf
 		x.average(s)
 		chances, scores, weights := x.chances[s.Lo:s.Hi], x.scores[s.Lo:s.Hi], x.spread.weights[0][s.Lo:s.Hi]
 		x.weighDerivatives(b, s, order)
-		base := b.weights[0][s.Slot] + dense.Dot(scores, chances)
+		base := x.copiesOf(b, s)*b.weights[0][s.Slot] + dense.Dot(scores, chances)
 		for k, chance := range chances {
 			weights[k] = chance * (base - scores[k])
 		}
@@ -224,17 +236,17 @@ func (x *mixture) pullExpansion(b *batch, order Order, gradient []float64) (byOf
 
 // weighDerivatives sets the weights of the derivatives at a row's positions, and their scores Qₖ.
 func (x *mixture) weighDerivatives(b *batch, s Span, order Order) {
-	r, chances, scores := len(b.offsets), x.chances[s.Lo:s.Hi], x.scores[s.Lo:s.Hi]
+	r, copies, chances, scores := len(b.offsets), x.copiesOf(b, s), x.chances[s.Lo:s.Hi], x.scores[s.Lo:s.Hi]
 	clear(scores)
 	for a := range r {
-		weight, slopeA, ofA := b.weights[1+a][s.Slot], x.expansion[1+a][s.Lo:s.Hi], x.spread.weights[1+a][s.Lo:s.Hi]
+		weight, slopeA, ofA := copies*b.weights[1+a][s.Slot], x.expansion[1+a][s.Lo:s.Hi], x.spread.weights[1+a][s.Lo:s.Hi]
 		for k, chance := range chances {
 			scores[k] += weight * slopeA[k]
 			ofA[k] = chance * weight
 		}
 		for c := 0; order == Hessian && c <= a; c++ {
 			entry := 1 + r + dense.Packed(a, c)
-			weight, second, ofSecond := b.weights[entry][s.Slot], x.expansion[entry][s.Lo:s.Hi], x.spread.weights[entry][s.Lo:s.Hi]
+			weight, second, ofSecond := copies*b.weights[entry][s.Slot], x.expansion[entry][s.Lo:s.Hi], x.spread.weights[entry][s.Lo:s.Hi]
 			slopeC, ofC := x.expansion[1+c][s.Lo:s.Hi], x.spread.weights[1+c][s.Lo:s.Hi]
 			for k, chance := range chances {
 				shiftA, shiftC := slopeA[k]-x.mean[a], slopeC[k]-x.mean[c]
