@@ -26,15 +26,19 @@ func predictive(fit *growth.Result, source string) *Figure {
 	if err != nil {
 		return failed(err)
 	}
-	rows := fit.Residuals()
+	rows := residualsOf(fit)
 	c := chart{title: "Data simulated from the " + source, xLabel: rows.XName, yLabel: rows.YName, freeY: true, columns: 3, simulated: fit.Simulated}
 	x := rows.X
 	if x == nil {
 		x, c.xLabel = rows.Fitted, "Fitted value"
 	} else {
+		observed := observations(fit)
 		curves := panel{title: "Curves"}
+		if observed.trials != "" {
+			curves.yLabel, curves.ownY = observed.YName, true
+		}
 		// Wild curves would flatten the rest, so they run off the panel.
-		low, high := floats.Min(rows.Observed), floats.Max(rows.Observed)
+		low, high := floats.Min(observed.Observed), floats.Max(observed.Observed)
 		for i := 0; i < len(sets.Curves); i += 5 {
 			l := line(sets.X, sets.Curves[i]).faint().named("Curve from the " + source)
 			if floats.Min(l.y) < 2*low-high || floats.Max(l.y) > 3*high-2*low {
@@ -42,9 +46,7 @@ func predictive(fit *growth.Result, source string) *Figure {
 			}
 			curves.add(l)
 		}
-		if fit.Model.Trials == "" {
-			curves.add(points(x, rows.Observed).in("Observed"))
-		}
+		curves.add(observed.points().in("Observed"))
 		c.panels = append(c.panels, curves)
 	}
 	classes := classesOf(x)

@@ -17,7 +17,7 @@ package figure
 //
 // Layers: points, line, dashed, band, segments, errorBars, stems, bars, boxes,
 // heat, labels, the references hline, vline and identity, and plotted for any of gonum's.
-// Modifiers: in, by, named, sized, faint, bold, ringed, pinned, unscaled.
+// Modifiers: in, by, named, sized, flagging, faint, bold, ringed, pinned, unscaled.
 //
 // When the figure is drawn, each panel becomes a plot.Plot (plot.go) and each layer a
 // plot.Plotter (marks.go). Scales, the grid of panels, the legend and the showing of
@@ -105,6 +105,7 @@ func (c chart) figure() *Figure {
 			}
 		}
 		c.equal = c.equal && c.panels[i].categories == nil
+		c.panels[i].layers = slices.Concat(p.layers, p.flags())
 	}
 	return &Figure{charts: []chart{c}, simulated: c.simulated}
 }
@@ -138,7 +139,7 @@ type layer struct {
 	categories   frame.Factor // of boxes
 	sizes        []float64    // of points
 	unit         string       // what the sizes count
-	stays        map[int]bool // the points that are not to be spread
+	flagged      map[int]int  // the points that a finding names, with their rows in the spreadsheet
 	plotter      plot.Plotter
 
 	group, name                                               string

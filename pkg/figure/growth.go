@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/littoral-go/littoral/pkg/growth"
+	"github.com/littoral-go/littoral/pkg/model"
 )
 
 // GrowthFit is a *growth.Result or a *growth.Linearisation.
@@ -27,12 +28,29 @@ const (
 	maxCurves = 100
 )
 
-// rowsOf gives the rows of each fit: its Residuals, or its observations.
-func rowsOf(fits []GrowthFit, of func(GrowthFit) growth.Residuals) ([]growth.Residuals, error) {
+// fitRows is the rows of a fit, with its columns under their labels.
+type fitRows struct {
+	growth.Residuals
+	record      model.Record
+	groupColumn string // as it is in the data
+	trials      string // the label of the column of trials, if Observed is a share of them
+}
+
+func residualsOf(fit GrowthFit) fitRows {
+	rows := fitRows{Residuals: fit.Residuals(), record: recordOf(fit)}
+	rows.groupColumn = rows.Group.Name
+	for _, name := range []*string{&rows.XName, &rows.YName, &rows.Group.Name} {
+		*name = labelOf(rows.record, *name)
+	}
+	return rows
+}
+
+// rowsOf gives the rows of each fit: its residuals, or its observations.
+func rowsOf(fits []GrowthFit, of func(GrowthFit) fitRows) ([]fitRows, error) {
 	if len(fits) == 0 || slices.Contains(fits, nil) {
 		return nil, errors.New("there is no fit to draw")
 	}
-	rows := make([]growth.Residuals, len(fits))
+	rows := make([]fitRows, len(fits))
 	for i, fit := range fits {
 		if err := fit.Err(); err != nil {
 			return nil, err
@@ -42,14 +60,26 @@ func rowsOf(fits []GrowthFit, of func(GrowthFit) growth.Residuals) ([]growth.Res
 	return rows, nil
 }
 
-// observations gives the rows to draw beneath a fit's curve. Counts become proportions,
-// since a binomial curve is a probability.
-func observations(fit GrowthFit) growth.Residuals {
-	rows := fit.Residuals()
-	if r, ok := fit.(*growth.Result); ok && r.Model.Trials != "" {
-		rows.Observed, rows.YName = r.Proportions(), rows.YName+" / "+r.Model.Trials
+// observations gives the rows to draw beneath a fit's curve. Counts out of trials become
+// proportions, since their curve is a probability.
+func observations(fit GrowthFit) fitRows {
+	rows := residualsOf(fit)
+	r, ok := fit.(*growth.Result)
+	if ok && rows.record.Family.OutOfTrials && r.Model.Trials != "" {
+		rows.trials = labelOf(rows.record, r.Model.Trials)
+		rows.Observed = floats.DivTo(make([]float64, len(rows.Observed)), rows.Observed, rows.record.Trials)
+		rows.YName += " / " + rows.trials
 	}
 	return rows
+}
+
+// points draws the observations, each as large as its trials.
+func (r fitRows) points() layer {
+	l := points(r.X, r.Observed).flagging(r.record)
+	if r.trials != "" {
+		l = l.sized(r.record.Trials, r.trials)
+	}
+	return l
 }
 
 // bandName says what kind of band a fit has.
@@ -93,7 +123,7 @@ func (t *tracer) trace(fit GrowthFit, options growth.BandOptions) growth.Band {
 	return b
 }
 
-func (t *tracer) finish(c chart, rows growth.Residuals) *Figure {
+func (t *tracer) finish(c chart, rows fitRows) *Figure {
 	if t.err != nil {
 		return failed(t.err)
 	}
@@ -131,7 +161,7 @@ func Curves(fits ...GrowthFit) *Figure {
 	if err != nil {
 		return failed(err)
 	}
-	first := slices.IndexFunc(all, func(r growth.Residuals) bool { return len(r.Group.Levels) > 1 })
+	first := slices.IndexFunc(all, func(r fitRows) bool { return len(r.Group.Levels) > 1 })
 	if first < 0 || len(fits) > 1 && len(all[first].Group.Levels) > maxGroupPanels {
 		return TypicalCurves(fits...)
 	}
@@ -141,13 +171,13 @@ func Curves(fits ...GrowthFit) *Figure {
 	}
 	var t tracer
 	c := chart{note: panelsNote(rows.Group.Name)}
-	x, y := split(rows.X, rows.Group), split(rows.Observed, rows.Group)
+	observed := rows.points().faint().split(rows.Group)
 	for g, name := range rows.Group.Levels {
-		p, options := panel{title: name}, growth.BandOptions{Group: name, X: across(x[g])}
+		p, options := panel{title: name}, growth.BandOptions{Group: name, X: across(observed[g].x)}
 		if len(fits) > 1 {
-			p.add(points(x[g], y[g]).faint())
+			p.add(observed[g])
 			for i, fit := range fits {
-				if options.Group = name; all[i].Group.Name != rows.Group.Name {
+				if options.Group = name; all[i].groupColumn != rows.groupColumn {
 					options.Group = ""
 				}
 				b := t.trace(fit, options)
@@ -155,7 +185,7 @@ func Curves(fits ...GrowthFit) *Figure {
 			}
 		} else {
 			own, key := t.trace(fits[0], options), "Group curve, "+bandName(fits[0])
-			p.add(points(x[g], y[g]).faint(), band(own.X, own.Lower, own.Upper).in(key), line(own.X, own.Fit).in(key))
+			p.add(observed[g], band(own.X, own.Lower, own.Upper).in(key), line(own.X, own.Fit).in(key))
 			if options.Scope = growth.Typical; !slices.Equal(rows.Typical, rows.Fitted) {
 				typical := t.trace(fits[0], options)
 				p.add(dashed(typical.X, typical.Fit).named("Typical curve (fixed effects only)"))
@@ -174,7 +204,7 @@ func TypicalCurves(fits ...GrowthFit) *Figure {
 		return failed(err)
 	}
 	var t tracer
-	p := panel{layers: []layer{points(all[0].X, all[0].Observed).faint()}}
+	p := panel{layers: []layer{all[0].points().faint()}}
 	for i, fit := range fits {
 		var options growth.BandOptions
 		if _, ok := fit.(*growth.Result); ok {
@@ -205,13 +235,13 @@ func GroupCurves(fit GrowthFit) *Figure {
 	var p panel
 	c, x := chart{legendTitle: rows.Group.Name}, split(rows.X, rows.Group)
 	if len(groups) <= maxGroupPanels {
-		p.add(points(rows.X, rows.Observed).by(rows.Group).faint())
+		p.add(rows.points().by(rows.Group).faint())
 		for g, name := range groups {
 			b := t.trace(fit, growth.BandOptions{Group: name, X: across(x[g])})
 			p.add(line(b.X, b.Fit).in(name))
 		}
 	} else {
-		p.add(points(rows.X, rows.Observed).faint())
+		p.add(rows.points().faint())
 		drawn := someOf(len(groups), maxCurves, func(g int) bool { return spans(x[g]) })
 		for _, g := range drawn {
 			b := t.trace(fit, growth.BandOptions{Group: groups[g], X: across(x[g])})
@@ -260,8 +290,8 @@ func EachCurve(each *growth.Each) *Figure {
 	var t tracer
 	var p panel
 	var lines []layer // drawn over all the points
-	var rows growth.Residuals
-	c, missing := chart{legendTitle: each.Group}, 0
+	var rows fitRows
+	c, missing := chart{}, 0
 	for _, fit := range each.Fits {
 		if fit.Err() != nil {
 			missing++
@@ -273,11 +303,12 @@ func EachCurve(each *growth.Each) *Figure {
 	drawn := someOf(len(each.Fits), maxCurves, func(g int) bool { return each.Fits[g].Err() == nil })
 	for _, g := range drawn {
 		rows = observations(each.Fits[g])
+		group := labelOf(rows.record, each.Group)
 		if b := t.trace(each.Fits[g], growth.BandOptions{X: across(rows.X)}); len(each.Fits) > maxGroupPanels {
-			c.legendTitle = ""
-			p.add(line(b.X, b.Fit).in("A curve for each " + each.Group).faint())
+			p.add(line(b.X, b.Fit).in("A curve for each " + group).faint())
 		} else {
-			p.add(points(rows.X, rows.Observed).in(each.Groups[g]).faint())
+			c.legendTitle = group
+			p.add(rows.points().in(each.Groups[g]).faint())
 			lines = append(lines, line(b.X, b.Fit).in(each.Groups[g]))
 		}
 	}

@@ -15,8 +15,8 @@ import (
 )
 
 // diagnostic fills c with a panel for each fit.
-func diagnostic(c chart, fits []GrowthFit, draw func(c *chart, rows growth.Residuals) []layer) *Figure {
-	all, err := rowsOf(fits, GrowthFit.Residuals)
+func diagnostic(c chart, fits []GrowthFit, draw func(c *chart, rows fitRows) []layer) *Figure {
+	all, err := rowsOf(fits, residualsOf)
 	if err != nil {
 		return failed(err)
 	}
@@ -31,25 +31,17 @@ func diagnostic(c chart, fits []GrowthFit, draw func(c *chart, rows growth.Resid
 	return c.figure()
 }
 
-// familyOf is that of a fit's errors.
-func familyOf(fit GrowthFit) string {
-	if r, ok := fit.(*growth.Result); ok && r != nil && r.Model.Family != "" {
-		return r.Model.Family
-	}
-	return "normal"
-}
-
 func allNormal(fits []GrowthFit) bool {
-	return !slices.ContainsFunc(fits, func(fit GrowthFit) bool { return familyOf(fit) != "normal" })
+	return !slices.ContainsFunc(fits, func(fit GrowthFit) bool { return cmp.Or(recordOf(fit).Family.Name, "normal") != "normal" })
 }
 
 // standardised chooses the residuals that a right model makes standard normal: Pearson's
 // under normal errors, and quantile residuals if any of the fits has another family.
-func standardised(fits []GrowthFit) (name string, of func(growth.Residuals) []float64) {
+func standardised(fits []GrowthFit) (name string, of func(fitRows) []float64) {
 	if allNormal(fits) {
-		return "Pearson residual", func(rows growth.Residuals) []float64 { return rows.Pearson }
+		return "Pearson residual", func(rows fitRows) []float64 { return rows.Pearson }
 	}
-	return "Quantile residual", func(rows growth.Residuals) []float64 { return rows.Normalised }
+	return "Quantile residual", func(rows fitRows) []float64 { return rows.Normalised }
 }
 
 // Residuals draws Pearson residuals against fitted values, with a panel for each fit;
@@ -57,9 +49,9 @@ func standardised(fits []GrowthFit) (name string, of func(growth.Residuals) []fl
 // band of even width.
 func Residuals(fits ...GrowthFit) *Figure {
 	name, of := standardised(fits)
-	return diagnostic(chart{yLabel: name}, fits, func(c *chart, rows growth.Residuals) []layer {
+	return diagnostic(chart{yLabel: name}, fits, func(c *chart, rows fitRows) []layer {
 		c.xLabel = "Fitted " + rows.YName
-		return []layer{hline(0), points(rows.Fitted, of(rows))}
+		return []layer{hline(0), points(rows.Fitted, of(rows)).flagging(rows.record)}
 	})
 }
 
@@ -71,17 +63,17 @@ func Spread(fits ...GrowthFit) *Figure {
 	if !allNormal(fits) {
 		limits = "±1.96 of the model's SDs"
 	}
-	return diagnostic(chart{}, fits, func(c *chart, rows growth.Residuals) []layer {
+	return diagnostic(chart{}, fits, func(c *chart, rows fitRows) []layer {
 		c.xLabel, c.yLabel = "Fitted "+rows.YName, "Residual "+rows.YName
 		at, sd := modelSD(rows)
 		upper, lower := floats.ScaleTo(make([]float64, len(sd)), 1.96, sd), floats.ScaleTo(make([]float64, len(sd)), -1.96, sd)
-		return []layer{band(at, lower, upper).named(limits), hline(0), points(rows.Fitted, rows.Raw)}
+		return []layer{band(at, lower, upper).named(limits), hline(0), points(rows.Fitted, rows.Raw).flagging(rows.record)}
 	})
 }
 
 // modelSD averages the fitted values, and the SDs that the model gives them, in
 // narrow classes of the fitted value.
-func modelSD(rows growth.Residuals) (at, sd []float64) {
+func modelSD(rows fitRows) (at, sd []float64) {
 	const classes = 60
 	var n, fitted, total [classes + 1]float64
 	low, high := floats.Min(rows.Fitted), floats.Max(rows.Fitted)
@@ -106,7 +98,7 @@ func NormalPlot(fits ...GrowthFit) *Figure {
 	if !allNormal(fits) {
 		name = "Quantile residual"
 	}
-	return diagnostic(chart{xLabel: "Normal quantile", yLabel: name}, fits, func(_ *chart, rows growth.Residuals) []layer {
+	return diagnostic(chart{xLabel: "Normal quantile", yLabel: name}, fits, func(_ *chart, rows fitRows) []layer {
 		sorted := slices.Sorted(slices.Values(rows.Normalised))
 		expected := make([]float64, len(sorted))
 		for i := range expected {
@@ -118,9 +110,9 @@ func NormalPlot(fits ...GrowthFit) *Figure {
 
 // ObservedFitted draws observed against fitted values, with a panel for each fit.
 func ObservedFitted(fits ...GrowthFit) *Figure {
-	return diagnostic(chart{equal: true}, fits, func(c *chart, rows growth.Residuals) []layer {
+	return diagnostic(chart{equal: true}, fits, func(c *chart, rows fitRows) []layer {
 		c.xLabel, c.yLabel = "Fitted "+rows.YName, "Observed "+rows.YName
-		return []layer{identity(), points(rows.Fitted, rows.Observed)}
+		return []layer{identity(), points(rows.Fitted, rows.Observed).flagging(rows.record)}
 	})
 }
 
@@ -131,10 +123,10 @@ const maxBoxes = 60
 // with a panel for each fit. Of more than 60 groups it draws each one's mean residual
 // against its number of rows, in a funnel.
 func ResidualsByGroup(fits ...GrowthFit) *Figure {
-	all, _ := rowsOf(fits, GrowthFit.Residuals) // diagnostic reports the error
-	many := slices.ContainsFunc(all, func(r growth.Residuals) bool { return len(r.Group.Levels) > maxBoxes })
+	all, _ := rowsOf(fits, residualsOf) // diagnostic reports the error
+	many := slices.ContainsFunc(all, func(r fitRows) bool { return len(r.Group.Levels) > maxBoxes })
 	name, of := standardised(fits)
-	return diagnostic(chart{yLabel: name}, fits, func(c *chart, rows growth.Residuals) []layer {
+	return diagnostic(chart{yLabel: name}, fits, func(c *chart, rows fitRows) []layer {
 		if rows.Group.Codes == nil {
 			rows.Group = frame.Factor{Levels: []string{"all rows"}, Codes: make([]int, len(rows.Rows))}
 		}

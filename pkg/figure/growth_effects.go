@@ -30,7 +30,9 @@ func Effects(fit *growth.Result, terms ...string) *Figure {
 			return failed(errors.New(t.Notes[0]))
 		}
 		for pair := range slices.Chunk(t.Columns[1:], 2) {
-			c := effectsChart(t.Columns[0], pair[0], pair[1].Values)
+			levels := t.Columns[0]
+			levels.Name = labelOf(fit.Record(), levels.Name)
+			c := effectsChart(levels, pair[0], pair[1].Values)
 			c.simulated = fit.Simulated
 			figures = append(figures, c.figure())
 		}

@@ -71,7 +71,7 @@ func CovariateCurves(fit *growth.Result, df dataframe.DataFrame, covariates stri
 			}
 			bands, lines = append(bands, band(b.X, b.Lower, b.Upper).in(name)), append(lines, line(b.X, b.Fit).in(name))
 		}
-		c := chart{legendTitle: column, panels: []panel{{layers: lines}}}
+		c := chart{legendTitle: labelOf(rows.record, column), panels: []panel{{layers: lines}}}
 		if len(values) <= 3 {
 			c.panels[0].layers, c.note = append(bands, lines...), "The curves are the typical ones, with "+bandName(fit)+"s."
 		}

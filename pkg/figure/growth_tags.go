@@ -1,6 +1,7 @@
 package figure
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 
@@ -39,10 +40,12 @@ func Recaptures(fit *growth.Result) *Figure {
 	for i, age := range ages {
 		sizes[i] = -r.Linf * math.Expm1(-r.K*age)
 	}
-	c := chart{xLabel: "Relative age", yLabel: "Size", zeroX: true, zeroY: true, simulated: fit.Simulated, about: aboutFit(fit),
+	record := fit.Record()
+	c := chart{xLabel: "Relative age", yLabel: cmp.Or(styled(record.Labels[fit.Residuals().YName]), "Size"), zeroX: true, zeroY: true, simulated: fit.Simulated, about: aboutFit(fit),
 		note: "Each animal's release is set at the age where the typical curve has its size.",
 		panels: []panel{{layers: []layer{
-			segments(r.Age, r.Before, end, r.After).faint().named("Growth while tagged"), points(end, r.After).named("Recapture"),
+			segments(r.Age, r.Before, end, r.After).faint().named("Growth while tagged"),
+			points(end, r.After).flagging(record).named("Recapture"),
 			line(ages, sizes).bold().named("Typical curve"),
 		}}}}
 	if unplaced > 0 {

@@ -40,7 +40,7 @@ func (m mark) drawPoints(a area) {
 		g.group = groupOf(row)
 		places[g] = append(places[g], at)
 	}
-	if m.crowding.thinned && len(m.x) > 100 {
+	if m.crowding.thinned && len(m.x) > 100 && !m.isRinged {
 		m.shadedGlyphs(a, add)
 	} else {
 		m.sizedGlyphs(a, add)

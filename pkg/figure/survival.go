@@ -12,11 +12,22 @@ import (
 var errNoSurvivalFit = errors.New("there is no survival fit to draw")
 
 func survivalChart(r *survival.Result) chart {
-	c := chart{xLabel: r.Model.Density, yLabel: r.Model.Survival, simulated: r.Simulated}
+	record := recordOf(r)
+	c := chart{xLabel: labelOf(record, r.Model.Density), yLabel: labelOf(record, r.Model.Survival), simulated: r.Simulated}
 	if r.Model.Initial != "" {
-		c.yLabel += " / " + r.Model.Initial
+		c.yLabel += " / " + labelOf(record, r.Model.Initial)
 	}
 	return c
+}
+
+// survivalPoints draws the records of a fit, each as large as its starting number.
+func survivalPoints(r *survival.Result) layer {
+	record := recordOf(r)
+	l := points(r.Density, r.Survival).flagging(record)
+	if len(record.Trials) == len(r.Density) {
+		l = l.sized(record.Trials, labelOf(record, r.Model.Initial))
+	}
+	return l
 }
 
 // sampled returns f across the densities of r.
@@ -50,7 +61,7 @@ func survivalPanel(r *survival.Result, around ...layer) panel {
 	for _, l := range around {
 		p.add(withinReach(r, l)...)
 	}
-	p.add(points(r.Density, r.Survival).named("Observed"))
+	p.add(survivalPoints(r).named("Observed"))
 	if r.Converged {
 		p.add(withinReach(r, line(sampled(r, r.At)).named(r.Model.Method.Name()+" curve"))...)
 	}
@@ -140,7 +151,7 @@ func SurvivalPosterior(p *survival.Posterior) *Figure {
 	r, b := p.Data, p.Band
 	var drawn panel
 	drawn.add(withinReach(r, band(b.X, b.Lower, b.Upper).named("95% credible band"))...)
-	drawn.add(points(r.Density, r.Survival).named("Observed"))
+	drawn.add(survivalPoints(r).named("Observed"))
 	drawn.add(withinReach(r, line(b.X, b.Fit).named("Posterior mean"))...)
 	c := survivalChart(r)
 	c.panels = []panel{drawn}
@@ -164,11 +175,11 @@ func SurvivalCurves(fits *survival.Fits, truth ...survival.Parameters) *Figure {
 	c, all := survivalChart(first), survival.Result{}
 	var p panel
 	if shared {
-		p.add(points(first.Density, first.Survival).named("Observed"))
+		p.add(survivalPoints(first).named("Observed"))
 	}
 	for _, r := range fits.Results {
 		if all.Density, all.Survival = append(all.Density, r.Density...), append(all.Survival, r.Survival...); !shared {
-			p.add(points(r.Density, r.Survival).in(r.Label))
+			p.add(survivalPoints(r).in(r.Label))
 		}
 	}
 	// MLE lies exactly on OLS, so the two share a line.
@@ -185,7 +196,7 @@ func SurvivalCurves(fits *survival.Fits, truth ...survival.Parameters) *Figure {
 	for _, t := range truth {
 		p.add(withinReach(&all, dashed(sampled(&all, t.At)).named("True curve"))...)
 	}
-	c.panels, c.legendTitle, c.note = []panel{p}, fits.By, outcomeNote(fits.Results...)
+	c.panels, c.legendTitle, c.note = []panel{p}, labelOf(recordOf(first), fits.By), outcomeNote(fits.Results...)
 	return c.figure()
 }
 

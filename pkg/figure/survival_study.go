@@ -52,7 +52,7 @@ func SurvivalSensitivity(fits *survival.Fits, truth ...survival.Parameters) *Fig
 	if !slices.ContainsFunc(fits.Results, func(r *survival.Result) bool { return r.HasPeak }) {
 		return SurvivalCurves(fits, truth...)
 	}
-	c := chart{xLabel: "Assumed error SD of " + fits.Results[0].Model.Density, freeY: true, columns: 2, simulated: fits.Simulated, note: outcomeNote(fits.Results...)}
+	c := chart{xLabel: "Assumed error SD of " + survivalChart(fits.Results[0]).xLabel, freeY: true, columns: 2, simulated: fits.Simulated, note: outcomeNote(fits.Results...)}
 	for k, name := range survival.ParameterNames() {
 		var x, estimate, lower, upper []float64
 		for _, r := range fits.Results {

@@ -218,7 +218,8 @@ func (p panel) strips(sideways bool, across, along scale) ([]layer, []*strip) {
 		*values = slices.Clone(*values)
 		for j, v := range *values {
 			at := along.fraction(others[j])
-			if !onAxis(at) || !onAxis(across.fraction(v)) || l.stays[j] {
+			_, flagged := l.flagged[j] // it stays within its ring
+			if flagged || !onAxis(at) || !onAxis(across.fraction(v)) {
 				continue
 			}
 			k, known := slices.BinarySearchFunc(strips, v, func(s *strip, v float64) int { return cmp.Compare(s.value, v) })

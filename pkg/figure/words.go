@@ -10,6 +10,7 @@ import (
 	"github.com/littoral-go/littoral/internal/slice"
 	"github.com/littoral-go/littoral/pkg/frame"
 	"github.com/littoral-go/littoral/pkg/growth"
+	"github.com/littoral-go/littoral/pkg/model"
 )
 
 // curveNames are those of the self-starting curves, short enough for a legend.
@@ -37,7 +38,8 @@ func listed(items []string) string {
 }
 
 // features says in phrases what a model adds to its curve.
-func features(m growth.Model, label func(column string) string) (phrases []string) {
+func features(m growth.Model, record model.Record) (phrases []string) {
+	label := func(column string) string { return labelOf(record, column) }
 	add := func(when bool, format string, args ...any) {
 		if when {
 			phrases = append(phrases, fmt.Sprintf(format, args...))
@@ -79,7 +81,7 @@ func aboutFit(fit GrowthFit) string {
 	if !ok {
 		return "The curve is from the " + fit.Name() + " method."
 	}
-	name, with := cmp.Or(curveName(r.Model), "curve given by a formula"), listed(features(r.Model, labeller(fit)))
+	name, with := cmp.Or(curveName(r.Model), "curve given by a formula"), listed(features(r.Model, recordOf(fit)))
 	if with != "" {
 		with = ", with " + with
 	}
@@ -93,7 +95,7 @@ func fitNames(fits []GrowthFit) []string {
 	for i, fit := range fits {
 		if r, ok := fit.(*growth.Result); ok && r.Model.Name == "" {
 			curve := cmp.Or(curveName(r.Model), fmt.Sprint("Model ", i+1))
-			phrases[i], described = append([]string{curve}, features(r.Model, labeller(fit))...), described+1
+			phrases[i], described = append([]string{curve}, features(r.Model, recordOf(fit))...), described+1
 			for _, phrase := range phrases[i] {
 				sharedBy[phrase]++
 			}
@@ -136,5 +138,3 @@ func (c *chart) describeFits(fits []GrowthFit) {
 		c.choices.names[models[i].Name()] = name
 	}
 }
-
-func labeller(GrowthFit) func(string) string { return func(s string) string { return s } }
