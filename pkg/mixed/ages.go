@@ -206,9 +206,9 @@ func (r *Result) Tracks(effects [][][]float64) []*joint.Track {
 	return m.Tracks(r.state.maximum.Psi, effects)
 }
 
-// Sources gives package growth the sources of scatter in a fit to histories.
+// Sources gives package growth the sources of scatter in a fit to histories by maximum likelihood.
 func (r *Result) Sources() []joint.FittedSource {
-	if m := r.density(); m != nil {
+	if m := r.density(); m != nil && r.state.maximum.Cov != nil {
 		return m.FittedSources(r.state.maximum.Psi, r.state.maximum.Cov)
 	}
 	return nil

@@ -68,9 +68,6 @@ func (f *fitter) fromMaximum(s maximum) *Result {
 			return conditional().Variance(levels, dBeta, dRandom)
 		},
 	}
-	if m.Ages != nil {
-		r.state.latent = m.Ages.At(psi[m.AgesAt:])
-	}
 	edge := f.fitTerms(r, s.Maximum)
 	if r.Fitted = f.curve(r.Beta, r.Terms); m.Family.Scaled {
 		r.state.logScale, edge = psi[m.ScaleAt], append(edge, m.Errors.Boundaries(r.state.theta, r.Fitted)...)
@@ -113,6 +110,9 @@ func (f *fitter) finish(r *Result) *Result {
 	r.Sigma = math.NaN()
 	if i := slices.IndexFunc(r.Components, func(c Component) bool { return c.Name == "sigma" }); i >= 0 {
 		r.Sigma = r.Components[i].Estimate
+	}
+	if m := r.state.model; m != nil && m.Ages != nil {
+		r.state.latent = m.Ages.At(r.state.maximum.Psi[m.AgesAt:])
 	}
 	f.residuals(r)
 	return r
