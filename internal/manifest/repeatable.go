@@ -29,7 +29,8 @@ var wholeTrees = []string{
 var wholePackages = []string{
 	"hash", "hash/crc32", "hash/fnv", "io", "io/fs", "log", "math", "math/big", "math/bits", "math/cmplx", "path",
 	"gonum.org/v1/plot", "gonum.org/v1/plot/plotter", "gonum.org/v1/plot/text", "golang.org/x/sys/cpu",
-	release.Module + "/internal/files/calendar", // it asks the clock only for the century of a two-digit year
+	release.Module + "/internal/files/calendar",   // it asks the clock only for the century of a two-digit year
+	release.Module + "/pkg/figure/internal/scene", // it draws in memory, and reads only the system's fonts
 }
 
 // listedNames are the repeatable names of packages that have others.
@@ -49,12 +50,12 @@ var listedNames = map[string]string{
 
 const seeded = "ChaCha8 New NewChaCha8 NewPCG NewSource NewZipf PCG Rand Source Source64 Zipf rngSource"
 
-// WritingMethods are the methods in the listed packages that are not repeatable: gonum's Plot.Save.
-var WritingMethods = []string{"Save"}
+// WritingMethods are the methods in the listed packages that are not repeatable.
+var WritingMethods = []Symbol{{"gonum.org/v1/plot", "Save"}}
 
 // Estimators are the packages of the library in which every function is repeatable.
 // They are relied on only in a program that the kernel did not build, and so could not examine.
-var Estimators = []string{release.Module + "/pkg/growth", release.Module + "/pkg/survival"}
+var Estimators = []string{release.Module + "/pkg/growth", release.Module + "/pkg/model", release.Module + "/pkg/survival"}
 
 // ListedWhole reports whether all of a package is repeatable by the lists above.
 func ListedWhole(path string) bool {

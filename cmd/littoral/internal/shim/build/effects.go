@@ -7,6 +7,7 @@ import (
 	"maps"
 	"path/filepath"
 	"slices"
+	"strings"
 
 	"github.com/littoral-go/littoral/cmd/littoral/internal/shim/cells"
 	"github.com/littoral-go/littoral/internal/manifest"
@@ -18,7 +19,8 @@ import (
 // that source which [manifest.Listed] does not know.
 //
 // Types are not worked out, which would take too long. So x.Save is taken to be every method
-// named Save: a mistake can only keep a result from being stored.
+// named Save that its package can reach, by its imports or by an interface. A mistake can only
+// keep a result from being stored.
 type Effects struct {
 	Unrepeatable map[string][]string // the names of each package that was examined
 	Methods      []string            // exported, and not repeatable in some type
@@ -49,8 +51,8 @@ func (s *Set) examine() Effects {
 	for path := range examined {
 		effects.Unrepeatable[path] = []string{}
 	}
-	for symbol := range m.unrepeatable(examined) {
-		if examined[symbol.Path] {
+	for symbol := range s.unrepeatable(m, examined) {
+		if examined[symbol.Path] && !strings.HasPrefix(symbol.Name, methodMark) {
 			effects.Unrepeatable[symbol.Path] = append(effects.Unrepeatable[symbol.Path], symbol.Name)
 		} else if symbol.Path == manifest.Method {
 			effects.Methods = append(effects.Methods, symbol.Name)
@@ -76,11 +78,17 @@ func (s *Set) mentions() (m mentions, examined map[string]bool) {
 }
 
 // unrepeatable maps each name that is not repeatable to the one that makes it so, or to itself.
-func (m mentions) unrepeatable(examined map[string]bool) map[manifest.Symbol]manifest.Symbol {
+func (s *Set) unrepeatable(m mentions, examined map[string]bool) map[manifest.Symbol]manifest.Symbol {
 	cause := map[manifest.Symbol]manifest.Symbol{}
-	for _, name := range manifest.WritingMethods {
-		method := manifest.Symbol{Path: manifest.Method, Name: name}
+	for _, method := range manifest.WritingMethods {
+		method.Name = methodMark + method.Name
 		cause[method] = method
+	}
+	importers := map[string][]string{}
+	for path, p := range s.Packages {
+		for _, imported := range p.Imports {
+			importers[imported] = append(importers[imported], path)
+		}
 	}
 	for symbol := range m {
 		if symbol.Path != manifest.Method && !examined[symbol.Path] && !manifest.Listed(symbol) {
@@ -88,9 +96,17 @@ func (m mentions) unrepeatable(examined map[string]bool) map[manifest.Symbol]man
 		}
 	}
 	for queue := slices.Collect(maps.Keys(cause)); len(queue) > 0; queue = queue[1:] {
-		for _, user := range m[queue[0]] {
+		symbol := queue[0]
+		users := slices.Clone(m[symbol])
+		if name, isMethod := strings.CutPrefix(symbol.Name, methodMark); isMethod && token.IsExported(name) {
+			users = append(users, anyMethod(name))
+			for _, path := range importers[symbol.Path] {
+				users = append(users, manifest.Symbol{Path: path, Name: symbol.Name})
+			}
+		}
+		for _, user := range users {
 			if _, known := cause[user]; !known {
-				cause[user], queue = queue[0], append(queue, user)
+				cause[user], queue = symbol, append(queue, user)
 			}
 		}
 	}
@@ -107,6 +123,9 @@ func (m mentions) read(s *Set, p *Package) bool {
 		source := sourceFile{p.ImportPath, file, s.importsOf(file)}
 		for _, decl := range file.Decls {
 			m.declare(source, decl)
+		}
+		for _, name := range interfaceMethods(file) {
+			m.add(source.method(name), anyMethod(name))
 		}
 	}
 	return p.Export != ""
@@ -152,12 +171,15 @@ func (f sourceFile) symbol(name string) manifest.Symbol {
 	return manifest.Symbol{Path: f.path, Name: name}
 }
 
-// method keeps an unexported method within its package, and apart from the functions there.
-func (f sourceFile) method(name string) manifest.Symbol {
-	if token.IsExported(name) {
-		return manifest.Symbol{Path: manifest.Method, Name: name}
-	}
-	return f.symbol("." + name)
+// methodMark keeps methods apart from the functions of their package.
+const methodMark = "."
+
+// method stands for every method of that name that the file's package can reach.
+func (f sourceFile) method(name string) manifest.Symbol { return f.symbol(methodMark + name) }
+
+// anyMethod stands for every method of that name.
+func anyMethod(name string) manifest.Symbol {
+	return manifest.Symbol{Path: manifest.Method, Name: name}
 }
 
 // uses lists all that a declaration may refer to.
@@ -173,6 +195,20 @@ func (f sourceFile) uses(node ast.Node) []manifest.Symbol {
 		used = append(used, f.method(name))
 	}
 	return used
+}
+
+// interfaceMethods lists the methods of the interfaces in a file, behind which any type may stand.
+func interfaceMethods(file *ast.File) (names []string) {
+	for n := range ast.Preorder(file) {
+		if t, ok := n.(*ast.InterfaceType); ok {
+			for _, method := range t.Methods.List {
+				for _, name := range method.Names {
+					names = append(names, name.Name)
+				}
+			}
+		}
+	}
+	return names
 }
 
 // members lists the fields and methods that a declaration selects.

@@ -27,10 +27,15 @@ func Unseeded() int { return rand.Int() }`)
 	write(t, filepath.Join(library, "pkg/tide/more.go"), `package tide
 func Year() int { return started.Year() }
 func Publish(c interface{ Keep() }) { c.Keep() }`)
+	write(t, filepath.Join(library, "pkg/shore/shore.go"), `package shore
+type pool struct{}
+func (pool) Keep() {}
+func Namesake() { pool{}.Keep() }`)
+	write(t, filepath.Join(library, "pkg/store/store.go"), "package store\nfunc Any(c interface{ Keep() }) { c.Keep() }")
 	own := t.TempDir()
 	write(t, filepath.Join(own, "go.mod"), "module own\ngo 1.26\n")
 	write(t, filepath.Join(own, "own.go"), `package own
-import ("os"; "`+release.Module+`/pkg/tide")
+import ("os"; "`+release.Module+`/pkg/tide"; _ "`+release.Module+`/pkg/shore"; _ "`+release.Module+`/pkg/store")
 var count int
 type Host struct{}
 func (Host) Title() string { return os.Getenv("HOST") }
@@ -45,6 +50,8 @@ func Height() int { return tide.Height() }`)
 	for path, names := range map[string]struct{ repeatable, not string }{
 		release.Module + "/pkg/tide":   {"Chart Height ReadsNothing Seeded", "Publish Unseeded Year"},
 		release.Module + "/pkg/unseen": {"", "Height"},
+		release.Module + "/pkg/shore":  {"Namesake", ""},
+		release.Module + "/pkg/store":  {"", "Any"},
 		"own":                          {"Height", "Count Host Name Year"},
 		manifest.Method:                {"Title", "Keep Save"},
 		manifest.Notebook:              {"Show", "Save Load"},
@@ -63,7 +70,7 @@ func Height() int { return tide.Height() }`)
 
 // If this fails, the library has begun to use something that internal/manifest does not list.
 // List it there if it is repeatable. If it is not, keep it from the estimators. Methods are told
-// apart by name alone, so one that uses a file needs a name that no other method has.
+// apart by name alone, so one that uses a file should have a name of its own.
 func TestTheEstimatorsAreRepeatable(t *testing.T) {
 	if testing.Short() {
 		t.Skip("compiles the library")
@@ -74,7 +81,7 @@ func TestTheEstimatorsAreRepeatable(t *testing.T) {
 	set, err := Folder{Dir: root, Go: "go"}.list(t.Context(), nil)
 	must(t, err)
 	m, examined := set.mentions()
-	cause := m.unrepeatable(examined)
+	cause := set.unrepeatable(m, examined)
 	var faults []string
 	for symbol := range cause {
 		// The standard library calls these methods, where no mention of them is seen.
