@@ -243,7 +243,7 @@ func (a *Analysis) Fit(ctx context.Context, list Shortlist) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	return fitOn(ctx, a.Data, list.Chosen, also)
+	return fitChecked(ctx, a.Data, list.Chosen, fitted.Options{Also: also})
 }
 
 // Ages reads ages from sizes, by default the quartiles of the data. If the fit has a few

@@ -42,7 +42,7 @@ func AverageCurves(ctx context.Context, df dataframe.DataFrame, m Model, curves 
 	fits := make([]*Result, len(formulas))
 	for i, text := range formulas {
 		m.Name, m.Formula = "", text
-		if fits[i], err = FitContext(ctx, df, m); fits[i] == nil {
+		if fits[i], err = fitOn(ctx, df, m, frame.Need{}); fits[i] == nil {
 			return nil, fmt.Errorf("%s: %w", text, err)
 		}
 	}

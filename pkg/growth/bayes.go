@@ -10,7 +10,6 @@ import (
 
 	"github.com/littoral-go/littoral/internal/slice"
 	"github.com/littoral-go/littoral/pkg/bayes"
-	"github.com/littoral-go/littoral/pkg/internal/design"
 	"github.com/littoral-go/littoral/pkg/internal/fitted"
 	"github.com/littoral-go/littoral/pkg/resample"
 	"github.com/littoral-go/littoral/pkg/table"
@@ -28,8 +27,7 @@ func FitBayes(ctx context.Context, df dataframe.DataFrame, m Model, options baye
 	if err := options.Check(); err != nil {
 		return nil, err
 	}
-	f, err := fitted.New(ctx, df, design.Text(m), fitted.Options{Subject: subject, Sampling: &options})
-	return newResult(f), err
+	return fitChecked(ctx, df, m, fitted.Options{Sampling: &options})
 }
 
 // sampled is nil for a converged Bayesian fit.
@@ -49,6 +47,9 @@ func (r *Result) posteriorReport(report table.Report, rows string) table.Report 
 	report.Summary, report.Tables = slices.Concat(report.Summary, []string{verdict + rows}, own.Summary), own.Tables
 	if e := r.core().Estimate; e != nil && e.Serial && e.Time == "" {
 		report.Summary = append(report.Summary, "AR(1) runs over the rows in the order given.")
+	}
+	if r.Converged {
+		report.Summary = append(report.Summary, fitted.CheckedLine(r.core().Checked, r.core().Findings)...)
 	}
 	if r.Converged && r.Model.Effects != nil {
 		report.Tables = append(report.Tables, r.Terms())

@@ -47,6 +47,7 @@ type Choice struct {
 func Choose(ctx context.Context, df dataframe.DataFrame, options ChooseOptions) (Choice, error) {
 	c, err := choose(ctx, df, options)
 	if err == nil {
+		c.Fit = c.Fit.checked(ctx)
 		c.explainChoice()
 	}
 	return c, err

@@ -12,6 +12,7 @@ import (
 	"github.com/littoral-go/littoral/internal/slice"
 	"github.com/littoral-go/littoral/internal/words"
 	"github.com/littoral-go/littoral/pkg/frame"
+	"github.com/littoral-go/littoral/pkg/internal/check"
 	"github.com/littoral-go/littoral/pkg/internal/design"
 	"github.com/littoral-go/littoral/pkg/internal/fitted"
 	"github.com/littoral-go/littoral/pkg/internal/uncertainty"
@@ -35,7 +36,8 @@ type Each struct {
 }
 
 // FitEach fits the model to the rows of each level of its Group, with nothing
-// shared between groups. Random is ignored.
+// shared between groups. Random is ignored. Each fit is checked only for the faults that are its
+// own, influential rows and separation: check the form of the model with [Fit].
 func FitEach(ctx context.Context, df dataframe.DataFrame, m Model) (*Each, error) {
 	m.Random = ""
 	spec, err := m.parse(df)
@@ -57,7 +59,7 @@ func FitEach(ctx context.Context, df dataframe.DataFrame, m Model) (*Each, error
 	each.Fits, err = resample.Map(ctx, len(members), 0, func(g int, _ *rand.Rand) (fit *Result) {
 		own := m
 		own.Name = levels[g]
-		fit, each.Errors[g] = FitContext(ctx, df.Subset(members[g]), own)
+		fit, each.Errors[g] = fitChecked(ctx, df.Subset(members[g]), own, fitted.Options{}, check.Influence, check.Separation)
 		return fit
 	})
 	if err != nil {

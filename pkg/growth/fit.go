@@ -49,7 +49,7 @@ type Result struct {
 
 type handle = fitted.Handle
 
-// Fit estimates a model from the complete rows of df.
+// Fit estimates a model from the complete rows of df, and checks whether it suits them.
 //
 // If the model is well formed but the data cannot support it, the error wraps a
 // cause such as [ErrNoAsymptote], and comes with a Result whose Converged is
@@ -60,10 +60,10 @@ func Fit(df dataframe.DataFrame, m Model) (*Result, error) {
 
 // FitContext is [Fit], stopping when ctx is cancelled.
 func FitContext(ctx context.Context, df dataframe.DataFrame, m Model) (*Result, error) {
-	return fitOn(ctx, df, m, frame.Need{})
+	return fitChecked(ctx, df, m, fitted.Options{})
 }
 
-// fitOn fits to the rows that are complete in the columns of also, too.
+// fitOn fits, without checks, to the rows that are complete in the columns of also, too.
 func fitOn(ctx context.Context, df dataframe.DataFrame, m Model, also frame.Need) (*Result, error) {
 	f, err := fitted.New(ctx, df, design.Text(m), fitted.Options{Subject: subject, Also: also})
 	return newResult(f), err

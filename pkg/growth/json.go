@@ -77,6 +77,7 @@ type jsonResult struct {
 	Components   map[string]jsonComponent            `json:"components"`
 	Effects      map[string]map[string]jsonnum.Float `json:"randomEffects"`
 	Warnings     []string                            `json:"warnings"`
+	Checks       []model.Finding                     `json:"checks"`
 	Likelihood   *string                             `json:"likelihood"`
 	Family       string                              `json:"family"`
 	Link         *string                             `json:"link"`
@@ -118,6 +119,7 @@ func (r *Result) MarshalJSON() ([]byte, error) {
 		LogLik: f(r.LogLik), AIC: f(r.AIC), AICc: f(r.AICc), BIC: f(r.BIC), Sigma: f(r.Sigma),
 		Coefficients: jsonCoefficients(r.Summarise(r.core().Coefficients(), 0.95)), Components: map[string]jsonComponent{},
 		Effects: map[string]map[string]f{}, Warnings: append([]string{}, r.Warnings...),
+		Checks: append([]model.Finding{}, record.Findings...),
 		Family: record.Family.Name, Link: orNull(record.Family.Link), Correction: orNull(string(record.Correction)), Terms: r.jsonTerms(), Uncorrected: map[string]f{},
 	}
 	for _, c := range r.Components {

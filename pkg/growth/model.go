@@ -101,6 +101,9 @@ type Model struct {
 	Correction string
 	// Labels names columns for axes, tables and Methods, like {"age": "Age (years)"}.
 	Labels map[string]string
+	// SkipChecks turns off the checks of whether the model suits the data. What they find
+	// comes first in Warnings, and is in [Result.Record].
+	SkipChecks bool
 }
 
 // Formula writes "size ~ curve(age)", quoting column names where they need it.

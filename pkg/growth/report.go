@@ -34,6 +34,22 @@ func (r *Result) likelihoodLine() []string {
 	return []string{line + ", checked to be accurate for these data."}
 }
 
+// linkLine says what the formula stands for, where that is not the response itself.
+func (r *Result) linkLine() []string {
+	family := r.Record().Family
+	mean := "mean count"
+	if family.OutOfTrials {
+		mean = "probability"
+	}
+	switch family.Link {
+	case "":
+		return nil
+	case "identity":
+		return []string{"The formula gives the " + mean + " itself."}
+	}
+	return []string{fmt.Sprintf("The formula gives the %s of the %s.", family.Link, mean)}
+}
+
 func (r *Result) componentTable() table.Table {
 	var list []Interval
 	for _, c := range r.Components {
@@ -47,13 +63,14 @@ func (r *Result) Report() table.Report {
 	if r.core() == nil {
 		return table.Report{Title: "Growth model", Warnings: []string{r.Err().Error()}}
 	}
-	report := table.Report{Title: r.Model.Formula, Warnings: r.Warnings, Simulated: r.Simulated}
+	report := table.Report{Title: r.Model.Formula, Warnings: r.Warnings, Leading: len(r.core().Findings), Simulated: r.Simulated}
 	if r.Model.Name != "" {
 		report.Title = r.Model.Name + ": " + r.Model.Formula
 	}
 	if parts := design.Text(r.Model).Structure(); parts != nil {
 		report.Summary = append(report.Summary, "With "+strings.Join(parts, "; ")+".")
 	}
+	report.Summary = append(report.Summary, r.linkLine()...)
 	rows := fmt.Sprintf("%d rows", r.N)
 	if r.core().Estimate != nil && r.core().Estimate.Group != "" && r.Model.Effects == nil {
 		rows += fmt.Sprintf(" in %d groups", len(r.Groups()))
@@ -83,6 +100,7 @@ func (r *Result) Report() table.Report {
 	} else if len(r.Components) > 0 {
 		report.Tables = append(report.Tables, r.componentTable())
 	}
+	report.Summary = append(report.Summary, fitted.CheckedLine(r.core().Checked, r.core().Findings)...)
 	if r.Model.Effects != nil {
 		report.Tables = append(report.Tables, r.Terms())
 	}

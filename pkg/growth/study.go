@@ -77,6 +77,7 @@ func Study(ctx context.Context, simulate func(seed uint64) dataframe.DataFrame, 
 		}
 	}
 	for _, m := range options.Models {
+		m.SkipChecks = true
 		names, fitters = append(names, m.String()), append(fitters, func(df dataframe.DataFrame) (estimator, error) { return FitContext(ctx, df, m) })
 	}
 	samples, parameters := cmp.Or(options.Samples, 200), slices.Sorted(maps.Keys(options.Truth))

@@ -49,12 +49,17 @@ func (r Report) html(cut bool) string {
 		}
 		paragraph(&b, style, line)
 	}
+	warn := func(warnings []string) {
+		for _, w := range warnings {
+			paragraph(&b, "margin-top:0.5em;padding:0.2em 0.6em;max-width:60em;border-left:3px solid #e69f00", "Warning: "+w)
+		}
+	}
+	above, below := r.warnings()
+	warn(above)
 	for _, t := range tables {
 		t.writeHTML(&b, cut)
 	}
-	for _, w := range r.Warnings {
-		paragraph(&b, "margin-top:0.5em;padding:0.2em 0.6em;max-width:60em;border-left:3px solid #e69f00", "Warning: "+w)
-	}
+	warn(below)
 	b.WriteString("</div>")
 	return b.String()
 }

@@ -64,11 +64,16 @@ func (r Report) markdown() string {
 	for _, line := range r.Summary {
 		blocks = append(blocks, escapeMarkdown(line)+"\n")
 	}
+	warn := func(warnings []string) {
+		for _, w := range warnings {
+			blocks = append(blocks, "**Warning:** "+escapeMarkdown(w)+"\n")
+		}
+	}
+	above, below := r.warnings()
+	warn(above)
 	for _, t := range tables {
 		blocks = append(blocks, t.Markdown())
 	}
-	for _, w := range r.Warnings {
-		blocks = append(blocks, "**Warning:** "+escapeMarkdown(w)+"\n")
-	}
+	warn(below)
 	return strings.Join(blocks, "\n")
 }

@@ -86,6 +86,14 @@ type Report struct {
 	Tables    []Table
 	Warnings  []string
 	Simulated bool
+	// Leading is how many of the Warnings put the whole result in doubt, and are shown above the tables.
+	Leading int
+}
+
+// warnings divides the Warnings into those above the tables and those below.
+func (r Report) warnings() (above, below []string) {
+	n := min(max(r.Leading, 0), len(r.Warnings))
+	return r.Warnings[:n], r.Warnings[n:]
 }
 
 // Report returns r, so that a Report is itself a Reporter.

@@ -5,6 +5,8 @@ import (
 	"unicode"
 
 	"golang.org/x/text/width"
+
+	"github.com/littoral-go/littoral/internal/slice"
 )
 
 // String returns the table as aligned text. A long table shows its two ends.
@@ -60,25 +62,27 @@ func (r Report) String() string { return r.text(true) }
 
 func (r Report) text(cut bool) string {
 	title, tables := r.parts()
-	var head, warnings, blocks []string
+	var head, blocks []string
 	if title != "" {
 		head = append(head, oneLine(title))
 	}
 	for _, line := range r.Summary {
 		head = append(head, oneLine(line))
 	}
-	for _, w := range r.Warnings {
-		warnings = append(warnings, "Warning: "+oneLine(w))
+	warn := func(warnings []string) {
+		if len(warnings) > 0 {
+			blocks = append(blocks, strings.Join(slice.Map(warnings, func(w string) string { return "Warning: " + oneLine(w) }), "\n"))
+		}
 	}
 	if len(head) > 0 {
 		blocks = append(blocks, strings.Join(head, "\n"))
 	}
+	above, below := r.warnings()
+	warn(above)
 	for _, t := range tables {
 		blocks = append(blocks, t.text(cut))
 	}
-	if len(warnings) > 0 {
-		blocks = append(blocks, strings.Join(warnings, "\n"))
-	}
+	warn(below)
 	return strings.Join(blocks, "\n\n")
 }
 

@@ -47,6 +47,7 @@ type Text struct {
 	AgeColumn   string
 	Correction  string
 	Labels      map[string]string
+	SkipChecks  bool
 }
 
 // Parameter is one free parameter of the curve.

@@ -66,6 +66,7 @@ func (o *options) register(c cli.Command) {
 	c.StringVar(&m.AgeColumn, "age-column", "", "the `COLUMN` that is the age, when a typed formula leaves that open")
 	c.StringVar(&m.Correction, "correction", "", "`NAME` of the correction to standard errors: small-sample or none")
 	labelflag.Register(c.FlagSet, &m.Labels)
+	c.BoolVar(&m.SkipChecks, "no-checks", false, "do not check whether the model suits the data")
 	c.BoolVar(&o.json, "json", false, "print one JSON object")
 
 	c.StringVar(&o.method, "method", "", "a linearisation by `NAME`: gulland-holt, fabens or basso-kehr")
