@@ -290,5 +290,9 @@ func (o Otoliths) backCalculate(df dataframe.DataFrame, report func(string)) (da
 	if beyond.n > 0 {
 		report(fmt.Sprintf("in row %d%s the ring lies beyond the radius at capture, so its length exceeds the fish's: check those rows, and that both radii have one unit", beyond.row, more(beyond)))
 	}
-	return origin.Attach(assemble(df, rows, nil, report, floatSeries("length", lengths))), nil
+	rings, past := assemble(df, rows, nil, report, floatSeries("length", lengths))
+	if o.Fish != "" {
+		markAnimal(rings, past, o.Fish)
+	}
+	return origin.Attach(rings, past), nil
 }

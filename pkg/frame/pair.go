@@ -88,6 +88,7 @@ func pairing(id, time, size string) shaper {
 		if past.Rows != nil {
 			past = numberPairs(past, pairs.Names(), slice.Pick(h.numbers, second), to.Name, "length2", "dt", "gain")
 		}
+		markAnimal(pairs, past, id)
 		return origin.Attach(pairs, past), nil
 	}
 }
@@ -106,11 +107,24 @@ func numberPairs(h origin.History, names []string, later []int, fromLater ...str
 
 // identities returns the animal of each row, from one column or a list of them.
 func identities(df dataframe.DataFrame, list string) (Factor, error) {
+	return keyLabels(df, identityColumns(df, list))
+}
+
+func identityColumns(df dataframe.DataFrame, list string) []string {
 	keys := Names(list)
 	if _, err := columnIndex(df, list); err == nil || keys == nil {
-		keys = []string{list}
+		return []string{list}
 	}
-	return keyLabels(df, keys)
+	return keys
+}
+
+// markAnimal notes, in the history of df, which columns identify the animal.
+func markAnimal(df dataframe.DataFrame, h origin.History, list string) {
+	for _, name := range identityColumns(df, list) {
+		if c, err := columnIndex(df, name); err == nil {
+			h.Columns[c].Animal = true
+		}
+	}
 }
 
 // measurements returns the usable rows, by animal and then by time.

@@ -34,6 +34,8 @@ type Note struct {
 	Doubted map[string]bool
 	// Verbatim is true of labels, such as Na, that the user asked to have kept as they are.
 	Verbatim bool
+	// Animal is true of a column that, with any others so marked, identifies the animal behind several rows.
+	Animal bool
 	// Dates is how to read its numbers, should they be asked for as dates.
 	Dates calendar.Convention
 }

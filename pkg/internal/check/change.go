@@ -9,14 +9,25 @@ import (
 
 	"github.com/littoral-go/littoral/internal/slice"
 	"github.com/littoral-go/littoral/internal/words"
+	"github.com/littoral-go/littoral/pkg/internal/design"
 	"github.com/littoral-go/littoral/pkg/internal/fitted"
+	"github.com/littoral-go/littoral/pkg/internal/uncertainty"
 	"github.com/littoral-go/littoral/pkg/model"
 )
 
 // change is what a cure does to one estimate.
 type change struct{ before, after model.Summary }
 
-func coefficients(f *fitted.Fit) []model.Summary { return f.Summarise(f.Coefficients(), 0.95) }
+// coefficients leaves unknown any that separation makes void, since those change at random.
+func coefficients(f *fitted.Fit) []model.Summary {
+	list, separation := f.Summarise(f.Coefficients(), 0.95), f.Estimate.Separation()
+	for k := 0; separation != nil && k < len(list); k++ {
+		if separation.Voids(design.Unit(k, len(list))) {
+			list[k] = uncertainty.Unknown(list[k].Name)
+		}
+	}
+	return list
+}
 
 // changes pairs the estimates that have the same name.
 func changes(before, after []model.Summary) (list []change) {

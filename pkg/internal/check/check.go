@@ -10,6 +10,7 @@ package check
 import (
 	"context"
 	"fmt"
+	"math"
 	"slices"
 	"strings"
 
@@ -60,7 +61,8 @@ type finding struct {
 	// rows are numbered as the spreadsheet shows them.
 	rows []int
 	// gain is set by the checks that offer rival explanations of large residuals. It is the fall in
-	// deviance under the cure, less the price of what the cure adds. cure is that fit, or nil.
+	// deviance under the cure, less the price of what the cure adds, or is infinite where the
+	// evidence is not in the residuals. cure is that fit, or nil.
 	gain float64
 	cure *fitted.Fit
 
@@ -138,28 +140,40 @@ func (c *Case) run() (checked []string, findings []model.Finding) {
 			f.kind, found = own.kind, append(found, f)
 		}
 	}
-	for _, f := range found {
-		if !slices.ContainsFunc(found, f.explainedBy) {
-			findings = append(findings, model.Finding{Kind: f.kind, Text: f.text, Rows: append([]int{}, f.rows...)})
-		}
+	for _, f := range oneForEachCause(found) {
+		findings = append(findings, model.Finding{Kind: f.kind, Text: f.text, Rows: append([]int{}, f.rows...)})
 	}
 	return slices.Compact(checked), findings
 }
 
-// explainedBy reports whether a rival accounts better for the same residuals, so that one cause
-// gives one finding. Rows that stand out under the rival's cure too are a cause of their own.
-func (f *finding) explainedBy(rival *finding) bool {
-	if f.gain == 0 || rival.gain <= f.gain {
+// oneForEachCause keeps, of the rival explanations of the residuals, the one of greatest gain.
+// Wild rows spoil every other, so they are that one unless a better cure makes them ordinary.
+// Pseudoreplication is a fault of the design, whatever else is wrong.
+func oneForEachCause(found []*finding) []*finding {
+	var best, wild *finding
+	for _, f := range found {
+		if f.kind == Influence {
+			wild = f
+		} else if f.gain > 0 && (best == nil || f.gain > best.gain) {
+			best = f
+		}
+	}
+	if wild != nil && (best == nil || !best.accommodates(wild)) {
+		best = wild
+	}
+	return slices.DeleteFunc(found, func(f *finding) bool {
+		isRival := f == wild || f.gain > 0 && f.kind != Pseudoreplication && !math.IsInf(f.gain, 1)
+		return isRival && f != best
+	})
+}
+
+// accommodates reports whether a cure gains more than leaving out some rows, and fits those too.
+func (f *finding) accommodates(wild *finding) bool {
+	if f.cure == nil || wild.gain == 0 || f.gain <= wild.gain {
 		return false
 	}
-	if f.kind != Influence {
-		return true
-	}
-	if rival.cure == nil {
-		return false
-	}
-	still := suspectRows(regressionOf(rival.cure))
-	return !slices.ContainsFunc(still.rows, func(row int) bool { return slices.Contains(f.rows, row) })
+	still := suspectRows(regressionOf(f.cure))
+	return !slices.ContainsFunc(still.rows, func(row int) bool { return slices.Contains(wild.rows, row) })
 }
 
 // converged reports whether there is a fit of a formula, with estimates.

@@ -45,11 +45,14 @@ func SayChecks(m *table.Methods, checked []string, findings []model.Finding) {
 		return
 	}
 	outcome := "none was found that would change the estimates or their errors materially"
-	if len(findings) > 0 {
-		kinds := slices.Compact(slice.Map(findings, func(f model.Finding) string { return f.Kind }))
-		outcome = "there was evidence of " + faultsInWords(kinds) + ", for which the results given do not allow"
+	kinds := slices.Compact(slice.Map(findings, func(f model.Finding) string { return f.Kind }))
+	if len(kinds) > 0 {
+		outcome = "there was evidence of " + faultsInWords(kinds)
 	}
 	m.Say("The fit was checked for %s; %s.", faultsInWords(checked), outcome)
+	if slices.Contains(kinds, "separation") {
+		m.Say("Coefficients with no finite estimate were tested by the likelihood ratio, and given one-sided profile limits.")
+	}
 }
 
 // SayOmitted says which rows were left out before the fit, and by what rule.

@@ -68,7 +68,7 @@ func (f *Fit) Table() table.Table {
 		table.Decimals("t", 2, slice.Map(list, func(s model.Summary) float64 { return s.Estimate / s.SE })...),
 		table.PValues("p", slice.Map(list, func(s model.Summary) float64 { return s.P })...))
 	if f.Err() == nil {
-		t.Notes = f.interceptNotes()
+		t.Notes = append(f.interceptNotes(), separationNotes(list)...)
 	}
 	return t
 }

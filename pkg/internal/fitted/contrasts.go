@@ -181,7 +181,10 @@ func tabulateContrasts(simulated bool, by string, labels []string, differences [
 			table.PValues("adjusted p", slice.Map(list, func(c model.Contrast) float64 { return c.Adjusted })...))
 		t.Notes = []string{"The adjustment is Holm's, over the pairs of each parameter. The limits are for one pair at a time."}
 	}
-	if slices.ContainsFunc(list, func(c model.Contrast) bool { return math.IsNaN(c.SE) }) {
+	if slices.ContainsFunc(list, func(c model.Contrast) bool { return math.IsNaN(c.SE) && !math.IsNaN(c.P) }) {
+		t.Notes = append(t.Notes, "A difference with no SE is not finite, because of separation. Its p and its limit are those of the likelihood ratio.")
+	}
+	if slices.ContainsFunc(list, func(c model.Contrast) bool { return math.IsNaN(c.Estimate) }) {
 		t.Notes = append(t.Notes, "A difference is missing where one of the pair has no such parameter, as when its curve does not level off.")
 	}
 	return model.Contrasts{Table: t, List: list, Credible: credible}

@@ -38,7 +38,7 @@ func (f *Fit) newInference() inference {
 	if f.Bayesian() {
 		return byDraws{&uncertainty.Draws{Points: f.Draws.Points()}, f.Draws}
 	}
-	return byDelta{f.Estimate.Delta(), f.Estimate, f.Simulated}
+	return byDelta{Delta: f.Estimate.Delta(), fit: f.Estimate, simulated: f.Simulated}
 }
 
 // Summarise describes each number of a quantity. All are NaN if there is no fit.
@@ -73,6 +73,8 @@ type byDelta struct {
 	*uncertainty.Delta
 	fit       *estimation.Estimate
 	simulated bool
+	// separation is nil unless it was found, and is allowed for.
+	separation *estimation.Separation
 }
 
 func (i byDelta) band(d *design.Data, scopes []estimation.Scope, individual bool, level float64) (fit, lower, upper []float64) {
@@ -103,6 +105,8 @@ func (i byDelta) checkDefined(q model.Quantity) error {
 	switch s := i.Summarise(q, 0.95)[0]; {
 	case vec.NotFinite(s.Estimate):
 		return errors.New("it cannot be computed at the estimates: look for the logarithm or root of something negative, or a value that the curve never reaches")
+	case math.IsNaN(s.SE) && i.separation != nil:
+		return nil // it may have a limit, and the finding explains
 	case math.IsNaN(s.SE):
 		return errors.New("the delta method gives it no standard error. That happens at the edge of what can be computed, with a variance on its boundary, " +
 			"with two parameters of the variances, and with two groups of a model with several random terms: use a Bayesian fit (--bayes)")

@@ -1,0 +1,137 @@
+package check
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/stat"
+
+	"github.com/littoral-go/littoral/internal/numeric/dense"
+	"github.com/littoral-go/littoral/internal/slice"
+	"github.com/littoral-go/littoral/pkg/formula"
+	"github.com/littoral-go/littoral/pkg/internal/design"
+	"github.com/littoral-go/littoral/pkg/mixed"
+)
+
+var _ = register(check{Misfit, func(c *Case) bool { return c.residuals() != nil && c.Fit.Spec.Errors.Scaled }, scatter})
+
+// unevenness is one way in which the scatter may differ between rows.
+type unevenness struct {
+	chance float64
+	fault  string
+	cure   mixed.Variance
+}
+
+// scatter finds a residual SD that changes, along the curve or between groups, as the model's does not.
+func scatter(c *Case) *finding {
+	p := c.residuals()
+	const judged = 0.05 // a row with less of P than this has hardly any residual
+	rows := slices.DeleteFunc(slice.Sequence(p.n), func(row int) bool { return p.diagonal[row] < judged })
+	sizes := slice.Map(rows, func(row int) float64 { return math.Abs(p.e[row]) / math.Sqrt(p.diagonal[row]) })
+	found := c.scatterAlongCurve(rows, sizes)
+	if other := c.scatterBetweenGroups(rows, sizes); other.chance < found.chance {
+		found = other
+	}
+	if found.chance >= levelOfScatter || !c.errorsMayBeWrong(rows, sizes) {
+		return nil
+	}
+	if len(c.Fit.Spec.Factors) > 0 {
+		found.cure = c.Fit.Text.Variance.Times(found.cure)
+	}
+	cure := c.refit(func(t *design.Text) { t.Variance = found.cure })
+	if cure == nil || c.Fit.AIC-cure.AIC < clearGain {
+		return nil
+	}
+	changed := those(changes(c.Regression.Estimates(), coefficients(cure)), func(own change) bool { return own.matters() && c.isNoticeable(own) })
+	if len(changed) == 0 {
+		return nil
+	}
+	effect := sayError(changed)
+	if moved := those(changed, change.moves); len(moved) > 0 {
+		effect = sayEstimates(moved)
+	}
+	return &finding{gain: c.Fit.AIC - cure.AIC, cure: cure, text: fmt.Sprintf(
+		"%s, which the model does not follow. Allowing for that, %s. Use %s.", found.fault, effect, c.say("Variance", "variance", string(found.cure)))}
+}
+
+// scatterAlongCurve is Glejser's test, of the residuals' sizes against the rank of the fitted value.
+func (c *Case) scatterAlongCurve(rows []int, sizes []float64) unevenness {
+	p := c.residuals()
+	knots := knotsOf(p.Fitted)
+	hasFunction := slices.ContainsFunc(c.Fit.Spec.Factors, func(f design.VarianceFactor) bool { return f.Kind != "" })
+	if hasFunction || len(knots) < 2 {
+		return unevenness{chance: 1}
+	}
+	places := slice.Map(rows, func(row int) float64 {
+		k, along := between(knots, p.Fitted[row])
+		return float64(k) + along
+	})
+	r, df := stat.Correlation(places, sizes, nil), min(float64(len(rows)), p.df)-2
+	u := unevenness{tailOfF(df*r*r/(1-r*r), 1, df), "The scatter grows with the fitted value", mixed.Power}
+	if r < 0 {
+		u.fault = "The scatter shrinks as the fitted value grows"
+	}
+	if c.Fit.Spec.Errors.Proportional {
+		u.fault = "The scatter is not in proportion to the fitted value"
+	}
+	if knots[0] <= 0 { // a power of 0 is no SD
+		u.cure = mixed.Exp
+	}
+	return u
+}
+
+// scatterBetweenGroups is Levene's test, between the levels that the model compares.
+func (c *Case) scatterBetweenGroups(rows []int, sizes []float64) unevenness {
+	const mostLevels = 10
+	e := c.Fit.Estimate
+	levels := e.Levels[e.Panel]
+	hasOwnSDs := slices.ContainsFunc(e.Factors, func(f design.VarianceFactor) bool { return f.Column == e.Panel })
+	if !hasOwnCoefficients(e, e.Panel) || hasOwnSDs || len(levels) > mostLevels {
+		return unevenness{chance: 1}
+	}
+	means, counts := make([]float64, len(levels)), make([]float64, len(levels))
+	for i, row := range rows {
+		g := e.Data.Group[row]
+		counts[g]++
+		means[g] += (sizes[i] - means[g]) / counts[g]
+	}
+	mean, variance := stat.MeanVariance(sizes, nil)
+	var among float64
+	for g := range means {
+		among += counts[g] * (means[g] - mean) * (means[g] - mean)
+	}
+	k, n := float64(len(levels)), float64(len(rows))
+	df := min(n, c.residuals().df) - k
+	return unevenness{
+		tailOfF(among/(k-1)/((variance*(n-1)-among)/df), k-1, df),
+		fmt.Sprintf("The scatter differs between the levels of %s, and is greatest in %s", e.Panel, levels[floats.MaxIdx(means)]),
+		mixed.Ident(formula.Quote(e.Panel)),
+	}
+}
+
+// errorsMayBeWrong compares each standard error with the sandwich one, in which a row has its own variance.
+func (c *Case) errorsMayBeWrong(rows []int, sizes []float64) bool {
+	p := c.residuals()
+	k, variance := len(p.u), p.squares/p.df
+	excess, pull := make([]float64, k), make([]float64, k)
+	for i, row := range rows {
+		for a, u := range p.u {
+			pull[a] = u[row]
+		}
+		dense.Backward(p.root, pull)
+		for a, v := range pull {
+			excess[a] += v * v * (sizes[i]*sizes[i]/variance - 1)
+		}
+	}
+	inverse := dense.Inverse(make([]float64, k*k), p.root, k)
+	for a, s := range c.Regression.Estimates() {
+		ratio := math.Sqrt(max(1+excess[a]/inverse[a*k+a], 0))
+		wrong := math.Abs(math.Log(ratio)) >= worthRefit*math.Log(largeRatio)
+		if wrong && math.Abs(ratio-1)*(s.Upper-s.Estimate) >= worthRefit*noticeable*c.naturalSize(a) {
+			return true
+		}
+	}
+	return false
+}
