@@ -1,0 +1,312 @@
+package population
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+
+	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/littoral-go/littoral/internal/slice"
+	"github.com/littoral-go/littoral/internal/words"
+	"github.com/littoral-go/littoral/pkg/internal/fitted"
+	"github.com/littoral-go/littoral/pkg/model"
+	"github.com/littoral-go/littoral/pkg/population/internal/census"
+)
+
+// findings gathers what is wrong. Each finding is a warning too.
+type findings struct {
+	checks   []model.Finding
+	warnings []string
+	// adopted lists the warnings taken over from others, as they were there.
+	adopted []string
+}
+
+func (f *findings) add(kind string, rows []int, format string, values ...any) {
+	f.warn(format, values...)
+	f.checks = append(f.checks, model.Finding{Kind: kind, Text: fmt.Sprintf(format, values...), Rows: rows})
+}
+
+func (f *findings) warn(format string, values ...any) {
+	if text := fmt.Sprintf(format, values...); !slices.Contains(f.warnings, text) {
+		f.warnings = append(f.warnings, text)
+	}
+}
+
+// check sets the result's Checks and Warnings, and its bounds for unknown fates.
+func (p *projection) check(ctx context.Context, r *Result, s *sampler, best outcome) error {
+	var f findings
+	p.checkGroups(ctx, &f, r)
+	r.LostDead, r.LostAlive = p.checkFates(ctx, &f, r.target(), p.grids)
+	p.checkData(&f, p.grids)
+	p.checkEquilibria(&f, best)
+	p.grids.check(&f)
+	s.check(&f, r.Failed, p.options.Samples)
+	r.Checks, r.Warnings = f.checks, f.warnings
+	return ctx.Err()
+}
+
+// targetName is what the projection is for.
+func (p *population) targetName() string { return targetName(p.Open) }
+
+func targetName(open bool) string {
+	if open {
+		return "the settled number"
+	}
+	return "λ"
+}
+
+func (p *population) target(s state, g grids) float64 {
+	return p.kernel(s, g.fine, p.usualDensity()).Solve().Target()
+}
+
+// checkFates gives λ with the unknown fates counted as deaths and as survivals, or NaN. It warns
+// if either lies outside the limits, or on the other side of 1.
+func (p *population) checkFates(ctx context.Context, f *findings, target model.Summary, g grids) (dead, alive float64) {
+	if p.census == nil || !p.ofCensus(p.survival) || len(p.census.Lost()) == 0 {
+		return math.NaN(), math.NaN()
+	}
+	lost, fit := p.census.Lost(), p.survival.fit
+	with := func(fate float64) float64 {
+		again, err := fitted.New(ctx, p.census.WithLost(fate).Frame(append(slices.Clip(p.census.wanted), p.Density)), fit.Text, fit.Options)
+		if err != nil || !slices.Equal(again.Spec.Coefficients, fit.Spec.Coefficients) {
+			return math.NaN()
+		}
+		s := p.estimates()
+		s.survival = readEstimate(again.Estimate)
+		return p.target(s, g)
+	}
+	dead, alive = with(0), with(1)
+	crosses := !p.Open && (dead-1)*(alive-1) < 0
+	if crosses || !(dead >= target.Lower && alive <= target.Upper) {
+		f.add("sampling", census.Numbers(lost), "The unknown fates of %d animals matter: %s is %s if all of them died, and %s if all lived. "+
+			"The estimate and its limits assume that they fared like the others. Find them, or choose with Lost (--lost).",
+			len(lost), p.targetName(), p.format(dead), p.format(alive))
+	}
+	return dead, alive
+}
+
+func (p *population) format(target float64) string { return formatTarget(p.Open, target) }
+
+func formatTarget(open bool, target float64) string {
+	if open {
+		return round(target)
+	}
+	return fmt.Sprintf("%.3f", target)
+}
+
+// checkData passes on what was found in the sheet and in the fits, and looks at the sizes.
+func (p *population) checkData(f *findings, g grids) {
+	if c := p.census; c != nil {
+		p.checkUnmarked(f, g)
+		p.checkIntervals(f)
+		for _, own := range c.Findings {
+			f.add(own.Kind, own.Rows, "%s", own.Text)
+		}
+	}
+	for _, r := range p.fitted() {
+		for _, own := range r.record.Findings {
+			// Resampling whole groups or animals is the cure for that, and checkGroups looks for more.
+			if own.Kind != "pseudoreplication" || !p.ofCensus(r) && !r.hasColumn(p.Group) {
+				f.add(own.Kind, own.Rows, "In the fit of %s: %s", r.name, own.Text)
+			}
+		}
+		for _, note := range r.record.Notes {
+			f.warn("In the fit of %s: %s", r.name, note.Text)
+		}
+	}
+	p.checkReach(f, g)
+}
+
+func (p *population) checkUnmarked(f *findings, g grids) {
+	unmarked := p.census.Unmarked()
+	if len(unmarked) == 0 || p.recruitment != nil || p.Recruits > 0 {
+		return
+	}
+	s, recruits := p.estimates(), len(p.census.Where(func(r census.Row) bool { return r.Counted }))
+	before := p.target(s, g)
+	s.recruits *= 1 + float64(len(unmarked))/float64(recruits)
+	if after := p.target(s, g); p.format(after) != p.format(before) {
+		f.add("sampling", census.Numbers(unmarked), "%d animals are first seen after the first census, and are not marked as recruits (%d are). "+
+			"They were taken to have been overlooked. Were they recruits like the others, %s would be %s.",
+			len(unmarked), recruits, p.targetName(), p.format(after))
+	}
+}
+
+func (p *population) checkIntervals(f *findings) {
+	// A census a month early or late, in a year, changes the rates by less than their errors.
+	const tolerated = 1.25
+	c := p.census
+	intervals := slice.Map(slice.Sequence(max(len(c.Times)-1, 1)), c.IntervalAfter)
+	if shortest, longest := slices.Min(intervals), slices.Max(intervals); longest > tolerated*shortest {
+		f.add("method", nil, "The intervals between censuses are unequal, from %.3g to %.3g %s. One step is their mean, %.3g. "+
+			"A rate whose formula does not use dt treats them as alike: write it in, as in fabens(%s, dt), or keep evenly spaced censuses with --where.",
+			shortest, longest, p.timeUnit(), c.Step(), c.Size)
+	}
+}
+
+// checkReach warns if much of the stable population is of sizes at which no rate was observed.
+func (p *population) checkReach(f *findings, g grids) {
+	if p.growth == nil {
+		return
+	}
+	// Of n animals from the stable sizes, a share of about 2/(n + 1) lies outside their range by chance.
+	tolerated := 0.05 + 2/float64(len(p.sizes)+1)
+	smallest, largest := slices.Min(p.sizes), slices.Max(p.sizes)
+	stable, edges, beyond := p.kernel(p.estimates(), g.fine, p.usualDensity()).Solve().Stable, g.fine.Edges(), 0.0
+	for i, share := range stable {
+		if edges[i] > largest || edges[i+1] < smallest {
+			beyond += share
+		}
+	}
+	if beyond > tolerated {
+		f.add("misfit", nil, "%.0f%% of the stable population lies beyond the sizes observed, %.4g to %.4g, where the rates are guesses, "+
+			"and so are the answers. Try growth that levels off, or survival that falls again in large animals.", 100*beyond, smallest, largest)
+	}
+}
+
+func (p *projection) checkEquilibria(f *findings, best outcome) {
+	for i, name := range p.answerNames() {
+		density := best.answers[i]
+		if name != thresholdName && name != capacityName || density == 0 || math.IsInf(density, 0) {
+			continue
+		}
+		if lowest, highest := slices.Min(p.densities), slices.Max(p.densities); density < lowest || density > highest {
+			f.add("misfit", nil, "The %s, %.4g, lies outside the densities observed, %.4g to %.4g, so it rests on the shape of the formula.",
+				map[string]string{thresholdName: "Allee threshold", capacityName: "capacity"}[name], density, lowest, highest)
+		}
+	}
+}
+
+func (g grids) check(f *findings) {
+	if g.atEdge > crowdedEdge {
+		f.add("misfit", nil, "Growth does not level off: %.2g%% of the stable population is held at the edge of the grid, which runs from %.4g to %.4g. "+
+			"The answers depend on that edge. Fit a curve with a limit, such as fabens.", 100*g.atEdge, g.fine.Low, g.fine.High)
+	}
+	if !g.converged {
+		f.add("method", nil, "The grid of %d cells is too coarse for the scatter in growth: with half as many, the first answer changes by %.2g. "+
+			"Use more Cells (--cells), up to %d, or fit growth on the log scale.", g.fine.Cells, g.change, maxCells)
+	} else if !g.coarseSuffices {
+		f.add("method", nil, "The replicates were solved on %d cells, which is too few for these rates, so the limits are approximate. "+
+			"Set Cells (--cells) to %d, which is slower.", g.coarse.Cells, g.fine.Cells)
+	}
+}
+
+func (s *sampler) check(f *findings, failed, samples int) {
+	// With fewer, the limits are mostly those of Student's t, and several times wider than the errors suggest.
+	const enoughGroups = 4
+	if s.effective < enoughGroups {
+		f.add("method", nil, "The groups are few or unequal, and count as only %.1f, so the limits are wide and rough. "+
+			"If they are populations to be compared, and not replicates, use Compare (--by).", s.effective)
+	}
+	if float64(failed) > (1-level)/2*float64(samples) { // enough to hide a whole tail
+		f.add("method", nil, "%d of %d replicates gave no fit, as happens with very few deaths, so the limits are too narrow. "+
+			"Try a simpler rate, such as Survival (--survival) '~ 1'.", failed, samples)
+	}
+}
+
+// checkGroups looks, when no Group is named, for a column whose levels differ in how they fare
+// by more than their animals would make them, and gives the limits from resampling those.
+func (p *projection) checkGroups(ctx context.Context, f *findings, r *Result) {
+	if p.census == nil || p.Group != "" {
+		return
+	}
+	_, units, _ := p.censusUnits() // which fails only for a Group
+	column, least := "", 0.05
+	for _, candidate := range p.census.OtherColumns() {
+		inModel := slices.ContainsFunc(p.fitted(), func(r *rate) bool { return slices.Contains(r.columns, candidate) })
+		if labels, err := census.Labels(p.census.Source, candidate); err == nil && !inModel {
+			if chance := clustering(p.census.Rows, units, labels); chance < least {
+				column, least = candidate, chance
+			}
+		}
+	}
+	if column == "" {
+		return
+	}
+	grouped := *p.population
+	grouped.Group = column
+	s, err := newSampler(&grouped)
+	if err != nil {
+		return
+	}
+	targets, _, err := replicate(ctx, s, p.options, []*population{&grouped}, func(states []state) ([]float64, bool) {
+		target := p.kernel(states[0], p.coarse, p.usualDensity()).Solve().Target()
+		return []float64{target}, !math.IsNaN(target)
+	})
+	if err != nil {
+		return
+	}
+	wide := newWidening(s.effective, len(targets)).sample([]float64{r.target().Estimate}, targets, always).all([]string{""})[0]
+	verdict := ""
+	if !p.Open && wide.Lower < 1 && wide.Upper > 1 {
+		verdict = ", which shows neither growth nor decline"
+	}
+	f.add("pseudoreplication", nil, "Animals of the same %s fare alike, so these limits are too narrow. Resampling it whole, %s is %s to %s%s: "+
+		"set Group (--group) to %[1]s.", column, p.targetName(), p.format(wide.Lower), p.format(wide.Upper), verdict)
+}
+
+// clustering is the p-value for differences between the levels of a column, in the sum of survival and
+// recruits a head, which is near λ. It is 1 for a column that cannot be a grouping: one with few levels,
+// with hardly more rows than levels, or that changes within a unit.
+func clustering(rows []census.Row, units, labels []string) float64 {
+	const fewestLevels, fewestUnitsEach = 3, 3
+	var known, survivors, parents, recruits float64
+	for _, r := range rows {
+		if !math.IsNaN(r.Survived) {
+			known, survivors = known+1, survivors+r.Survived
+		}
+		parents, recruits = parents+count(r.Parent), recruits+count(r.Counted)
+	}
+	byUnit, levelOf := map[string]float64{}, map[string]string{}
+	var order []string
+	for _, r := range rows {
+		unit := units[r.At]
+		if before, seen := levelOf[unit]; labels[r.At] == "" || seen && before != labels[r.At] {
+			return 1
+		} else if !seen {
+			order, levelOf[unit] = append(order, unit), labels[r.At]
+		}
+		if byUnit[unit] += (count(r.Counted) - count(r.Parent)*recruits/parents) / parents; !math.IsNaN(r.Survived) {
+			byUnit[unit] += (r.Survived - survivors/known) / known
+		}
+	}
+	// Each level's sum is weighed against the variance that so many independent units would give it.
+	levels := newPool("", true)
+	members := levels.join(slice.Map(order, func(unit string) string { return levelOf[unit] }))
+	if len(levels.rows) < fewestLevels || len(order) < fewestUnitsEach*len(levels.rows) {
+		return 1
+	}
+	var within, between float64
+	for level := range levels.rows {
+		sum := 0.0
+		for _, unit := range members.rows[level] {
+			sum, within = sum+byUnit[order[unit]], within+byUnit[order[unit]]*byUnit[order[unit]]
+		}
+		between += sum * sum
+	}
+	df := max(levels.effective()-1, 1)
+	return distuv.ChiSquared{K: df}.Survival((df + 1) * between / within)
+}
+
+func count(counted bool) float64 {
+	if counted {
+		return 1
+	}
+	return 0
+}
+
+// heldInWords says at what values the fits' other columns stand, or is "".
+func (p *population) heldInWords() string {
+	held := slice.Map(p.settings(), strings.TrimSpace)
+	for _, r := range p.fitted() {
+		for _, column := range p.unset(r) {
+			if text := fmt.Sprintf("%s=%.4g (its mean)", column, r.average.Mean(column)); !slices.Contains(held, text) {
+				held = append(held, text)
+			}
+		}
+	}
+	return words.And(held)
+}
