@@ -17,6 +17,7 @@ import (
 	"github.com/littoral-go/littoral/cmd/littoral/internal/datacmd"
 	"github.com/littoral-go/littoral/cmd/littoral/internal/fitcmd"
 	"github.com/littoral-go/littoral/cmd/littoral/internal/labcmd"
+	"github.com/littoral-go/littoral/cmd/littoral/internal/populationcmd"
 	"github.com/littoral-go/littoral/cmd/littoral/internal/runcmd"
 	"github.com/littoral-go/littoral/cmd/littoral/internal/survivalcmd"
 	"github.com/littoral-go/littoral/internal/release"
@@ -33,6 +34,7 @@ var commands = []command{
 	{"run", "NOTEBOOK...", "run notebooks without a browser", runcmd.Run},
 	{"fit", "FILE", "fit a growth curve, or any nonlinear model", fitcmd.Run},
 	{"survival", "FILE", "fit the density-dependent survival curve", survivalcmd.Run},
+	{"population", "FILE", "project a population from a census, or find mortality from ages", populationcmd.Run},
 	{"data", "[NAME]", "list or download the real data sets", datacmd.Run},
 	{"setup", "", "install what lab and run need, for use offline", labcmd.Setup},
 	{"kernel", "", "register the kernel with your own Jupyter", labcmd.Kernel},
