@@ -1,9 +1,7 @@
 package formula
 
 import (
-	"errors"
 	"fmt"
-	"math"
 	"slices"
 	"sync"
 
@@ -12,14 +10,6 @@ import (
 
 // maxNodes bounds the memory of one evaluation at about 100 MB.
 const maxNodes = 50000
-
-var (
-	operators = map[string]symbolic.Op{"+": symbolic.Add, "-": symbolic.Sub, "*": symbolic.Mul, "/": symbolic.Div, "^": symbolic.Pow}
-	functions = map[string]symbolic.Op{
-		"exp": symbolic.Exp, "log": symbolic.Log, "log10": symbolic.Log, "sqrt": symbolic.Sqrt, "abs": symbolic.Abs,
-		"sin": symbolic.Sin, "cos": symbolic.Cos, "tan": symbolic.Tan, "tanh": symbolic.Tanh, "atan": symbolic.Atan,
-	}
-)
 
 // Program evaluates one expression and its derivatives. It is safe for
 // concurrent use.
@@ -61,42 +51,4 @@ func Compile(e *Expr, params, columns []string) (*Program, error) {
 // its higher derivatives. The inputs are its parameters, then its columns.
 func (p *Program) Inline(g *symbolic.Graph, inputs []symbolic.Node) symbolic.Node {
 	return g.Import(p.graph, p.outputs[0], inputs)
-}
-
-func translate(g *symbolic.Graph, e *Expr, names []string, inputs []symbolic.Node) (symbolic.Node, error) {
-	if e == nil {
-		return 0, errors.New("the formula is empty")
-	}
-	switch e.kind {
-	case number:
-		return g.Constant(e.value), nil
-	case name:
-		if k := slices.Index(names, e.text); k >= 0 {
-			return inputs[k], nil
-		}
-		return 0, fmt.Errorf("%q is neither a column nor a parameter", e.text)
-	case call:
-		if _, known := functions[e.text]; !known {
-			return 0, fmt.Errorf("%s(...) is not a known function: use exp, log, log10, sqrt, sin, cos, tan, tanh, atan or abs, or write %[1]s*(...) to multiply", e.text)
-		}
-		if len(e.args) != 1 {
-			return 0, fmt.Errorf("%s takes one argument, not %d", e.text, len(e.args))
-		}
-	}
-	var args [2]symbolic.Node
-	for i, arg := range e.args {
-		var err error
-		if args[i], err = translate(g, arg, names, inputs); err != nil {
-			return 0, err
-		}
-	}
-	switch {
-	case e.text == "log10":
-		return g.Over(g.Call(symbolic.Log, args[0]), g.Constant(math.Ln10)), nil
-	case e.kind == call:
-		return g.Call(functions[e.text], args[0]), nil
-	case len(e.args) == 1:
-		return g.Call(symbolic.Neg, args[0]), nil
-	}
-	return g.Apply(operators[e.text], args[0], args[1]), nil
 }

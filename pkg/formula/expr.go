@@ -1,7 +1,9 @@
 // Package formula turns model text into values and exact derivatives.
 //
 // The language is R's arithmetic: + - * / ^ (or **), brackets, the constant pi
-// and the functions exp, log, log10, sqrt, sin, cos, tan, tanh, atan and abs.
+// and the functions exp, log, log10, sqrt, sin, cos, tan, tanh, atan and abs. min and max (or R's
+// pmin and pmax) work row by row, and ifelse(age < 3, a, b) chooses by a comparison, which is
+// itself 1 or 0. R's offset(x) is x.
 // Powers bind tightest and from the right, so -x^2 is -(x^2). Backticks quote
 // a name that holds spaces or signs. years(from, to) and days(from, to), the time
 // between two columns of dates, are each read as the name of one column.
@@ -118,14 +120,15 @@ func Quote(column string) string {
 func (e *Expr) String() string {
 	var b strings.Builder
 	if e != nil {
-		e.write(&b, 0)
+		e.write(&b, bindSum)
 	}
 	return b.String()
 }
 
 // Binding strengths, loosest first.
 const (
-	bindSum = iota + 1
+	bindComparison = iota
+	bindSum
 	bindProduct
 	bindSign
 	bindPower
@@ -138,6 +141,8 @@ func (e *Expr) binding() int {
 		return bindSign
 	case e.kind != operator:
 		return bindAtom
+	case slices.Contains(relations, e.text):
+		return bindComparison
 	case e.text == "^":
 		return bindPower
 	case e.text == "*" || e.text == "/":
@@ -165,7 +170,7 @@ func (e *Expr) write(b *strings.Builder, least int) {
 			if i > 0 {
 				b.WriteString(", ")
 			}
-			arg.write(b, 0)
+			arg.write(b, bindComparison)
 		}
 		b.WriteByte(')')
 	case len(e.args) == 1:
@@ -176,8 +181,8 @@ func (e *Expr) write(b *strings.Builder, least int) {
 		b.WriteByte('^')
 		e.args[1].write(b, bindSign)
 	default:
-		e.args[0].write(b, own)
-		if own == bindSum {
+		e.args[0].write(b, max(own, bindSum))
+		if own <= bindSum {
 			b.WriteString(" " + e.text + " ")
 		} else {
 			b.WriteString(e.text)

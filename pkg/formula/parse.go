@@ -38,7 +38,7 @@ func Parse(text string) (Formula, error) {
 // ParseExpr reads an expression that has no ~.
 func ParseExpr(text string) (*Expr, error) {
 	p := newParser(text)
-	e := p.sum()
+	e := p.comparison()
 	if p.finish(); p.err != nil {
 		return nil, p.err
 	}
@@ -122,6 +122,17 @@ func (p *parser) finish() {
 
 func combine(sign string, args ...*Expr) *Expr { return &Expr{kind: operator, text: sign, args: args} }
 
+// comparison is allowed only within brackets or alone, so that a formula's sides are arithmetic.
+func (p *parser) comparison() *Expr {
+	e := p.sum()
+	for _, relation := range relations {
+		if p.take(relation) {
+			return combine(relation, e, p.sum())
+		}
+	}
+	return e
+}
+
 func (p *parser) sum() *Expr {
 	for e := p.product(); ; {
 		switch {
@@ -170,7 +181,7 @@ func (p *parser) signed() *Expr {
 func (p *parser) atom() *Expr {
 	switch r := p.peek(); {
 	case p.take("("):
-		e := p.sum()
+		e := p.comparison()
 		p.close()
 		return e
 	case p.take("`"):
@@ -213,7 +224,7 @@ func (p *parser) word() *Expr {
 	e := &Expr{kind: call, text: word}
 	if !p.take(")") {
 		for more := true; more; more = p.take(",") {
-			e.args = append(e.args, p.sum())
+			e.args = append(e.args, p.comparison())
 		}
 		p.close()
 	}

@@ -17,6 +17,16 @@ var functions = [...]func(float64) float64{
 		}
 		return math.Copysign(1, x)
 	},
+	Step: func(x float64) float64 {
+		switch {
+		case x >= 0:
+			return 1
+		case x < 0:
+			return 0
+		}
+		return x
+	},
+	impulse:    func(float64) float64 { return 0 },
 	LogGamma:   ofPositive(func(x float64) float64 { v, _ := math.Lgamma(x); return v }),
 	digamma:    ofPositive(mathext.Digamma),
 	trigamma:   ofPositive(func(x float64) float64 { return mathext.Zeta(2, x) }),

@@ -98,6 +98,8 @@ func (g *Graph) slope(id Node) Node {
 		return g.Call(sign, n.a)
 	case sign:
 		return Zero
+	case Step, impulse:
+		return g.Call(impulse, n.a)
 	case LogGamma:
 		return g.Call(digamma, n.a)
 	case digamma:

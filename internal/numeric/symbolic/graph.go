@@ -33,6 +33,10 @@ const (
 	Atan
 	Abs
 	LogGamma
+	Step // 1 where x ≥ 0, and else 0
+	// impulse is the slope of a Step. It is 0 wherever it exists, but is not the node Zero, so that
+	// a curve with a corner is not taken for a linear one.
+	impulse
 	sign
 	digamma
 	trigamma
@@ -198,4 +202,25 @@ func (g *Graph) needed(roots ...Node) []Node {
 		}
 	}
 	return order
+}
+
+// Select is a where the condition is 1 and b where it is 0. The other may be undefined.
+func (g *Graph) Select(condition, a, b Node) Node {
+	return g.Sum(g.Apply(Chain, condition, a), g.Apply(Chain, g.Minus(One, condition), b))
+}
+
+// Divisors lists the nodes at whose zeros root may be infinite: what is divided by, the
+// base of a power, and the cosine behind a tangent.
+func (g *Graph) Divisors(root Node) (divisors []Node) {
+	for _, id := range g.needed(root) {
+		switch n := g.nodes[id]; n.op {
+		case Div:
+			divisors = append(divisors, n.b)
+		case Pow:
+			divisors = append(divisors, n.a)
+		case Tan:
+			divisors = append(divisors, g.Call(Cos, n.a))
+		}
+	}
+	return divisors
 }
