@@ -36,8 +36,15 @@ func TestFamilies(t *testing.T) {
 		{linked("binomial", "logit"), 7, 12, 0.4, 1, 1, -1.48162163699, 0.565541922623, 1.6979779, []float64{-1, 0.5, 13}},       // dbinom(7, 12, plogis(0.4))
 		{linked("binomial", "cloglog"), 7, 12, 0.4, 1, 1, -2.56846276178, 0.11040544995, 1.44646044533, []float64{-1, 0.5, 13}},  // dbinom(7, 12, 1 - exp(-exp(0.4)))
 		{linked("binomial", "identity"), 7, 12, 0.4, 1, 1, -2.29360185013, 0.94269007872, 1.69705627485, []float64{-1, 0.5, 13}}, // dbinom(7, 12, 0.4)
+		{Poisson, 7, 1, 1.4, 1, 1, -2.78036132791, 0.945511524353, 2.01375270747, []float64{-1, 0.5}},                            // dpois(7, exp(1.4))
+		{linked("poisson", "identity"), 7, 1, 5, 1, 1, -2.25909597403, 0.86662832593, math.Sqrt(5), nil},                         // dpois(7, 5)
+		{NegativeBinomial, 7, 1, 1.4, 1, 6, -2.78005062712, 0.897943101377, 2.60690897975, []float64{-1, 0.5}},                   // dnbinom(7, 6, mu = exp(1.4))
+		{BetaBinomial, 7, 12, 0.4, 1, 6, -2.06018821896, 0.518124795455, 2.72282209377, []float64{-1, 0.5, 13}},                  // by lchoose and lbeta
 	} {
 		psi := []float64{c.curve, math.Log(c.scale), math.Log(c.shape)}
+		if !c.family.Scaled {
+			psi[1] = psi[2]
+		}
 		cost := func(y, psi, gradient []float64) float64 {
 			spec := Spec{Curve: constantCurve(t), Y: y, Family: c.family, Errors: NewErrors(nil, nil)}
 			for range y {
