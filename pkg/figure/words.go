@@ -19,6 +19,8 @@ var curveNames = map[string]string{
 	"vonbertc": "von Bertalanffy curve in its c form", "vonbertomega": "von Bertalanffy curve in its ω form",
 	"vonbertL0": "von Bertalanffy curve with a size at birth", "francis": "von Bertalanffy curve in Francis's form",
 	"seasonal": "seasonal von Bertalanffy curve", "gompertz": "Gompertz curve", "logistic": "logistic curve",
+	"gompertzL0": "Gompertz curve", "gompertzti": "Gompertz curve", "gompertztag": "Gompertz curve for tags",
+	"logisticL0": "logistic curve", "logisticti": "logistic curve", "logistictag": "logistic curve for tags",
 	"richards": "Richards curve", "schnute": "Schnute curve", "fabens": "von Bertalanffy curve in Fabens's form",
 	"grotag": "von Bertalanffy curve for tags", "grotagseasonal": "seasonal von Bertalanffy curve for tags",
 }

@@ -2,6 +2,7 @@ package growth
 
 import (
 	"errors"
+	"fmt"
 	"math"
 
 	"github.com/littoral-go/littoral/internal/slice"
@@ -32,6 +33,9 @@ func (r *Result) Recaptures() (Recaptures, error) {
 	before, after, elapsed, err := curves.Recaptures(e.Spec, e.Data)
 	if err != nil {
 		return Recaptures{}, err
+	}
+	if !curves.GrowsFromZero(e.Spec) {
+		return Recaptures{}, fmt.Errorf("%s never has size 0, from which a relative age is counted: derive time(SIZE1, SIZE2) instead", e.Curve.Name)
 	}
 	typical, err := e.Average(r.core().Sample, nil, "")
 	if err != nil {

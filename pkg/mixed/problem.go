@@ -195,6 +195,8 @@ func (p *Problem) beyondNLME() string {
 		return "the " + string(p.Family) + " family"
 	case p.Readings != nil && p.Readings.Histories != nil:
 		return "sizes measured with error"
+	case slices.ContainsFunc(p.Variance, func(t VarianceTerm) bool { return t.Kind == ConstProp }):
+		return "the constprop variance"
 	case p.Readings != nil:
 		return "uncertain ages"
 	}

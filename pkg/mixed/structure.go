@@ -50,6 +50,9 @@ const (
 	Power      Variance = "power"      // g = |μ|^θ
 	Exp        Variance = "exp"        // g = exp(θμ)
 	ConstPower Variance = "constpower" // g = θ₁ + |μ|^θ₂
+	// ConstProp gives the SD √(σ² + (ν·μ)²), as R's varConstProp does. For recaptures μ is the
+	// expected increment, and this is the scatter of GROTAG (Francis 1988).
+	ConstProp Variance = "constprop"
 )
 
 // Ident gives each level of a column its own residual standard deviation.
@@ -80,12 +83,14 @@ func CAR1(column string) Correlation { return Correlation("car1(" + formula.Quot
 
 // VarianceTerm is one factor of the residual standard deviation, with its data.
 type VarianceTerm struct {
-	// Kind is Power, Exp or ConstPower. It is empty for a term with Strata.
+	// Kind is Power, Exp, ConstPower or ConstProp. It is empty for a term with Strata.
 	Kind Variance
 	// Column names Covariate in the results.
 	Column string
 	// Covariate is what the function depends on. Nil means the fitted value.
 	Covariate []float64
+	// Baseline, if not nil, is taken from the fitted value by ConstProp.
+	Baseline []float64
 	// Strata gives each row's position in Levels. The first level is the reference.
 	Strata []int
 	Levels []string
@@ -98,8 +103,11 @@ func (t VarianceTerm) check(n int) error {
 		}
 		return nil
 	}
-	if !slices.Contains([]Variance{Power, Exp, ConstPower}, t.Kind) {
-		return fmt.Errorf("variance %q is not known: use power, exp or constpower", t.Kind)
+	if !slices.Contains([]Variance{Power, Exp, ConstPower, ConstProp}, t.Kind) {
+		return fmt.Errorf("variance %q is not known: use power, exp, constpower or constprop", t.Kind)
+	}
+	if t.Baseline != nil && (t.Kind != ConstProp || t.Covariate != nil || len(t.Baseline) != n) {
+		return fmt.Errorf("a Baseline is for constprop of the fitted value, and needs a number for each of the %d rows", n)
 	}
 	if t.Covariate != nil && (len(t.Covariate) != n || slices.ContainsFunc(t.Covariate, vec.NotFinite)) {
 		return fmt.Errorf("variance %s needs a finite covariate for each of the %d rows", t.Kind, n)
@@ -111,7 +119,7 @@ func (t VarianceTerm) check(n int) error {
 func factors(terms []VarianceTerm) []joint.Variance {
 	out := make([]joint.Variance, len(terms))
 	for i, t := range terms {
-		out[i] = joint.Variance{Kind: string(t.Kind), Column: t.Column, Covariate: t.Covariate, Strata: t.Strata, Levels: t.Levels}
+		out[i] = joint.Variance{Kind: string(t.Kind), Column: t.Column, Covariate: t.Covariate, Baseline: t.Baseline, Strata: t.Strata, Levels: t.Levels}
 	}
 	return out
 }

@@ -169,6 +169,7 @@ func (a *Average) Along(x []float64) *Data {
 			}
 		}
 	}
+	_ = a.spec.setBaselines(d) // they were computed before, and here any value is allowed
 	return d
 }
 

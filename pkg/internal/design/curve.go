@@ -1,6 +1,7 @@
 package design
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -37,6 +38,8 @@ type Curve struct {
 	Implied []Implied
 	// Cycle names the parameters of an oscillation, or is nil.
 	Cycle *Cycle
+	// Steadier is another form of the same curve that is easier to fit, or nil.
+	Steadier *Form
 	// Know gives what the curve knows of a model that uses it.
 	Know func(*Spec) Knowledge
 
@@ -130,13 +133,33 @@ func (l Library) find(mean *formula.Expr) (curve *Curve, args []*formula.Expr, e
 			err = errors.New("a formula can hold one self-starting curve: write the second out in full, with parameter names of its own")
 		case len(a) != len(c.Args)+len(c.References):
 			err = fmt.Errorf("%s; its parameters (%s) are not typed", c.usage(), strings.Join(c.Params, ", "))
+			for _, other := range l {
+				if strings.HasPrefix(other.Name, c.Name) && len(other.Args) == len(a) {
+					err = fmt.Errorf("%w. With those columns, use %s", err, other.Name)
+				}
+			}
 		default:
 			args = a[:len(c.Args)]
 			curve, err = c.referredTo(a[len(c.Args):])
 		}
 		return part
 	})
-	return curve, args, err
+	return curve, args, cmp.Or(err, l.checkFunctions(mean))
+}
+
+// checkFunctions names a function that is neither a curve nor arithmetic. It comes before the
+// names are looked up, since an unknown function's parameters would be taken for missing columns.
+func (l Library) checkFunctions(mean *formula.Expr) error {
+	plain := mean.Rewrite(func(part *formula.Expr) *formula.Expr {
+		if c, _ := l.called(part); c != nil {
+			return formula.Number(1)
+		}
+		return part
+	})
+	if _, err := formula.Compile(plain, nil, plain.Names()); err != nil {
+		return fmt.Errorf("%w (the named curves are %s)", err, l.names())
+	}
+	return nil
 }
 
 // AllParameters puts the held parameters of a self-starting curve among the free ones.

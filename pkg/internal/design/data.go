@@ -54,7 +54,7 @@ func (d *Data) Take(rows []int) *Data {
 	}
 	for i := range out.Variance {
 		t := &out.Variance[i]
-		t.Covariate, t.Strata = slice.Pick(t.Covariate, rows), slice.Pick(t.Strata, rows)
+		t.Covariate, t.Baseline, t.Strata = slice.Pick(t.Covariate, rows), slice.Pick(t.Baseline, rows), slice.Pick(t.Strata, rows)
 	}
 	return out
 }

@@ -82,6 +82,11 @@ func (s *Spec) responseEquation() string {
 			scale += "·exp(" + next() + "·" + v + ")"
 		case mixed.ConstPower:
 			scale += "·(" + next() + " + |" + v + "|^" + next() + ")"
+		case mixed.ConstProp:
+			if f.Column == "" && s.Curve.Incremental() {
+				v = "increment"
+			}
+			scale += "·√(1 + (ν·" + v + "/σ)²)"
 		default:
 			scale += "·" + next() + "[" + v + "]"
 		}

@@ -24,12 +24,7 @@ func (s *Spec) WithImplied(d *Data) *Data {
 	}
 	var at [3][]float64
 	for i := range at {
-		outline := s.Curve.Around.Rewrite(func(part *formula.Expr) *formula.Expr {
-			if c, _ := s.library.called(part); c != nil {
-				return formula.Number(float64(i + 1))
-			}
-			return part
-		})
+		outline := s.withCurveAs(formula.Number(float64(i + 1)))
 		if slices.ContainsFunc(outline.Names(), func(name string) bool { return !slices.Contains(s.Inputs, name) }) {
 			return d
 		}

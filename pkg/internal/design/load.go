@@ -232,7 +232,7 @@ func (s *Spec) build(c columns) (*Data, error) {
 		}
 		d.Variance = append(d.Variance, t)
 	}
-	return d, nil
+	return d, s.setBaselines(d)
 }
 
 // Follows reports whether a row continues the previous row's series of errors.

@@ -58,8 +58,10 @@ func (s *Spec) parseVariance(df dataframe.DataFrame) error {
 			return errors.New("variance ident needs a column, as in ident(site)")
 		case name == "ident":
 			f.Kind = ""
-		case f.Kind != mixed.Power && f.Kind != mixed.Exp && f.Kind != mixed.ConstPower:
-			return fmt.Errorf("variance %q is not known: use power, exp, constpower or ident(COLUMN), joined by *", text)
+		case name == "grotag": // by which name those who tag animals know it
+			f.Kind = mixed.ConstProp
+		case !slices.Contains([]mixed.Variance{mixed.Power, mixed.Exp, mixed.ConstPower, mixed.ConstProp}, f.Kind):
+			return fmt.Errorf("variance %q is not known: use power, exp, constpower, constprop or ident(COLUMN), joined by *", text)
 		}
 		if slices.Contains(s.Factors, f) {
 			return fmt.Errorf("variance %q has %s twice, and the two cannot be told apart: keep one", s.Variance, text)
@@ -86,4 +88,23 @@ func (s *Spec) parseCorrelation(df dataframe.DataFrame) error {
 
 func (s *Spec) ScatterFollowsCurve() bool {
 	return slices.ContainsFunc(s.Factors, func(f VarianceFactor) bool { return f.Column == "" })
+}
+
+// setBaselines makes constprop follow the expected increment of an incremental curve, however the
+// formula is written: its baseline is the formula's value where there is no change.
+func (s *Spec) setBaselines(d *Data) error {
+	for i, f := range s.Factors {
+		if f != (VarianceFactor{Kind: mixed.ConstProp}) || !s.Curve.Incremental() {
+			continue
+		}
+		unchanged := s.withCurveAs(s.CurveArgs[0])
+		if slices.ContainsFunc(unchanged.Names(), func(name string) bool { return !slices.Contains(s.Inputs, name) }) {
+			return errors.New("constprop follows the increment, which this formula mixes with parameters of its own: give those as covariates in Fixed, or use another Variance")
+		}
+		var err error
+		if d.Variance[i].Baseline, err = s.inputColumns(d).compute(unchanged); err != nil {
+			return err
+		}
+	}
+	return nil
 }

@@ -44,7 +44,7 @@ func (s fitter) diagnose(d *design.Data, beta []float64, converged bool, confoun
 	}
 	switch {
 	case converged:
-		return nil
+		return s.diagnosePole(d, beta)
 	case len(confounded) == 1:
 		return &design.Failure{Cause: design.ErrConfounded, Detail: fmt.Sprintf("%s has no effect on the curve where the search ended: hold it, or give other values in Start (--start)", s.Coefficients[confounded[0]])}
 	case len(confounded) > 1:
@@ -71,7 +71,7 @@ func (s fitter) diagnoseMixed(d *design.Data, r *mixed.Result, pooledSound bool)
 	}
 	switch {
 	case r.Converged:
-		return nil
+		return s.diagnosePole(d, r.Beta)
 	case s.Errors.Link != nil && !s.Errors.Link.Bounded && s.separated(s.Values(d, r.Beta, nil)):
 		return &design.Failure{Cause: design.ErrConfounded, Detail: "some fitted values run to the end of their range, because in some level or range of a covariate all succeed, or all fail or count 0: merge that level with another, or leave the covariate out"}
 	}
@@ -98,6 +98,8 @@ func (s fitter) advice(tried mixed.Likelihood) string {
 	}
 	add(slices.ContainsFunc(s.Terms, func(t design.RandomTerm) bool { return len(t.Effects) > 1 && !t.Diagonal }), "uncorrelated effects (Diagonal, or ||)")
 	add(len(s.Effects) > 1 || len(s.Terms) > 1, "fewer random effects")
+	vanishes := slices.ContainsFunc(s.Factors, func(f design.VarianceFactor) bool { return f.Kind == mixed.Power || f.Kind == mixed.ConstPower })
+	add(vanishes && s.Curve.Incremental(), "the Variance constprop (--variance constprop), which allows increments of zero")
 	add(len(s.Factors) > 0, "a simpler Variance")
 	add(s.Serial, "independent errors")
 	add(s.Errors.Link != nil && s.Errors.Link.Bounded, "the family's usual link, which keeps the mean within its range")

@@ -127,9 +127,12 @@ func (e *Estimate) typedNotes() (notes []model.Note) {
 	if e.Errors.Link != nil {
 		return nil
 	}
+	if e.Mixed == nil && worseThanConstant(e.Data, e.Sigma*e.Sigma*float64(e.Data.Len()-len(e.Beta))) {
+		notes = append(notes, worseThanMean.Say())
+	}
 	level := fitter{e.Spec}.asymptote(e.Data, e.Beta)
 	if math.IsNaN(level) {
-		return nil
+		return notes
 	}
 	if largest := floats.Max(e.Data.Y); largest > 0 && level > design.FarAsymptote*largest && len(e.Hold) == 0 {
 		notes = append(notes, design.DistantAsymptote.Say(level, largest))

@@ -60,9 +60,22 @@ type fitter struct{ *design.Spec }
 func Fit(ctx context.Context, spec *design.Spec, d *design.Data) (*Estimate, error) {
 	s, d := fitter{spec}, spec.WithImplied(d)
 	pilot, err := FitPilot(ctx, spec, d)
-	switch {
-	case err != nil:
+	if err != nil {
 		return nil, err
+	}
+	e, err := s.fitFrom(ctx, d, pilot)
+	if err != nil {
+		return nil, err
+	}
+	if err := pilot.checkBestOfFamily(e); err != nil {
+		return nil, err
+	}
+	pilot.lendCurvature(e)
+	return e, nil
+}
+
+func (s fitter) fitFrom(ctx context.Context, d *design.Data, pilot Pilot) (*Estimate, error) {
+	switch {
 	case !s.UsesMixed() && pilot.Failure != nil:
 		return nil, pilot.Failure
 	case !s.UsesMixed():
@@ -70,7 +83,11 @@ func Fit(ctx context.Context, spec *design.Spec, d *design.Data) (*Estimate, err
 	case pilot.Failure != nil: // a pooled curve can fail where weights or curves by group succeed
 		return s.fitMixed(ctx, d, pilot.Starts, pilot.Failure)
 	}
-	return s.fitMixed(ctx, d, [][]float64{pilot.Best.Params, pilot.Fallback()}, nil)
+	starts := [][]float64{pilot.Best.Params, pilot.Fallback()}
+	if pilot.Converted != nil { // which allows for the errors, as least squares does not
+		starts = slices.Insert(starts, 0, pilot.Converted)
+	}
+	return s.fitMixed(ctx, d, starts, nil)
 }
 
 // FromPosterior stands for a posterior where one value of each parameter is needed.

@@ -8,7 +8,13 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/mat"
+
+	"github.com/littoral-go/littoral/internal/numeric/vec"
+	"github.com/littoral-go/littoral/internal/slice"
 	"github.com/littoral-go/littoral/pkg/internal/design"
+	"github.com/littoral-go/littoral/pkg/internal/uncertainty"
+	"github.com/littoral-go/littoral/pkg/model"
 	"github.com/littoral-go/littoral/pkg/nls"
 )
 
@@ -21,45 +27,58 @@ func (s fitter) starts(d *design.Data) (starts [][]float64, err error) {
 			return nil, err
 		}
 	}
-	for _, proposal := range proposals {
-		beta := make([]float64, len(s.Coefficients))
-		for _, p := range s.Params {
-			v, given := s.Start[p.Name]
-			if !given {
-				v = proposal[slices.Index(s.Curve.Params, p.Name)]
-			}
-			if beta[p.At] = v; p.Log {
-				beta[p.At] = math.Log(v)
-			}
-		}
-		starts = append(starts, beta)
-	}
-	return starts, nil
+	return slice.Map(proposals, s.coefficientsAt), nil
 }
+
+// coefficientsAt gives every row the user's starting values, and some values of the curve's parameters for the rest.
+func (s fitter) coefficientsAt(proposal []float64) []float64 {
+	beta := make([]float64, len(s.Coefficients))
+	for _, p := range s.Params {
+		v, given := s.Start[p.Name]
+		if !given {
+			v = proposal[slices.Index(s.Curve.Params, p.Name)]
+		}
+		if beta[p.At] = v; p.Log {
+			beta[p.At] = math.Log(v)
+		}
+	}
+	return beta
+}
+
+// briefSearch is the most steps from a start that is one of several. A longer search is running off to infinity.
+const briefSearch = 400
 
 func (s fitter) leastSquares(ctx context.Context, d *design.Data, start []float64) (*nls.Result, error) {
-	f := s.Func(d)
-	p := nls.Problem{Y: d.Y, Start: start, Model: func(lo, hi int, beta, value []float64, jacobian [][]float64) {
-		f(lo, hi, beta, nil, value, jacobian, nil)
-	}}
 	if s.Curve != nil {
-		p.MaxIterations = 400 // from a self-start, anything longer is running off to infinity
+		return s.leastSquaresWithin(ctx, d, start, briefSearch)
 	}
-	return nls.Fit(ctx, p)
+	return s.leastSquaresWithin(ctx, d, start, 0)
 }
 
-// shortlist tries several starts on a part of a large sample, where a bad one costs
-// less. If one gives a sound fit, it replaces all but the fallback.
+// leastSquaresWithin takes at most some steps, or the engine's limit if that is 0.
+func (s fitter) leastSquaresWithin(ctx context.Context, d *design.Data, start []float64, steps int) (*nls.Result, error) {
+	f := s.Func(d)
+	return nls.Fit(ctx, nls.Problem{Y: d.Y, Start: start, MaxIterations: steps, Model: func(lo, hi int, beta, value []float64, jacobian [][]float64) {
+		f(lo, hi, beta, nil, value, jacobian, nil)
+	}})
+}
+
+// part is evenly spaced rows of a large sample, on which a bad start costs less, or all of a small one.
+func part(d *design.Data) *design.Data {
+	const size = 1000
+	if d.Len() < 3*size {
+		return d
+	}
+	return d.Take(slice.Map(slice.Sequence(size), func(i int) int { return i * d.Len() / size }))
+}
+
+// shortlist tries several starts on a part of a large sample.
+// If one gives a sound fit, it replaces all but the fallback.
 func (s fitter) shortlist(ctx context.Context, d *design.Data, starts [][]float64) [][]float64 {
-	const part = 1000
-	if len(starts) <= 2 || d.Len() < 3*part {
+	few := part(d)
+	if len(starts) <= 2 || few == d {
 		return starts
 	}
-	rows := make([]int, part)
-	for i := range rows {
-		rows[i] = i * d.Len() / part
-	}
-	few := d.Take(rows)
 	r, err := s.bestLeastSquares(ctx, few, starts)
 	if err != nil || s.diagnose(few, r.Params, r.Converged, r.Confounded) != nil {
 		return starts
@@ -102,6 +121,10 @@ type Pilot struct {
 	// Starts are those that were tried. The last is a fallback.
 	Starts [][]float64
 	Best   *nls.Result
+	// Steadier is the pooled fit in a form of the curve that is easier to fit, or nil, and
+	// Converted its estimates as coefficients, or nil if this form cannot draw that curve.
+	Steadier  *Estimate
+	Converted []float64
 	// Failure is why Best is no sound fit, or nil.
 	Failure *design.Failure
 }
@@ -118,12 +141,18 @@ func FitPilot(ctx context.Context, spec *design.Spec, d *design.Data) (p Pilot, 
 	if p.Starts, err = s.starts(working); err != nil {
 		return p, err
 	}
+	if p.Steadier, p.Converted = s.fitSteadier(ctx, d); p.Converted != nil {
+		p.Starts = slices.Insert(p.Starts, 0, p.Converted)
+	}
 	p.Starts = s.shortlist(ctx, working, p.Starts)
 	if p.Best, err = s.bestLeastSquares(ctx, working, p.Starts); err != nil {
 		return p, err
 	}
+	if s.Curve == nil {
+		p.Best = s.searchOn(ctx, working, p.Starts[0], p.Best)
+	}
 	p.Failure = s.diagnose(working, p.Best.Params, p.Best.Converged, p.Best.Confounded)
-	if p.Failure != nil && s.Curve == nil {
+	if !p.Best.Converged && s.Curve == nil {
 		p.Failure = s.diagnoseTyped(ctx, working, p.Starts[0], p.Best, p.Failure)
 	}
 	if !s.UsesMixed() {
@@ -134,3 +163,46 @@ func FitPilot(ctx context.Context, spec *design.Spec, d *design.Data) (p Pilot, 
 
 // Fallback is the start for when the pilot failed.
 func (p Pilot) Fallback() []float64 { return p.Starts[len(p.Starts)-1] }
+
+func (s fitter) fitSteadier(ctx context.Context, d *design.Data) (_ *Estimate, converted []float64) {
+	spec, pooled := s.InSteadierForm(d)
+	if spec == nil {
+		return nil, nil
+	}
+	e, err := Fit(ctx, spec, pooled)
+	if err != nil {
+		return nil, nil
+	}
+	if converted = s.coefficientsAt(s.Curve.Steadier.Convert(e.Beta, spec.Curve.At)); slices.ContainsFunc(converted, vec.NotFinite) {
+		return e, nil
+	}
+	return e, converted
+}
+
+// checkBestOfFamily refuses a fit that is only a local maximum, because the best curve of its
+// family is one that only the steadier form can draw. Restricted likelihoods differ between forms.
+func (p Pilot) checkBestOfFamily(e *Estimate) error {
+	if p.Steadier == nil || e.REML || p.Steadier.LogLik < e.LogLik+sameMaximum {
+		return nil
+	}
+	return &design.Failure{Cause: design.ErrNoAsymptote, Detail: fmt.Sprintf("the best curve of this family is one that %s cannot draw, as when it never levels off: use %s", e.Curve.Name, p.Steadier.Curve.Name)}
+}
+
+// sameMaximum is a difference in logLik that is within the error of two searches.
+const sameMaximum = 0.01
+
+// lendCurvature gives a fit of the very same model the covariance of the steadier form, converted.
+// Its own lies along a sharply curved ridge, where differences of the gradient cannot measure it.
+func (p Pilot) lendCurvature(e *Estimate) {
+	same := p.Converted != nil && len(e.Terms) == 0 && len(e.Beta) == len(e.Params) && math.Abs(e.LogLik-p.Steadier.LogLik) < sameMaximum
+	if !same || e.Mixed == nil || e.Mixed.Inflated != p.Steadier.Mixed.Inflated {
+		return
+	}
+	from := p.Steadier
+	converted := model.Quantity{Names: e.Coefficients, At: func(at model.Point, beta []float64) {
+		copy(beta, fitter{e.Spec}.coefficientsAt(e.Curve.Steadier.Convert(at.Values, from.Curve.At)))
+	}}
+	cov := uncertainty.NewDelta(from.Beta, from.Cov, math.Inf(1)).Covariance(converted)
+	e.Beta, e.Cov = p.Converted, mat.NewSymDense(len(cov), slices.Concat(cov...))
+	e.Mixed.Beta, e.Mixed.Cov, e.Mixed.Components = e.Beta, e.Cov, from.Mixed.Components
+}

@@ -29,8 +29,10 @@ func (f *Fit) Methods() table.Methods {
 		return m
 	}
 	m = f.ModelInWords()
+	SayOmitted(&m, f.Sample.Selection.Omitted)
 	SayRows(&m, f.N, f.Sample.Selection.Dropped)
 	f.SayEstimation(&m)
+	SayChecks(&m, f.Checked, f.Findings)
 	return m
 }
 
@@ -108,9 +110,13 @@ func sayErrors(m *table.Methods, e *estimation.Estimate) {
 	var changes []string
 	for _, f := range e.Factors {
 		of := cmp.Or(f.Column, "the fitted value")
+		if f.Kind == mixed.ConstProp && f.Column == "" && e.Curve.Incremental() {
+			of = "the expected increment"
+		}
 		changes = append(changes, map[mixed.Variance]string{
 			"": "differed between the levels of " + of, mixed.Power: "followed a power of " + of,
 			mixed.Exp: "followed an exponential of " + of, mixed.ConstPower: "followed a constant plus a power of " + of,
+			mixed.ConstProp: "had a constant part and, added in quadrature, a part in proportion to " + of,
 		}[f.Kind])
 	}
 	if e.Weights != "" {

@@ -161,6 +161,15 @@ func (w *writer) logScale(curve symbolic.Node, see view) symbolic.Node {
 			for k := range s.Size {
 				linear = append(linear, part{at + k, see(indicator(v.Strata, k+1))})
 			}
+		case v.Kind == ConstProp:
+			x := curve
+			if v.Covariate != nil {
+				x = w.column(see(v.Covariate))
+			} else if v.Baseline != nil {
+				x = g.Minus(x, w.column(see(v.Baseline)))
+			}
+			x = g.Times(x, g.Scale(1/s.spread, g.Call(symbolic.Exp, w.predictor(part{at: at}))))
+			others = g.Sum(others, g.Scale(0.5, g.Call(symbolic.Log, g.Sum(symbolic.One, g.Times(x, x)))))
 		case v.OfFitted():
 			x := curve
 			if v.Kind != Exp {

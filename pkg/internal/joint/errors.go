@@ -93,7 +93,9 @@ func (e *Errors) Rho(theta []float64, gap float64) float64 {
 // Calibrate fixes each factor's standardisation.
 func (e *Errors) Calibrate(fitted []float64) {
 	for i, v := range e.Factors {
-		if v.OfFitted() {
+		if v.Baseline != nil {
+			e.Shapes[i].calibrate(floats.SubTo(make([]float64, len(fitted)), fitted, v.Baseline))
+		} else if v.OfFitted() {
 			e.Shapes[i].calibrate(fitted)
 		} else if v.Kind != Ident {
 			e.Shapes[i].calibrate(v.Covariate)
@@ -143,7 +145,7 @@ func (e *Errors) Components() []Component {
 	for _, v := range e.Factors {
 		for k, name := range v.Names() {
 			c := Component{Name: name}
-			if v.Kind == Ident || v.Kind == ConstPower && k == 0 {
+			if v.Kind == Ident || v.Kind == ConstProp || v.Kind == ConstPower && k == 0 {
 				c.Link = Logarithm
 			}
 			list = append(list, c)
@@ -165,6 +167,11 @@ func (e *Errors) Linked(out []float64, logScale float64, theta []float64) []floa
 		var shift float64
 		out, shift = s.natural(theta, out)
 		out[sigma] += shift
+	}
+	for _, s := range e.Shapes {
+		if s.Kind == ConstProp {
+			out[sigma+1+s.At] += out[sigma]
+		}
 	}
 	if e.TimeUnit > 0 {
 		out = append(out, theta[e.SerialAt()]-math.Log(e.TimeUnit))

@@ -1,9 +1,11 @@
 package joint
 
 import (
+	"cmp"
 	"math"
 	"strings"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 )
 
@@ -12,6 +14,7 @@ import (
 //
 //	power, exp   log g = θx               (x from log|μ|, or from μ)
 //	constpower   log g = log(1 + exp(a + θx))
+//	constprop    log g = ½ log(1 + (x·exp θ)²)   (x is μ less any baseline, over its root mean square)
 //	ident        log g = θ of the row's stratum
 //
 // The limits stop a variance from collapsing on a single row, where the
@@ -31,12 +34,14 @@ const (
 	Power      = "power"
 	Exp        = "exp"
 	ConstPower = "constpower"
+	ConstProp  = "constprop"
 )
 
 // Variance is one factor g of the residual SD, with its data.
 type Variance struct {
 	Kind, Column string
 	Covariate    []float64 // nil for the fitted value μ
+	Baseline     []float64 // what ConstProp takes from μ, or nil
 	Strata       []int
 	Levels       []string
 }
@@ -54,6 +59,9 @@ func (v *Variance) Names() []string {
 		return names
 	}
 	label := v.Kind
+	if v.Kind == ConstProp {
+		label = "nu"
+	}
 	if v.Covariate != nil {
 		label = strings.TrimSuffix(label+"."+v.Column, ".")
 	}
@@ -71,7 +79,7 @@ type Shape struct {
 }
 
 func (s *Shape) raw(v float64) float64 {
-	if s.Kind == Exp {
+	if s.Kind == Exp || s.Kind == ConstProp {
 		return v
 	}
 	return math.Log(max(math.Abs(v), tiny))
@@ -82,6 +90,10 @@ func (s *Shape) Standardise(v float64) float64 { return (s.raw(v) - s.centre) / 
 
 // calibrate chooses the standardisation, leaving out zeros.
 func (s *Shape) calibrate(values []float64) {
+	if s.Kind == ConstProp {
+		s.spread = cmp.Or(floats.Norm(values, 2)/math.Sqrt(float64(len(values))), 1)
+		return
+	}
 	raw := make([]float64, 0, len(values))
 	for _, v := range values {
 		if v != 0 || s.Kind == Exp {
@@ -104,6 +116,11 @@ func (s *Shape) logG(theta []float64, v *Variance, fitted float64, row int) floa
 	}
 	if v.Covariate != nil {
 		fitted = v.Covariate[row]
+	} else if v.Baseline != nil {
+		fitted -= v.Baseline[row]
+	}
+	if s.Kind == ConstProp {
+		return math.Log(math.Hypot(1, s.Standardise(fitted)*math.Exp(theta[s.At])))
 	}
 	if s.Kind == ConstPower {
 		return math.Log1p(math.Exp(min(theta[s.At]+theta[s.At+1]*s.Standardise(fitted), MaxExponent)))
@@ -120,15 +137,17 @@ func (s *Shape) natural(theta, out []float64) ([]float64, float64) {
 		power := own[1] / s.spread
 		logConst := power*s.centre - own[0]
 		return append(out, logConst, power), -logConst
+	case ConstProp: // relative to σ, which Errors.Linked multiplies in
+		return append(out, own[0]-math.Log(s.spread)), 0
 	case Power, Exp:
 		return append(out, own[0]/s.spread), -own[0] / s.spread * s.centre
 	}
 	return append(out, own...), 0
 }
 
-// Degenerate reports that one part of a constpower factor is lost beside the other, in every row.
+// Degenerate reports that one part of a constpower or constprop factor is lost beside the other, in every row.
 func (s *Shape) Degenerate(theta []float64, v *Variance, fitted []float64) bool {
-	if s.Kind != ConstPower {
+	if s.Kind != ConstPower && s.Kind != ConstProp {
 		return false
 	}
 	least, most := math.Inf(1), math.Inf(-1)

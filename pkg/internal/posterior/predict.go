@@ -116,7 +116,7 @@ func (w *Draws) possible(curve float64) bool {
 
 func jointFactors(d *design.Data) (list []joint.Variance) {
 	for _, t := range d.Variance {
-		list = append(list, joint.Variance{Kind: string(t.Kind), Covariate: t.Covariate, Strata: t.Strata})
+		list = append(list, joint.Variance{Kind: string(t.Kind), Covariate: t.Covariate, Baseline: t.Baseline, Strata: t.Strata})
 	}
 	return list
 }

@@ -2,10 +2,17 @@
 // and what can go wrong in fitting them.
 package curves
 
-import "math"
+import (
+	"math"
+	"slices"
+
+	"github.com/littoral-go/littoral/pkg/internal/design"
+)
 
 var (
 	age, recapture = []string{"age"}, []string{"length1", "dt"}
+	gompertz       = []string{"gompertz", "gompertzL0", "gompertzti"}
+	logistic       = []string{"logistic", "logisticL0", "logisticti"}
 	throughZero    = []string{"vonbert0", "vonbertc", "vonbertomega"}
 	vonBertalanffy = append([]string{"vonbert", "vonbertL0", "francis"}, throughZero...)
 )
@@ -42,18 +49,37 @@ var entries = []entry{
 	{Name: "logistic", Params: []string{"Linf", "K", "b"}, Args: age, starts: startLogistic, limits: firstTwo,
 		Equation: "Linf/(1 + b*exp(-K*age))",
 		Words:    "the logistic curve (Verhulst 1838)"},
+	{Name: "gompertzL0", Params: []string{"Linf", "K", "L0"}, Args: age, starts: startGompertzL0, limits: firstTwo,
+		Equation: "Linf*(L0/Linf)^exp(-K*age)",
+		Words:    "the Gompertz curve (Gompertz 1825), with the size L0 at age zero"},
+	{Name: "gompertzti", Params: []string{"Linf", "K", "ti"}, Args: age, starts: byInflection(startGompertz), limits: firstTwo,
+		Equation: "Linf*exp(-exp(-K*(age - ti)))",
+		Words:    "the Gompertz curve (Gompertz 1825), with the age ti of fastest growth"},
+	{Name: "logisticL0", Params: []string{"Linf", "K", "L0"}, Args: age, starts: startLogisticL0, limits: firstTwo,
+		Equation: "Linf/(1 + (Linf/L0 - 1)*exp(-K*age))",
+		Words:    "the logistic curve (Verhulst 1838), with the size L0 at age zero"},
+	{Name: "logisticti", Params: []string{"Linf", "K", "ti"}, Args: age, starts: byInflection(startLogistic), limits: firstTwo,
+		Equation: "Linf/(1 + exp(-K*(age - ti)))",
+		Words:    "the logistic curve (Verhulst 1838), with the age ti of fastest growth"},
 	{Name: "richards", Params: []string{"Linf", "K", "b", "M"}, Args: age, starts: startRichards, limits: firstTwo,
-		special: append([]string{"logistic"}, vonBertalanffy...), ownMeanings: true,
+		special: slices.Concat(logistic, vonBertalanffy), ownMeanings: true,
+		steadier: &design.Form{Name: "schnute", Convert: richardsFromSchnute},
 		Equation: "Linf*(1 - b*exp(-K*age))^M",
 		Words:    "the Richards curve (Richards 1959)"},
 	{Name: "schnute", Params: []string{"L1", "L2", "a", "b"}, Args: age, starts: startSchnute, limits: limitsSchnute,
-		special:    append([]string{"logistic", "gompertz"}, vonBertalanffy...),
+		special:    slices.Concat(logistic, gompertz, vonBertalanffy),
 		References: []string{"age1", "age2"}, quantiles: [2]float64{0, 1}, Open: true,
 		Equation: schnute(func(string) bool { return false }), atZero: schnute,
 		Words: "the Schnute growth curve (Schnute 1981)"},
 	{Name: "fabens", Params: []string{"Linf", "K"}, Args: recapture, starts: startIncrement, limits: firstTwo,
 		Equation: "length1 + (Linf - length1)*(1 - exp(-K*dt))",
 		Words:    "the von Bertalanffy growth curve in its form for recaptures (Fabens 1965)"},
+	{Name: "gompertztag", Params: []string{"Linf", "K"}, Args: recapture, sigmoid: true, starts: startGompertzTag, limits: firstTwo,
+		Equation: "Linf*(length1/Linf)^exp(-K*dt)",
+		Words:    "the Gompertz curve (Gompertz 1825), in its form for recaptures"},
+	{Name: "logistictag", Params: []string{"Linf", "K"}, Args: recapture, sigmoid: true, starts: startLogisticTag, limits: firstTwo,
+		Equation: "Linf/(1 + (Linf/length1 - 1)*exp(-K*dt))",
+		Words:    "the logistic curve (Verhulst 1838), in its form for recaptures"},
 	{Name: "grotag", Params: []string{"g1", "g2"}, Args: recapture, starts: startGrotag, limits: limitsGrotag,
 		References: []string{"size1", "size2"}, quantiles: [2]float64{0.1, 0.9}, Open: true,
 		Equation: "length1 + " + grotagRemainder + "*(1 - (1 + (g1 - g2)/(size1 - size2))^dt)",
@@ -105,6 +131,11 @@ func limitsSchnute(p, at []float64) (linf, k float64) {
 		return levelling(p[1]*math.Pow(base, 1/b), a)
 	}
 	return math.Inf(1), a
+}
+
+func richardsFromSchnute(p, at []float64) []float64 {
+	linf, k := limitsSchnute(p, at)
+	return []float64{linf, k, (1 - math.Pow(p[0]/linf, p[3])) * math.Exp(k*at[0]), 1 / p[3]}
 }
 
 func limitsGrotag(p, at []float64) (linf, k float64) {

@@ -18,9 +18,12 @@ type entry struct {
 	quantiles   [2]float64
 	special     []string
 	ownMeanings bool
+	steadier    *design.Form
 
 	// Open says that a fit stands even if it never levels off.
 	Open bool
+	// sigmoid marks a curve for recaptures that never has size 0.
+	sigmoid bool
 	// starts proposes values of Params, each worth a full fit, and then a fallback.
 	starts func(s sample) [][]float64
 	// limits gives the asymptote and the rate from Params and the references.
@@ -36,7 +39,7 @@ var Library = design.Library(slice.Map(entries, entry.curve))
 func (e entry) curve() design.Curve {
 	c := design.Curve{
 		Name: e.Name, Words: e.Words, Params: e.Params, Args: e.Args, Equation: e.Equation, AtZero: e.atZero,
-		References: e.References, Quantiles: e.quantiles, Special: e.special, OwnMeanings: e.ownMeanings,
+		References: e.References, Quantiles: e.quantiles, Special: e.special, OwnMeanings: e.ownMeanings, Steadier: e.steadier,
 		Know: func(s *design.Spec) design.Knowledge { return spec{s, &e} },
 	}
 	for _, name := range []string{"Linf", "K", "omega"} {

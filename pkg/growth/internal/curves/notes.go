@@ -30,7 +30,8 @@ func (s spec) Notes(d *design.Data, beta []float64, cov mat.Symmetric, effects [
 		say(distantInSome, utmost, largestSize)
 	}
 	for _, p := range s.Params[:min(2, len(s.Params))] {
-		if p.Name != "t0" && p.IsPoorlyDetermined(beta, cov) {
+		// An open curve is nearly linear in its sizes or rates, and those may well be near 0, as t0 may.
+		if !s.entry.Open && p.Name != "t0" && p.IsPoorlyDetermined(beta, cov) {
 			notes = append(notes, design.PoorlyDetermined.Of(p.Name))
 		}
 	}

@@ -25,3 +25,6 @@ func Recaptures(s *design.Spec, d *design.Data) (before, after, elapsed []float6
 	}
 	return args[0], after, args[len(args)-1], nil
 }
+
+// GrowsFromZero reports whether a curve for recaptures is von Bertalanffy's, whose ages can be counted from size 0.
+func GrowsFromZero(s *design.Spec) bool { return !s.Curve.Know(s).(spec).entry.sigmoid }

@@ -25,6 +25,57 @@ func startL0(s sample) [][]float64 {
 	return starts
 }
 
+func startGompertzL0(s sample) [][]float64 {
+	starts := startGompertz(s)
+	for _, p := range starts {
+		p[2] = p[0] * math.Exp(-p[2])
+	}
+	return starts
+}
+
+func startLogisticL0(s sample) [][]float64 {
+	starts := startLogistic(s)
+	for _, p := range starts {
+		p[2] = p[0] / (1 + p[2])
+	}
+	return starts
+}
+
+// byInflection replaces b by the age of fastest growth, at which b·exp(−K·age) is 1.
+func byInflection(start func(sample) [][]float64) func(sample) [][]float64 {
+	return func(s sample) [][]float64 {
+		starts := start(s)
+		for _, p := range starts {
+			p[2] = math.Log(p[2]) / p[1]
+		}
+		return starts
+	}
+}
+
+func startGompertzTag(s sample) [][]float64 { return startOnScale(s, math.Log, math.Exp) }
+
+func startLogisticTag(s sample) [][]float64 {
+	reciprocal := func(size float64) float64 { return 1 / size }
+	return startOnScale(s, reciprocal, reciprocal)
+}
+
+// startOnScale serves recaptures that follow Fabens's equation once their sizes are transformed.
+func startOnScale(s sample, transform, back func(float64) float64) [][]float64 {
+	var own sample
+	for i, size := range s.size {
+		if size > 0 && s.from[i] > 0 {
+			slope := size / (transform(1.001*size) - transform(size))
+			own.add(s.time[i], transform(size), slope*slope, transform(s.from[i]))
+		}
+	}
+	starts := startIncrement(s)
+	if own.size == nil {
+		return starts
+	}
+	first := startIncrement(own)[0]
+	return append([][]float64{{back(first[0]), first[1]}}, starts...)
+}
+
 func startFrancis(s sample) [][]float64 {
 	starts := startVonBert(s)
 	for i, p := range starts {

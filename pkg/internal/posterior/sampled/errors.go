@@ -70,6 +70,7 @@ func (e *errorMap) reverse(byValues, byPsi, psi, slope []float64) {
 var typicalNotes = map[string]string{
 	"sigma.typical": "sigma.typical is the residual SD of a typical row.",
 	"ratio":         "A constpower ratio is the power part of that SD over its constant part.",
+	"nu.typical":    "nu.typical is the proportional part of a typical row's SD over its constant part.",
 	"rho.typical":   "rho.typical is the correlation across the mean gap in time.",
 }
 
