@@ -61,7 +61,7 @@ func (f *fitter) audit(ctx context.Context, s *lindstrom.Solution) []string {
 // errorByOneStep estimates the error of an alternating fit from one Newton step on Laplace's
 // approximation. That serves if the density is close to normal in the effects, and the step is short.
 func (f *fitter) errorByOneStep(ctx context.Context, s *lindstrom.Solution) (off approximationError, measured bool) {
-	psi, laplace := f.psiOf(s), marginal.NewLaplace(f.model)
+	psi, laplace := f.psiOf(s), marginal.NewLaplace(f.model.Condensed())
 	gradient := make([]float64, len(psi))
 	deviance := laplace.Deviance(ctx, psi, gradient)
 	if math.IsInf(deviance, 1) || len(f.model.Terms) > 0 && !canJudgeNLME(laplace.Departure(ctx, 0)) {

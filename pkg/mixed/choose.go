@@ -19,7 +19,12 @@ func (f *fitter) choose(ctx context.Context) (*Result, error) {
 	exact := len(p.Random) == 0 && !f.spec.Errors.OfFitted()
 	asked := p.Likelihood == NLME || p.REML || p.Curve == nil
 	alternation := f.alternation()
-	alternation.Impatient = !exact && !asked // it is then wanted only as a start
+	if !exact && !asked { // it is wanted only as a start
+		if len(p.Random) > 0 && !alternationHelps(len(p.Y), len(p.Sizes)) {
+			return f.marginalFit(ctx, nil)
+		}
+		alternation.Impatient, alternation.MaxIterations = true, startingAlternations
+	}
 	s := lindstrom.Fit(ctx, alternation)
 	switch {
 	case s == nil:
@@ -41,12 +46,12 @@ func (f *fitter) marginalFit(ctx context.Context, start *lindstrom.Solution) (*R
 	if _, err := f.integral(p.Likelihood); err != nil {
 		return nil, err
 	}
+	if f.model.Ages != nil && p.AgesOf == nil {
+		return f.latentFit(ctx)
+	}
 	best := f.maximise(ctx, p.Likelihood, start)
 	if math.IsInf(best.Deviance, 1) && start == nil {
 		return nil, ErrUndefined
-	}
-	if f.model.Ages != nil && p.AgesOf == nil {
-		f, best = f.regrid(ctx, best)
 	}
 	return f.fromMaximum(best), nil
 }

@@ -11,16 +11,18 @@ import (
 )
 
 // otherGuesses are the maxima that growth data usually have beside the first: groups that
-// differ widely along the ridge of asymptote and rate, or a little, or widely across it.
+// differ widely along the ridge of asymptote and rate, or a little, or widely and independently, or widely across it.
 var otherGuesses = []marginal.Guess{
 	{Effects: 1, Residual: 0.25, Offsetting: 0.95},
 	{Effects: 0.3, Residual: 0.8},
+	{Effects: 1.5, Residual: 0.25},
 	{Effects: 3, Residual: 0.3, Offsetting: -0.9},
 	{Effects: 3, Residual: 0.15, Offsetting: 0.6},
 }
 
 // explorer looks for higher maxima of one likelihood, in a model and in those nested in it.
 type explorer struct {
+	whole  *fitter
 	method Likelihood
 	spent  int
 	fitted map[string]*marginal.Maximum // by the nested model's terms
@@ -29,18 +31,17 @@ type explorer struct {
 
 // explore looks for a higher maximum than the one found, if that is worth the work.
 func (f *fitter) explore(ctx context.Context, method Likelihood, found *marginal.Maximum, searched bool) maximum {
-	m := f.model
 	known := evidence{
 		sound: found.Converged && found.Deviance < f.pooledDeviance()+2*sameDeviance, work: found.Work,
 		searched: searched, normalEffects: method == Laplace, largeGroups: f.largeGroups(),
-		manyGroups:     len(m.Terms) > 0 && groupsAreMany(m.Terms[m.Finest()].Levels),
+		manyGroups:     f.manyGroups(),
 		variancesClear: found.Converged && f.variancesClear(found),
 	}
 	if !known.worthExploring() {
 		return maximum{Maximum: found, method: method}
 	}
 	x := &explorer{
-		method: method, spent: found.Work,
+		whole: f, method: method, spent: found.Work,
 		fitted: map[string]*marginal.Maximum{}, found: map[*fitter][]*marginal.Maximum{f: {found}},
 	}
 	best := x.improve(ctx, f, found)
@@ -59,6 +60,11 @@ func (f *fitter) pooledDeviance() float64 {
 // largeGroups reports whether every term has them.
 func (f *fitter) largeGroups() bool {
 	return !slices.ContainsFunc(f.model.Terms, func(t Term) bool { return !groupsAreLarge(len(f.model.Y), t.Levels) })
+}
+
+// manyGroups reports whether the finest term has them.
+func (f *fitter) manyGroups() bool {
+	return slices.ContainsFunc(f.model.Terms, func(t Term) bool { return groupsAreMany(t.Levels) })
 }
 
 // rivals warns of a maximum that is nearly as high as the best, and yet outside its confidence intervals.
@@ -106,6 +112,9 @@ func (x *explorer) improve(ctx context.Context, f *fitter, best *marginal.Maximu
 	if slices.ContainsFunc(f.spec.Terms, func(t Term) bool { return len(t.Effects) > 1 }) {
 		guesses = otherGuesses
 	}
+	if f != x.whole && f.manyGroups() { // the whole model's own guesses cover the same ground
+		guesses = nil
+	}
 	for _, guess := range guesses {
 		if mayGoOn() {
 			try(f.frame.Start(f.model, f.problem.Start, guess))
@@ -127,13 +136,26 @@ func (x *explorer) fitNested(ctx context.Context, f *fitter) *marginal.Maximum {
 	return x.fitted[key]
 }
 
-func (x *explorer) maximise(ctx context.Context, f *fitter, from []float64) *marginal.Maximum {
-	in, err := f.integral(x.method)
-	if err != nil {
-		return &marginal.Maximum{Deviance: math.Inf(1)}
+// maximise searches from a start. A wild one makes an integrand that needs very many nodes, so quadrature
+// first takes a coarse rule. That is all it needs where the search leads to a known maximum, as most do.
+func (x *explorer) maximise(ctx context.Context, f *fitter, from []float64) (end *marginal.Maximum) {
+	refinements := []int{0}
+	if x.method == Quadrature && !f.laplaceIsExact() && x.found[f] != nil {
+		refinements = []int{coarseRule, 0}
 	}
-	end := f.frame.Maximise(ctx, in, marginal.Search{From: from})
-	x.spent, x.found[f] = x.spent+end.Work, append(x.found[f], end)
+	search := marginal.Search{From: from, Known: x.found[f]}
+	for _, refinement := range refinements {
+		in, err := f.refinedIntegral(x.method, refinement)
+		if err != nil {
+			return &marginal.Maximum{Deviance: math.Inf(1)}
+		}
+		end = f.frame.Maximise(ctx, in, search)
+		if x.spent += end.Work; end.Repeated {
+			return end
+		}
+		search.From, search.Near = end.Psi, end
+	}
+	x.found[f] = append(x.found[f], end)
 	return end
 }
 

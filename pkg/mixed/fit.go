@@ -168,7 +168,7 @@ func (f *fitter) resume(ctx context.Context, from *state) *Result {
 		return nil
 	}
 	f.frame = from.frame
-	integral, err := f.integral(from.method)
+	integral, err := f.refinedIntegral(from.method, from.maximum.Refinement)
 	if err != nil {
 		return nil
 	}

@@ -60,9 +60,29 @@ func oneStepMeasures(shift float64) bool { return shift <= 2 }
 // finer rule. That rule has an error of its own, so only half of what is tolerable is allowed.
 func integralTrusted(change float64) bool { return approximationError{logLik: 2 * change}.tolerable() }
 
-// nearlyNormal reports whether an effect with this variance, given the data, can be taken as normal.
+// nearlyNormalVariance is the most that an effect may have, given the data, and be taken as normal.
 // Its prior's is 1, and data raise it so far only on the way to a second mode.
-func nearlyNormal(variance float64) bool { return variance <= 2 }
+const nearlyNormalVariance = 2
+
+// quadratureRule is the usual one, or one so many times finer. For a normal integrand the usual rule is off by
+// 2·exp(−2π²/1.1²), or 2e-7 a group, and leaves out about as much. So it serves for tens of thousands
+// of groups, and a finer rule shows where it does not.
+func quadratureRule(refinement int) marginal.Rule {
+	finer := math.Pow(0.75, float64(refinement))
+	rule := marginal.Rule{
+		Spacing: 1.1 * finer, Depth: 10 / finer, InnerPoints: max(5+7*refinement, 3),
+		Roughness: math.Pow(0.04, 1/(finer*finer)), // a little over that of a normal integrand
+		// These allow a group some milliseconds, and a thirtieth of the spacing.
+		MaxNodes: 20_000, MaxRefinements: 8,
+	}
+	if refinement == coarseRule {
+		rule.MaxNodes, rule.MaxRefinements = 2000, 3
+	}
+	return rule
+}
+
+// coarseRule is the refinement that shows only which way a maximum lies. No result comes from it.
+const coarseRule = -1
 
 // Validity: the maximum.
 
@@ -105,8 +125,29 @@ func isRival(devianceAbove, standardErrorsAway float64) bool {
 // evaluation. A search takes some tens of them.
 func quadratureAffordable(work int) bool { return work < 20_000_000 }
 
+// nestingAffordable reports whether the coarser of two nested terms may be integrated too.
+func nestingAffordable(work int) bool { return work < 2_000_000 }
+
 // checkAffordable reports whether one evaluation may be spent on measuring Laplace's error.
 func checkAffordable(work int) bool { return quadratureAffordable(work / 5) }
+
+// Cost: the start.
+
+// worthAPilot reports whether a term has so many groups that a fit to a sample of them saves time.
+func worthAPilot(levels int) bool { return levels >= 4*pilotGroups(levels) }
+
+// pilotGroups is the size of that sample: enough to fix a covariance, and little beside the search that follows.
+func pilotGroups(levels int) int { return max(250, levels/16) }
+
+// alternationHelps reports whether nlme's algorithm is worth running for a start. With many small
+// groups it is slow, and ends far from the maximum.
+func alternationHelps(rows, levels int) bool {
+	return groupsAreLarge(rows, levels) || !groupsAreMany(levels)
+}
+
+// startingAlternations is how long nlme's algorithm may run when it is wanted only as a start. It
+// settles in about ten rounds where it is close to the likelihood, and elsewhere may never.
+const startingAlternations = 25
 
 // Cost: other maxima.
 

@@ -47,7 +47,7 @@ func NewProfile(ctx context.Context, p Problem, fit *Result) (Profile, error) {
 // Towards maximises the likelihood again with weights·β held near the target by a quadratic penalty
 // with SD slack. Wherever that ends is a point of the profile. It reports whether it found one.
 func (p Profile) Towards(ctx context.Context, weights []float64, target, slack float64) (Profile, bool) {
-	in, err := p.fitter.integral(p.method)
+	in, err := p.fitter.refinedIntegral(p.method, p.top.Refinement)
 	if err != nil {
 		return p, false
 	}

@@ -63,6 +63,26 @@ func Affine(out, x []float64, scale, shift float64) {
 	}
 }
 
+// AddScaled adds scale·x to out.
+func AddScaled(out []float64, scale float64, x []float64) {
+	x = x[:len(out)]
+	for i := addScaledWide(out, x, scale); i < len(out); i++ {
+		out[i] += float64(scale * x[i]) // the conversion keeps the product's rounding
+	}
+}
+
+// Dot is the product of a and as many elements of b, in two running sums so that the additions overlap.
+func Dot(a, b []float64) (sum float64) {
+	odd := 0.0
+	for b = b[:len(a)]; len(a) >= 2 && len(b) >= 2; a, b = a[2:], b[2:] {
+		sum, odd = sum+a[0]*b[0], odd+a[1]*b[1]
+	}
+	if len(a) > 0 {
+		sum += a[0] * b[0]
+	}
+	return sum + odd
+}
+
 // Fill sets every element of out to v.
 func Fill(out []float64, v float64) {
 	for ; len(out) >= 4; out = out[4:] {

@@ -23,14 +23,15 @@ func TestColumnsRoundAsSingleNumbersDo(t *testing.T) {
 		whole func(out, a, b []float64)
 		one   func(a, b float64) float64
 	}{
-		"Add":    {Add, func(a, b float64) float64 { return a + b }},
-		"Sub":    {Sub, func(a, b float64) float64 { return a - b }},
-		"Mul":    {Mul, func(a, b float64) float64 { return a * b }},
-		"Div":    {Div, func(a, b float64) float64 { return a / b }},
-		"Chain":  {Chain, ChainOf},
-		"Affine": {func(out, a, _ []float64) { Affine(out, a, 0.3, 7) }, func(a, _ float64) float64 { return 0.3*a + 7 }},
-		"Exp":    {func(out, a, _ []float64) { Exp(out, a) }, func(a, _ float64) float64 { return ExpOf(a) }},
-		"Log":    {func(out, a, _ []float64) { Log(out, a) }, func(a, _ float64) float64 { return LogOf(a) }},
+		"Add":       {Add, func(a, b float64) float64 { return a + b }},
+		"Sub":       {Sub, func(a, b float64) float64 { return a - b }},
+		"Mul":       {Mul, func(a, b float64) float64 { return a * b }},
+		"Div":       {Div, func(a, b float64) float64 { return a / b }},
+		"Chain":     {Chain, ChainOf},
+		"Affine":    {func(out, a, _ []float64) { Affine(out, a, 0.3, 7) }, func(a, _ float64) float64 { return 0.3*a + 7 }},
+		"AddScaled": {func(out, a, b []float64) { copy(out, a); AddScaled(out, 0.3, b) }, func(a, b float64) float64 { return a + float64(0.3*b) }},
+		"Exp":       {func(out, a, _ []float64) { Exp(out, a) }, func(a, _ float64) float64 { return ExpOf(a) }},
+		"Log":       {func(out, a, _ []float64) { Log(out, a) }, func(a, _ float64) float64 { return LogOf(a) }},
 	} {
 		for trial := range 2000 {
 			n := trial % 23

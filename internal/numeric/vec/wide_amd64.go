@@ -29,6 +29,9 @@ func chainWide(out, a, b []float64) int
 //go:noescape
 func affineWide(out, x []float64, scale, shift float64) int
 
+//go:noescape
+func addScaledWide(out, x []float64, scale float64) int
+
 // expWide stops at the first four elements that are not all within ±700.
 //
 //go:noescape

@@ -77,6 +77,18 @@ TEXT ·affineWide(SB), NOSPLIT, $0-72
 	MOVQ         AX, ret+64(FP)
 	RET
 
+TEXT ·addScaledWide(SB), NOSPLIT, $0-64
+	MOVQ         out_base+0(FP), DI
+	MOVQ         out_len+8(FP), CX
+	MOVQ         x_base+24(FP), SI
+	BEGIN
+	VBROADCASTSD scale+48(FP), Y1
+	VMULPD       (SI)(AX*8), Y1, Y0
+	VADDPD       (DI)(AX*8), Y0, Y0
+	NEXT
+	MOVQ         AX, ret+56(FP)
+	RET
+
 #define TERM(I, REG) VBROADCASTSD ·expTerms+(8*I)(SB), REG
 
 TEXT ·expWide(SB), NOSPLIT, $0-56

@@ -49,16 +49,25 @@ type Cluster struct {
 const cellRows = 1024
 
 func newBlocks(terms []Term, n int) (*Blocks, error) {
+	rows := make([]int32, n)
+	for row := range rows {
+		rows[row] = int32(row)
+	}
+	return blocksOf(terms, rows)
+}
+
+// blocksOf arranges some of the rows.
+func blocksOf(terms []Term, rows []int32) (*Blocks, error) {
 	b := &Blocks{First: make([][]int32, len(terms)), Column: make([]int, len(terms))}
 	finest := make([]int, len(terms))
 	for t := range finest {
 		finest[t] = t
 	}
 	slices.SortStableFunc(finest, func(a, b int) int { return cmp.Compare(terms[b].Levels, terms[a].Levels) })
-	cluster, count := connect(terms, n)
+	cluster, count := connect(terms, rows)
 	b.Clusters = make([]Cluster, max(count, 1))
 	b.number(terms, finest, cluster)
-	b.cut(terms, finest, cluster, n)
+	b.cut(terms, finest, cluster, rows)
 
 	var err error
 	if b.Pattern, err = sparse.Analyse(b.Size, b.Members, b.Width); errors.Is(err, sparse.ErrTooDense) {
@@ -78,7 +87,7 @@ func newBlocks(terms []Term, n int) (*Blocks, error) {
 }
 
 // connect numbers the clusters, by union and find, and gives that of each term's levels.
-func connect(terms []Term, n int) (cluster [][]int, count int) {
+func connect(terms []Term, rows []int32) (cluster [][]int, count int) {
 	var parent, offsets []int
 	for _, t := range terms {
 		offsets = append(offsets, len(parent))
@@ -94,7 +103,7 @@ func connect(terms []Term, n int) (cluster [][]int, count int) {
 		return i
 	}
 	for t := 1; t < len(terms); t++ {
-		for row := range n {
+		for _, row := range rows {
 			a, b := find(terms[0].Level[row]), find(offsets[t]+terms[t].Level[row])
 			parent[max(a, b)] = min(a, b)
 		}
@@ -135,11 +144,9 @@ func (b *Blocks) number(terms []Term, finest []int, cluster [][]int) {
 }
 
 // cut sorts the rows and divides them into cells.
-func (b *Blocks) cut(terms []Term, finest []int, cluster [][]int, n int) {
-	b.Order = make([]int32, n)
-	for row := range b.Order {
-		b.Order[row] = int32(row)
-	}
+func (b *Blocks) cut(terms []Term, finest []int, cluster [][]int, rows []int32) {
+	n := len(rows)
+	b.Order = rows
 	clusterOf := func(int32) int { return 0 }
 	if len(terms) > 0 {
 		clusterOf = func(row int32) int { return cluster[0][terms[0].Level[row]] }

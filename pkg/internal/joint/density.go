@@ -79,7 +79,7 @@ func (m *Model) loadingAt(term int, e Element) int {
 }
 
 // Tasks is the number of pieces for work of this many passes over the rows.
-func (d *Density) Tasks(passes int) int { return parallel.Tasks(passes * d.Model.Points()) }
+func (d *Density) Tasks(passes int) int { return parallel.Tasks(passes * d.Model.PassWork()) }
 
 // Work counts the rows evaluated so far.
 func (d *Density) Work() (rows int) {

@@ -42,6 +42,9 @@ type kernel struct {
 	mutex      sync.Mutex
 	expansion  []symbolic.Node // the cost and its derivatives, as far as they have been needed
 	push, pull [Hessian + 1]*symbolic.Tape
+
+	mergeOnce sync.Once
+	merged    *Model // nil where rows cannot be merged
 }
 
 func newKernel(m *Model) *kernel {

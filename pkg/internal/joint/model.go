@@ -254,27 +254,3 @@ func (m *Model) Theta(psi []float64) []float64 { return psi[min(m.ScaleAt+1, m.S
 
 // Finest is the term with most levels, whose effects come first in each cluster.
 func (m *Model) Finest() int { return slices.Index(m.Blocks.Column, 0) }
-
-// Given is the model of one term, with the same ψ, and the others' effects held by [Model.Hold].
-func (m *Model) Given(term int) *Model {
-	given := *m
-	given.Terms, given.Elements, given.Linear = m.Terms[term:term+1], m.Elements[term:term+1], m.Linear[term:term+1]
-	given.Blocks, _ = newBlocks(given.Terms, len(m.Y)) // one term cannot fill in
-	given.held = slices.Collect(slices.Chunk(make([]float64, len(m.Random)*len(m.Y)), len(m.Y)))
-	return &given
-}
-
-// Hold gives m.Given(term) the other terms' effects at psi and u. It changes that model, which
-// must not then be shared.
-func (m *Model) Hold(given *Model, term int, psi, u []float64) {
-	for _, column := range given.held {
-		clear(column)
-	}
-	for t, other := range m.Terms {
-		for _, e := range m.Elements[t] {
-			for row := 0; t != term && row < len(m.Y); row++ {
-				given.held[other.Effects[e.Row]][row] += psi[e.At] * u[int(m.Blocks.First[t][other.Level[row]])+e.Column]
-			}
-		}
-	}
-}

@@ -11,7 +11,8 @@ type Worker struct {
 	model    *Model
 	cost     rowCost
 	batch    *batch
-	pieces   []Span // of the batch: positions in it, and the slot
+	pieces   []Span  // of the batch: positions in it, and the slot
+	strips   []strip // or these, for grids
 	gradient []float64
 	work     int
 }
@@ -28,7 +29,8 @@ func newWorker(m *Model, at *point) *Worker {
 func (w *Worker) Push(spans []Span, offsets []float64, order Order, sums []float64) {
 	size := order.Len(len(w.model.Random))
 	w.each(spans, sums, size, func() [][]float64 {
-		w.spread(w.batch.offsets, offsets, true)
+		w.spread(w.batch.offsets, offsets)
+		w.addHeld()
 		return w.cost.push(w.batch, order)
 	})
 }
@@ -39,8 +41,9 @@ func (w *Worker) Push(spans []Span, offsets []float64, order Order, sums []float
 func (w *Worker) Pull(spans []Span, offsets []float64, order Order, weights, sums []float64) {
 	r := len(w.model.Random)
 	w.each(spans, sums, r+1, func() [][]float64 {
-		w.spread(w.batch.offsets, offsets, true)
-		w.spread(w.batch.weights[:order.Len(r)], weights, false)
+		w.spread(w.batch.offsets, offsets)
+		w.addHeld()
+		w.spread(w.batch.weights[:order.Len(r)], weights)
 		return w.cost.pull(w.batch, order, w.gradient)
 	})
 }
@@ -76,15 +79,20 @@ func (w *Worker) each(spans []Span, sums []float64, size int, work func() [][]fl
 }
 
 // spread gives each row of the batch the values of its slot.
-func (w *Worker) spread(columns [][]float64, values []float64, areOffsets bool) {
+func (w *Worker) spread(columns [][]float64, values []float64) {
 	for k, column := range columns {
 		for _, p := range w.pieces {
 			vec.Fill(column[p.Lo:p.Hi], values[int(p.Slot)*len(columns)+k])
 		}
-		if areOffsets && w.model.held != nil {
-			for i, row := range w.batch.rows {
-				column[i] += w.model.held[k][row]
-			}
+	}
+}
+
+// addHeld adds to the batch's offsets those of the terms that the model holds.
+func (w *Worker) addHeld() {
+	for k, held := range w.model.held {
+		column := w.batch.offsets[k][:len(w.batch.rows)]
+		for i, row := range w.batch.rows {
+			column[i] += held[row]
 		}
 	}
 }

@@ -8,153 +8,234 @@ import (
 	"github.com/littoral-go/littoral/pkg/internal/joint"
 )
 
-// innerSearch holds, for each node of a lattice, the normal density that stands for the
-// inner effects. Its mean is in the node's u.
+// innerEffects holds, for each point of a cloud, the normal density that stands for the
+// inner effects. Its mean is in the point's u.
+type innerEffects struct {
+	roots  columns // the Cholesky factor of the precision, as a packed lower triangle
+	slopes columns
+	logs   []float64
+
+	// These serve the search for a mode.
+	active            cloud
+	searches          []innerSearch
+	heights, curvings []float64
+}
+
+// innerSearch is a point whose inner mode is still being sought.
 type innerSearch struct {
-	roots []float64 // Cholesky factors of the precision
-
-	// These are for the nodes whose mode is still being sought.
-	nodes         []int
-	points, slope []float64
-	best, step    []float64
+	point      int
+	rows       joint.Span
+	best, step float64
 }
 
-// evaluate gives the nodes from first on their heights, with the inner effects integrated.
-func (in *integrator) evaluate(first int) {
-	l, n := &in.lattice, in.plan.inner
-	l.heights, in.inner.roots = resize(l.heights, len(l.keys)), resize(in.inner.roots, len(l.keys)*n*n)
+// integrateInner gives the points of the cloud their heights, with the inner effects integrated.
+func (in *integrator) integrateInner() {
+	c := &in.cloud
+	in.heights = resize(in.heights, c.n)
+	in.inner.roots.resize(dense.Triangle(in.plan.inner), c.n)
 	switch {
-	case n == 0:
-		in.place(l.u[first*in.q:], 1)
-		in.worker.Push(in.spans, in.offsets, joint.Value, in.sums)
-		for i := range in.spans {
-			l.heights[first+i] = in.height(dense.Part(l.u, first+i, in.q), i, 1)
-		}
-	case in.plan.closed:
-		in.closedForm(first)
+	case in.plan.inner == 0:
+		c.place()
+		c.push(joint.Value)
+		in.setHeights(c, in.heights)
+	case in.closed:
+		in.closedForm()
 	default:
-		in.seekInnerModes(first)
+		in.seekInnerModes()
 	}
-}
-
-// curvature sets a node's root to the Hessian of h in the inner effects, and returns
-// their gradient, from point i of those just pushed.
-func (in *integrator) curvature(node, i int) (root, slope []float64) {
-	s, n, outer, loading := &in.inner, in.plan.inner, in.plan.outer, in.modes.Density.Loading
-	sums := dense.Part(in.sums, i, joint.Hessian.Len(in.r))
-	root, s.slope = dense.Part(s.roots, node, n*n), append(s.slope[:0], dense.Part(in.lattice.u, node, in.q)[outer:]...)
-	identity(root, n, 1)
-	addBlock(root, sums[1+in.r:], loading, in.r, outer, n)
-	for a := range in.r {
-		dense.AddScaled(s.slope, sums[1+a], loading[a*in.q+outer:])
-	}
-	return root, s.slope
 }
 
 // closedForm completes the square: h is quadratic in the inner effects, with gradient g and
 // Hessian H at any point, so their log integral is −h + ½g'H⁻¹g − ½log|H|.
-func (in *integrator) closedForm(first int) {
-	l, n, size := &in.lattice, in.plan.inner, joint.Hessian.Len(in.r)
-	in.place(l.u[first*in.q:], size)
-	in.worker.Push(in.spans, in.offsets, joint.Hessian, in.sums)
-	for i := range in.spans {
-		u, height := dense.Part(l.u, first+i, in.q), &l.heights[first+i]
-		root, slope := in.curvature(first+i, i)
-		// Far out, h is so large that the square would cancel it to nothing but rounding.
-		if *height = in.height(u, i, size); !(*height > -1e11) || !dense.Cholesky(root, n, 0) {
-			*height = math.Inf(-1)
-			continue
+func (in *integrator) closedForm() {
+	c, n, s := &in.cloud, in.plan.inner, &in.inner
+	c.place()
+	c.push(joint.Hessian)
+	in.setHeights(c, in.heights)
+	for k, h := range in.heights {
+		if h < -1e11 { // so far out that the square would cancel h to nothing but rounding
+			in.heights[k] = math.Inf(-1)
 		}
-		dense.Forward(root, slope)
-		*height += (dense.Dot(slope, slope) - dense.LogDet(root, n)) / 2
-		dense.Backward(root, slope)
-		dense.AddScaled(u[in.plan.outer:], -1, slope)
 	}
-}
-
-// seekInnerModes finds the mode of a single inner effect at each node, by Newton's method.
-// The heights are Laplace's, which serve to lay the lattice.
-func (in *integrator) seekInnerModes(first int) {
-	l, s, size := &in.lattice, &in.inner, joint.Hessian.Len(in.r)
-	s.nodes, s.best, s.step = s.nodes[:0], resize(s.best, len(l.keys)), resize(s.step, len(l.keys))
-	for node := first; node < len(l.keys); node++ {
-		s.nodes, s.best[node], s.step[node], l.heights[node] = append(s.nodes, node), math.Inf(-1), 0, math.Inf(-1)
-	}
-	for round := 0; round < 25 && len(s.nodes) > 0; round++ {
-		s.points = s.points[:0]
-		for _, node := range s.nodes {
-			s.points = append(s.points, dense.Part(l.u, node, in.q)...)
-		}
-		in.place(s.points, size)
-		in.worker.Push(in.spans, in.offsets, joint.Hessian, in.sums)
-		still := s.nodes[:0]
-		for i, node := range s.nodes {
-			if in.stepInner(node, i) {
-				still = append(still, node)
+	root := func(i, j int) []float64 { return s.roots[dense.Packed(i, j)] }
+	s.logs = resize(s.logs, c.n)
+	for i, slope := range s.slopes.resize(n, c.n) { // Cholesky's factor and the forward solve, a row at a time
+		c.slope(slope, in.outer+i)
+		vec.Add(slope, slope, c.u[in.outer+i])
+		for j := range i + 1 {
+			c.curvature(root(i, j), in.outer+i, in.outer+j)
+			for k := range j {
+				subtractProduct(root(i, j), root(i, k), root(j, k))
+			}
+			if j < i {
+				vec.Div(root(i, j), root(i, j), root(j, j))
+				subtractProduct(slope, root(i, j), s.slopes[j])
 			}
 		}
-		s.nodes = still
+		pivots := root(i, i)
+		for k, v := range pivots {
+			pivots[k] = math.Sqrt(1 + v)
+		}
+		vec.Div(slope, slope, pivots)
+		vec.Log(s.logs, pivots)
+		for k, v := range slope {
+			in.heights[k] += v*v/2 - s.logs[k]
+		}
 	}
-	for _, node := range s.nodes {
-		l.u[(node+1)*in.q-1] += s.step[node]
+	for i := n - 1; i >= 0; i-- {
+		for j := i + 1; j < n; j++ {
+			subtractProduct(s.slopes[i], root(j, i), s.slopes[j])
+		}
+		vec.Div(s.slopes[i], s.slopes[i], root(i, i))
+		vec.AddScaled(c.u[in.outer+i][:c.n], -1, s.slopes[i])
+	}
+	for k, h := range in.heights {
+		if !(h < math.MaxFloat64) {
+			in.heights[k] = math.Inf(-1)
+		}
 	}
 }
 
-// stepInner moves one node's inner effect, and reports whether it needs another look.
-func (in *integrator) stepInner(node, i int) bool {
-	l, s := &in.lattice, &in.inner
-	u := dense.Part(l.u, node, in.q)
-	height := in.height(u, i, joint.Hessian.Len(in.r))
-	if !(height > s.best[node]) {
-		u[in.q-1] += 0.75 * s.step[node]
-		s.step[node] /= 4
-		return s.step[node] != 0
+func subtractProduct(dst, a, b []float64) {
+	for k := range dst {
+		dst[k] -= a[k] * b[k]
 	}
-	root, slope := in.curvature(node, i)
-	precision := max(math.Abs(root[0]), 0.5)
-	root[0], s.best[node], s.step[node] = math.Sqrt(precision), height, min(max(slope[0]/precision, -maxStep), maxStep)
-	if math.IsNaN(s.step[node]) {
-		l.heights[node] = math.Inf(-1)
+}
+
+// seekInnerModes finds the mode of a single inner effect at each point, by Newton's method.
+// The heights are Laplace's, which serve to lay the lattice.
+func (in *integrator) seekInnerModes() {
+	const maxRounds = 25
+	c, s, last := &in.cloud, &in.inner, in.q-1
+	if s.active.u == nil {
+		s.active = cloud{loading: c.loading, r: c.r, width: c.width, u: make(columns, c.width)}
+	}
+	active := &s.active
+	active.worker, s.searches = c.worker, s.searches[:0]
+	for _, g := range c.grids {
+		for point := g.From; point < g.To; point++ {
+			s.searches = append(s.searches, innerSearch{point: int(point), rows: joint.Span{Lo: g.Lo, Hi: g.Hi}, best: math.Inf(-1)})
+		}
+	}
+	vec.Fill(in.heights, math.Inf(-1))
+	vec.Fill(s.roots[0], 1)
+	for round := 0; round < maxRounds && len(s.searches) > 0; round++ {
+		active.reset()
+		for _, search := range s.searches {
+			at := active.add(search.rows, 1)
+			for j, u := range c.u {
+				active.u[j][at] = u[search.point]
+			}
+		}
+		active.place()
+		active.push(joint.Hessian)
+		s.heights, s.curvings = resize(s.heights, active.n), resize(s.curvings, active.n)
+		in.setHeights(active, s.heights)
+		active.slope(s.slopes.resize(1, active.n)[0], last)
+		active.curvature(s.curvings, last, last)
+		still := s.searches[:0]
+		for i := range s.searches {
+			if search := &s.searches[i]; in.stepInner(search, i) {
+				still = append(still, *search)
+			}
+		}
+		s.searches = still
+	}
+	for _, search := range s.searches {
+		c.u[last][search.point] += search.step
+	}
+	s.logs = resize(s.logs, c.n)
+	vec.Log(s.logs, s.roots[0])
+	vec.Sub(in.heights, in.heights, s.logs)
+}
+
+// stepInner moves one point's inner effect, from element i of what was just pushed, and reports
+// whether it needs another look.
+func (in *integrator) stepInner(search *innerSearch, i int) bool {
+	const (
+		leastPrecision = 0.5  // half the prior's, which keeps the points of a flat top together
+		lastRise       = 0.01 // a step of a seventh of an SD, after which the mode is close enough
+	)
+	s, u := &in.inner, &in.cloud.u[in.q-1][search.point]
+	height := s.heights[i]
+	if !(height > search.best) {
+		*u += 0.75 * search.step
+		search.step /= 4
+		return search.step != 0
+	}
+	slope, precision := s.slopes[0][i]+*u, max(math.Abs(1+s.curvings[i]), leastPrecision)
+	search.best, search.step = height, min(max(slope/precision, -maxStep), maxStep)
+	if math.IsNaN(search.step) {
+		in.heights[search.point] = math.Inf(-1)
 		return false
 	}
-	u[in.q-1] -= s.step[node]
-	rise := slope[0] * s.step[node]
-	l.heights[node] = height - math.Log(root[0])
-	if rise > 0.01 {
+	*u -= search.step
+	s.roots[0][search.point], in.heights[search.point] = math.Sqrt(precision), height
+	rise := slope * search.step
+	if rise > lastRise {
 		return true
 	}
-	l.heights[node] += rise / 2
+	in.heights[search.point] += rise / 2
 	return false
 }
 
-// expand turns the nodes that matter into the points of the final rule: for each, the
-// Gauss-Hermite points of its inner effects.
-func (in *integrator) expand() {
-	l, s, p := &in.lattice, &in.inner, in.plan
-	in.points, in.parts = in.points[:0], in.parts[:0]
-	for node, height := range l.heights {
-		if !(height > l.top-depth) {
+// weighInnerPoints corrects the points' weights, which took the inner effect to be normal, by the density there.
+func (in *integrator) weighInnerPoints(groups []*group) {
+	c := &in.cloud
+	c.reset()
+	for _, g := range groups {
+		g.load(c, g.rows)
+	}
+	c.place()
+	c.push(joint.Value)
+	in.heights = resize(in.heights, c.n)
+	in.setHeights(c, in.heights)
+	logs, size := in.heights, in.recordSize()
+	for _, g := range groups {
+		if len(g.weights) == 0 {
 			continue
 		}
-		root := dense.Part(s.roots, node, p.inner*p.inner)
-		for k, z := range p.rule.points {
-			s.slope = append(s.slope[:0], z...)
-			dense.Backward(root, s.slope)
-			in.points = append(in.points, dense.Part(l.u, node, in.q)...)
-			dense.AddScaled(in.points[len(in.points)-p.inner:], 1, s.slope)
-			if p.inner == 0 || p.closed {
-				in.parts = append(in.parts, height+p.rule.logs[k])
-			} else {
-				in.parts = append(in.parts, p.rule.logs[k]-vec.LogOf(root[0])+z[0]*z[0]/2)
+		own, at := logs[:len(g.weights)], 0
+		for k, height := range g.heights {
+			if !(height > g.top-in.Depth-tailDepth) {
+				continue
+			}
+			logRoot := vec.LogOf(g.records[k*size+in.q])
+			for j, z := range in.innerRule.points {
+				own[at] += in.innerRule.logs[j] + z[0]*z[0]/2 - logRoot
+				at++
+			}
+		}
+		g.weigh(own, in.outer)
+		logs = logs[len(own):]
+	}
+}
+
+// weigh gives the points their shares of the integral, from the logs of their parts. It drops those with
+// none, at which the density may be undefined.
+func (g *group) weigh(logs []float64, outer int) {
+	const nothing = -40 // the log of a share that is lost in rounding
+	top, count := math.Inf(-1), 0
+	for _, v := range logs {
+		if v > top {
+			top = v
+		}
+	}
+	for i := range g.centre {
+		for k, v := range logs {
+			if v > top+nothing {
+				g.points[count], count = g.points[i*len(logs)+k], count+1
 			}
 		}
 	}
-	if p.inner == 0 || p.closed {
-		return
+	g.weights = g.weights[:0]
+	for _, v := range logs {
+		if v > top+nothing {
+			g.weights = append(g.weights, v-top)
+		}
 	}
-	in.place(in.points, 1)
-	in.worker.Push(in.spans, in.offsets, joint.Value, in.sums)
-	for i := range in.parts {
-		in.parts[i] += in.height(dense.Part(in.points, i, in.q), i, 1)
-	}
+	vec.Exp(g.weights, g.weights)
+	total := vec.Sum(g.weights)
+	vec.Affine(g.weights, g.weights, 1/total, 0)
+	g.logIntegral = top + vec.LogOf(total) + g.logVolume(outer)
 }

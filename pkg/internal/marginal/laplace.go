@@ -38,6 +38,9 @@ func (l *Laplace) Modes() *Modes { return l.modes }
 // Survey does nothing: Laplace's method knows of one mode.
 func (l *Laplace) Survey(context.Context, []float64) {}
 
+// Freeze does nothing: Laplace's method is the same at every point.
+func (l *Laplace) Freeze(bool) bool { return false }
+
 // Flattest is the largest variance of an effect at the last point.
 func (l *Laplace) Flattest() float64 { return flattest(l.modes.Density.Model.Blocks, l.inverse) }
 
@@ -57,6 +60,9 @@ func (l *Laplace) Passes() int { return 6 }
 // Deviance is −2 log L, with its exact gradient.
 func (l *Laplace) Deviance(ctx context.Context, psi, gradient []float64) float64 {
 	d := l.modes.Density
+	if len(d.Model.Terms) == 0 && ctx.Err() == nil { // with no modes to find, one pass gives all
+		return deviance(d.Cost(psi, nil, gradient, nil), gradient)
+	}
 	if d.Set(psi); !l.modes.Solve(ctx) {
 		copy(l.modes.U, l.good)
 		return math.Inf(1)

@@ -22,44 +22,70 @@ type Layered struct {
 	joint  *Modes // holds all of u, and the factor of F″
 	finest *Quadrature
 	term   int
-	groups []layer
+	groups []*layer
+	tasks  []*moments
 
 	inverse, step, byLoading []float64
 }
 
 // layer is one group of the finest term.
 type layer struct {
+	group *group
 	cells []joint.Span
 	// coarse lists the elements of v that reach it, and local gives, for each cell, the
 	// position in that list of each one that reaches the cell.
-	coarse, local   []int32
-	points, weights []float64
+	coarse, local []int32
+	// entries gives the position in the pattern of each element of the square's lower triangle.
+	entries []int32
 	// slope is by those elements. square is the group's part of F″, or of its inverse.
 	slope, square []float64
 }
 
-func newLayered(m *joint.Model) *Layered {
-	term, b := m.Finest(), m.Blocks
-	l := &Layered{term: term, finest: newQuadrature(m.Given(term), 3), groups: make([]layer, m.Terms[term].Levels)}
+func newLayered(m *joint.Model, rule Rule) *Layered {
+	term := m.Finest()
+	l := &Layered{term: term, finest: newQuadrature(m.Given(term), rule, 3)}
 	if l.finest == nil {
 		return nil
 	}
 	l.joint = NewModes(joint.NewDensity(m))
-	l.inverse, l.step, l.byLoading = make([]float64, b.Pattern.Len()), make([]float64, b.Size), make([]float64, len(l.joint.Density.Loading))
-	for c, cell := range b.Cells {
-		g := &l.groups[m.Terms[term].Level[b.Order[cell.Lo]]]
-		g.cells, g.local = append(g.cells, cell), append(g.local, dense.Part(b.Members, c, b.Width)[len(m.Terms[term].Effects):]...)
+	l.inverse, l.step = make([]float64, m.Blocks.Pattern.Len()), make([]float64, m.Blocks.Size)
+	l.byLoading = make([]float64, len(l.joint.Density.Loading))
+	return l
+}
+
+// prepare makes the groups when they are first needed.
+func (l *Layered) prepare() {
+	if l.groups != nil {
+		return
 	}
-	for i := range l.groups {
-		g := &l.groups[i]
-		g.coarse = slices.Compact(slices.Sorted(slices.Values(g.local)))
+	m := l.joint.Density.Model
+	b, finest := m.Blocks, &m.Terms[l.term]
+	levels := make([]layer, finest.Levels)
+	for c, cell := range b.Cells {
+		g := &levels[finest.Level[b.Order[cell.Lo]]]
+		g.cells, g.local = append(g.cells, cell), append(g.local, dense.Part(b.Members, c, b.Width)[len(finest.Effects):]...)
+	}
+	l.finest.prepare()
+	for i, level := range l.finest.clusters { // which, with one term, are its levels
+		g := &levels[level]
+		g.group, g.coarse = l.finest.groups[i], slices.Clone(g.local)
+		slices.Sort(g.coarse)
+		g.coarse = slices.Compact(g.coarse)
 		for k, member := range g.local {
 			at, _ := slices.BinarySearch(g.coarse, member)
 			g.local[k] = int32(at)
 		}
+		for k, row := range g.coarse {
+			for _, column := range g.coarse[:k+1] {
+				g.entries = append(g.entries, b.Pattern.Find(row, column))
+			}
+		}
 		g.slope, g.square = make([]float64, len(g.coarse)), make([]float64, len(g.coarse)*len(g.coarse))
+		l.groups = append(l.groups, g)
 	}
-	return l
+	for range l.finest.integrators {
+		l.tasks = append(l.tasks, newMoments(l))
+	}
 }
 
 // Modes gives the effects at the last point.
@@ -68,6 +94,9 @@ func (l *Layered) Modes() *Modes { return l.joint }
 // Flattest is the largest variance of a coarser term's effect at the last point.
 func (l *Layered) Flattest() float64 { return flattest(l.joint.Density.Model.Blocks, l.inverse) }
 
+// Freeze keeps the lattices as they are.
+func (l *Layered) Freeze(frozen bool) bool { return l.finest.Freeze(frozen) }
+
 // Work counts the rows evaluated so far.
 func (l *Layered) Work() int { return l.joint.Density.Work() + l.finest.Work() }
 
@@ -75,7 +104,9 @@ func (l *Layered) Work() int { return l.joint.Density.Work() + l.finest.Work() }
 func (l *Layered) Passes() int { return 3 * l.finest.Passes() }
 
 // Doubt is that of the finest term's quadrature.
-func (l *Layered) Doubt(ctx context.Context, psi []float64) float64 { return l.finest.Doubt(ctx, psi) }
+func (l *Layered) Doubt(ctx context.Context, psi []float64, finer Rule) float64 {
+	return l.finest.Doubt(ctx, psi, finer)
+}
 
 // Survey looks for the finest groups' other modes. With no effects yet, it begins from the joint mode.
 func (l *Layered) Survey(ctx context.Context, psi []float64) {
@@ -100,9 +131,13 @@ func (l *Layered) below(psi []float64, work func()) {
 	}
 }
 
+// shortStep is the promised fall of a step in v, of a tenth of an SD, that is taken to first order.
+const shortStep = 0.01
+
 // Deviance is −2 log L, with its gradient.
 func (l *Layered) Deviance(ctx context.Context, psi, gradient []float64) float64 {
 	d, u := l.joint.Density, l.joint.U
+	l.prepare()
 	d.Set(psi)
 	least, fraction := math.Inf(1), 0.0
 	for range 30 {
@@ -115,7 +150,7 @@ func (l *Layered) Deviance(ctx context.Context, psi, gradient []float64) float64
 			continue
 		}
 		logDet, fall, exact := l.direct(ctx)
-		if exact && fall < 1e-4 {
+		if exact && fall < shortStep {
 			// The last step is too short to be worth another integration, and is taken to first order.
 			cost += d.Rest() + logDet/2 + fall/2 - l.pull(ctx)
 			d.Gradient(gradient, l.byLoading)
@@ -130,17 +165,7 @@ func (l *Layered) Deviance(ctx context.Context, psi, gradient []float64) float64
 
 // cost is F, and leaves each group's points.
 func (l *Layered) cost(ctx context.Context, psi []float64) (cost float64) {
-	l.below(psi, func() {
-		cost = l.finest.integrate(ctx, psi, func(in *integrator, level int) {
-			g := &l.groups[level]
-			g.points, g.weights = g.points[:0], g.weights[:0]
-			for k, part := range in.parts {
-				if part > 1e-13 {
-					g.points, g.weights = append(g.points, dense.Part(in.points, k, in.q)...), append(g.weights, part)
-				}
-			}
-		})
-	})
+	l.below(psi, func() { cost = l.finest.integrate(ctx, psi, nil) })
 	v := l.coarse(make([]float64, len(l.step)))
 	return cost + floats.Dot(v, v)/2
 }
@@ -170,11 +195,10 @@ func (l *Layered) direct(ctx context.Context) (logDet, fall float64, exact bool)
 
 // eachEntry visits the lower triangle of every group's square, with its position in the pattern.
 func (l *Layered) eachEntry(visit func(square *float64, entry int32)) {
-	pattern := l.joint.Density.Model.Blocks.Pattern
 	for _, g := range l.groups {
-		for i, row := range g.coarse {
-			for j, column := range g.coarse[:i+1] {
-				visit(&g.square[i*len(g.coarse)+j], pattern.Find(row, column))
+		for i := range g.coarse {
+			for j := range i + 1 {
+				visit(&g.square[i*len(g.coarse)+j], g.entries[dense.Packed(i, j)])
 			}
 		}
 	}
@@ -202,27 +226,25 @@ func (l *Layered) pull(ctx context.Context) float64 {
 	shift := l.gather(make([]float64, b.Size))
 	fall := floats.Dot(shift, l.step)
 	b.Pattern.Solve(l.joint.Factor, shift, 0, b.Size)
-	l.sweep(ctx, func(m *moments) { m.pullMode(shift) })
+	l.sweep(ctx, func(m *moments, groups []*layer) { m.pullMode(groups, shift) })
 	if ctx.Err() != nil {
 		return math.NaN()
 	}
 	return fall
 }
 
-// sweep does some work on every group that has rows.
-func (l *Layered) sweep(ctx context.Context, work func(m *moments)) {
-	d := l.joint.Density
-	byLoading := make([][]float64, d.Tasks(l.finest.Passes()))
-	d.Share(len(l.groups), len(byLoading), func(w *joint.Worker, task, lo, hi int) {
-		m := newMoments(l, w)
-		for level := lo; level < hi && ctx.Err() == nil; level++ {
-			if m.layer = &l.groups[level]; m.layer.cells != nil {
-				work(m)
-			}
-		}
-		byLoading[task] = m.byLoading
+// sweep does some work on every group, a batch at a time.
+func (l *Layered) sweep(ctx context.Context, work func(m *moments, groups []*layer)) {
+	l.joint.Density.Share(len(l.groups), len(l.tasks), func(w *joint.Worker, task, lo, hi int) {
+		m := l.tasks[task]
+		m.worker = w
+		clear(m.byLoading)
+		inBatches(l.groups[lo:hi], l.finest.plan.passes(), func(batch []*layer) bool {
+			work(m, batch)
+			return ctx.Err() == nil
+		})
 	})
-	for _, own := range byLoading {
-		dense.AddScaled(l.byLoading[:len(own)], 1, own)
+	for _, m := range l.tasks {
+		floats.Add(l.byLoading, m.byLoading)
 	}
 }

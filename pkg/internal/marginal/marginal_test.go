@@ -5,6 +5,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+	"strings"
 	"testing"
 
 	"gonum.org/v1/gonum/diff/fd"
@@ -12,6 +13,7 @@ import (
 	"gonum.org/v1/gonum/mat"
 	"pgregory.net/rapid"
 
+	"github.com/littoral-go/littoral/internal/testkit/slow"
 	"github.com/littoral-go/littoral/pkg/formula"
 	"github.com/littoral-go/littoral/pkg/internal/joint"
 )
@@ -21,17 +23,30 @@ func TestMain(m *testing.M) {
 	m.Run()
 }
 
+// The rules of package mixed: its usual one, and the next finer.
+var (
+	testRule  = Rule{Spacing: 1.1, Depth: 10, Roughness: 0.04, InnerPoints: 5, MaxNodes: 20_000, MaxRefinements: 8}
+	finerRule = Rule{Spacing: 0.825, Depth: 13.3, Roughness: 0.0033, InnerPoints: 12, MaxNodes: 20_000, MaxRefinements: 8}
+)
+
 func compile(text string) *formula.Program {
 	e, _ := formula.ParseExpr(text)
 	program, _ := formula.Compile(e, []string{"a", "k", "c"}, []string{"x"})
 	return program
 }
 
+// families are those that suit anyModel's curve, some with a link. The normal has most to test.
+var families = []string{"normal", "normal", "normal", "normal", "lognormal", "student", "gamma", "binomial", "binomial cloglog", "poisson", "negbin"}
+
 // anyModel draws a small model of every structure, with simulated data that suit it, and a ψ near its truth.
 func anyModel(t *rapid.T, terms int) (*joint.Model, []float64) {
 	const n = 18
 	rng := rand.New(rand.NewPCG(rapid.Uint64().Draw(t, "seed"), 0))
-	family := rapid.SampledFrom(append(slices.Clone(joint.Families), joint.Normal, joint.Normal, joint.Binomials["cloglog"])).Draw(t, "family")
+	name, link, _ := strings.Cut(rapid.SampledFrom(families).Draw(t, "family"), " ")
+	family, err := joint.FamilyNamed(name, link)
+	if err != nil {
+		t.Fatal(err)
+	}
 	s := joint.Spec{Family: family, Curve: &joint.Curve{Program: compile("c + a*(1 - exp(-k*x))"), Inputs: make([][]float64, 1)}}
 	beta, scale := []float64{2, 0.4, 0.02, 1}, 0.15
 	if !family.Scaled {
@@ -128,7 +143,7 @@ func density(m *joint.Model, psi, u []float64) float64 {
 				shape = math.Exp(psi[m.ShapeAt])
 			}
 			d := m.Family.At(curve[0], scale, shape, m.TrialsOf(row))
-			p := d.(interface{ Prob(float64) float64 }).Prob(y)
+			p := probability(d, y)
 			if m.Errors.Gap != nil { // the ratio of the normal densities of the error, given the last and not
 				z, rho := joint.NormalScore(d.CDF(y), d.Survival(y)), m.Errors.Rho(theta, m.Errors.Gap[row])
 				p *= math.Exp(z*z/2-(z-rho*before)*(z-rho*before)/(2*(1-rho*rho))) / math.Sqrt(1-rho*rho)
@@ -142,6 +157,16 @@ func density(m *joint.Model, psi, u []float64) float64 {
 		h += m.Ages.Cost(psi[m.AgesAt:])
 	}
 	return h
+}
+
+// probability is the density of a size, or the chance of a count, from the smaller of its tails.
+func probability(d joint.Distribution, y float64) float64 {
+	if continuous, ok := d.(interface{ Prob(float64) float64 }); ok {
+		return continuous.Prob(y)
+	} else if y < d.Mean() {
+		return d.CDF(y) - d.CDF(y-1)
+	}
+	return d.Survival(y-1) - d.Survival(y)
 }
 
 var fivePoint = fd.Formula{Derivative: 1, Step: 1, Stencil: []fd.Point{{Loc: -2, Coeff: 1.0 / 12}, {Loc: -1, Coeff: -2.0 / 3}, {Loc: 1, Coeff: 2.0 / 3}, {Loc: 2, Coeff: -1.0 / 12}}}
@@ -218,14 +243,24 @@ func TestQuadrature(t *testing.T) {
 		for _, e := range m.Elements[0] {
 			psi[e.At] *= 2
 		}
-		q := NewQuadrature(m)
-		q.Survey(t.Context(), psi)
-		got := q.Deviance(t.Context(), psi, make([]float64, len(psi)))
-		if want := bruteForce(m, psi, 0.2); !(math.Abs(got-want) < 1e-3) {
-			t.Fatalf("the deviance is %v, want %v", got, want)
-		}
-		checkGradient(t, q, psi, 2e-3)
+		checkIntegral(t, NewQuadrature(m, testRule), NewQuadrature(m, finerRule), psi, bruteForce(m, psi, 0.2))
 	})
+}
+
+// checkIntegral holds the finer rule to the true deviance, and the usual one to the error that it admits.
+func checkIntegral(t *rapid.T, usual, finer Checked, psi []float64, want float64) {
+	at := func(in Integral) float64 {
+		in.Survey(t.Context(), psi)
+		return in.Deviance(t.Context(), psi, make([]float64, len(psi)))
+	}
+	if got := at(finer); !(math.Abs(got-want) < 1e-3) {
+		t.Fatalf("the deviance is %v, want %v", got, want)
+	}
+	checkGradient(t, finer, psi, 2e-3)
+	off := math.Abs(at(usual) - want)
+	if doubt := usual.Doubt(t.Context(), psi, finerRule); !(math.Abs(off-2*doubt) < 1e-3) {
+		t.Fatalf("the usual rule is off by %v in deviance, and its doubt of logLik is %v", off, doubt)
+	}
 }
 
 // The expected value is Laplace's formula by differences, on the finest term's own integral.
@@ -235,7 +270,7 @@ func TestLayered(t *testing.T) {
 		if m.Ages != nil {
 			t.Skip("slow, and no different")
 		}
-		l, unused := NewQuadrature(m), make([]float64, len(psi))
+		l, unused := NewQuadrature(m, finerRule), make([]float64, len(psi))
 		l.Survey(t.Context(), psi)
 		got := l.Deviance(t.Context(), psi, unused)
 		var at []int
@@ -248,7 +283,7 @@ func TestLayered(t *testing.T) {
 				}
 			}
 		}
-		finest := NewQuadrature(given)
+		finest := NewQuadrature(given, finerRule)
 		h := func(v []float64) float64 {
 			for i, j := range at {
 				u[j] = v[i]
@@ -279,14 +314,104 @@ func TestQuadratureFindsBothModes(t *testing.T) {
 			t.Fatal(err)
 		}
 		psi := append([]float64{1, 0.1, 0, 1, 0.1}[:3+len(effects)], math.Log(0.3))
-		q, l, gradient := NewQuadrature(m), NewLaplace(m), make([]float64, len(psi))
+		q, l, gradient := NewQuadrature(m, testRule), NewLaplace(m), make([]float64, len(psi))
 		q.Survey(t.Context(), psi)
 		got, want := q.Deviance(t.Context(), psi, gradient), bruteForce(m, psi, 0.02)
 		if oneMode := l.Deviance(t.Context(), psi, gradient); math.Abs(got-want) > 1e-4 || oneMode < want+1.5 {
 			t.Errorf("the deviance is %v, and about one mode %v; want %v", got, oneMode, want)
 		}
-		if doubt := q.Doubt(t.Context(), psi); doubt > 1e-3 {
+		if doubt := q.Doubt(t.Context(), psi, finerRule); doubt > 1e-3 {
 			t.Errorf("the doubt is %v", doubt)
 		}
+	}
+}
+
+// The expected value sums a fixed grid over each parent's effects, and at each point of it another over each child's.
+func TestNested(t *testing.T) {
+	slow.Skip(t)
+	rapid.Check(t, func(t *rapid.T) {
+		m, psi := anyModel(t, 2)
+		if m.Ages != nil || m.Blocks.Width > 3 {
+			t.Skip("slow, and no different")
+		}
+		for k := m.Fixed; k < m.ScaleAt; k++ {
+			psi[k] *= 2
+		}
+		checkIntegral(t, NewNested(m, testRule), NewNested(m, finerRule), psi, nestedBruteForce(m, psi, 0.5))
+	})
+}
+
+// nestedBruteForce is for anyModel's two terms, whose cells are three children of each of two parents.
+func nestedBruteForce(m *joint.Model, psi []float64, step float64) float64 {
+	d, u, costs := joint.NewDensity(m), make([]float64, m.Blocks.Size), make([]float64, 6)
+	d.Set(psi)
+	over := func(term int, work func(weight float64)) {
+		q := len(m.Terms[term].Effects)
+		for _, k := range ball(q, 6/step) {
+			weight := 1.0
+			for j := range q {
+				z := step * float64(k[j])
+				weight *= step * math.Exp(-z*z/2) / math.Sqrt(2*math.Pi)
+				for _, first := range m.Blocks.First[term] {
+					u[int(first)+j] = z
+				}
+			}
+			work(weight)
+		}
+	}
+	var parents [2]float64
+	over(1, func(weight float64) {
+		var children [6]float64
+		over(0, func(weight float64) {
+			d.Push(m.Blocks.Cells, u, joint.Value, costs)
+			for c, cost := range costs {
+				if !math.IsNaN(cost) {
+					children[c] += weight * math.Exp(-cost)
+				}
+			}
+		})
+		parents[0] += weight * floats.Prod(children[:3])
+		parents[1] += weight * floats.Prod(children[3:])
+	})
+	return 2 * (d.Rest() - math.Log(parents[0]) - math.Log(parents[1]))
+}
+
+func TestCrossedTermsAreNotNested(t *testing.T) {
+	m, err := joint.New(joint.Spec{
+		Curve: &joint.Curve{Program: compile("c + a*k*x"), Inputs: [][]float64{{1, 2, 1, 2}}, Params: []joint.Parameter{{}, {Random: 1}, {Random: -1}}},
+		Y:     []float64{4, 8, 2, 4}, Family: joint.Normal, Errors: joint.NewErrors(nil, nil),
+		Terms: []joint.Term{{Level: []int{0, 0, 1, 1}, Levels: 2, Effects: []int{0}}, {Level: []int{0, 1, 0, 1}, Levels: 2, Effects: []int{1}}},
+	})
+	if err != nil || NewNested(m, testRule) != nil {
+		t.Errorf("crossed terms were taken as nested, or %v", err)
+	}
+}
+
+// Merged rows give the deviance and gradient of the rows themselves, and rows merge only where that is so.
+func TestMergedRowsHaveTheSameLikelihood(t *testing.T) {
+	merged := 0
+	rapid.Check(t, func(t *rapid.T) {
+		m, psi := anyModel(t, rapid.IntRange(0, 2).Draw(t, "terms"))
+		if m.Ages != nil {
+			t.Skip("their grid is laid for the ages as drawn")
+		}
+		// Every third row's age and covariate are given to the next two. The variances share the ages' storage.
+		x, z := m.Curve.Inputs[0], m.Curve.Params[1].Covariates[0]
+		for row := range x {
+			x[row], z[row] = 2+float64(row/3%2), z[row/3*3]
+		}
+		m, _ = joint.New(m.Spec)
+		if m.Condensed() != m {
+			merged++
+		}
+		got, want := make([]float64, len(psi)+1), make([]float64, len(psi)+1)
+		got[0] = NewLaplace(m.Condensed()).Deviance(t.Context(), psi, got[1:])
+		want[0] = NewLaplace(m).Deviance(t.Context(), psi, want[1:])
+		if !math.IsInf(want[0], 1) && !floats.EqualApprox(got, want, 1e-7) {
+			t.Fatalf("the deviance and gradient are %v, want %v", got, want)
+		}
+	})
+	if merged < 10 {
+		t.Errorf("only %d models were merged", merged)
 	}
 }

@@ -1,11 +1,14 @@
 // Package marginal integrates the random effects out of a joint density, and
 // maximises what is left. Each method is an [Integral]: [Laplace] for any terms,
-// [Quadrature] for one, and [Layered] for the finest of several. All begin from the [Modes] of the effects.
+// [Quadrature] for one, [Nested] for two nested ones, and [Layered] for the finest of several.
+// All begin from the [Modes] of the effects.
 package marginal
 
 import (
 	"context"
 	"math"
+
+	"gonum.org/v1/gonum/floats"
 
 	"github.com/littoral-go/littoral/internal/numeric/dense"
 	"github.com/littoral-go/littoral/internal/numeric/vec"
@@ -20,6 +23,7 @@ type Modes struct {
 	// and Factor the factor of the Hessian of h.
 	U, Sums, Factor []float64
 
+	tolerance  float64
 	searches   []search
 	base, step []float64
 	active     []int
@@ -39,6 +43,8 @@ const (
 	// atMode is the promised fall that counts as none. It must be tiny, as log|H| is
 	// off by its root, and Hessians are differences of gradients.
 	atMode = 1e-17
+	// nearMode is the promised fall of a step so short, a hundredth of an SD, that the curvature holds over it.
+	nearMode = 1e-4
 )
 
 // NewModes begins at zero.
@@ -52,9 +58,63 @@ func NewModes(d *joint.Density) *Modes {
 }
 
 // Solve reports whether every cluster reached a minimum. One that did not is left at its best point.
-func (m *Modes) Solve(ctx context.Context) bool {
+func (m *Modes) Solve(ctx context.Context) bool { return m.solve(ctx, atMode) }
+
+// approach comes near enough to the modes to centre a lattice. A point short of one still serves.
+func (m *Modes) approach(ctx context.Context) { m.solve(ctx, nearMode) }
+
+// centre sets dst to a cluster's effects from position first of u, with the last step taken if that leads to a mode.
+func (m *Modes) centre(dst []float64, cluster, first int) {
+	if copy(dst, m.U[first:]); m.searches[cluster].found {
+		dense.AddScaled(dst, -1, m.step[first:])
+	}
+}
+
+// curvature sets dst to the Hessian of some cells' cost in the elements of u that reach them, which must be the same.
+func (m *Modes) curvature(dst []float64, cellLo, cellHi int) {
+	d := m.Density
+	clear(dst)
+	for cell := cellLo; cell < cellHi; cell++ {
+		addBlock(dst, m.expansion(cell)[1+len(d.Model.Random):], d.Loading, len(d.Model.Random), 0, d.Model.Blocks.Width)
+	}
+}
+
+// otherModes searches from far along some axes: the first of the last n elements of each cluster.
+// It gives those n elements of each other mode whose cost is within reach of the least, to which it moves U.
+func (m *Modes) otherModes(ctx context.Context, axes, n int, reach float64) [][]float64 {
+	const far, apart = 3, 1e-3 // in SDs of the prior
+	clusters := m.Density.Model.Blocks.Clusters
+	found, others := make([][]float64, len(clusters)), NewModes(m.Density)
+	for start := range 2 * axes {
+		clear(others.U)
+		for _, c := range clusters {
+			if c.CellLo < c.CellHi {
+				others.U[c.Hi-n+start/2] = far * float64(2*(start%2)-1)
+			}
+		}
+		others.Solve(ctx)
+		for i, c := range clusters {
+			main, other := m.U[c.Lo:c.Hi], others.U[c.Lo:c.Hi]
+			least, cost := &m.searches[i].cost, others.searches[i].cost
+			if !(cost < *least+reach) || floats.Distance(main, other, 2) < apart {
+				continue
+			}
+			if cost < *least {
+				*least = cost
+				for k := range main {
+					main[k], other[k] = other[k], main[k]
+				}
+			}
+			found[i] = append(found[i], other[len(other)-n:]...)
+		}
+	}
+	return found
+}
+
+// solve ends each cluster's search when its step promises less than a tolerance for each effect.
+func (m *Modes) solve(ctx context.Context, tolerance float64) bool {
 	d, b := m.Density, m.Density.Model.Blocks
-	m.active = m.active[:0]
+	m.active, m.tolerance = m.active[:0], tolerance
 	for c := range m.searches {
 		m.searches[c], m.active = search{cost: math.Inf(1)}, append(m.active, c)
 	}
@@ -115,7 +175,7 @@ func (m *Modes) advance(c int, last bool, scratch []float64) {
 		}
 		s.cost, s.fraction = cost, min(1, maxStep/longest)
 		// Rounding can keep a large cluster a little short of atMode.
-		s.found = exact && (s.fall < atMode*float64(len(u)+1) || s.fall < 1e-12 && (last || stuck))
+		s.found = exact && (s.fall < m.tolerance*float64(len(u)+1) || s.fall < 1e-12 && (last || stuck))
 		if s.ended = s.found || last || stuck || vec.NotFinite(s.fall); s.ended {
 			return
 		}

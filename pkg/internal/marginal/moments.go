@@ -2,202 +2,215 @@ package marginal
 
 import (
 	"github.com/littoral-go/littoral/internal/numeric/dense"
+	"github.com/littoral-go/littoral/internal/numeric/vec"
 	"github.com/littoral-go/littoral/pkg/internal/joint"
 )
 
-// moments takes means over the points of one group of a [Layered] integral. A slot is
-// one cell at one point. M is the loading's columns for the coarser terms, and z the
-// gradient of the group's h in the elements of v that reach it.
+// moments takes means over the points of some groups of a [Layered] integral. Its cloud has each
+// group's points once for each of its cells. M is the loading's columns for the coarser terms, and z
+// the gradient of a group's h in the elements of v that reach it.
 type moments struct {
-	layer       *layer
-	worker      *joint.Worker
-	loading, u  []float64
-	r, q, width int // offsets; the finest term's effects; all that reach a cell
+	cloud
+	u []float64 // every term's effects
+	q int       // those of the finest term
 
-	spans                          []joint.Span
-	offsets, sums, weights, pulled []float64
-	z, mean, scores, t             []float64 // z less its mean, for each point; that mean; each point's Q
-	average, spread, scratch       []float64
-	byLoading                      []float64
+	// These have a column for each column of M: the cost's slope, and its weight in what is pulled.
+	slopes, byZ columns
+	weights     columns
+
+	// These are for the group in hand, whose points begin at position from of the cloud.
+	*layer
+	from, points int
+	z, t         []float64 // z less its mean, and −dQ/dz: all the points of each element of v in turn
+	mean, scores []float64 // of z, and Q at each point
+
+	average, spread, scratch []float64
+	byLoading                []float64
 }
 
-func newMoments(l *Layered, w *joint.Worker) *moments {
+func newMoments(l *Layered) *moments {
 	d := l.joint.Density
+	vector := func() []float64 { return make([]float64, len(d.Loading)) }
 	return &moments{
-		worker: w, loading: d.Loading, u: l.joint.U, r: len(d.Model.Random), q: len(d.Model.Terms[l.term].Effects), width: d.Model.Blocks.Width,
-		byLoading: make([]float64, len(d.Loading)), spread: make([]float64, len(d.Loading)), scratch: make([]float64, len(d.Loading)),
+		cloud: newCloud(d), u: l.joint.U, q: len(d.Model.Terms[l.term].Effects),
+		average: make([]float64, dense.Triangle(len(d.Model.Random))), byLoading: vector(), spread: vector(), scratch: vector(),
 	}
 }
 
 // local gives the positions, among the group's elements of v, of those that reach a cell.
 func (m *moments) local(cell int) []int32 { return dense.Part(m.layer.local, cell, m.width-m.q) }
 
-// coarse is M's row for an offset.
-func (m *moments) coarse(a int) []float64 { return m.loading[a*m.width+m.q : (a+1)*m.width] }
+// in gives a column's elements for one of the group's cells.
+func (m *moments) in(column []float64, cell int) []float64 {
+	return column[m.from+cell*m.points:][:m.points]
+}
 
-// push evaluates every slot, and sets z and its mean.
-func (m *moments) push(order joint.Order) {
-	g, size := m.layer, order.Len(m.r)
-	points, n := len(g.weights), len(g.coarse)
-	slots := points * len(g.cells)
-	m.spans, m.offsets, m.sums = resize(m.spans, slots), resize(m.offsets, slots*m.r), resize(m.sums, slots*size)
-	for c, cell := range g.cells {
-		for a := range m.r {
-			base := 0.0
+// each takes the groups in hand, one after another.
+func (m *moments) each(groups []*layer, work func()) {
+	m.from = 0
+	for _, m.layer = range groups {
+		m.points = len(m.group.weights)
+		work()
+		m.from += m.points * len(m.cells)
+	}
+}
+
+// evaluate pushes every cell of the groups at each of its points.
+func (m *moments) evaluate(groups []*layer, order joint.Order) {
+	m.reset()
+	m.each(groups, func() {
+		for c, cell := range m.cells {
+			m.group.load(&m.cloud, cell)
 			for j, i := range m.local(c) {
-				base += m.coarse(a)[j] * m.u[g.coarse[i]]
-			}
-			for k := range points {
-				m.offsets[(c*points+k)*m.r+a] = base + dense.Dot(dense.Part(g.points, k, m.q), m.loading[a*m.width:])
+				vec.Fill(m.in(m.cloud.u[m.q+j], c), m.u[m.coarse[i]])
 			}
 		}
-		for k := range points {
-			m.spans[c*points+k] = joint.Span{Lo: cell.Lo, Hi: cell.Hi, Slot: int32(c*points + k)}
-		}
+	})
+	m.place()
+	m.push(order)
+	for j, column := range m.slopes.resize(m.width-m.q, m.n) {
+		m.cloud.slope(column, m.q+j)
 	}
-	m.worker.Push(m.spans, m.offsets, order, m.sums)
-	m.z, m.mean = resize(m.z, points*n), resize(m.mean, n)
+}
+
+// centre sets the group's z and its mean.
+func (m *moments) centre() {
+	n := len(m.coarse)
+	m.z, m.t = resize(m.z, n*m.points), resize(m.t, n*m.points)
+	m.mean, m.scores = resize(m.mean, n), resize(m.scores, m.points)
 	clear(m.z)
-	for c := range g.cells {
-		m.eachLoading(c, func(a, _ int, i int32, l float64) {
-			for k := range points {
-				m.z[k*n+int(i)] += l * m.sums[(c*points+k)*size+1+a]
-			}
-		})
-	}
-	dense.TimesTransposed(m.mean, m.z, g.weights)
-	for k := range points {
-		dense.AddScaled(dense.Part(m.z, k, n), -1, m.mean)
-	}
-}
-
-// eachLoading visits M for a cell: the offset, the position in the loading, the element of v, and the value.
-func (m *moments) eachLoading(cell int, visit func(a, at int, i int32, l float64)) {
-	for a := range m.r {
-		for j, i := range m.local(cell) {
-			visit(a, a*m.width+m.q+j, i, m.coarse(a)[j])
+	for c := range m.cells {
+		for j, i := range m.local(c) {
+			vec.AddScaled(dense.Part(m.z, int(i), m.points), 1, m.in(m.slopes[j], c))
 		}
 	}
+	for i := range m.mean {
+		z := dense.Part(m.z, i, m.points)
+		m.mean[i] = vec.Dot(z, m.group.weights)
+		vec.Affine(z, z, 1, -m.mean[i])
+	}
 }
 
-// averageOf is the mean of a cell's expansion.
+// hessians gives the columns of the packed Hessian in the offsets.
+func (m *moments) hessians() columns { return m.sums[1+m.r:] }
+
+// averageOf is the mean of a cell's Hessian.
 func (m *moments) averageOf(cell int) []float64 {
-	size, points := joint.Hessian.Len(m.r), len(m.layer.weights)
-	m.average = resize(m.average, size)
-	dense.TimesTransposed(m.average, m.sums[cell*points*size:], m.layer.weights)
+	for k, column := range m.hessians() {
+		m.average[k] = vec.Dot(m.in(column, cell), m.group.weights)
+	}
 	return m.average
 }
 
-// curvature sets the group's slope to E z and its square to E h″ − Cov z.
-func (m *moments) curvature() {
-	g, n := m.layer, len(m.layer.coarse)
-	m.push(joint.Hessian)
-	copy(g.slope, m.mean)
-	clear(g.square)
-	for k, weight := range g.weights {
-		z := dense.Part(m.z, k, n)
-		for i, v := range z {
-			dense.AddScaled(g.square[i*n:i*n+i+1], -weight*v, z)
-		}
-	}
-	for c := range g.cells {
-		curve(m.scratch, m.averageOf(c)[1+m.r:], m.loading, m.r)
-		m.eachLoading(c, func(a, _ int, i int32, l float64) {
-			for j, other := range m.local(c) {
-				g.square[int(i)*n+int(other)] += l * m.scratch[a*m.width+m.q+j]
+// curvature sets each group's slope to E z and its square to E h″ − Cov z.
+func (m *moments) curvature(groups []*layer) {
+	m.evaluate(groups, joint.Hessian)
+	m.each(groups, func() {
+		m.centre()
+		n := copy(m.layer.slope, m.mean)
+		for i := range n {
+			vec.Mul(m.scores, dense.Part(m.z, i, m.points), m.group.weights)
+			for j := range i + 1 {
+				m.square[i*n+j] = -vec.Dot(m.scores, m.z[j*m.points:])
 			}
-		})
-	}
+		}
+		for c := range m.cells {
+			curve(m.scratch, m.averageOf(c), m.loading, m.r)
+			local := m.local(c)
+			for j, i := range local {
+				for k, other := range local[:j+1] { // which rise, so that this is in the lower triangle
+					for a := range m.r {
+						m.square[int(i)*n+int(other)] += m.loadingOf(a, m.q+j) * m.scratch[a*m.width+m.q+k]
+					}
+				}
+			}
+		}
+	})
 }
 
-// pullCurvature differentiates the group's part of F + ½ tr(S F″), where its square holds S.
+// pullCurvature differentiates each group's part of F + ½ tr(S F″), where its square holds S.
 // The trace is 2·E Q, with Q = ½ tr(S h″) − ½ z'Sz, and its differential is E dQ − Cov(Q, dh).
-func (m *moments) pullCurvature() {
-	g, size := m.layer, joint.Hessian.Len(m.r)
-	points, n := len(g.weights), len(g.coarse)
-	m.push(joint.Hessian)
-	m.begin(joint.Hessian)
-	for i := range n {
-		for j := range i {
-			g.square[j*n+i] = g.square[i*n+j]
-		}
-	}
-	for k := range points {
-		dense.Times(dense.Part(m.t, k, n), g.square, dense.Part(m.z, k, n))
-		m.scores[k] = -dense.Dot(dense.Part(m.t, k, n), m.z[k*n:]) / 2
-	}
-	for c := range g.cells {
-		clear(m.spread) // M S
-		m.eachLoading(c, func(a, _ int, i int32, l float64) {
-			for j, other := range m.local(c) {
-				m.spread[a*m.width+m.q+j] += l * g.square[int(i)*n+int(other)]
+func (m *moments) pullCurvature(groups []*layer) {
+	m.pull(groups, joint.Hessian, 1, func() {
+		n := len(m.coarse)
+		inverse := func(i, j int32) float64 { return m.square[int(max(i, j))*n+int(min(i, j))] }
+		clear(m.t)
+		clear(m.scores)
+		for i := range int32(n) {
+			t, z := dense.Part(m.t, int(i), m.points), dense.Part(m.z, int(i), m.points)
+			for j := range int32(n) {
+				vec.AddScaled(t, inverse(i, j), m.z[int(j)*m.points:])
 			}
-		})
-		curve(m.scratch, m.averageOf(c)[1+m.r:], m.spread, m.r)
-		dense.AddScaled(m.byLoading, 1, m.scratch)
-		half := m.average[1+m.r:]
-		halfCovariance(half, m.spread, m.loading, m.r)
-		for k, weight := range g.weights {
-			m.scores[k] += dense.Dot(half, m.sums[(c*points+k)*size+1+m.r:])
-			dense.AddScaled(m.weights[(c*points+k)*size+1+m.r:][:len(half)], weight, half)
+			for k, v := range t {
+				m.scores[k] -= v * z[k] / 2
+			}
 		}
-	}
-	m.pull(joint.Hessian, 1)
+		for c := range m.cells {
+			clear(m.spread) // M S
+			for j, i := range m.local(c) {
+				for k, other := range m.local(c) {
+					for a := range m.r {
+						m.spread[a*m.width+m.q+k] += m.loadingOf(a, m.q+j) * inverse(i, other)
+					}
+				}
+			}
+			curve(m.scratch, m.averageOf(c), m.spread, m.r)
+			dense.AddScaled(m.byLoading, 1, m.scratch)
+			halfCovariance(m.average, m.spread, m.loading, m.r)
+			for k, half := range m.average {
+				addScaled(m.scores, half, m.in(m.hessians()[k], c))
+				vec.Affine(m.in(m.weights[1+m.r+k], c), m.group.weights, half, 0)
+			}
+		}
+	})
+	m.each(groups, func() {
+		clear(m.layer.slope)
+		for c := range m.cells {
+			for a, pulled := range m.pulled {
+				total := vec.Sum(m.in(pulled, c))
+				for j, i := range m.local(c) {
+					m.layer.slope[i] += m.loadingOf(a, m.q+j) * total
+				}
+			}
+		}
+	})
 }
 
 // pullMode differentiates −d'F′, which is E Q with Q = −d'z.
-func (m *moments) pullMode(d []float64) {
-	g, n := m.layer, len(m.layer.coarse)
-	m.push(joint.Gradient)
-	m.begin(joint.Gradient)
-	for k := range g.weights {
-		t := dense.Part(m.t, k, n)
-		for i, j := range g.coarse {
-			t[i] = d[j]
+func (m *moments) pullMode(groups []*layer, d []float64) {
+	m.pull(groups, joint.Gradient, 0, func() {
+		clear(m.scores)
+		for i, j := range m.coarse {
+			vec.Fill(dense.Part(m.t, i, m.points), d[j])
+			vec.AddScaled(m.scores, -d[j], m.z[i*m.points:])
 		}
-		m.scores[k] = -dense.Dot(t, m.z[k*n:])
-	}
-	m.pull(joint.Gradient, 0)
+	})
 }
 
-func (m *moments) begin(order joint.Order) {
-	m.scores, m.t = resize(m.scores, len(m.layer.weights)), resize(m.t, len(m.z))
-	m.weights, m.pulled = resize(m.weights, len(m.spans)*order.Len(m.r)), resize(m.pulled, len(m.spans)*(m.r+1))
-	clear(m.weights)
-}
-
-// pull differentiates own·F + E Q, given Q in scores and −dQ/dz in t. It leaves the derivative by v in the group's slope.
-func (m *moments) pull(order joint.Order, own float64) {
-	g, size := m.layer, order.Len(m.r)
-	points, n := len(g.weights), len(g.coarse)
-	meanScore := dense.Dot(g.weights, m.scores)
-	for c := range g.cells {
-		for k, weight := range g.weights {
-			m.weights[(c*points+k)*size] = weight * (own - m.scores[k] + meanScore)
-		}
-		m.eachLoading(c, func(a, at int, i int32, l float64) {
-			for k, weight := range g.weights {
-				slot, t := (c*points+k)*size+1+a, weight*m.t[k*n+int(i)]
-				m.weights[slot] -= l * t
-				m.byLoading[at] -= m.sums[slot] * t
-			}
-		})
-	}
-	m.worker.Pull(m.spans, m.offsets, order, m.weights, m.pulled)
-	clear(g.slope)
-	for c := range g.cells {
-		total := m.scratch[:m.r]
-		clear(total)
-		for k := range points {
-			for a := range total {
-				slope := m.pulled[(c*points+k)*(m.r+1)+a]
-				total[a] += slope
-				dense.AddScaled(m.byLoading[a*m.width:][:m.q], slope, g.points[k*m.q:])
+// pull differentiates own·F + E Q. For the group in hand, score sets Q in scores and −dQ/dz in t, and
+// any weights of the Hessian.
+func (m *moments) pull(groups []*layer, order joint.Order, own float64, score func()) {
+	m.evaluate(groups, order)
+	m.weights.resize(order.Len(m.r), m.n)
+	m.byZ.resize(m.width-m.q, m.n)
+	m.each(groups, func() {
+		m.centre()
+		score()
+		weights := m.group.weights
+		vec.Affine(m.scores, m.scores, -1, own+vec.Dot(m.scores, weights))
+		for c := range m.cells {
+			vec.Mul(m.in(m.weights[0], c), weights, m.scores)
+			for j, i := range m.local(c) {
+				vec.Mul(m.in(m.byZ[j], c), weights, m.t[int(i)*m.points:])
 			}
 		}
-		m.eachLoading(c, func(a, at int, i int32, l float64) {
-			g.slope[i] += l * total[a]
-			m.byLoading[at] += total[a] * m.u[g.coarse[i]]
-		})
+	})
+	for a, weights := range m.weights[1 : 1+m.r] {
+		clear(weights)
+		for j, byZ := range m.byZ {
+			addScaled(weights, -m.loadingOf(a, m.q+j), byZ)
+			m.byLoading[a*m.width+m.q+j] -= vec.Dot(byZ, m.sums[1+a])
+		}
 	}
+	m.cloud.pull(order, m.weights, m.byLoading)
 }

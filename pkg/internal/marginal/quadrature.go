@@ -19,251 +19,234 @@ import (
 // over every mode, and is refined until it is fine enough (lattice.go). The gradient is
 // the mean of the joint density's over the same points.
 type Quadrature struct {
-	modes, others *Modes
-	plan          plan
-	groups        []group
-	integrators   []*integrator
-	cost          float64 // of the last integration
-}
-
-// plan says how each dimension is integrated.
-type plan struct {
-	outer, inner int
-	closed       bool // whether the inner ones are exactly normal
-	rule         rule // for the inner ones
-	spacing      float64
-	ball         []key // the lattice points that a normal integrand would need
-}
-
-// group is what is remembered of a group between evaluations.
-type group struct {
-	refinements int
-	scanned     bool
-	otherModes  []float64
-	doubt       float64 // about its log integral, where the lattice could not be made fine enough
-}
-
-// MaxOuter is the most effects that quadrature takes beside the linear ones.
-const MaxOuter = 3
-
-// newPlan uses so many Gauss-Hermite points for an inner effect that is not exactly normal, and
-// closedOrder for one that is: 2 are exact for the gradient.
-func newPlan(m *joint.Model, order, closedOrder int, spacing float64) plan {
-	q := len(m.Terms[0].Effects)
-	p := plan{spacing: spacing}
-	for k := 1; k <= min(q, 4) && m.Gaussian(0, k); k++ {
-		p.inner, p.closed, order = k, true, closedOrder
-	}
-	// Heavy tails and uncertain ages can give even a linear effect two modes.
-	if !p.closed && q > 1 && m.Linear[0] > 0 && m.Family != joint.Student && m.Ages == nil {
-		p.inner = 1
-	}
-	p.outer, p.rule = q-p.inner, hermite(order, p.inner)
-	if p.outer <= MaxOuter {
-		p.ball = ball(p.outer, math.Sqrt(2*depth)/spacing)
-	}
-	return p
+	modes       *Modes
+	plan        plan
+	groups      []*group // those with rows
+	clusters    []int    // of each
+	integrators []*integrator
+	cost        float64 // of the last integration
 }
 
 // Checked is an Integral that can measure its own error.
 type Checked interface {
 	Integral
-	// Doubt estimates the error in log L at psi, the last point.
-	Doubt(ctx context.Context, psi []float64) float64
+	// Doubt estimates the error in log L at psi, the last point, by a finer rule.
+	Doubt(ctx context.Context, psi []float64, finer Rule) float64
 }
 
 // NewQuadrature gives a [Quadrature] for one term, and a [Layered] one for more. It is nil
 // for none, or for more than MaxOuter outer effects.
-func NewQuadrature(m *joint.Model) Checked {
+func NewQuadrature(m *joint.Model, rule Rule) Checked {
 	if len(m.Terms) > 1 {
-		if l := newLayered(m); l != nil {
+		if l := newLayered(m, rule); l != nil {
 			return l
 		}
 	} else if len(m.Terms) == 1 {
-		if q := newQuadrature(m, 2); q != nil {
+		if q := newQuadrature(m, rule, 2); q != nil {
 			return q
 		}
 	}
 	return nil
 }
 
-func newQuadrature(m *joint.Model, closedOrder int) *Quadrature {
-	p := newPlan(m, 7, closedOrder, 0.9)
-	if p.outer > MaxOuter {
+func newQuadrature(m *joint.Model, rule Rule, closedOrder int) *Quadrature {
+	p, ok := newPlan(m, 0, rule, closedOrder)
+	if !ok {
 		return nil
 	}
-	d := joint.NewDensity(m)
-	return &Quadrature{modes: NewModes(d), others: NewModes(d), plan: p, groups: make([]group, len(m.Blocks.Clusters))}
+	return &Quadrature{modes: NewModes(joint.NewDensity(m)), plan: p}
 }
 
-// Modes gives the effects at the last point: each group's highest mode at the last Survey, followed since.
+// prepare makes the groups when they are first needed, since many a Quadrature is only asked its cost.
+func (q *Quadrature) prepare() {
+	if q.integrators != nil {
+		return
+	}
+	d := q.modes.Density
+	b, n := d.Model.Blocks, d.Model.Blocks.Width
+	groups, store := make([]group, len(b.Clusters)), make([]float64, len(b.Clusters)*(n+n*n))
+	for c, cluster := range b.Clusters {
+		if cluster.CellLo < cluster.CellHi {
+			g, own := &groups[c], dense.Part(store, c, n+n*n)
+			g.rows = joint.Span{Lo: b.Cells[cluster.CellLo].Lo, Hi: b.Cells[cluster.CellHi-1].Hi}
+			g.centre, g.axes = own[:n], own[n:]
+			q.groups, q.clusters = append(q.groups, g), append(q.clusters, c)
+		}
+	}
+	for range min(d.Tasks(q.Passes()), len(q.groups)) {
+		q.integrators = append(q.integrators, newIntegrator(d, &q.plan))
+	}
+}
+
+// share cuts the groups into tasks, each with an integrator.
+func (q *Quadrature) share(work func(in *integrator, lo, hi int)) {
+	q.modes.Density.Share(len(q.groups), len(q.integrators), func(w *joint.Worker, task, lo, hi int) {
+		q.integrators[task].cloud.worker = w
+		work(q.integrators[task], lo, hi)
+	})
+}
+
+// Modes gives the effects: each group's most probable mode at the last Survey, roughly followed since.
 func (q *Quadrature) Modes() *Modes { return q.modes }
 
 // Flattest is 0, as no effect is taken to be normal.
 func (q *Quadrature) Flattest() float64 { return 0 }
 
+// Freeze keeps the lattices as they are.
+func (q *Quadrature) Freeze(frozen bool) bool {
+	q.plan.frozen = frozen
+	return true
+}
+
 // Work counts the rows evaluated so far.
 func (q *Quadrature) Work() int { return q.modes.Density.Work() }
 
 // Passes is the usual work of one evaluation, in passes over the rows.
-func (q *Quadrature) Passes() int { return 6 + len(q.plan.ball)*(1+len(q.plan.rule.weights)) }
+func (q *Quadrature) Passes() int { return 3 + q.plan.passes() }
 
-// Survey looks for each group's other modes, from far along each outer axis, and starts its refinement afresh.
+// Survey looks for each group's other modes.
 func (q *Quadrature) Survey(ctx context.Context, psi []float64) {
+	q.prepare()
 	d := q.modes.Density
 	d.Set(psi)
 	q.modes.Solve(ctx)
-	clear(q.groups)
-	for axis := range q.plan.outer {
-		for _, far := range []float64{-3, 3} {
-			clear(q.others.U)
-			for _, c := range d.Model.Blocks.Clusters {
-				q.others.U[c.Lo+axis] = far
-			}
-			q.others.Solve(ctx)
-			for g, c := range d.Model.Blocks.Clusters {
-				main, other := q.modes.U[c.Lo:c.Hi], q.others.U[c.Lo:c.Hi]
-				best, found := &q.modes.searches[g].cost, q.others.searches[g].cost
-				if !(found < *best+2*depth) || floats.Distance(main, other, 2) < 1e-3 {
-					continue
-				}
-				if found < *best {
-					*best = found
-					for i := range main {
-						main[i], other[i] = other[i], main[i]
-					}
-				}
-				q.groups[g].otherModes = append(q.groups[g].otherModes, other...)
+	if q.plan.outer != 1 {
+		others := q.modes.otherModes(ctx, q.plan.outer, d.Model.Blocks.Width, 2*q.plan.Depth)
+		for i, g := range q.groups {
+			g.otherModes = others[q.clusters[i]]
+		}
+		return
+	}
+	q.share(func(in *integrator, lo, hi int) {
+		for i := lo; i < hi && ctx.Err() == nil; i++ {
+			g, cluster := q.groups[i], d.Model.Blocks.Clusters[q.clusters[i]]
+			u := q.modes.U[cluster.Lo:cluster.Hi]
+			copy(g.centre, u)
+			if g.otherModes = in.scan(g); len(g.otherModes) > len(u) {
+				copy(u, g.otherModes)
 			}
 		}
-	}
+	})
+	q.modes.Solve(ctx)
 }
 
 // Deviance is −2 log L, with its gradient.
 func (q *Quadrature) Deviance(ctx context.Context, psi, gradient []float64) float64 {
 	d := q.modes.Density
-	cost, byLoading := q.integrate(ctx, psi, (*integrator).pull)+d.Rest(), make([]float64, len(d.Loading))
-	for _, in := range q.integrators {
-		floats.Add(byLoading, in.byLoading)
-	}
-	d.Gradient(gradient, byLoading)
-	return deviance(cost, gradient)
+	cost := q.integrate(ctx, psi, func(in *integrator, batch []*group) { in.pull(batch, 1) })
+	d.Gradient(gradient, takeByLoading(q.integrators))
+	return deviance(cost+d.Rest(), gradient)
 }
 
-// integrate gives the sum of the groups' −log integrals, and shows each one's points to use.
-func (q *Quadrature) integrate(ctx context.Context, psi []float64, use func(in *integrator, g int)) (cost float64) {
-	d := q.modes.Density
-	d.Set(psi)
-	q.modes.Solve(ctx) // a point short of the mode still serves as the lattice's centre
-	if q.integrators == nil {
-		for range min(d.Tasks(q.Passes()), len(q.groups)) {
-			q.integrators = append(q.integrators, newIntegrator(q.modes, &q.plan))
+// takeByLoading adds up what some integrators have pulled, and clears it.
+func takeByLoading(integrators []*integrator) []float64 {
+	sum := make([]float64, len(integrators[0].byLoading))
+	for _, in := range integrators {
+		floats.Add(sum, in.byLoading)
+		clear(in.byLoading)
+	}
+	return sum
+}
+
+// integrate gives the sum of the groups' −log integrals. It shows each batch of them to use, unless that is nil.
+func (q *Quadrature) integrate(ctx context.Context, psi []float64, use func(in *integrator, batch []*group)) float64 {
+	q.prepare()
+	q.modes.Density.Set(psi)
+	q.modes.approach(ctx)
+	q.share(func(in *integrator, lo, hi int) {
+		at := lo
+		inBatches(q.groups[lo:hi], len(in.usual), func(batch []*group) bool {
+			ok := ctx.Err() == nil
+			for _, g := range batch {
+				ok, at = ok && q.orient(g, q.clusters[at], in), at+1
+			}
+			if !ok {
+				batch[0].logIntegral = math.Inf(-1)
+				return false
+			}
+			in.integrate(batch)
+			if slices.ContainsFunc(batch, func(g *group) bool { return len(g.weights) == 0 }) {
+				return false
+			}
+			if use != nil {
+				use(in, batch)
+			}
+			return true
+		})
+	})
+	q.cost = 0
+	for _, g := range q.groups {
+		q.cost -= g.logIntegral
+	}
+	if math.IsNaN(q.cost) {
+		q.cost = math.Inf(1)
+	}
+	return q.cost
+}
+
+// orient centres a group's lattice on its mode, and takes the axes from the covariance there.
+// Its Cholesky factor moves the inner effects along with their mean.
+func (q *Quadrature) orient(g *group, c int, in *integrator) bool {
+	cluster := q.modes.Density.Model.Blocks.Clusters[c]
+	q.modes.centre(g.centre, c, cluster.Lo)
+	in.scratch = resize(in.scratch, len(g.axes))
+	q.modes.curvature(in.scratch, cluster.CellLo, cluster.CellHi)
+	return withPrior(func(prior float64) bool { return covarianceRoot(g.axes, in.scratch, len(g.centre), prior) })
+}
+
+// withPrior tries ever greater curvatures of the prior, until one makes a precision positive.
+// The first is a little over the true 1, lest two modes that merge leave no curvature at all.
+func withPrior(try func(prior float64) bool) bool {
+	for prior := 1.3; prior < 1e12; prior *= 4 {
+		if try(prior) {
+			return true
 		}
 	}
-	d.Share(len(q.groups), len(q.integrators), func(w *joint.Worker, task, lo, hi int) {
-		in := q.integrators[task]
-		in.worker, in.cost = w, 0
-		clear(in.byLoading)
-		for g := lo; g < hi && !math.IsInf(in.cost, 1); g++ {
-			if ctx.Err() != nil {
-				in.cost = math.Inf(1)
-			} else if in.integrate(g, &q.groups[g]) {
-				use(in, g)
+	return false
+}
+
+// covarianceRoot sets root, n×n, to the lower triangular A with AA' = (H + prior·I)⁻¹, and reports whether
+// there is one. It factors that precision as R'R from the last row up, and inverts R.
+func covarianceRoot(root, h []float64, n int, prior float64) bool {
+	clear(root)
+	for i := n - 1; i >= 0; i-- {
+		for j := i; j >= 0; j-- {
+			v := h[i*n+j]
+			for k := i + 1; k < n; k++ {
+				v -= root[k*n+i] * root[k*n+j]
+			}
+			if j < i {
+				root[i*n+j] = v * root[i*n+i]
+			} else if v += prior; v > 0 && v < math.MaxFloat64 {
+				root[i*n+i] = 1 / math.Sqrt(v)
+			} else {
+				return false
 			}
 		}
-	})
-	for _, in := range q.integrators {
-		cost += in.cost
 	}
-	q.cost = cost
-	return cost
-}
-
-// Doubt integrates again with more points in every dimension.
-func (q *Quadrature) Doubt(ctx context.Context, psi []float64) float64 {
-	usual, groups, cost := q.plan, slices.Clone(q.groups), q.cost
-	q.plan = newPlan(q.modes.Density.Model, 12, 2, 0.7*usual.spacing)
-	doubt := math.Abs(q.integrate(ctx, psi, func(*integrator, int) {}) - cost)
-	for _, g := range groups {
-		doubt += g.doubt
+	for j := range n {
+		for i := j + 1; i < n; i++ {
+			sum := 0.0
+			for k := j; k < i; k++ {
+				sum += root[i*n+k] * root[k*n+j]
+			}
+			root[i*n+j] = -sum * root[i*n+i]
+		}
 	}
-	q.plan, q.groups, q.cost = usual, groups, cost
-	return doubt
-}
-
-// integrator integrates one group after another, adding up their costs and gradients.
-type integrator struct {
-	modes  *Modes
-	plan   *plan
-	worker *joint.Worker
-	q, r   int
-
-	cost      float64
-	byLoading []float64
-
-	rows    joint.Span
-	lattice lattice
-	inner   innerSearch
-	// The points of the final rule, and each one's part of the integral: first its log, then its share.
-	points, parts []float64
-
-	spans         []joint.Span
-	offsets, sums []float64
-}
-
-func newIntegrator(modes *Modes, p *plan) *integrator {
-	d := modes.Density
-	return &integrator{modes: modes, plan: p, q: d.Model.Blocks.Width, r: len(d.Model.Random), byLoading: make([]float64, len(d.Loading))}
-}
-
-// integrate reports whether the group has rows, and a finite integral.
-func (in *integrator) integrate(g int, memory *group) bool {
-	b := in.modes.Density.Model.Blocks
-	cluster := b.Clusters[g]
-	if cluster.CellLo == cluster.CellHi {
-		return false
-	}
-	in.rows = joint.Span{Lo: b.Cells[cluster.CellLo].Lo, Hi: b.Cells[cluster.CellHi-1].Hi}
-	logVolume, ok := in.cover(cluster, memory)
-	if ok {
-		in.expand()
-	}
-	if !ok || len(in.parts) == 0 {
-		in.cost = math.Inf(1)
-		return false
-	}
-	in.cost -= normalise(in.parts) + logVolume
 	return true
 }
 
-// pull adds the group's gradient.
-func (in *integrator) pull(int) {
-	in.place(in.points, in.r+1)
-	in.worker.Pull(in.spans, in.offsets, joint.Value, in.parts, in.sums)
-	for i, part := range in.parts {
-		for a := 0; part > 0 && a < in.r; a++ {
-			dense.AddScaled(dense.Part(in.byLoading, a, in.q), in.sums[i*(in.r+1)+a], in.points[i*in.q:])
-		}
+// Doubt integrates again by a finer rule.
+func (q *Quadrature) Doubt(ctx context.Context, psi []float64, finer Rule) float64 {
+	fine := newQuadrature(q.modes.Density.Model, finer, 1)
+	fine.prepare()
+	copy(fine.modes.U, q.modes.U)
+	for i, g := range q.groups {
+		fine.groups[i].otherModes = g.otherModes
 	}
-}
-
-// place readies the group's rows for evaluation at some values of u, with size results for each.
-func (in *integrator) place(points []float64, size int) {
-	n := len(points) / in.q
-	in.spans, in.offsets, in.sums = resize(in.spans, n), resize(in.offsets, n*in.r), resize(in.sums, n*size)
-	for i := range in.spans {
-		in.spans[i] = joint.Span{Lo: in.rows.Lo, Hi: in.rows.Hi, Slot: int32(i)}
-		dense.Times(dense.Part(in.offsets, i, in.r), in.modes.Density.Loading, dense.Part(points, i, in.q))
+	doubt := math.Abs(fine.integrate(ctx, psi, nil) - q.cost)
+	for i, g := range fine.groups {
+		doubt += min(g.doubt, q.groups[i].doubt) // where either rule was fine enough, their difference tells all
 	}
+	return doubt
 }
-
-// height is −h at point i of those just pushed with size results each, and −∞ where that is undefined.
-func (in *integrator) height(u []float64, i, size int) float64 {
-	if h := in.sums[i*size] + dense.Dot(u, u)/2; h < math.MaxFloat64 && h > -math.MaxFloat64 {
-		return -h
-	}
-	return math.Inf(-1)
-}
-
-// resize keeps the leading elements of s.
-func resize[T joint.Span | float64](s []T, n int) []T { return slices.Grow(s, max(n-len(s), 0))[:n] }

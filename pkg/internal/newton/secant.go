@@ -3,6 +3,7 @@ package newton
 import (
 	"context"
 	"math"
+	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
@@ -17,13 +18,16 @@ const (
 	// settled is the promised fall in deviance that ends a search: a step of a
 	// thousandth of a standard error.
 	settled = 1e-6
+	// arrived is the promised fall at which the Hessian is computed afresh. It is small because
+	// the curvature along a bent ridge changes quickly with the distance from its crest.
+	arrived = 1e-5
 	// nearby is the length of a step, in the same measure, over which the Hessian
 	// is taken not to change: a twentieth of a standard error.
 	nearby = 2.5e-3
 )
 
 // Secant minimises a costly deviance. Between Hessians by differences it learns
-// curvature from its steps, by the symmetric rank-one update. It reports whether it
+// curvature from its steps. It reports whether it
 // reached a minimum within the limit of evaluations, as a Hessian computed there shows.
 func (n *Search) Secant(ctx context.Context, f Costly, limit int) bool {
 	k := len(n.X)
@@ -39,7 +43,7 @@ func (n *Search) Secant(ctx context.Context, f Costly, limit int) bool {
 			used, moved, age, failures = used+k, 0, 0, 0
 		}
 		length, promised := n.propose(k, radius)
-		if promised < nearby/10 && moved+promised > nearby {
+		if promised < arrived && moved+promised > nearby {
 			// Only a full-sized region shows that little is left to gain.
 			radius, renew = max(radius, 0.01), true
 			continue
@@ -82,7 +86,12 @@ func (n *Search) Secant(ctx context.Context, f Costly, limit int) bool {
 // axes of the last Hessian, and are short where that is steep, so that the error in a steep
 // direction does not swamp the curvature of a flat one.
 func (n *Search) curvature(ctx context.Context, f Costly) {
-	k := len(n.X)
+	k, base := len(n.X), slices.Clone(n.grad)
+	if n.Steady != nil {
+		if f = n.Steady; math.IsInf(f(n.X, base), 1) {
+			copy(base, n.grad)
+		}
+	}
 	n.free = n.free[:0]
 	for i := range k {
 		n.free, n.unit[i] = append(n.free, i), 1
@@ -101,7 +110,7 @@ func (n *Search) curvature(ctx context.Context, f Costly) {
 				n.trial[i] = x + h*axes.At(i, j)
 			}
 			if !math.IsInf(f(n.trial, n.other), 1) {
-				floats.Scale(1/h, floats.SubTo(changes.RawRowView(j), n.other, n.grad))
+				floats.Scale(1/h, floats.SubTo(changes.RawRowView(j), n.other, base))
 				break
 			}
 		}
@@ -117,17 +126,33 @@ func (n *Search) curvature(ctx context.Context, f Costly) {
 	n.Known = true
 }
 
-// learn corrects the Hessian by the change in gradient from X to the trial.
+// learn corrects the Hessian by the change in gradient from X to the trial. The update of Broyden, Fletcher,
+// Goldfarb and Shanno keeps a positive Hessian so. Where the Hessian or the step shows a saddle, the
+// symmetric rank-one update takes its place.
 func (n *Search) learn() {
-	step, miss := floats.SubTo(n.z, n.trial, n.X), floats.SubTo(n.rotated, n.other, n.grad)
-	for i := range miss {
-		miss[i] -= dense.Dot(step, n.Hessian[i*len(step):])
-	}
-	along := floats.Dot(miss, step)
-	if !(math.Abs(along) > 1e-6*floats.Norm(miss, 2)*floats.Norm(step, 2)) {
+	k := len(n.X)
+	step, change := floats.SubTo(n.z, n.trial, n.X), floats.SubTo(n.rotated, n.other, n.grad)
+	expected := n.work[:k]
+	dense.Times(expected, n.Hessian, step)
+	if met := floats.Dot(change, step); met > 0 && n.positive() {
+		n.addOuter(1/met, change)
+		n.addOuter(-1/floats.Dot(expected, step), expected)
 		return
 	}
-	for i, v := range miss {
-		dense.AddScaled(dense.Part(n.Hessian, i, len(miss)), v/along, miss)
+	floats.Sub(change, expected)
+	if along := floats.Dot(change, step); math.Abs(along) > 1e-6*floats.Norm(change, 2)*floats.Norm(step, 2) {
+		n.addOuter(1/along, change)
 	}
+}
+
+func (n *Search) addOuter(factor float64, v []float64) {
+	for i := range v {
+		dense.AddScaled(dense.Part(n.Hessian, i, len(v)), factor*v[i], v)
+	}
+}
+
+// positive reports whether the Hessian is positive definite.
+func (n *Search) positive() bool {
+	copy(n.vectors, n.Hessian)
+	return dense.Cholesky(n.vectors, len(n.X), 0)
 }
