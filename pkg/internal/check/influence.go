@@ -113,28 +113,44 @@ func (c *Case) suspectGroup() (odd *oddGroup) {
 		return nil
 	}
 	e, p := c.Fit.Estimate, projectionOf(c.Regression)
-	if p == nil || len(e.Levels[e.Group]) < fewestGroups {
+	if p == nil || len(e.Levels[e.Group]) < fewestGroups || hasOwnCoefficients(e, e.Group) {
 		return nil
 	}
 	members, rarest := e.Data.Members(len(e.Levels[e.Group])), levelOfGroups
 	for _, parameter := range e.Params {
 		s := p.scores(p.Slopes[parameter.At], members)
-		t2, tested, least := make([]float64, len(members)), 0.0, 1e-6*floats.Max(s.variance)
-		for g, variance := range s.variance {
-			if variance > least {
-				t2[g], tested = s.score[g]*s.score[g]/variance, tested+1
-			}
-		}
-		g, all := floats.MaxIdx(t2), floats.Sum(t2)
-		df := tested - 1 - float64(parameter.N)
-		chance := tested * float64(len(e.Params)) * tailOfF(t2[g]/((all-t2[g])/df), 1, df)
+		g, t2, others, tested := s.oddOneOut()
+		df := tested - float64(parameter.N)
+		chance := (tested + 1) * float64(len(e.Params)) * tailOfF(t2/(others/df), 1, df)
 		shift := floats.Norm(s.taken[g], 2) * math.Abs(s.score[g]) / s.variance[g]
-		weighty := shift >= worthRefit*largeShift || t2[g] > all/4
-		if chance < rarest && weighty && t2[g] > 2*p.variance(p.squares, p.df) && len(members[g]) > 1 && !hasOwnCoefficients(e, e.Group) {
-			rarest, odd = chance, &oddGroup{g, members[g], t2[g] / p.squares}
+		// A group with much of the variation between groups inflates its SD, and with it the errors.
+		weighty := shift >= worthRefit*largeShift || t2 > others/3
+		apart := t2 > 2*p.variance(p.squares, p.df)
+		if chance < rarest && weighty && apart && len(members[g]) > 1 {
+			rarest, odd = chance, &oddGroup{g, members[g], t2 / p.squares}
 		}
 	}
 	return odd
+}
+
+// oddOneOut finds the unit of largest squared t statistic. It sums those of the others, as they
+// would be if that unit had its own parameter, and counts them.
+func (s unitScores) oddOneOut() (odd int, t2, others, tested float64) {
+	least := 1e-6 * floats.Max(s.variance)
+	for unit, variance := range s.variance {
+		if own := s.score[unit] * s.score[unit] / variance; variance > least && own > t2 {
+			odd, t2 = unit, own
+		}
+	}
+	for unit := range s.variance {
+		covariance := -floats.Dot(s.taken[unit], s.taken[odd])
+		slope := covariance / s.variance[odd]
+		score, variance := s.score[unit]-slope*s.score[odd], s.variance[unit]-slope*covariance
+		if unit != odd && variance > least {
+			others, tested = others+score*score/variance, tested+1
+		}
+	}
+	return odd, t2, others, tested
 }
 
 func (c *Case) influenceOfGroup(g *oddGroup) *finding {

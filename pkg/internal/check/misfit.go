@@ -9,7 +9,6 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
-	"github.com/littoral-go/littoral/internal/slice"
 	"github.com/littoral-go/littoral/pkg/formula"
 	"github.com/littoral-go/littoral/pkg/internal/design"
 	"github.com/littoral-go/littoral/pkg/internal/fitted"
@@ -68,84 +67,6 @@ func (c *Case) residuals() *projection {
 		return nil
 	}
 	return projectionOf(c.Regression)
-}
-
-// pattern is the part of the residuals that a broken line along the curve's axis explains.
-type pattern struct {
-	chance, share, gain float64
-	// worst is where the curve misses most surely, and below says that the data lie under it there.
-	worst float64
-	below bool
-}
-
-// pattern is the F test for adding that line to the linearised model.
-func (c *Case) pattern() pattern {
-	p, found := c.residuals(), pattern{chance: 1}
-	if p == nil || len(c.Fit.Spec.Inputs) == 0 {
-		return found
-	}
-	x := c.Fit.Estimate.Data.Inputs[0]
-	knots := knotsOf(x)
-	if len(knots) < 2 {
-		return found
-	}
-	hats := slices.Collect(slices.Chunk(make([]float64, len(knots)*p.n), p.n))
-	for row, v := range x {
-		k, along := between(knots, v)
-		hats[k][row], hats[k+1][row] = 1-along, along
-	}
-	var added, projected [][]float64 // orthonormal under P, and P times them
-	var explained, surest float64
-	for k, hat := range hats {
-		own, size := p.times(hat), floats.Dot(hat, hat)
-		const absorbed = 1e-6 // the share of a column below which the model has it already
-		if z := floats.Dot(hat, p.e) / math.Sqrt(floats.Dot(hat, own)+absorbed*size); math.Abs(z) > surest {
-			surest, found.worst, found.below = math.Abs(z), knots[k], z < 0
-		}
-		for j := range added {
-			overlap := floats.Dot(hat, projected[j])
-			floats.AddScaled(hat, -overlap, added[j])
-			floats.AddScaled(own, -overlap, projected[j])
-		}
-		if left := floats.Dot(hat, own); left > absorbed*size {
-			floats.Scale(1/math.Sqrt(left), hat)
-			floats.Scale(1/math.Sqrt(left), own)
-			added, projected = append(added, hat), append(projected, own)
-			explained += math.Pow(floats.Dot(hat, p.e), 2)
-		}
-	}
-	k := float64(len(added))
-	left := max(p.squares-explained, 1e-10*p.squares)
-	variance := p.variance(left, p.df-k)
-	found.chance, found.share = tailOfF(explained/k/variance, k, p.df-k), (explained-k*variance)/p.squares
-	if found.gain = explained - 2*k; !p.KnownScale {
-		found.gain = float64(p.n)*math.Log(p.squares/left) - 2*k
-	}
-	return found
-}
-
-// knotsOf gives the ends of x and some quantiles, which are closer in the tails, where curves miss.
-func knotsOf(x []float64) []float64 {
-	const fewRows, sampled = 30, 100
-	quantiles := []float64{0.1, 0.35, 0.65, 0.9}
-	if len(x) < fewRows {
-		quantiles = []float64{0.33, 0.67}
-	}
-	some := make([]float64, min(len(x), sampled))
-	for i := range some {
-		some[i] = x[i*len(x)/len(some)]
-	}
-	slices.Sort(some)
-	inner := slice.Map(quantiles, func(q float64) float64 { return some[int(q*float64(len(some)))] })
-	return slices.Compact(slices.Concat([]float64{floats.Min(x)}, inner, []float64{floats.Max(x)}))
-}
-
-// between finds the knot before v, and how far v is along the way to the next.
-func between(knots []float64, v float64) (k int, along float64) {
-	for k < len(knots)-2 && v > knots[k+1] {
-		k++
-	}
-	return k, (v - knots[k]) / (knots[k+1] - knots[k])
 }
 
 // otherCurve is a cure for a misfit.

@@ -56,11 +56,11 @@ func strays(x []float64) (positions []int) {
 	const rowsForEach = 6 // with fewer, the range of the rest says little
 	k := min(mostOutliers, len(x)/rowsForEach)
 	low, high := floats.Min(x), floats.Max(x)
-	if k == 0 || low == high {
+	if k == 0 || low == high || isSpread(x, low, high, k) {
 		return nil
 	}
-	top := largest(len(x), k+1, func(i int) float64 { return (x[i]-low)/(high-low) + 1 })
-	bottom := largest(len(x), k+1, func(i int) float64 { return (high-x[i])/(high-low) + 1 })
+	top := largest(x, k+1, math.Inf(-1))
+	bottom := largest(floats.ScaleTo(make([]float64, len(x)), -1, x), k+1, math.Inf(-1))
 	for _, ends := range [][2][]int{{top, bottom}, {bottom, top}} {
 		for count := len(ends[0]) - 1; count > 0; count-- {
 			if isAstray(x[ends[0][0]], x[ends[0][count-1]], x[ends[0][count]], x[ends[1][0]], count) {
@@ -70,6 +70,24 @@ func strays(x []float64) (positions []int) {
 		}
 	}
 	return positions
+}
+
+// isSpread reports that over k values lie outside each end's share of the range, so that none can
+// be astray. In most columns the first few rows show that.
+func isSpread(x []float64, low, high float64, k int) bool {
+	share, above, below := (high-low)/(1+strayGap), 0, 0
+	for _, v := range x {
+		if v > low+share {
+			above++
+		}
+		if v < high-share {
+			below++
+		}
+		if above > k && below > k {
+			return true
+		}
+	}
+	return false
 }
 
 // isAstray judges count cells, from the farthest to the nearest, against the rest, which run from edge to other.
@@ -157,6 +175,9 @@ func (p *projection) worth(d *deletion) (fall, gain float64) {
 	return d.fall / (d.fall + d.squares), max(gain-2*k-2*combin.LogGeneralizedBinomial(float64(p.n), k), 0)
 }
 
+// neverRare is a number of SDs that makes no outlier, among however few rows.
+const neverRare = 3
+
 // outliers sets aside the rows of largest residual and leverage together, so that none can mask
 // another, and takes back the least outlying until all that are left stand out.
 func (p *projection) outliers() suspects {
@@ -167,7 +188,9 @@ func (p *projection) outliers() suspects {
 	}
 	for pool := p.candidates(e); len(pool) > 0; {
 		d, weakest := p.setAside(pool, e, squares), len(pool)-1
-		if d != nil {
+		if d != nil && floats.Max(d.z) < neverRare*math.Sqrt(p.variance(d.squares, d.df)) {
+			break // none stands out even with all set aside
+		} else if d != nil {
 			if weakest = floats.MinIdx(d.z); p.standsOut(d) {
 				return p.leading(d, y)
 			}
@@ -180,26 +203,24 @@ func (p *projection) outliers() suspects {
 func (p *projection) candidates(e []float64) []int {
 	const ownParameter = 1e-9 // a row with less of P than this is fitted exactly, whatever its value
 	room := max(int(p.df)/4, 1)
-	pool := largest(p.n, min(mostOutliers, room), func(i int) float64 {
-		if p.diagonal[i] < ownParameter {
-			return 0
+	sizes := make([]float64, p.n)
+	for i, own := range p.diagonal {
+		if own > ownParameter {
+			sizes[i] = e[i] * e[i] / own
 		}
-		return e[i] * e[i] / p.diagonal[i]
-	})
-	return append(pool, largest(p.n, min(mostLevers, room), func(i int) (leverage float64) {
-		for _, u := range p.u {
-			leverage += u[i] * u[i]
+	}
+	pool := largest(sizes, min(mostOutliers, room), 0)
+	twiceTheMean := 2 * float64(len(p.u)) / float64(p.n)
+	for _, i := range largest(p.leverage, min(mostLevers, room), twiceTheMean) {
+		if p.diagonal[i] > ownParameter && !slices.Contains(pool, i) {
+			pool = append(pool, i)
 		}
-		if leverage*float64(p.n) < 2*float64(len(p.u)) || p.diagonal[i] < ownParameter || slices.Contains(pool, i) {
-			return 0
-		}
-		return leverage
-	})...)
+	}
+	return pool
 }
 
 // standsOut tests each row, and all together, with Bonferroni's allowance for the choice of them.
 func (p *projection) standsOut(d *deletion) bool {
-	const neverRare = 3 // SDs, among however few rows
 	n, k, variance := float64(p.n), float64(len(d.z)), p.variance(d.squares, d.df)
 	least := floats.Min(d.z) / math.Sqrt(variance)
 	return least > neverRare && n*tailOfF(least*least, 1, d.df) < levelOfRows &&

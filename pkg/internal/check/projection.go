@@ -24,9 +24,9 @@ type projection struct {
 	// w and u are the columns of W and U. root is the Cholesky factor of X'V⁻¹X.
 	w, u [][]float64
 	root []float64
-	// diagonal is that of P, e is Py, and squares is y'Py on df degrees of freedom.
-	diagonal, e []float64
-	squares, df float64
+	// diagonal is that of P, and leverage that of UU'. e is Py, and squares is y'Py on df degrees of freedom.
+	diagonal, leverage, e []float64
+	squares, df           float64
 }
 
 // singular is the relative size of a pivot below which a column repeats the others.
@@ -56,17 +56,25 @@ func project(l *Linear) *projection {
 		}
 		floats.Scale(1/p.root[a*k+a], column)
 	}
-	p.diagonal = slices.Repeat([]float64{1}, n)
-	for _, column := range slices.Concat(p.w, p.u) {
-		for row, v := range column {
-			p.diagonal[row] -= v * v
-		}
+	p.leverage, p.diagonal = squaresByRow(p.u, n), squaresByRow(p.w, n)
+	for row, leverage := range p.leverage {
+		p.diagonal[row] = 1 - p.diagonal[row] - leverage
 	}
 	p.e = p.times(l.Residuals)
 	if p.squares = floats.Dot(l.Residuals, p.e); vec.NotFinite(p.squares) || p.squares <= 0 {
 		return nil
 	}
 	return p
+}
+
+func squaresByRow(columns [][]float64, n int) []float64 {
+	sums := make([]float64, n)
+	for _, column := range columns {
+		for row, v := range column[:n] {
+			sums[row] += v * v
+		}
+	}
+	return sums
 }
 
 // absorbEffects finds W. With the loadings A of a level, V = I + AA', and W = A·chol(I + A'A)⁻ᵀ.
@@ -187,17 +195,19 @@ func (p *projection) scores(z []float64, members [][]int) unitScores {
 	return s
 }
 
-// largest gives the positions of the k largest positive values of size, the largest first.
-func largest(n, k int, size func(i int) float64) []int {
-	top, sizes := make([]int, 0, k+1), make([]float64, 0, k+1)
-	for i := range n {
-		v, at := size(i), len(top)
-		for at > 0 && v > sizes[at-1] {
+// largest gives the positions of the k largest values that are above a floor, the largest first.
+func largest(values []float64, k int, floor float64) []int {
+	top := make([]int, 0, k+1)
+	for i, v := range values {
+		if !(v > floor) {
+			continue
+		}
+		at := len(top)
+		for at > 0 && v > values[top[at-1]] {
 			at--
 		}
-		if v > 0 && at < k {
-			top, sizes = slices.Insert(top, at, i), slices.Insert(sizes, at, v)
-			top, sizes = top[:min(len(top), k)], sizes[:min(len(top), k)]
+		if top = slices.Insert(top, at, i); len(top) >= k {
+			top, floor = top[:k], values[top[k-1]]
 		}
 	}
 	return top

@@ -9,7 +9,6 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/littoral-go/littoral/internal/numeric/dense"
-	"github.com/littoral-go/littoral/internal/slice"
 	"github.com/littoral-go/littoral/pkg/formula"
 	"github.com/littoral-go/littoral/pkg/internal/design"
 	"github.com/littoral-go/littoral/pkg/mixed"
@@ -28,8 +27,12 @@ type unevenness struct {
 func scatter(c *Case) *finding {
 	p := c.residuals()
 	const judged = 0.05 // a row with less of P than this has hardly any residual
-	rows := slices.DeleteFunc(slice.Sequence(p.n), func(row int) bool { return p.diagonal[row] < judged })
-	sizes := slice.Map(rows, func(row int) float64 { return math.Abs(p.e[row]) / math.Sqrt(p.diagonal[row]) })
+	rows, sizes := make([]int, 0, p.n), make([]float64, 0, p.n)
+	for row, own := range p.diagonal {
+		if own >= judged {
+			rows, sizes = append(rows, row), append(sizes, math.Abs(p.e[row])/math.Sqrt(own))
+		}
+	}
 	found := c.scatterAlongCurve(rows, sizes)
 	if other := c.scatterBetweenGroups(rows, sizes); other.chance < found.chance {
 		found = other
@@ -59,15 +62,15 @@ func scatter(c *Case) *finding {
 // scatterAlongCurve is Glejser's test, of the residuals' sizes against the rank of the fitted value.
 func (c *Case) scatterAlongCurve(rows []int, sizes []float64) unevenness {
 	p := c.residuals()
-	knots := knotsOf(p.Fitted)
+	line := brokenLineOn(p.Fitted)
 	hasFunction := slices.ContainsFunc(c.Fit.Spec.Factors, func(f design.VarianceFactor) bool { return f.Kind != "" })
-	if hasFunction || len(knots) < 2 {
+	if hasFunction || len(line.knots) < 2 {
 		return unevenness{chance: 1}
 	}
-	places := slice.Map(rows, func(row int) float64 {
-		k, along := between(knots, p.Fitted[row])
-		return float64(k) + along
-	})
+	places := make([]float64, len(rows))
+	for i, row := range rows {
+		places[i] = float64(line.after[row]) + line.along[row]
+	}
 	r, df := stat.Correlation(places, sizes, nil), min(float64(len(rows)), p.df)-2
 	u := unevenness{tailOfF(df*r*r/(1-r*r), 1, df), "The scatter grows with the fitted value", mixed.Power}
 	if r < 0 {
@@ -76,7 +79,7 @@ func (c *Case) scatterAlongCurve(rows []int, sizes []float64) unevenness {
 	if c.Fit.Spec.Errors.Proportional {
 		u.fault = "The scatter is not in proportion to the fitted value"
 	}
-	if knots[0] <= 0 { // a power of 0 is no SD
+	if line.knots[0] <= 0 { // a power of 0 is no SD
 		u.cure = mixed.Exp
 	}
 	return u
