@@ -6,16 +6,16 @@ import (
 	"fmt"
 	"slices"
 	"strings"
-	"unicode"
 
 	"github.com/go-gota/gota/dataframe"
 
 	"github.com/littoral-go/littoral/internal/slice"
+	"github.com/littoral-go/littoral/internal/words"
 	"github.com/littoral-go/littoral/pkg/bayes"
 	"github.com/littoral-go/littoral/pkg/frame"
+	"github.com/littoral-go/littoral/pkg/internal/check"
 	"github.com/littoral-go/littoral/pkg/internal/design"
 	"github.com/littoral-go/littoral/pkg/internal/fitted"
-	"github.com/littoral-go/littoral/pkg/mixed"
 	"github.com/littoral-go/littoral/pkg/table"
 )
 
@@ -32,6 +32,8 @@ type Analysis struct {
 	// effects in it.
 	Pooled, Each, Full Model
 
+	settings  Settings
+	absent    []string // those of the Optional columns that the settings name and the data lack
 	search    ChooseOptions
 	sampling  *bayes.Options // nil without priors
 	groupings []grouping
@@ -49,8 +51,10 @@ type grouping struct {
 // Analyse turns settings into models. Its error is a mistake in the settings or the data.
 func Analyse(df dataframe.DataFrame, s Settings) (*Analysis, error) {
 	a := &Analysis{Data: df}
+	s, a.absent = s.withoutAbsent(df)
+	a.settings = s
 	var err error
-	if a.Pooled.Formula, a.X, a.Y, err = s.formula(); err != nil {
+	if a.Pooled, a.X, a.Y, err = s.pooled(); err != nil {
 		return nil, err
 	}
 	spec, err := a.Pooled.parse(df)
@@ -69,11 +73,7 @@ func Analyse(df dataframe.DataFrame, s Settings) (*Analysis, error) {
 	a.Each = a.Pooled
 	a.Each.Group = a.Group
 
-	base := a.Pooled
-	base.Variance, base.Family, base.Likelihood, base.AgeError = mixed.Variance(s.Variance), s.Family, s.Likelihood, s.AgeError
-	if len(frame.Names(s.AgeError)) > 1 && !slices.Contains(df.Names(), s.AgeError) && !unicode.IsDigit(rune(strings.TrimSpace(s.AgeError)[0])) {
-		base.AgeError, base.AgeReadings = "", s.AgeError
-	}
+	base := s.withErrors(df, a.Pooled)
 	if a.Full = a.withGroups(base); len(a.groupings) == 1 && len(a.groupings[0].columns) == 1 {
 		base.Group, base.Random = a.Group, a.varying // the search tries the ways in which one column can act
 	} else {
@@ -158,6 +158,9 @@ func (a *Analysis) withGroups(m Model) Model {
 	return m
 }
 
+// Label is the name that the settings give a column for readers, or is empty.
+func (a *Analysis) Label(column string) string { return a.Pooled.Labels[column] }
+
 // Describe summarises X and Y, for each group if they are few enough to read.
 func (a *Analysis) Describe() (table.Table, error) {
 	const mostGroups = 16
@@ -183,10 +186,16 @@ func (a *Analysis) WhyNotEach() string {
 	return ""
 }
 
-// Design says in words how Full treats the groups.
+// Design says in words how Full treats the groups, and which Optional columns were passed over.
 func (a *Analysis) Design() string {
 	var sentences []string
 	say := func(format string, values ...any) { sentences = append(sentences, fmt.Sprintf(format, values...)) }
+	if a.absent != nil {
+		say("The data have no column %s, so the analysis goes on without.", words.Or(a.absent))
+	}
+	if a.groupings == nil {
+		say("There are no groups, so the model has no random effects.")
+	}
 	for _, g := range a.groupings {
 		switch n := len(g.sizes); {
 		case n < 2:
@@ -200,37 +209,7 @@ func (a *Analysis) Design() string {
 			say("Within each %s, each %s has random effects of its own.", g.columns[i], inner)
 		}
 	}
-	return cmp.Or(strings.Join(sentences, " "), "There are no groups, so the model has no random effects.")
-}
-
-// Shortlist is the ranking of an analysis, and the model chosen from it. Unlike a
-// [Choice] it holds no fit, so a notebook can cache it.
-type Shortlist struct {
-	Ranking
-	Chosen Model
-	// Rank is its place in the table, from 1, or 0 if priors decided the choice.
-	Rank int
-}
-
-// Rank is [Choose] for the models that the settings describe.
-func Rank(ctx context.Context, df dataframe.DataFrame, s Settings) (Shortlist, error) {
-	a, err := Analyse(df, s)
-	if err != nil {
-		return Shortlist{}, err
-	}
-	c, err := choose(ctx, df, a.search)
-	if a.sampling != nil && s.Choice == "" && ctx.Err() == nil {
-		if err != nil { // priors can settle what the data alone cannot
-			c.Table = fitted.FailedTable("Models by maximum likelihood", err)
-		}
-		c.Notes = append(c.Notes, "Priors are set, so the model with all the settings is sampled, whatever its rank.")
-		return Shortlist{Ranking: c.Ranking, Chosen: a.Full}, nil
-	}
-	if err != nil {
-		return Shortlist{}, err
-	}
-	c.explainChoice()
-	return Shortlist{c.Ranking, c.Fit.Model, c.Rank}, nil
+	return strings.Join(sentences, " ")
 }
 
 // Fit fits the chosen model to the rows on which it was ranked or, with priors, samples it.
@@ -243,7 +222,48 @@ func (a *Analysis) Fit(ctx context.Context, list Shortlist) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	return fitChecked(ctx, a.Data, list.Chosen, fitted.Options{Also: also})
+	return fitAndCheck(ctx, a.Data, list.Chosen, fitted.Options{Also: also}, check.Options{Word: asSetting})
+}
+
+// mostListedGroups is about as many rows as a reader takes in.
+const mostListedGroups = 30
+
+// Estimates says what the fitted curve is and, where groups differ and are few enough to
+// read, gives the parameters of each.
+func (a *Analysis) Estimates(fit *Result) table.Report {
+	if err := fit.Err(); err != nil {
+		return table.Report{Warnings: []string{err.Error()}}
+	}
+	report := table.Report{Summary: []string{fit.Findings()}, Simulated: fit.Simulated}
+	differ := len(fit.fixedGroups()) > 0 || len(fit.TermNames()) > 0
+	if n := len(fit.Groups()); differ && n > 1 && n <= mostListedGroups {
+		report.Tables = []table.Table{fit.GroupParameters()}
+	}
+	return report
+}
+
+// Predict works out what the settings ask, by [Result.Derive], or gives no table if they ask
+// nothing. Where a few groups differ by fixed effects, a bare "size(5)" is found for each.
+func (a *Analysis) Predict(fit *Result) ([]table.Table, error) {
+	if err := fit.Err(); err != nil {
+		return nil, err
+	}
+	var expressions []string
+	for _, text := range splitExpressions(a.settings.Predict) {
+		if groups := fit.fixedGroups(); groups != nil && readsCurve(text) {
+			expressions = append(expressions, slice.Map(groups, func(group string) string { return text + "[" + group + "]" })...)
+		} else {
+			expressions = append(expressions, text)
+		}
+	}
+	if expressions == nil {
+		return nil, nil
+	}
+	derived, err := fit.Derive(expressions...)
+	if err != nil {
+		return nil, fmt.Errorf("predict: %w", err)
+	}
+	return []table.Table{derived.Table}, nil
 }
 
 // Ages reads ages from sizes, by default the quartiles of the data. If the fit has a few

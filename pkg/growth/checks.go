@@ -14,9 +14,13 @@ import (
 // fitChecked makes a fit that the user will read, with the given kinds of check or else all.
 // The error of a failed fit includes the findings, since it may be all that is shown.
 func fitChecked(ctx context.Context, df dataframe.DataFrame, m Model, o fitted.Options, only ...string) (*Result, error) {
+	return fitAndCheck(ctx, df, m, o, check.Options{Only: only})
+}
+
+func fitAndCheck(ctx context.Context, df dataframe.DataFrame, m Model, o fitted.Options, checks check.Options) (*Result, error) {
 	o.Subject = subject
 	f, err := fitted.New(ctx, df, design.Text(m), o)
-	check.Run(ctx, f, check.Options{Only: only})
+	check.Run(ctx, f, checks)
 	if err != nil && f != nil {
 		for _, finding := range f.Findings {
 			err = fmt.Errorf("%w\nThe likely cause: %s", err, finding.Text)

@@ -45,24 +45,17 @@ type Choice struct {
 // crosses the ways in which groups may differ with constant and changing scatter
 // and with families of errors, and then tries the covariates.
 func Choose(ctx context.Context, df dataframe.DataFrame, options ChooseOptions) (Choice, error) {
-	c, err := choose(ctx, df, options)
+	c, told, err := choose(ctx, df, options, nil)
 	if err == nil {
 		c.Fit = c.Fit.checked(ctx)
-		c.explainChoice()
+		c.Notes = slices.Concat([]string{told.chosen}, told.remarks, c.Notes)
+		c.warn(told.doubts...)
 	}
 	return c, err
 }
 
-// explainChoice says above the table's other notes which model was taken.
-func (c *Choice) explainChoice() {
-	if c.Rank > 1 {
-		c.explain(fmt.Sprintf("Used, as asked: %s, which ranks %d.", c.Fit.Model.Name, c.Rank))
-	} else {
-		c.explain(fmt.Sprintf("Chosen: %s. Its p-values do not allow for the search.", c.Fit.Model.Name))
-	}
-}
-
-func choose(ctx context.Context, df dataframe.DataFrame, options ChooseOptions) (Choice, error) {
+// choose takes the best of the models that are allowed, unless another is asked for.
+func choose(ctx context.Context, df dataframe.DataFrame, options ChooseOptions, allows func(Model) bool) (Choice, account, error) {
 	base := options.Model
 	base.Variance = ""
 	s, err := newSearch(df, SearchOptions{
@@ -70,8 +63,9 @@ func choose(ctx context.Context, df dataframe.DataFrame, options ChooseOptions) 
 		Variances: []mixed.Variance{cmp.Or(options.Model.Variance, mixed.Power)},
 	})
 	if err != nil {
-		return Choice{}, err
+		return Choice{}, account{}, err
 	}
+	s.allows = allows
 	for i, p := range s.spec.Params {
 		if p.Random >= 0 || base.Random == "" && i < 2 {
 			s.varying = append(s.varying, s.names[i])
@@ -87,28 +81,28 @@ func choose(ctx context.Context, df dataframe.DataFrame, options ChooseOptions) 
 	}
 	var c Choice
 	if c.Ranking, err = s.run(ctx, s.shortName); err != nil {
-		return Choice{}, err
+		return Choice{}, account{}, err
 	}
 	names := slice.Map(c.Candidates, func(c Candidate) string { return s.shortName(c.Model) })
-	if c.Rank, err = findRank(names, options.Use); err != nil {
-		return Choice{}, err
+	asked := strings.TrimSpace(options.Use) != ""
+	if c.Rank = s.firstAllowed() + 1; asked {
+		if c.Rank, err = findRank(names, options.Use); err != nil {
+			return Choice{}, account{}, err
+		}
 	}
 	chosen := c.Candidates[c.Rank-1]
 	if chosen.Failure != "" {
-		return Choice{}, fmt.Errorf("the model %q could not be fitted (%s): use another, such as %q", names[c.Rank-1], chosen.Failure, names[0])
+		return Choice{}, account{}, fmt.Errorf("the model %q could not be fitted (%s): use another, such as %q", names[c.Rank-1], chosen.Failure, names[0])
 	}
 	c.Fit = s.of(chosen.Model)
 	c.Fit.Model.Name = names[c.Rank-1]
 	c.Columns = slices.Insert(c.Columns, 0, table.Counts("rank", slice.Sequence(len(names) + 1)[1:]...))
-	return c, nil
+	return c, s.account(ctx, c.Rank, asked), nil
 }
 
 // findRank reads a name, ignoring case and spaces, or a rank.
 func findRank(names []string, use string) (int, error) {
 	plain := func(name string) string { return strings.ToLower(strings.Join(strings.Fields(name), "")) }
-	if plain(use) == "" {
-		return 1, nil
-	}
 	if rank, err := strconv.Atoi(plain(use)); err == nil && rank >= 1 && rank <= len(names) {
 		return rank, nil
 	}

@@ -84,14 +84,18 @@ func (r *Result) parametersAt(settings string) ([]model.Summary, error) {
 	return r.Summarise(place.Parameters(), 0.95), nil
 }
 
-// withLimits keeps the digits that an interval leaves meaningful.
 func withLimits(v model.Summary) string {
-	width := v.Upper - v.Lower
+	return v.Name + " = " + rounded(v.Estimate, v.Lower, v.Upper)
+}
+
+// rounded gives an estimate and its limits, to the digits that the interval leaves meaningful.
+func rounded(estimate, lower, upper float64) string {
+	width := upper - lower
 	if !(width > 1e-8 && width < 1e8) {
-		return fmt.Sprintf("%s = %.4g (no useful interval)", v.Name, v.Estimate)
+		return fmt.Sprintf("%.4g (no useful interval)", estimate)
 	}
 	places := max(1-int(math.Floor(math.Log10(width/4))), 0)
-	return fmt.Sprintf("%s = %.*f (%.*f to %.*f)", v.Name, places, v.Estimate, places, v.Lower, places, v.Upper)
+	return fmt.Sprintf("%.*f (%.*f to %.*f)", places, estimate, places, lower, places, upper)
 }
 
 // largestSize is NaN unless the formula says what was measured.

@@ -76,6 +76,9 @@ type search struct {
 	// tries their effects uncorrelated too.
 	varying   []string
 	diagonals bool
+	// allows says which models may be carried on and chosen. The others are ranked only to
+	// show what they would change. If it is nil, all may.
+	allows func(Model) bool
 }
 
 // mostFixedLevels is the most levels that are too few to estimate a variance from.
@@ -126,10 +129,7 @@ func (s *search) run(ctx context.Context, label func(Model) string) (Ranking, er
 		varying(s.Correlations, func(m *Model, c mixed.Correlation) { m.Correlation = c }),
 		varying(lines, func(m *Model, line string) { m.Fixed = append(slices.Clone(m.Fixed), line) }),
 	}
-	best, by := s.Model, byAIC
-	if s.BIC {
-		by = byBIC
-	}
+	best, by := s.Model, s.criterion()
 	for _, stage := range stages {
 		need, err := needs(s.df, stage(best)...)
 		if err != nil {
@@ -141,7 +141,7 @@ func (s *search) run(ctx context.Context, label func(Model) string) (Ranking, er
 		if err := s.fit(ctx, stage(best)); err != nil {
 			return Ranking{}, err
 		}
-		best = s.best(by)
+		best = s.ranked()[s.firstAllowed()].Model
 	}
 	if err := s.settle(ctx); err != nil {
 		return Ranking{}, err
@@ -152,6 +152,23 @@ func (s *search) run(ctx context.Context, label func(Model) string) (Ranking, er
 	}
 	return r, nil
 }
+
+func (s *search) criterion() criterion {
+	if s.BIC {
+		return byBIC
+	}
+	return byAIC
+}
+
+// ranked lists the trials so far, the best first.
+func (s *search) ranked() []trial { return s.criterion().sorted(s.list) }
+
+// firstAllowed is the place in ranked of the best model that is allowed or, if none is yet, of the best.
+func (s *search) firstAllowed() int {
+	return max(slices.IndexFunc(s.ranked(), s.allowed), 0)
+}
+
+func (s *search) allowed(t trial) bool { return s.allows == nil || s.allows(t.Model) }
 
 // stage proposes changes to the best model so far.
 type stage func(best Model) []Model

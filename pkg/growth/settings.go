@@ -15,15 +15,21 @@ import (
 type Settings struct {
 	Age, Size string
 	// Group is a column of sites, animals or the like; "site/quadrat" nests two, and
-	// "site, year" crosses them. Varying lists the parameters that differ between groups,
-	// by default the first two.
+	// "site, year" crosses them. Varying lists the parameters that may differ between groups:
+	// by default the first two or, between two or three groups, any.
 	Group, Varying string
-	// Covariates, like "R, T", act on the Affected parameters, by default the second.
+	// Covariates, like "R, T", may act on the Affected parameters, by default the second.
 	Covariates, Affected string
-	// Curve is "vonbert" by default; for recaptures, that means "fabens".
-	Curve string
-	// These are as in [Model].
-	Variance, Family, Likelihood string
+	// Optional lists names that Group and Covariates pass over if the data have no such column.
+	Optional string
+	// Curve is "vonbert" by default; for recaptures, that means "fabens". It may also be the
+	// right side of a formula, like "a*age^b", with starting values in Start, like "a=1, b=0.5".
+	Curve, Start string
+	// Variance and Family are as in [Model], but that [Rank] chooses one that is left empty.
+	// "constant" and "normal" insist on even scatter and on normal errors.
+	Variance, Family string
+	// Likelihood is as in [Model].
+	Likelihood string
 	// AgeError is as in [Model], or lists the columns of several readers as its AgeReadings does.
 	AgeError string
 	// Priors, like "Linf ~ normal(18, 5); K ~ normal(0.2, 0.1)" or "default", make the
@@ -33,6 +39,15 @@ type Settings struct {
 	Seed   uint64
 	// Choice overrules the ranking with a model's name or rank.
 	Choice string
+	// Predict lists what [Analysis.Predict] works out, like "size(5), age(40), Linf*K".
+	Predict string
+
+	// Where keeps the rows that meet conditions, like "age < 100; site != Elba", and DropRows
+	// leaves some out by number, like "18, 42". [Settings.ReadOptions] applies both.
+	Where, DropRows string
+	// AgeLabel and SizeLabel name those columns for readers, like "Age (years)", and Labels
+	// names others, like "sex=Sex; depth_m=Depth (m)".
+	AgeLabel, SizeLabel, Labels string
 
 	// Wide names columns like "age1:age5", which are gathered into Age and Size.
 	Wide string
@@ -46,9 +61,13 @@ type Settings struct {
 	Increment       bool
 }
 
-// ReadOptions reads a wide sheet or a capture history into the rows that [Analyse] expects.
+// ReadOptions leaves out the rows that the settings do, and reads a wide sheet or a capture
+// history into the rows that [Analyse] expects.
 func (s Settings) ReadOptions() frame.ReadOptions {
-	options := frame.ReadOptions{Dates: s.DateOrder}
+	options := frame.ReadOptions{Dates: s.DateOrder, DropRows: s.DropRows}
+	if strings.TrimSpace(s.Where) != "" {
+		options.Where = strings.Split(s.Where, ";")
+	}
 	time := s.Age
 	if s.Tag != "" {
 		time = cmp.Or(s.Date, s.Age)

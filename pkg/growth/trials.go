@@ -117,8 +117,6 @@ func (s *trials) of(m Model) *Result {
 	return s.list[slices.IndexFunc(s.list, func(t trial) bool { return t.key == key })].fit
 }
 
-func (s *trials) best(by criterion) Model { return by.sorted(s.list)[0].Model }
-
 func (s *trials) rank(title string, by criterion, label func(Model) string) Ranking {
 	first := s.first()
 	r := rank(first.Simulated, title, s.list, by, label)

@@ -1,0 +1,166 @@
+package growth_test
+
+import (
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/go-gota/gota/dataframe"
+
+	"github.com/littoral-go/littoral/data"
+	"github.com/littoral-go/littoral/internal/testkit/shareddata"
+	"github.com/littoral-go/littoral/pkg/frame"
+	"github.com/littoral-go/littoral/pkg/growth"
+)
+
+// run is an analysis taken as far as its chosen fit.
+type run struct {
+	*growth.Analysis
+	list growth.Shortlist
+	fit  *growth.Result
+}
+
+func runOn(t *testing.T, df dataframe.DataFrame, s growth.Settings) run {
+	t.Helper()
+	r := run{Analysis: analysed(t, df, s)}
+	var err error
+	if r.list, err = growth.Rank(t.Context(), df, s); err == nil {
+		r.fit, err = r.Fit(t.Context(), r.list)
+	}
+	if err != nil {
+		t.Fatal(err)
+	}
+	return r
+}
+
+func runOnFile(t *testing.T, path string, s growth.Settings) run {
+	t.Helper()
+	options := s.ReadOptions()
+	options.Warn = func(string) {}
+	df, err := frame.Read(shareddata.Path(t, path), options)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return runOn(t, df, s)
+}
+
+func wantInText(t *testing.T, text string, parts ...string) {
+	t.Helper()
+	for _, part := range parts {
+		if !strings.Contains(text, part) {
+			t.Errorf("want %q in:\n%s", part, text)
+		}
+	}
+}
+
+// R's nls gives the snapper K = 0.23882, with logLik −1250.98.
+func TestTheSearchSaysWhenTheErrorsMatterAndKeepsToTheSettings(t *testing.T) {
+	s := growth.Settings{Size: "length2_cm", Before: "length1_cm", Elapsed: "dt_yr"}
+	searched := runOnFile(t, "opakapaka_dated.csv", s)
+	k := searched.fit.Coefficient("K")
+	wantInText(t, searched.list.String(), "compared 5 forms", "even or changing by the power function", "normal, lognormal or student",
+		"The choice of errors matters", fmt.Sprintf("worse by %.1f in AIC", 2*1250.98+6-searched.fit.AIC))
+
+	s.Variance, s.Family = "constant", "normal"
+	even := runOnFile(t, "opakapaka_dated.csv", s)
+	if got := even.fit.Estimate("K"); math.Abs(got-0.23882) > 1e-4 || even.list.Rank != 2 || len(even.list.Doubts) != 1 {
+		t.Errorf("with even, normal errors K is %v:\n%s", got, even.list)
+	}
+	wantInText(t, even.list.String(), "the best that the settings allow", `Warning: The data prefer "one curve, power variance", by 165.4 in AIC`, "not 0.2388")
+	linf, evenLinf := searched.fit.Coefficient("Linf"), even.fit.Estimate("Linf")
+	moved := max(math.Abs(0.23882-k.Estimate)/k.SE, math.Abs(evenLinf-linf.Estimate)/linf.SE)
+	wantInText(t, searched.list.String(), fmt.Sprintf("a change of %.1f standard errors", moved))
+	if searched.list.Doubts != nil {
+		t.Errorf("a model that fits far worse is no cause for doubt: %q", searched.list.Doubts)
+	}
+	for _, variance := range []string{"exp", "constant"} {
+		s.Variance, s.Family = variance, ""
+		m := runOnFile(t, "opakapaka_dated.csv", s).fit.Model
+		if string(m.Variance) != strings.TrimPrefix(variance, "constant") || m.Family == "lognormal" {
+			t.Errorf("variance %q chose %s, with %q errors", variance, m.Variance, m.Family)
+		}
+	}
+}
+
+// Maximising the likelihood with R's nlminb gives the males a Linf lower by 19.93 and a K higher by
+// 0.01254. With sex on K alone, nls makes their K the lower.
+func TestMaleSharksHaveTheHigherK(t *testing.T) {
+	for _, s := range []growth.Settings{{Group: "sex"}, {Covariates: "sex", Affected: "Linf + K"}} {
+		s.Age, s.Size, s.Predict, s.Labels = "age_agreed", "length_cm", "size(5); Linf[sex=Male]*2", "sex=Sex"
+		r := runOnFile(t, "blacktip_double_read.csv", s)
+		d, err := r.Differences(t.Context(), r.fit)
+		if err != nil || d.Fit != r.fit {
+			t.Fatalf("%v\n%s", err, d.Report())
+		}
+		wantInText(t, d.Report().String(), "The curve differs with Sex (p = 0.000", "Linf is higher for Female than for Male, by 19.9",
+			"K is higher for Male than for Female, by 0.0125", "which could be chance.")
+		wantInText(t, r.fit.Methods().And(d).String(), "The effect of Sex on the whole curve was tested")
+
+		predicted, err := r.Predict(r.fit)
+		if err != nil || len(predicted) != 1 || predicted[0].Len() != 3 {
+			t.Fatalf("%v, %v", predicted, err)
+		}
+		p := r.Estimates(r.fit).Tables[0].Columns
+		for g := range 2 {
+			want := p[2].Values[g] * -math.Expm1(-p[3].Values[g]*(5-p[4].Values[g]))
+			if got := predicted[0].Columns[1].Values[g]; math.Abs(got-want) > 1e-6 {
+				t.Errorf("%s is %v, want %v", predicted[0].Columns[0].Text[g], got, want)
+			}
+		}
+	}
+}
+
+func TestVaryingLimitsTheChoiceBetweenAFewGroups(t *testing.T) {
+	r := runOnFile(t, "blacktip_double_read.csv", growth.Settings{Age: "age_agreed", Size: "length_cm", Group: "sex", Varying: "Linf", Family: "normal"})
+	if r.fit.Name() != "separate Linf, power variance" || r.list.Rank != 2 {
+		t.Errorf("chose %s", r.fit.Name())
+	}
+	if top := r.list.Top(3).Tables[0]; top.Len() != 3 || r.list.Len() != 16 {
+		t.Errorf("%d of %d models", top.Len(), r.list.Len())
+	}
+}
+
+// The F test of two nested least-squares fits is written out here from their residual SDs.
+func TestACovariateThatTheSearchDropsIsStillTested(t *testing.T) {
+	df := data.TaggedFish(1)
+	s := growth.Settings{Size: "length", Tag: "tag", Date: "date", Covariates: "tag", Affected: "Linf + K",
+		Variance: "constant", Family: "normal", Choice: "one curve", SizeLabel: "Length (cm)"}
+	options := s.ReadOptions()
+	options.Warn = func(string) {}
+	r := runOn(t, options.Reshape(df), s)
+	if k := r.fit.Coefficient("K"); math.Abs(k.Estimate-0.3) > 3*k.SE || !r.fit.Simulated || r.Label(r.X) != "Length at release (cm)" {
+		t.Errorf("the sample's K is 0.3, and its labels are %v:\n%s", r.Full.Labels, r.fit)
+	}
+	d, err := r.Differences(t.Context(), r.fit)
+	if err != nil || d.Covariates != "tag" || len(d.Fit.Coefficients) != 4 {
+		t.Fatalf("%v\n%s", err, d.Report())
+	}
+	n := float64(r.fit.N)
+	ratio := d.Fit.Sigma * d.Fit.Sigma * (n - 4) / (r.fit.Sigma * r.fit.Sigma * (n - 2))
+	p := math.Pow(ratio, (n-4)/2) // the tail of F on 2 and n − 4 degrees of freedom
+	wantInText(t, d.Report().String(), "put them back", fmt.Sprintf("(p = %.2g; F test of Linf and K)", p), "Effects of the covariates")
+}
+
+func TestOptionalColumnsRowsAndTypedCurves(t *testing.T) {
+	s := growth.Settings{Age: "age_agreed", Size: "length_cm", Group: "site", Covariates: "R", Optional: "site, R",
+		Curve: "a + b*age_agreed^0.5 + c*month", Start: "a=70, b=40, c=0", Affected: "a", Where: "age_agreed < 20; sex == Male", DropRows: "3", Family: "normal"}
+	r := runOnFile(t, "blacktip_double_read.csv", s)
+	if rows := r.fit.Record().Rows; slices.Contains(rows, 3) || len(rows) > 68 || r.fit.Model.AgeColumn != "age_agreed" {
+		t.Errorf("rows %v, along %q", rows, r.fit.Model.AgeColumn)
+	}
+	wantInText(t, r.Design(), "no column site or R")
+	if d, err := r.Differences(t.Context(), r.fit); err != nil || d.Fit != nil {
+		t.Errorf("with no groups or covariates: %v, %v", d, err)
+	}
+	for message, s := range map[string]growth.Settings{
+		`"sight"`: {Group: "sight", Optional: "site"}, "labels: ": {Labels: "age"}, `"depth"`: {Labels: "depth=Depth (m)"},
+		"start: ": {Curve: "a*age", Start: "a"}, "for recaptures": {Curve: "a*age", Before: "R", Elapsed: "T"},
+	} {
+		s.Age, s.Size = "age", "length"
+		if _, err := growth.Analyse(data.Balanophyllia(), s); err == nil || !strings.Contains(err.Error(), message) {
+			t.Errorf("%+v gave %v, want %s", s, err, message)
+		}
+	}
+}
