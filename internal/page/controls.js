@@ -46,8 +46,17 @@ function (root, marker, runner) {
     for (const button of view.querySelectorAll(".downloads button")) button.disabled = faded;
   }
 
+  // Some controls belong to certain options of a menu.
+  function reveal() {
+    for (const part of root.querySelectorAll(".controls [data-when]")) {
+      const {menu, options} = JSON.parse(part.dataset.when);
+      part.hidden = !options?.includes(choices()[menu]);
+    }
+  }
+
   async function update(wanted = choices(), note = "") {
     const mine = ++latest;
+    reveal();
     fade(true);
     status.textContent = runner.busy;
     try {
@@ -125,10 +134,10 @@ function (root, marker, runner) {
     if (note || JSON.stringify(choices()) !== before) update(choices(), note);
   }
 
-  // Another file has other columns, so their menus start again.
+  // Another file has other columns and rows, so their menus, and what was typed, start again.
   function changeFile() {
     forget.hidden = !picker.files[0];
-    for (const input of reading) input.value = "";
+    for (const input of [...reading, ...inputs.filter(input => input.type === "text")]) input.value = "";
     update({...choices(), ...Object.fromEntries(inputs.filter(isColumn).map(input => [input.name, starting[input.name]]))});
   }
 

@@ -13,20 +13,40 @@ import (
 
 	"github.com/go-gota/gota/dataframe"
 
+	"github.com/littoral-go/littoral/internal/slice"
 	"github.com/littoral-go/littoral/pkg/frame"
 )
 
-// A Control is one thing a reader can change in [Explore]. Make one with [Menu],
-// [Subsets], [Slider], [Switch], [File], [Column] or [OptionalColumn].
+// A Control is one thing a reader can change in [Explore]. Make one with [Menu], [LabelledMenu],
+// [Subsets], [Slider], [Switch], [Entry], [File], [Column], [AnyColumn] or [OptionalColumn].
 type Control struct {
 	name  string
 	start string
 	input string // its HTML
 	after string // and more, outside its label
 	err   error
+	when  condition
 
-	data   *dataframe.DataFrame // of a File
-	column columnKind
+	file    *fileControl
+	column  columnKind
+	resting columnMenu // what a menu of columns holds while it is hidden
+}
+
+// A condition is that a menu stands at one of some options. The zero value always holds.
+type condition struct {
+	Menu    string   `json:"menu"`
+	Options []string `json:"options"`
+}
+
+func (c condition) holds(values map[string]string) bool {
+	return c.Menu == "" || slices.Contains(c.Options, values[c.Menu])
+}
+
+// When returns the control, shown only while a menu stands at one of the options. While it is
+// hidden, [Choices.Text] reads it as "".
+func (c Control) When(menu string, options ...string) Control {
+	c.when = condition{menu, options}
+	return c
 }
 
 // Menu offers a choice among options, starting at the first. An option "" is
@@ -36,6 +56,25 @@ func Menu(name string, options ...string) Control {
 		return Control{name: name, err: fmt.Errorf("the menu %q needs at least one option", name)}
 	}
 	return Control{name: name, start: options[0], input: menuHTML(attributes(name), labelOptions(options, "(none)"), options[0])}
+}
+
+// LabelledMenu is a [Menu] that shows words in place of its options. They are given in pairs,
+// as in LabelledMenu("curve", "vonbert", "von Bertalanffy", "gompertz", "Gompertz").
+func LabelledMenu(name string, optionsAndLabels ...string) Control {
+	if len(optionsAndLabels) == 0 || len(optionsAndLabels)%2 != 0 {
+		return Control{name: name, err: fmt.Errorf("the menu %q needs pairs: an option, and then the words to show for it", name)}
+	}
+	var options []option
+	for pair := range slices.Chunk(optionsAndLabels, 2) {
+		options = append(options, option{Value: pair[0], Label: pair[1]})
+	}
+	return Control{name: name, start: options[0].Value, input: menuHTML(attributes(name), options, options[0].Value)}
+}
+
+// Entry is a box to type in, which shows an example while it is empty. It starts empty, and is
+// emptied when another [File] is chosen. Read it with [Choices.Text].
+func Entry(name, example string) Control {
+	return Control{name: name, input: fmt.Sprintf(`<input type="text" size="14" placeholder="%s" %s>`, html.EscapeString(example), attributes(name))}
 }
 
 // Subsets is a [Menu] of the ways to choose from a list such as "R, T": all of them, at
@@ -145,6 +184,17 @@ func startingChoices(controls []Control) (Choices, error) {
 			return c, fmt.Errorf("two controls are named %q", control.name)
 		}
 		c.values[control.name] = control.start
+	}
+	for _, control := range controls {
+		conditions := []condition{control.when}
+		if control.file != nil {
+			conditions = append(conditions, slice.Map(control.file.others, func(s sample) condition { return s.when })...)
+		}
+		for _, when := range conditions {
+			if _, known := c.values[when.Menu]; when.Menu != "" && !known {
+				return c, fmt.Errorf("the control %q depends on a menu %q, and there is none of that name", control.name, when.Menu)
+			}
+		}
 	}
 	return c, nil
 }

@@ -1,9 +1,11 @@
 package nb
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"html"
+	"maps"
 	"os"
 	"path/filepath"
 	"slices"
@@ -14,7 +16,9 @@ import (
 	"github.com/go-gota/gota/dataframe"
 	"github.com/go-gota/gota/series"
 
+	"github.com/littoral-go/littoral/internal/slice"
 	"github.com/littoral-go/littoral/pkg/frame"
+	"github.com/littoral-go/littoral/pkg/table"
 )
 
 // File lets the reader choose a CSV file or workbook of their own, which is read as
@@ -32,7 +36,59 @@ func File(name string, start dataframe.DataFrame) Control {
 		after += labelled(o.name, input)
 	}
 	input := fmt.Sprintf(`<input type="file" aria-label="%s" %s>`, html.EscapeString(name), inputAttributes)
-	return Control{name: name, data: &start, err: start.Err, input: input, after: after + "</details>"}
+	return Control{name: name, file: &fileControl{start: start}, err: start.Err, input: input, after: after + "</details>"}
+}
+
+// A fileControl is what a [File] has beyond other controls.
+type fileControl struct {
+	start   dataframe.DataFrame
+	others  []sample
+	preview bool
+}
+
+// A sample stands in for the reader's file while its condition holds.
+type sample struct {
+	data dataframe.DataFrame
+	when condition
+}
+
+func (f *fileControl) dataFor(values map[string]string) dataframe.DataFrame {
+	if i := slices.IndexFunc(f.others, func(s sample) bool { return s.when.holds(values) }); i >= 0 {
+		return f.others[i].data
+	}
+	return f.start
+}
+
+// Or gives a [File] other data to start with, while a menu stands at one of the options.
+func (c Control) Or(data dataframe.DataFrame, menu string, options ...string) Control {
+	c.err = cmp.Or(c.err, data.Err)
+	return c.withFile("Or", func(f *fileControl) {
+		f.others = append(slices.Clip(f.others), sample{data, condition{menu, options}})
+	})
+}
+
+// Previewed makes a [File] show its first rows above each view, so that the reader sees how it was read.
+func (c Control) Previewed() Control {
+	return c.withFile("Previewed", func(f *fileControl) { f.preview = true })
+}
+
+func (c Control) withFile(method string, change func(*fileControl)) Control {
+	if c.file == nil {
+		c.err = cmp.Or(c.err, fmt.Errorf("%s is for an nb.File, which the control %q is not", method, c.name))
+		return c
+	}
+	own := *c.file
+	change(&own)
+	c.file = &own
+	return c
+}
+
+// preview shows the head of a table. It is no result, so it is neither numbered nor offered as a file.
+func preview(name string, df dataframe.DataFrame) display {
+	const rows = 4
+	title := fmt.Sprintf("%s: %d rows and %d columns, which begin", cmp.Or(name, "The data"), df.Nrow(), df.Ncol())
+	head := table.FromFrame(title, df.Subset(slice.Sequence(min(rows, df.Nrow()))))
+	return display{text: head.String(), html: head.HTML()}
 }
 
 // Column offers the columns of numbers in the [File] of the same explorer, beginning at
@@ -40,6 +96,11 @@ func File(name string, start dataframe.DataFrame) Control {
 // name, or else asks. Read it with [Choices.Text].
 func Column(name, start string) Control {
 	return Control{name: name, start: start, column: numberColumn}
+}
+
+// AnyColumn is [Column] for tags, dates and the like: it offers every column.
+func AnyColumn(name, start string) Control {
+	return Control{name: name, start: start, column: anyColumn}
 }
 
 // OptionalColumn is [Column] for a grouping or a covariate: it offers every column, and
@@ -60,6 +121,7 @@ type columnKind int
 
 const (
 	numberColumn columnKind = iota + 1
+	anyColumn
 	optionalColumn
 )
 
@@ -73,7 +135,7 @@ func (kind columnKind) menu(df dataframe.DataFrame, wanted string) columnMenu {
 	var names []string
 	types := df.Types()
 	for i, name := range df.Names() {
-		if kind == optionalColumn || types[i] == series.Float || types[i] == series.Int {
+		if kind != numberColumn || types[i] == series.Float || types[i] == series.Int {
 			names = append(names, name)
 		}
 	}
@@ -102,9 +164,9 @@ func matchColumn(names []string, wanted string) string {
 	return alike[0]
 }
 
-// withColumns returns the controls with each menu of columns filled from the starting data.
-func withColumns(controls []Control) ([]Control, error) {
-	files := slices.DeleteFunc(slices.Clone(controls), func(c Control) bool { return c.data == nil })
+// withColumns returns the controls with each menu of columns filled from the data with which it is first shown.
+func withColumns(controls []Control, starting Choices) ([]Control, error) {
+	files := slices.DeleteFunc(slices.Clone(controls), func(c Control) bool { return c.file == nil })
 	if len(files) > 1 {
 		return nil, errors.New("an explorer takes only one nb.File")
 	}
@@ -116,33 +178,47 @@ func withColumns(controls []Control) ([]Control, error) {
 		if len(files) == 0 {
 			return nil, fmt.Errorf("the control %q offers the columns of a file: give nb.Explore an nb.File too", c.name)
 		}
-		menu := c.column.menu(*files[0].data, c.start)
+		values := maps.Clone(starting.values)
+		if !c.when.holds(values) && len(c.when.Options) > 0 {
+			values[c.when.Menu] = c.when.Options[0]
+		}
+		menu := c.column.menu(files[0].file.dataFor(values), c.start)
 		if menu.Chosen == "" && c.start != "" {
 			return nil, fmt.Errorf("the control %q cannot start at %q, which is not among the columns that it offers", c.name, c.start)
 		}
-		controls[i].start = menu.Chosen
+		controls[i].start, controls[i].resting = menu.Chosen, menu
 		controls[i].input = menuHTML(attributes(c.name)+" data-column", menu.Options, menu.Chosen)
 	}
 	return controls, nil
 }
 
-// open gives the choices their data, and settles each choice of a column. It returns
-// the menus, and the names of those that the reader has still to set.
+// open gives the choices their data, settles each choice of a column, and empties the choices that
+// are hidden. It returns the menus, and the names of those that the reader has still to set.
 func (c *Choices) open(controls []Control, file *chosenFile) (menus map[string]columnMenu, missing []string) {
 	for _, control := range controls {
-		if control.data != nil {
-			if c.data = control.data; file != nil {
-				df := Must(file.read())
-				c.data, c.values[control.name] = &df, file.Name
-			}
+		if control.file == nil {
+			continue
+		}
+		df := control.file.dataFor(c.values)
+		if file != nil {
+			df, c.values[control.name] = Must(file.read()), file.Name
+		}
+		if c.data = &df; control.file.preview {
+			emit(preview(c.values[control.name], df))
 		}
 	}
 	menus = map[string]columnMenu{}
+	asked := maps.Clone(c.values)
 	for _, control := range controls {
-		if control.column != 0 {
+		switch shown := control.when.holds(asked); {
+		case !shown:
+			if c.values[control.name] = ""; control.column != 0 {
+				menus[control.name] = control.resting
+			}
+		case control.column != 0:
 			menu := control.column.menu(*c.data, c.values[control.name])
 			menus[control.name], c.values[control.name] = menu, menu.Chosen
-			if menu.Chosen == "" && control.column == numberColumn {
+			if menu.Chosen == "" && control.column != optionalColumn {
 				missing = append(missing, control.name)
 			}
 		}

@@ -27,9 +27,10 @@ type display struct {
 	png     []byte
 	verdict string // of an exercise
 
-	figure *figure.Figure // what was shown, if it can be numbered and saved
-	report *table.Report
-	extra  page.Extra
+	figure  *figure.Figure // what was shown, if it can be numbered and saved
+	report  *table.Report
+	methods bool // the report is a Methods section
+	extra   page.Extra
 }
 
 // screen is where displays go.

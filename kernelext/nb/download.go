@@ -11,6 +11,8 @@ func (d display) formats() (kind, formats string) {
 	switch {
 	case d.figure != nil:
 		return "figure", "png svg pdf"
+	case d.methods:
+		return "methods", "docx txt"
 	case d.report != nil && len(d.report.Tables) > 0:
 		return "table", "csv xlsx docx"
 	}

@@ -2,6 +2,7 @@ package nb
 
 import (
 	_ "embed"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"html"
@@ -62,18 +63,20 @@ type explorer struct {
 }
 
 func newExplorer(draw func(Choices), controls []Control) (explorer, error) {
-	if _, err := startingChoices(controls); err != nil {
+	starting, err := startingChoices(controls)
+	if err != nil {
 		return explorer{}, err
 	}
-	controls, err := withColumns(controls)
+	controls, err = withColumns(controls, starting)
 	return explorer{draw, controls}, err
 }
 
 // settings says in words where the controls start.
 func (e explorer) settings() string {
 	var settings []string
+	starting := Must(startingChoices(e.controls))
 	for _, c := range e.controls {
-		if c.data == nil {
+		if c.file == nil && c.when.holds(starting.values) {
 			settings = append(settings, fmt.Sprintf("%s = %q", c.name, c.start))
 		}
 	}
@@ -103,12 +106,25 @@ func explorerHTML(controls []Control, v *view, status, connection string) string
 	var b strings.Builder
 	b.WriteString(`<div class="littoral-explore"><div class="controls tex2jax_ignore mathjax_ignore" role="group" aria-label="Controls"` +
 		` style="padding:0.5em 0.8em;border:1px solid #b8c2cc;border-radius:4px">`)
+	starting := Must(startingChoices(controls))
 	for _, c := range controls {
-		b.WriteString(labelled(c.name, c.input) + c.after)
+		b.WriteString(c.when.enclose(labelled(c.name, c.input)+c.after, starting.values))
 	}
 	fmt.Fprintf(&b, `<div class="status" role="status" style="font-size:0.88em;color:#767676">%s</div></div>`, status)
 	fmt.Fprintf(&b, `<div class="view">%s</div>%s</div>`, v.html(), connection)
 	return b.String()
+}
+
+// enclose marks a control's HTML, for the controls' script to show it while the condition holds.
+func (c condition) enclose(control string, starting map[string]string) string {
+	if c.Menu == "" {
+		return control
+	}
+	hidden := ""
+	if !c.holds(starting) {
+		hidden = " hidden"
+	}
+	return fmt.Sprintf(`<span data-when="%s"%s>%s</span>`, html.EscapeString(string(Must(json.Marshal(c)))), hidden, control)
 }
 
 func labelled(name, input string) string {

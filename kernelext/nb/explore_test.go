@@ -9,8 +9,11 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/go-gota/gota/dataframe"
+
 	"github.com/littoral-go/littoral/internal/page"
 	"github.com/littoral-go/littoral/pkg/figure"
+	"github.com/littoral-go/littoral/pkg/frame"
 	"github.com/littoral-go/littoral/pkg/table"
 )
 
@@ -54,6 +57,9 @@ func TestFileControlsNameTheirMistakes(t *testing.T) {
 		"an nb.File too":    {Column("size", "length")},
 		"only one nb.File":  {File("a", fish()), File("b", fish())},
 		`start at "weight"`: {File("a", fish()), Column("size", "weight")},
+		`a menu "kind"`:     {Entry("rows", "").When("kind", "ages")},
+		"needs pairs":       {LabelledMenu("curve", "vonbert")},
+		"is for an nb.File": {Menu("curve", "vonbert").Previewed()},
 	} {
 		if _, err := newExplorer(nil, controls); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
@@ -123,5 +129,45 @@ func TestAReportNumbersItemsAndGivesAwayNoHiddenRows(t *testing.T) {
 		if n := strings.Count(got, part); n != want {
 			t.Errorf("%q stands %d times, want %d", part, n, want)
 		}
+	}
+}
+
+func TestControlsThatBelongToOneKindOfData(t *testing.T) {
+	tanks := dataframe.LoadRecords([][]string{{"tank", "density"}, {"a", "1"}, {"b", "2"}})
+	e := Must(newExplorer(func(c Choices) {
+		Say("size=%s tank=%s note=%s rows=%d", c.Text("size"), c.Text("tank"), c.Text("note"), c.Data().Nrow())
+		Show(table.Report{}, table.Methods{Sentences: []string{"It was done."}})
+	}, []Control{
+		File("file", fish()).Previewed().Or(tanks, "kind", "tanks"), LabelledMenu("kind", "fish", "Fish & ages", "tanks", "Tanks"),
+		Column("size", "length").When("kind", "fish"), AnyColumn("tank", "tank").When("kind", "tanks"), Entry("note", "").When("kind", "tanks"),
+	}))
+	own := &chosenFile{Name: "m.csv", Content: []byte("pool,x\nnorth,1\n")}
+	for want, r := range map[string]request{
+		"size=length tank= note= rows=":  {Choices: map[string]string{"note": "left over"}},
+		"size= tank=tank note=hi rows=2": {Choices: map[string]string{"kind": "tanks", "note": "hi"}},
+		"m.csv: 1 rows and 2 columns":    {File: own},
+		"Choose a column for: tank.":     {File: own, Choices: map[string]string{"kind": "tanks"}},
+	} {
+		if v, _ := e.view(r); !strings.Contains(v.text(), want) {
+			t.Errorf("want %q in %q", want, v.text())
+		}
+	}
+	v, menus := e.view(request{})
+	page := explorerHTML(e.controls, v, "", "")
+	if strings.Count(page, `}" hidden>`) != 2 || !strings.Contains(page, `"fish">Fish &amp; ages`) || menus["tank"].Chosen != "tank" {
+		t.Errorf("%v\n%s", menus, page)
+	}
+	var r request
+	if err := json.Unmarshal([]byte(`{"save": {"item": 2, "format": "txt"}}`), &r); err != nil {
+		t.Fatal(err)
+	}
+	if saved := e.answer(r); !strings.Contains(page, `data-name="methods-3"`) || !strings.Contains(string(saved.File), "It was done.") {
+		t.Errorf("Methods were saved as %q: %s", saved.File, saved.Error)
+	}
+}
+
+func TestLoadLeavesRowsOutOfTheSampleToo(t *testing.T) {
+	if got, all := Load("", fish, frame.ReadOptions{DropRows: "1", Warn: func(string) {}}).Nrow(), fish().Nrow(); got != all-1 {
+		t.Errorf("%d of %d rows", got, all)
 	}
 }

@@ -42,11 +42,19 @@ func Show(items ...any) {
 			emit(shown...)
 			fail(failures[i])
 		}
+		if d.report != nil && isBlank(*d.report) {
+			continue
+		}
 		if shown = append(shown, d); d.figure != nil {
 			shown = append(shown, warningNotices(d.figure.Warnings())...)
 		}
 	}
 	emit(shown...)
+}
+
+// isBlank reports whether a result has nothing to say, as a step that does not apply may not.
+func isBlank(r table.Report) bool {
+	return r.Title == "" && len(r.Summary)+len(r.Tables)+len(r.Warnings) == 0
 }
 
 // spread drops untyped nils and opens slices of things that can be shown.
@@ -104,7 +112,8 @@ func render(item any) (d display, err error) {
 		return display{text: v.String(), html: v.HTML(), report: &report}, nil
 	case table.Reporter:
 		report := v.Report()
-		return display{text: report.String(), html: report.HTML(), report: &report}, nil
+		_, methods := v.(table.Methods)
+		return display{text: report.String(), html: report.HTML(), report: &report, methods: methods}, nil
 	case string:
 		return display{text: v, html: block("white-space:pre-wrap", v)}, nil
 	case error:
