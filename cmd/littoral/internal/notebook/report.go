@@ -3,6 +3,7 @@ package notebook
 import (
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 )
 
@@ -48,7 +49,52 @@ func Report(cells []Cell) (body, provenance []Cell) {
 			}
 		}
 	}
-	return body, provenance
+	return withoutEmptySections(body), provenance
+}
+
+// withoutEmptySections drops each heading that has a cell to itself and nothing beneath it, as
+// when a step of a template does not apply.
+func withoutEmptySections(cells []Cell) (kept []Cell) {
+	next := 1 // the level of the heading that follows, or 0 if something else does
+	for _, cell := range slices.Backward(cells) {
+		text := strings.TrimSpace(string(cell.Source))
+		if text == "" && len(cell.Outputs) == 0 {
+			continue
+		}
+		first, _, more := strings.Cut(text, "\n")
+		level := 0
+		if m := heading.FindStringSubmatch(first); m != nil && cell.Type == "markdown" {
+			level = len(m[1])
+		}
+		if empty := level > 1 && !more && next > 0 && next <= level; !empty {
+			kept, next = append(kept, cell), level
+		}
+	}
+	slices.Reverse(kept)
+	return kept
+}
+
+// Title is the setting of that name in the notebook's first code cell, if it has one.
+func (n *Notebook) Title() (title string, settable bool) {
+	if first := n.FirstCode(); first >= 0 {
+		names, values := Parameters(string(n.Cells[first].Source))
+		if i := slices.Index(names, "title"); i >= 0 {
+			title, err := strconv.Unquote(values[i])
+			return strings.Join(strings.Fields(title), " "), err == nil
+		}
+	}
+	return "", false
+}
+
+// Retitled returns the cells under a title, which replaces any heading of the first level that opens them.
+func Retitled(cells []Cell, title string) []Cell {
+	cells = slices.Clone(cells)
+	if len(cells) > 0 && cells[0].Type == "markdown" {
+		if first, rest, _ := strings.Cut(strings.TrimSpace(string(cells[0].Source)), "\n"); strings.HasPrefix(first, "# ") {
+			cells[0].Source = Text(rest)
+		}
+	}
+	return slices.Insert(cells, 0, Cell{Type: "markdown", Source: Text("# " + title)})
 }
 
 func (c Cell) tagged(tag Text) bool { return slices.Contains(c.Metadata.Tags, tag) }

@@ -49,3 +49,22 @@ func TestRemarksOnTheSampleCanBeLeftOut(t *testing.T) {
 		t.Error(got, words(cells))
 	}
 }
+
+func TestReportHasTheUsersTitleAndNoEmptySection(t *testing.T) {
+	n := Notebook{Cells: cellsOf(t, `[
+		{"cell_type": "markdown", "source": "# A question?\nintro"},
+		{"cell_type": "code", "source": "var title = \"Growth of\\n*Gadus*\""},
+		{"cell_type": "markdown", "source": "## Groups"},
+		{"cell_type": "markdown", "source": "lesson", "metadata": {"tags": ["no-report"]}},
+		{"cell_type": "code", "source": "shows nothing"},
+		{"cell_type": "markdown", "source": "## Fit"},
+		{"cell_type": "markdown", "source": "### Curve"},
+		{"cell_type": "code", "source": "code", "outputs": [{"text": "result"}]},
+		{"cell_type": "markdown", "source": "## Predictions"},
+		{"cell_type": "markdown", "source": "### Ages"}]`)}
+	title, settable := n.Title()
+	body, _ := Report(n.Cells)
+	if got, want := words(Retitled(body, title)), "# Growth of *Gadus* intro ## Fit ### Curve result"; got != want || !settable {
+		t.Errorf("got  %s\nwant %s", got, want)
+	}
+}

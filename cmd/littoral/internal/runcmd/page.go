@@ -31,6 +31,11 @@ func (j job) writePage(ctx context.Context, in *setup.Installation, fresh *noteb
 	}
 	if j.export.Report {
 		body, provenance := notebook.Report(cells)
+		if title, settable := fresh.Title(); title != "" {
+			body = notebook.Retitled(body, title)
+		} else if settable {
+			remark = `The report has the notebook's own title: give yours with --set 'title=...'. `
+		}
 		cells = slices.Concat(body, []notebook.Cell{{Type: "markdown", Source: "## Provenance"}}, provenance, []notebook.Cell{j.record(fresh, files)})
 	}
 	cells = forPage(cells, files.hidePaths)
@@ -42,17 +47,17 @@ func (j job) writePage(ctx context.Context, in *setup.Installation, fresh *noteb
 		if bundle, err = live.Build(ctx, in, explorers, filepath.Dir(j.path), files.publicName); err != nil {
 			return "", fmt.Errorf("%s was not written: %w", j.page, err)
 		}
-		remark = bundle.Notice + " Publish it only if you are free to publish them."
+		remark += bundle.Notice + " Publish it only if you are free to publish them."
 		notice := notebook.HTML(`<p class="carries">` + html.EscapeString(bundle.Notice) + " It makes no network request, and a file that you choose stays in your browser.</p>")
 		cells = slices.Insert(cells, cellOf(explorers[0], cells), notebook.Cell{Type: "code", Outputs: []notebook.Output{notice}})
 	} else if j.export.Live {
-		remark = "The page has no nb.Explore cell, so nothing in it is live, and it carries no data file."
+		remark += "The page has no nb.Explore cell, so nothing in it is live, and it carries no data file."
 	}
 	content, err := typeset(ctx, in, j, cells, bundle)
 	if err != nil {
 		return "", err
 	}
-	return remark, setup.WriteFile(j.page, content)
+	return strings.TrimSpace(remark), setup.WriteFile(j.page, content)
 }
 
 // cellOf returns the index of the cell that shows an explorer, or -1.

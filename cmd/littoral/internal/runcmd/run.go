@@ -37,7 +37,7 @@ func Run(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 	cmd.StringVar(&o.out, "out", "", "write into `DIR` (default: "+defaultOut+")")
 	cmd.Var(&o.set, "set", "give a value of the first code cell, as `NAME=VALUE`; may be repeated")
 	cmd.BoolVar(&o.html, "html", false, "also write a page that reads offline")
-	cmd.BoolVar(&o.export.Report, "report", false, "write the page as a supplement: no code or exercises, numbered figures and tables, provenance last")
+	cmd.BoolVar(&o.export.Report, "report", false, "write the page as a supplement: no code or exercises, numbered figures and tables, provenance last, and headed by the setting title")
 	cmd.BoolVar(&o.export.Live, "live", false, "write the page with controls that work; it then carries the data rows")
 	cmd.BoolVar(&o.inPlace, "in-place", false, "store the outputs in the notebook itself")
 	cmd.BoolVar(&o.check, "check", false, "fail if the stored outputs differ from fresh ones; writes nothing without --out or --html")
