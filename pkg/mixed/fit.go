@@ -16,6 +16,9 @@ import (
 // several starts and keeps the best solution.
 // A search that does not converge is not an error: see Result.Converged.
 func Fit(ctx context.Context, p Problem) (*Result, error) {
+	if p.Also != nil {
+		return FitBlocks(ctx, p, nil)
+	}
 	f, err := newFitter(p)
 	if err != nil {
 		return nil, err
@@ -35,6 +38,9 @@ func Fit(ctx context.Context, p Problem) (*Result, error) {
 func Refit(ctx context.Context, p Problem, from *Result) (*Result, error) {
 	if from == nil || from.state == nil {
 		return Fit(ctx, p)
+	}
+	if p.Also != nil {
+		return FitBlocks(ctx, p, from.Blocks)
 	}
 	if p.Likelihood == "" {
 		p.Likelihood = from.state.method
@@ -62,6 +68,7 @@ func newFitter(p Problem) (*fitter, error) {
 	family, err := joint.FamilyNamed(string(p.Family), p.Link)
 	f := &fitter{problem: p, spec: joint.Spec{
 		Curve: p.Curve, Y: p.Y, Trials: p.Trials, Terms: p.Terms, Family: family, Errors: joint.NewErrors(factors(p.Variance), p.Weights),
+		SamplingWeights: p.SamplingWeights, Limits: p.Limits,
 	}}
 	if p.Serial {
 		f.spec.Errors.Correlate(p.Sizes, p.Time)
@@ -181,6 +188,9 @@ func (f *fitter) resume(ctx context.Context, from *state) *Result {
 // Joint gives package bayes the density of a problem, and a ψ to begin from: that of
 // fit, which may be nil, if it converged, and otherwise a rough one.
 func (p Problem) Joint(fit *Result) (m *joint.Model, psi []float64, err error) {
+	if err := p.CheckSampler(); err != nil {
+		return nil, nil, err
+	}
 	if fit != nil && fit.state != nil && fit.state.model != nil {
 		return fit.state.model, slices.Clone(fit.state.maximum.Psi), nil
 	}

@@ -75,6 +75,12 @@ type Problem struct {
 	Readings *Readings
 	// AgesOf is a fit to Readings of the same kind, whose grid of true values is then used.
 	AgesOf *Result
+	// SamplingWeights multiply the rows' log densities. Result.Cov is then the sandwich estimate.
+	SamplingWeights []float64
+	// Limits truncate the distribution of each response.
+	Limits *Limits
+	// Also lists further blocks of rows that share some of the fixed effects.
+	Also []Block
 }
 
 // MaxEffects is the most parameters that may have random effects.
@@ -164,7 +170,7 @@ func (p *Problem) checkCurve() error {
 }
 
 func (p *Problem) checkColumns() error {
-	n, columns := len(p.Y), [][]float64{p.Weights, p.Trials}
+	n, columns := len(p.Y), [][]float64{p.Weights, p.Trials, p.SamplingWeights}
 	if r := p.Readings; r != nil {
 		columns = append(columns, r.SD)
 	}
@@ -199,6 +205,12 @@ func (p *Problem) beyondNLME() string {
 		return "the constprop variance"
 	case p.Readings != nil:
 		return "uncertain ages"
+	case p.SamplingWeights != nil:
+		return "sampling weights"
+	case p.Limits != nil:
+		return "size limits"
+	case p.Also != nil:
+		return "several sources"
 	}
 	return ""
 }
@@ -233,5 +245,5 @@ func (p Problem) CheckOptions() error {
 	case p.Serial && p.Readings != nil:
 		return errors.New("uncertain ages are integrated row by row, which correlated errors prevent: leave one of the two out")
 	}
-	return nil
+	return cmp.Or(p.checkSampling(family), p.checkBlocks())
 }

@@ -25,6 +25,8 @@ func NewProfile(ctx context.Context, p Problem, fit *Result) (Profile, error) {
 		return Profile{}, err
 	case fit == nil || fit.state == nil || math.IsNaN(fit.LogLik):
 		return Profile{}, errors.New("a profile needs a converged fit of the likelihood")
+	case p.Also != nil:
+		return Profile{}, errors.New("a profile follows the likelihood of one source, and this fit has several: use Bootstrap or Wald")
 	case f.problem.REML || p.Curve == nil || fit.Likelihood == NLME:
 		return Profile{}, errors.New("REML and nlme's algorithm maximise no likelihood of the fixed effects that could be profiled: " +
 			"leave REML and Likelihood empty, or use Bootstrap or Wald")

@@ -20,11 +20,11 @@ func (f *fitter) residuals(r *Result) {
 	for row, y := range f.spec.Y {
 		if f.spec.Ages != nil {
 			r.SD[row], r.Normalised[row] = f.uncertainResidual(r, row, rng.Float64())
-		} else if scale := f.scale(s, r.Fitted[row], row); s.family == joint.Normal {
+		} else if scale := f.scale(s, r.Fitted[row], row); s.family == joint.Normal && f.spec.Limits == nil {
 			r.SD[row], r.Normalised[row] = scale, (y-r.Fitted[row])/scale
 		} else {
 			d := s.family.At(r.Fitted[row], scale, s.shape, f.spec.TrialsOf(row))
-			r.SD[row], r.Normalised[row] = d.StdDev(), joint.NormalScore(s.family.Tails(d, y, rng.Float64()))
+			r.SD[row], r.Normalised[row] = d.StdDev(), joint.NormalScore(f.spec.Limits.Tails(s.family, d, y, rng.Float64(), n))
 		}
 	}
 	if errors.Gap == nil {
@@ -60,7 +60,7 @@ func (f *fitter) uncertainResidual(r *Result, row int, uniform float64) (sd, sco
 	var total, mean, square, below, above float64
 	for k, chance := range chances {
 		d := s.family.At(curves[k], f.scale(s, curves[k], row), s.shape, f.spec.TrialsOf(row))
-		if lower, upper := s.family.Tails(d, f.spec.Y[row], uniform); !math.IsNaN(lower) {
+		if lower, upper := f.spec.Limits.Tails(s.family, d, f.spec.Y[row], uniform, len(f.spec.Y)); !math.IsNaN(lower) {
 			total, below, above = total+chance, below+chance*lower, above+chance*upper
 			mean, square = mean+chance*d.Mean(), square+chance*(d.Mean()*d.Mean()+d.StdDev()*d.StdDev())
 		}

@@ -58,7 +58,12 @@ type Result struct {
 	// Cautions say where the likelihood is off or could not be checked, or why it has no maximum.
 	Cautions []string
 
-	state *state
+	// Blocks is set for a problem with others in Also. It has a result for the problem's own rows, and then for each
+	// of those. LogLik is their sum, and Components has those of all; the rest is of the first.
+	Blocks []*Result
+
+	state    *state
+	sandwich *joint.Sandwich
 }
 
 // TermFit is the estimate of one random term.

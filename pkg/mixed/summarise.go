@@ -46,8 +46,9 @@ func newTermFit(l, size []float64, q int, diagonal bool, zero float64) (t TermFi
 }
 
 func (f *fitter) fromMaximum(s maximum) *Result {
+	s, sandwich := f.withSandwich(s)
 	m, psi := f.model, s.Psi
-	r := &Result{Converged: s.Converged, Iterations: s.Evaluations, Beta: slices.Clone(psi[:m.Fixed]), Likelihood: s.method, Cautions: s.cautions}
+	r := &Result{Converged: s.Converged, Iterations: s.Evaluations, Beta: slices.Clone(psi[:m.Fixed]), Likelihood: s.method, Cautions: s.cautions, sandwich: sandwich}
 	if len(m.Terms) == 0 {
 		r.Likelihood = Exact
 	}

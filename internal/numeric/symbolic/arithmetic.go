@@ -27,6 +27,7 @@ var functions = [...]func(float64) float64{
 		return x
 	},
 	impulse:    func(float64) float64 { return 0 },
+	NormalTail: normalTail,
 	LogGamma:   ofPositive(func(x float64) float64 { v, _ := math.Lgamma(x); return v }),
 	digamma:    ofPositive(mathext.Digamma),
 	trigamma:   ofPositive(func(x float64) float64 { return mathext.Zeta(2, x) }),
@@ -67,6 +68,9 @@ func scalar(op Op, a, b float64) float64 {
 		return vec.LogOf(a)
 	case Abs:
 		return math.Abs(a)
+	}
+	if distribution, order := shapedOf(op); distribution != nil {
+		return distribution.value(order, a, b)
 	}
 	return functions[op](a)
 }

@@ -67,6 +67,9 @@ func (g *Graph) chainRule(id, da, db Node) Node {
 		slope := times(n.b, g.Apply(Pow, n.a, g.Minus(n.b, One)))
 		return g.Sum(times(slope, da), times(times(id, g.Call(Log, n.a)), db))
 	}
+	if distribution, order := shapedOf(n.op); distribution != nil {
+		return distribution.chainRule(g, n, order, da, db)
+	}
 	return times(g.slope(id), da)
 }
 
@@ -100,6 +103,8 @@ func (g *Graph) slope(id Node) Node {
 		return Zero
 	case Step, impulse:
 		return g.Call(impulse, n.a)
+	case NormalTail:
+		return g.normalDensity(n.a)
 	case LogGamma:
 		return g.Call(digamma, n.a)
 	case digamma:

@@ -20,6 +20,16 @@ const (
 	Chain // a product that is 0 when either factor is, even against an infinity
 	Div
 	Pow
+	// GammaTail(k, x) is the signed tail (tails.go) of the logarithm of a gamma variable of shape k and mean 1,
+	// and StudentTail(df, x) that of Student's t. The gaps are for their derivatives by the first operand.
+	GammaTail
+	_
+	_
+	_
+	StudentTail
+	_
+	_
+	_
 	Neg
 	Exp
 	Expm1
@@ -33,7 +43,8 @@ const (
 	Atan
 	Abs
 	LogGamma
-	Step // 1 where x ≥ 0, and else 0
+	NormalTail // the signed tail of the standard normal
+	Step       // 1 where x ≥ 0, and else 0
 	// impulse is the slope of a Step. It is 0 wherever it exists, but is not the node Zero, so that
 	// a curve with a corner is not taken for a linear one.
 	impulse

@@ -79,7 +79,7 @@ func (w *writer) cost() symbolic.Node {
 	}
 	now := w.row(own, w.arguments(own, latent))
 	if w.curve = now.curve; f.residual == nil {
-		return f.cost(g, now)
+		return w.asSampled(f.cost(g, now), now)
 	}
 	standardised := func(r row) symbolic.Node {
 		return g.Times(f.residual(g, r), g.Call(symbolic.Exp, g.Call(symbolic.Neg, r.logScale)))
@@ -90,7 +90,7 @@ func (w *writer) cost() symbolic.Node {
 		rho, gain, logSD := w.correlation()
 		z, logScale = g.Times(gain, g.Minus(z, g.Times(rho, standardised(w.row(w.previous, w.arguments(w.previous, latent)))))), g.Sum(logScale, logSD)
 	}
-	return g.Sum(logScale, g.Scale(0.5, g.Times(z, z)))
+	return w.asSampled(g.Sum(logScale, g.Scale(0.5, g.Times(z, z))), now)
 }
 
 // arguments gives the curve's parameters and inputs, of which any that is latent has the given value.

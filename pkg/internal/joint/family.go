@@ -49,6 +49,9 @@ type Family struct {
 	// cost is the rest of −log density. A family that is normal on some scale gives its
 	// residual instead, and can then have serial correlation.
 	cost, residual func(g *symbolic.Graph, r row) symbolic.Node
+	// tail lets a family that has no residual be truncated. It gives the response standardised so that
+	// the curve is at 0, and the signed tail of its distribution there.
+	tail func(g *symbolic.Graph, r row) (x, tail symbolic.Node)
 }
 
 // Support is the set of values that a response can take.

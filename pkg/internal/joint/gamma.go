@@ -22,6 +22,10 @@ var Gamma = register(&Family{
 
 	transform: math.Log,
 	constant:  func(y, _ float64) float64 { return math.Log(y) },
+	tail: func(g *symbolic.Graph, r row) (x, tail symbolic.Node) {
+		x = g.Minus(r.y, g.Call(symbolic.Log, r.curve))
+		return x, g.Apply(symbolic.GammaTail, g.Call(symbolic.Exp, g.Scale(-2, r.logScale)), x)
+	},
 	// With shape k and d = log(y/curve), the cost is log Γ(k) − k·log k + k·(exp d − d).
 	cost: func(g *symbolic.Graph, r row) symbolic.Node {
 		logK, d := g.Scale(-2, r.logScale), g.Minus(r.y, g.Call(symbolic.Log, r.curve))

@@ -34,6 +34,9 @@ type Spec struct {
 	Errors *Errors
 	// Ages makes one of the curve's inputs uncertain, or is nil.
 	Ages *Latent
+	// SamplingWeights multiply the rows' costs, and Limits truncate their distributions. Either may be nil.
+	SamplingWeights []float64
+	Limits          *Limits
 }
 
 // Term is a grouping of the rows, and the parameters that vary with it.
@@ -90,7 +93,7 @@ func New(s Spec) (*Model, error) {
 	}
 	m.layOut()
 	for row, y := range s.Y {
-		m.constant += s.Family.constant(y, m.TrialsOf(row))
+		m.constant += s.SamplingWeightOf(row) * s.Family.constant(y, m.TrialsOf(row))
 	}
 	m.kernel = newKernel(m)
 	return m, nil
@@ -157,7 +160,7 @@ func (m *Model) linearLast(t Term) (order []int, linear int) {
 // Gaussian reports whether the density is exactly normal in the last k of a term's u, given the rest.
 func (m *Model) Gaussian(term, k int) bool {
 	t := &m.Terms[term]
-	if m.Family != Normal || m.Errors.OfFitted() || m.Ages != nil || k > m.Linear[term] {
+	if m.Family != Normal || m.Errors.OfFitted() || m.Ages != nil || m.Limits != nil || k > m.Linear[term] {
 		return false
 	}
 	return !slices.ContainsFunc(m.Elements[term], func(e Element) bool {

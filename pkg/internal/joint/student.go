@@ -23,6 +23,10 @@ var Student = register(&Family{
 	},
 
 	constant: func(_, _ float64) float64 { return math.Log(math.Pi) / 2 },
+	tail: func(g *symbolic.Graph, r row) (x, tail symbolic.Node) {
+		x = g.Times(g.Minus(r.y, r.curve), g.Call(symbolic.Exp, g.Call(symbolic.Neg, r.logScale)))
+		return x, g.Apply(symbolic.StudentTail, r.shape, x)
+	},
 	cost: func(g *symbolic.Graph, r row) symbolic.Node {
 		half := g.Scale(0.5, r.shape)
 		power := g.Sum(half, g.Constant(0.5))
