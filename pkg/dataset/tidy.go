@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/go-gota/gota/dataframe"
+	"github.com/go-gota/gota/series"
 
 	"github.com/littoral-go/littoral/pkg/frame"
 	"github.com/littoral-go/littoral/pkg/table"
@@ -80,7 +81,27 @@ func tidyCupCorals(originals []dataframe.DataFrame) []tidied {
 		{"cupcoral_increments.csv", "each two successive measurements", choose(pairs, "quadrat coral date1 date2 dt_yr=dt length1_mm=length1 length2_mm=length2")},
 		{"cupcoral_survival.csv", "survival in each quadrat and year", quadratSurvival(firstOfEach(census, "coral", "date"))},
 		{"cupcoral_eras.csv", "each coral's size and its fate three years on", rounded(fates, "dt_yr", "years(date1, date2)", 1)},
+		{"cupcoral_fates.csv", "each coral that was seen at a census, alive or dead", coralFates(census)},
 	}
+}
+
+// coralFates is the census with a row for each coral that was seen. A length is left empty if it is
+// marked as unusable, is given twice, or is the one below 2 mm, which is no measurement.
+func coralFates(census dataframe.DataFrame) dataframe.DataFrame {
+	const smallest = 2
+	seen := frame.Keep(census, "surv", "0", "1")
+	times := map[string]int{}
+	for _, key := range keys(seen, "coral", "date") {
+		times[key]++
+	}
+	seen = rounded(firstOfEach(seen, "coral", "date"), "length_mm", "feret", 10)
+	lengths, usable, alive := seen.Col("length_mm").Float(), seen.Col("sizeOK").Records(), seen.Col("surv").Records()
+	for row, key := range keys(seen, "coral", "date") {
+		if usable[row] != "1" || alive[row] != "1" || times[key] > 1 || lengths[row] < smallest {
+			lengths[row] = math.NaN()
+		}
+	}
+	return choose(seen.Mutate(series.New(lengths, series.Float, "length_mm")), "quadrat coral date length_mm alive=surv recruit")
 }
 
 // quadratSurvival counts the corals alive at each census, those of them whose fate

@@ -15,7 +15,9 @@ import (
 	"github.com/littoral-go/littoral/internal/slice"
 	"github.com/littoral-go/littoral/internal/words"
 	"github.com/littoral-go/littoral/pkg/frame"
+	"github.com/littoral-go/littoral/pkg/internal/check"
 	"github.com/littoral-go/littoral/pkg/internal/design"
+	"github.com/littoral-go/littoral/pkg/internal/fitted"
 	"github.com/littoral-go/littoral/pkg/internal/uncertainty"
 	"github.com/littoral-go/littoral/pkg/model"
 	"github.com/littoral-go/littoral/pkg/population/internal/catchcurve"
@@ -83,7 +85,10 @@ func FitAges(df dataframe.DataFrame, a AgeSample) (*Mortality, error) {
 	column, _ := frame.Resolve(df, a.Ages) // Select has found it
 	m := &Mortality{Label: cmp.Or(labels[column], column), Simulated: s.Simulated}
 	f, sites := findings{warnings: s.Warnings}, s.Factor(group)
-	if err := cmp.Or(m.tally(s.Numeric(a.Ages), s.Numbers, sites), m.chooseFirstAge(a.FirstAge)); err != nil {
+	if err := m.tally(s.Numeric(a.Ages), s.Numbers, sites); err != nil {
+		return nil, err
+	}
+	if err := m.chooseFirstAge(a.FirstAge); err != nil {
 		return nil, err
 	}
 	all := catchcurve.Fit(m.used(0))
@@ -97,6 +102,7 @@ func FitAges(df dataframe.DataFrame, a AgeSample) (*Mortality, error) {
 		fmt.Sprintf("The %.0f animals of age %d or more were used, of %d. Younger ones may not be fully sampled.", all.N, m.FirstAge, len(s.Rows)),
 	}
 	m.describe(len(s.Rows), s.Dropped, a.FirstAge == "")
+	fitted.SayOmitted(&m.Paragraph, s.Omitted)
 	curves := slice.Map(slice.Sequence(len(sites.Levels)), func(g int) catchcurve.Curve { return catchcurve.Fit(m.used(1 + g)) })
 	if len(curves) > 1 {
 		all = m.betweenGroups(all, sites.Name)
@@ -145,12 +151,12 @@ func (m *Mortality) used(i int) []float64 { return m.Counts[i][min(m.FirstAge, l
 func (m *Mortality) checkDecline(f *findings, all catchcurve.Curve, ages []float64, rows []int) {
 	const rare, fewAnimals = 0.01, 10
 	if all.P < rare {
-		f.add("dispersion", nil, "Numbers do not fall steadily with age: they scatter %.1f times as much as chance allows, and the limits are widened "+
+		f.add(check.Dispersion, nil, "Numbers do not fall steadily with age: they scatter %.1f times as much as chance allows, and the limits are widened "+
 			"to match. Recruitment varies, mortality changes with age, or the young were missed: look at the figure, and try a later FirstAge (--first-age).",
 			all.Dispersion)
 	}
 	if all.N < fewAnimals {
-		f.add("method", nil, "Only %.0f animals are of age %d or more, so the estimate is rough.", all.N, m.FirstAge)
+		f.add(check.Method, nil, "Only %.0f animals are of age %d or more, so the estimate is rough.", all.N, m.FirstAge)
 	}
 	at, others := floats.MaxIdx(ages), slices.Clone(m.used(0))
 	others[len(others)-1]--
@@ -158,7 +164,7 @@ func (m *Mortality) checkDecline(f *findings, all catchcurve.Curve, ages []float
 	// The chance is that of so old an animal among so many, with the error in Z allowed for.
 	chance := all.N * math.Pow(1+without.Z*float64(len(others)-1)/without.N, -without.N)
 	if chance < rare && without.Z-all.Z > all.SE {
-		f.add("influence", rows[at:at+1], "The age in row %d, %v, is far beyond the rest: without it Z is %.3g, not %.3g. Check it.",
+		f.add(check.Influence, rows[at:at+1], "The age in row %d, %v, is far beyond the rest: without it Z is %.3g, not %.3g. Check it.",
 			rows[at], ages[at], without.Z, all.Z)
 	}
 }
@@ -231,7 +237,7 @@ func (m *Mortality) listGroups(f *findings, curves []catchcurve.Curve, sites fra
 		f.warn("Too few animals of age %d or more give no mortality for %s %s.", m.FirstAge, sites.Name, words.Some(few))
 	}
 	if late != nil {
-		f.add("misfit", nil, "Numbers do not fall steadily from age %d for %s %s, so those estimates are doubtful. "+
+		f.add(check.Misfit, nil, "Numbers do not fall steadily from age %d for %s %s, so those estimates are doubtful. "+
 			"Analyse each alone, with a FirstAge (--first-age) of its own.", m.FirstAge, sites.Name, words.Some(late))
 	}
 }

@@ -20,7 +20,9 @@ import (
 	"github.com/littoral-go/littoral/pkg/formula"
 	"github.com/littoral-go/littoral/pkg/frame"
 	"github.com/littoral-go/littoral/pkg/growth"
+	"github.com/littoral-go/littoral/pkg/internal/check"
 	"github.com/littoral-go/littoral/pkg/internal/design"
+	"github.com/littoral-go/littoral/pkg/internal/fitted"
 	"github.com/littoral-go/littoral/pkg/population/internal/census"
 )
 
@@ -83,7 +85,7 @@ func FitRates(ctx context.Context, df dataframe.DataFrame, m Model) (Rates, erro
 	if fate := slices.Index([]string{"dead", "alive"}, own.lost); fate >= 0 {
 		own.given, c = len(c.Lost()), c.WithLost(float64(fate))
 	} else if own.lost != "" {
-		return Rates{}, fmt.Errorf("Lost (--lost) is %q: use dead or alive, or leave it empty to leave those animals out", m.Lost) //nolint:staticcheck // a field's name
+		return Rates{}, fmt.Errorf("the fate of the Lost (--lost) is %q: use dead or alive, or leave it empty to leave them out", m.Lost)
 	}
 	if own.Census = c; c.Check() != nil {
 		return Rates{}, c.Check()
@@ -104,10 +106,10 @@ func FitRates(ctx context.Context, df dataframe.DataFrame, m Model) (Rates, erro
 	}
 	sheet := c.Frame(append(own.wanted, m.Density))
 	m.Growth.Labels, m.Survival.Labels = m.Labels, m.Labels
-	if own.growth, err = growth.FitContext(ctx, sheet, m.Growth); err != nil {
+	if own.growth, err = fitRate(ctx, sheet, m.Growth, "Growth"); err != nil {
 		return Rates{}, fmt.Errorf("growth, %s: %w", m.Growth.Formula, err)
 	}
-	if own.survival, err = growth.FitContext(ctx, sheet, m.Survival); errors.Is(err, growth.ErrNoConvergence) {
+	if own.survival, err = fitRate(ctx, sheet, m.Survival, "Survival"); errors.Is(err, growth.ErrNoConvergence) {
 		deaths := len(c.Where(func(r census.Row) bool { return r.Survived == 0 && !math.IsNaN(r.Size) }))
 		err = fmt.Errorf("%w; the deaths (%d) may be too few to relate to size: try Survival (--survival) '~ 1'", err, deaths)
 	}
@@ -118,6 +120,34 @@ func FitRates(ctx context.Context, df dataframe.DataFrame, m Model) (Rates, erro
 		Growth: own.growth, Survival: own.survival, Parents: m.Parents, Open: m.Open,
 		Size: c.Size, Density: m.Density, At: m.At, Group: c.Group, census: own,
 	}, nil
+}
+
+// fitRate fits one rate, and checks it in this package's words. Dependence between its rows is not
+// among the checks, since the limits come from resampling.
+func fitRate(ctx context.Context, sheet dataframe.DataFrame, m growth.Model, field string) (*growth.Result, error) {
+	skip := m.SkipChecks
+	m.SkipChecks = true
+	result, err := growth.FitContext(ctx, sheet, m)
+	if err != nil {
+		return nil, err
+	}
+	f := fitted.Of(result)
+	f.Text.SkipChecks = skip
+	kinds := []string{check.Influence, check.Separation, check.Misfit, check.Dispersion}
+	check.Run(ctx, f, check.Options{Only: kinds, Word: func(e check.Edit) string {
+		switch own := strings.ToLower(field); {
+		case e.Flag == "drop-rows" || e.Flag == "where":
+		case e.Flag == "model":
+			e.Field, e.Flag = field, own
+		case field == "Growth" && (e.Flag == "family" || e.Flag == "variance"):
+			e.Field, e.Flag = field+"."+e.Field, own+"-"+e.Flag
+		default:
+			return fmt.Sprintf("%s.%s %q in a notebook", field, e.Field, e.Value)
+		}
+		return e.String()
+	}})
+	result.Warnings, f.Text.SkipChecks = f.Warnings(), true
+	return result, nil
 }
 
 // fittedCensus is a census, and the fits that were made of it.

@@ -11,6 +11,7 @@ import (
 
 	"github.com/littoral-go/littoral/internal/slice"
 	"github.com/littoral-go/littoral/internal/words"
+	"github.com/littoral-go/littoral/pkg/internal/check"
 	"github.com/littoral-go/littoral/pkg/internal/fitted"
 	"github.com/littoral-go/littoral/pkg/model"
 	"github.com/littoral-go/littoral/pkg/population/internal/census"
@@ -81,7 +82,7 @@ func (p *population) checkFates(ctx context.Context, f *findings, target model.S
 	dead, alive = with(0), with(1)
 	crosses := !p.Open && (dead-1)*(alive-1) < 0
 	if crosses || !(dead >= target.Lower && alive <= target.Upper) {
-		f.add("sampling", census.Numbers(lost), "The unknown fates of %d animals matter: %s is %s if all of them died, and %s if all lived. "+
+		f.add(check.Sampling, census.Numbers(lost), "The unknown fates of %d animals matter: %s is %s if all of them died, and %s if all lived. "+
 			"The estimate and its limits assume that they fared like the others. Find them, or choose with Lost (--lost).",
 			len(lost), p.targetName(), p.format(dead), p.format(alive))
 	}
@@ -108,8 +109,7 @@ func (p *population) checkData(f *findings, g grids) {
 	}
 	for _, r := range p.fitted() {
 		for _, own := range r.record.Findings {
-			// Resampling whole groups or animals is the cure for that, and checkGroups looks for more.
-			if own.Kind != "pseudoreplication" || !p.ofCensus(r) && !r.hasColumn(p.Group) {
+			if cured := own.Kind == check.Pseudoreplication && r.hasColumn(p.Group); !cured {
 				f.add(own.Kind, own.Rows, "In the fit of %s: %s", r.name, own.Text)
 			}
 		}
@@ -129,7 +129,7 @@ func (p *population) checkUnmarked(f *findings, g grids) {
 	before := p.target(s, g)
 	s.recruits *= 1 + float64(len(unmarked))/float64(recruits)
 	if after := p.target(s, g); p.format(after) != p.format(before) {
-		f.add("sampling", census.Numbers(unmarked), "%d animals are first seen after the first census, and are not marked as recruits (%d are). "+
+		f.add(check.Sampling, census.Numbers(unmarked), "%d animals are first seen after the first census, and are not marked as recruits (%d are). "+
 			"They were taken to have been overlooked. Were they recruits like the others, %s would be %s.",
 			len(unmarked), recruits, p.targetName(), p.format(after))
 	}
@@ -141,7 +141,7 @@ func (p *population) checkIntervals(f *findings) {
 	c := p.census
 	intervals := slice.Map(slice.Sequence(max(len(c.Times)-1, 1)), c.IntervalAfter)
 	if shortest, longest := slices.Min(intervals), slices.Max(intervals); longest > tolerated*shortest {
-		f.add("method", nil, "The intervals between censuses are unequal, from %.3g to %.3g %s. One step is their mean, %.3g. "+
+		f.add(check.Method, nil, "The intervals between censuses are unequal, from %.3g to %.3g %s. One step is their mean, %.3g. "+
 			"A rate whose formula does not use dt treats them as alike: write it in, as in fabens(%s, dt), or keep evenly spaced censuses with --where.",
 			shortest, longest, p.timeUnit(), c.Step(), c.Size)
 	}
@@ -162,7 +162,7 @@ func (p *population) checkReach(f *findings, g grids) {
 		}
 	}
 	if beyond > tolerated {
-		f.add("misfit", nil, "%.0f%% of the stable population lies beyond the sizes observed, %.4g to %.4g, where the rates are guesses, "+
+		f.add(check.Misfit, nil, "%.0f%% of the stable population lies beyond the sizes observed, %.4g to %.4g, where the rates are guesses, "+
 			"and so are the answers. Try growth that levels off, or survival that falls again in large animals.", 100*beyond, smallest, largest)
 	}
 }
@@ -174,7 +174,7 @@ func (p *projection) checkEquilibria(f *findings, best outcome) {
 			continue
 		}
 		if lowest, highest := slices.Min(p.densities), slices.Max(p.densities); density < lowest || density > highest {
-			f.add("misfit", nil, "The %s, %.4g, lies outside the densities observed, %.4g to %.4g, so it rests on the shape of the formula.",
+			f.add(check.Misfit, nil, "The %s, %.4g, lies outside the densities observed, %.4g to %.4g, so it rests on the shape of the formula.",
 				map[string]string{thresholdName: "Allee threshold", capacityName: "capacity"}[name], density, lowest, highest)
 		}
 	}
@@ -182,14 +182,14 @@ func (p *projection) checkEquilibria(f *findings, best outcome) {
 
 func (g grids) check(f *findings) {
 	if g.atEdge > crowdedEdge {
-		f.add("misfit", nil, "Growth does not level off: %.2g%% of the stable population is held at the edge of the grid, which runs from %.4g to %.4g. "+
+		f.add(check.Misfit, nil, "Growth does not level off: %.2g%% of the stable population is held at the edge of the grid, which runs from %.4g to %.4g. "+
 			"The answers depend on that edge. Fit a curve with a limit, such as fabens.", 100*g.atEdge, g.fine.Low, g.fine.High)
 	}
 	if !g.converged {
-		f.add("method", nil, "The grid of %d cells is too coarse for the scatter in growth: with half as many, the first answer changes by %.2g. "+
+		f.add(check.Method, nil, "The grid of %d cells is too coarse for the scatter in growth: with half as many, the first answer changes by %.2g. "+
 			"Use more Cells (--cells), up to %d, or fit growth on the log scale.", g.fine.Cells, g.change, maxCells)
 	} else if !g.coarseSuffices {
-		f.add("method", nil, "The replicates were solved on %d cells, which is too few for these rates, so the limits are approximate. "+
+		f.add(check.Method, nil, "The replicates were solved on %d cells, which is too few for these rates, so the limits are approximate. "+
 			"Set Cells (--cells) to %d, which is slower.", g.coarse.Cells, g.fine.Cells)
 	}
 }
@@ -198,11 +198,11 @@ func (s *sampler) check(f *findings, failed, samples int) {
 	// With fewer, the limits are mostly those of Student's t, and several times wider than the errors suggest.
 	const enoughGroups = 4
 	if s.effective < enoughGroups {
-		f.add("method", nil, "The groups are few or unequal, and count as only %.1f, so the limits are wide and rough. "+
+		f.add(check.Method, nil, "The groups are few or unequal, and count as only %.1f, so the limits are wide and rough. "+
 			"If they are populations to be compared, and not replicates, use Compare (--by).", s.effective)
 	}
 	if float64(failed) > (1-level)/2*float64(samples) { // enough to hide a whole tail
-		f.add("method", nil, "%d of %d replicates gave no fit, as happens with very few deaths, so the limits are too narrow. "+
+		f.add(check.Method, nil, "%d of %d replicates gave no fit, as happens with very few deaths, so the limits are too narrow. "+
 			"Try a simpler rate, such as Survival (--survival) '~ 1'.", failed, samples)
 	}
 }
@@ -244,7 +244,7 @@ func (p *projection) checkGroups(ctx context.Context, f *findings, r *Result) {
 	if !p.Open && wide.Lower < 1 && wide.Upper > 1 {
 		verdict = ", which shows neither growth nor decline"
 	}
-	f.add("pseudoreplication", nil, "Animals of the same %s fare alike, so these limits are too narrow. Resampling it whole, %s is %s to %s%s: "+
+	f.add(check.Pseudoreplication, nil, "Animals of the same %s fare alike, so these limits are too narrow. Resampling it whole, %s is %s to %s%s: "+
 		"set Group (--group) to %[1]s.", column, p.targetName(), p.format(wide.Lower), p.format(wide.Upper), verdict)
 }
 

@@ -4,6 +4,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"reflect"
 	"slices"
 	"strings"
 
@@ -67,7 +68,7 @@ type population struct {
 func (r Rates) check() error {
 	sized := r.Growth != nil
 	switch {
-	case r.Survival == nil:
+	case r.Survival == nil || reflect.ValueOf(r.Survival).IsZero():
 		return errors.New("the rates need a fit of Survival")
 	case !(r.Recruits >= 0 && r.RecruitSD >= 0) || vec.NotFinite(r.Recruits+r.RecruitSize+r.RecruitSD):
 		return errors.New("give Recruits, RecruitSize and RecruitSD as numbers, none of them below 0")

@@ -11,6 +11,7 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/littoral-go/littoral/internal/slice"
+	"github.com/littoral-go/littoral/pkg/internal/check"
 	"github.com/littoral-go/littoral/pkg/internal/fitted"
 	"github.com/littoral-go/littoral/pkg/model"
 	"github.com/littoral-go/littoral/pkg/population/internal/census"
@@ -22,10 +23,19 @@ func (r *Result) Report() table.Report {
 	if r == nil || len(r.Answers) == 0 {
 		return table.Report{Title: "Population", Warnings: []string{errNoResult.Error()}}
 	}
-	return table.Report{
+	report := table.Report{
 		Title: "Population", Summary: r.conclusion(), Tables: []table.Table{r.Table(), r.rateTable()},
 		Warnings: r.Warnings, Simulated: r.Simulated,
 	}
+	if r.tooNarrow() {
+		report.Leading = 1
+	}
+	return report
+}
+
+// tooNarrow reports whether groups that were not resampled put the limits in doubt.
+func (r *Result) tooNarrow() bool {
+	return len(r.Checks) > 0 && r.Checks[0].Kind == check.Pseudoreplication
 }
 
 // String prints the report as text.
@@ -72,7 +82,7 @@ func withLimits(name string, list []model.Summary) []table.Column {
 func (r *Result) rateTable() table.Table {
 	elasticities := slice.Map(r.Parameters, func(s model.Summary) model.Summary { return find(r.Elasticities, s.Name) })
 	t := fitted.SummaryTable(r.Simulated, "Rates", r.Parameters, level)
-	t.Columns = append(slices.Delete(t.Columns, 2, 3), withLimits("elasticity", elasticities)...)
+	t.Columns = append(slices.Delete(t.Columns, 2, 3), withLimits("elasticity", elasticities)...) // in place of the SE
 	for i, name := range []string{"elasticity", "from", "to"} {
 		own := &t.Columns[len(t.Columns)-3+i]
 		own.Name, own.Style, own.Decimals = name, table.Fixed, 4
@@ -115,17 +125,10 @@ func (r *Result) targetName() string { return targetName(r.Open) }
 func (r *Result) conclusion() (lines []string) {
 	say := func(format string, values ...any) { lines = append(lines, fmt.Sprintf(format, values...)) }
 	s := r.target()
-	switch {
-	case r.Open:
-		say("With recruits from elsewhere there is no λ. The population settles at %s animals.", inWords(s))
-	case s.Lower > 1:
-		say("At these rates the population grows: λ is %.3f (95%% limits %.3f to %.3f).", s.Estimate, s.Lower, s.Upper)
-	case s.Upper < 1:
-		say("At these rates the population declines: λ is %.3f (95%% limits %.3f to %.3f).", s.Estimate, s.Lower, s.Upper)
-	default:
-		say("The data do not show whether the population grows or declines: λ is %.3f (95%% limits %.3f to %.3f).", s.Estimate, s.Lower, s.Upper)
-	}
-	if !r.Open {
+	if r.Open {
+		say("With recruits from elsewhere there is no λ. The number of animals settles at %s.", inWords(s))
+	} else {
+		say("%s: λ is %.3f (95%% limits %.3f to %.3f).", r.verdict(), s.Estimate, s.Lower, s.Upper)
 		say("The chance that λ is below 1 is %s.", percent(r.ChanceOfDecline))
 	}
 	if !math.IsNaN(r.LostDead) && !math.IsNaN(r.LostAlive) {
@@ -140,6 +143,24 @@ func (r *Result) conclusion() (lines []string) {
 			parts[0], 100*r.Doubt[parts[0]], parts[1], 100*r.Doubt[parts[1]], parts[2], 100*r.Doubt[parts[2]])
 	}
 	return lines
+}
+
+// verdict says whether the population grows, and claims no more than the checks leave standing.
+func (r *Result) verdict() string {
+	s, where, trend := r.target(), "At these rates", "grows"
+	if slices.Contains(namesOf(r.Answers), capacityName) {
+		where = "At its mean density"
+	}
+	if s.Upper < 1 {
+		trend = "declines"
+	}
+	switch {
+	case !(s.Lower > 1 || s.Upper < 1):
+		return "The data do not show whether the population grows or declines"
+	case r.tooNarrow() || (r.LostDead-1)*(r.LostAlive-1) < 0:
+		return fmt.Sprintf("%s the population %s, but the warnings put that in doubt", where, trend)
+	}
+	return fmt.Sprintf("%s the population %s", where, trend)
 }
 
 // equilibria says where density holds the population, if a rate depends on it.
@@ -269,6 +290,7 @@ func (p *population) ratesInWords() table.Methods {
 	}
 	if c := p.census; c != nil {
 		m.Say("The data were %d records of living animals at %d censuses.", len(c.Rows), len(c.Times))
+		fitted.SayOmitted(&m, c.survival.Record().Omitted)
 		if lost := len(c.Lost()); lost > 0 {
 			m.Say("The %d animals whose fate was unknown were left out of survival, and the result was bounded by counting them as dead and as alive.", lost)
 		} else if c.given > 0 {

@@ -13,6 +13,7 @@ import (
 	"github.com/littoral-go/littoral/internal/files/latex"
 	"github.com/littoral-go/littoral/pkg/figure"
 	"github.com/littoral-go/littoral/pkg/growth"
+	"github.com/littoral-go/littoral/pkg/population"
 	"github.com/littoral-go/littoral/pkg/survival"
 	"github.com/littoral-go/littoral/pkg/table"
 )
@@ -109,6 +110,12 @@ func MainFigure(results ...table.Reporter) (*figure.Figure, error) {
 			main = figure.SurvivalPosterior(r)
 		case *survival.Accuracy:
 			main = figure.SurvivalAccuracy(r)
+		case *population.Result:
+			main = figure.Population(r)
+		case *population.Comparison:
+			main = figure.Contributions(r)
+		case *population.Mortality:
+			main = figure.CatchCurve(r)
 		}
 	}
 	if main == nil {
