@@ -55,7 +55,7 @@ var WritingMethods = []Symbol{{"gonum.org/v1/plot", "Save"}}
 
 // Estimators are the packages of the library in which every function is repeatable.
 // They are relied on only in a program that the kernel did not build, and so could not examine.
-var Estimators = []string{release.Module + "/pkg/growth", release.Module + "/pkg/model", release.Module + "/pkg/survival"}
+var Estimators = []string{release.Module + "/pkg/growth", release.Module + "/pkg/model", release.Module + "/pkg/population", release.Module + "/pkg/survival"}
 
 // ListedWhole reports whether all of a package is repeatable by the lists above.
 func ListedWhole(path string) bool {
