@@ -1,6 +1,7 @@
 package figure
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"slices"
@@ -17,7 +18,16 @@ func survivalChart(r *survival.Result) chart {
 	if r.Model.Initial != "" {
 		c.yLabel += " / " + labelOf(record, r.Model.Initial)
 	}
+	if r.Model.Elapsed != "" {
+		c.yLabel += fmt.Sprintf(", over %.4g %s", r.Model.Interval, labelOf(record, r.Model.Elapsed))
+	}
 	return c
+}
+
+// survivalCurveName is that of a monotone curve, or else of the method that fitted a polynomial.
+func survivalCurveName(m survival.Model) string {
+	names := map[survival.Curve]string{survival.BevertonHolt: "Beverton–Holt", survival.Exponential: "Exponential"}
+	return cmp.Or(names[m.Curve], m.Method.Name()) + " curve"
 }
 
 // survivalPoints draws the records of a fit, each as large as its starting number.
@@ -63,24 +73,12 @@ func survivalPanel(r *survival.Result, around ...layer) panel {
 	}
 	p.add(survivalPoints(r).named("Observed"))
 	if r.Converged {
-		p.add(withinReach(r, line(sampled(r, r.At)).named(r.Model.Method.Name()+" curve"))...)
+		p.add(withinReach(r, line(sampled(r, r.At)).named(survivalCurveName(r.Model)))...)
 	}
-	if hasClearPeak(r) {
+	if r.PeakEvident() {
 		p.add(points([]float64{r.Estimate.Vopt}, []float64{r.Estimate.Smax}).bold().named("Peak"))
 	}
 	return p
-}
-
-// hasClearPeak is true if the data give evidence of a peak, and it is the highest point of the curve.
-func hasClearPeak(r *survival.Result) bool {
-	if !r.HasPeak || max(r.At(slices.Min(r.Density)), r.At(slices.Max(r.Density))) > r.Estimate.Smax {
-		return false
-	}
-	if r.Joint != nil {
-		return r.Joint.Hump.Evident()
-	}
-	lower, _ := r.Interval()
-	return lower.B0 > 0
 }
 
 // oneCurve completes the chart of a single fit.
@@ -90,7 +88,10 @@ func oneCurve(r *survival.Result, around ...layer) *Figure {
 	if r.Converged {
 		c.about = "The curve was fitted by the " + r.Model.Method.Name() + " method."
 	}
-	if r.HasPeak && !hasClearPeak(r) {
+	if r.Model.Elapsed != "" {
+		c.about += " Each point has been put on the curve's interval, assuming a constant risk."
+	}
+	if r.HasPeak && !r.PeakEvident() {
 		c.note = "No peak is marked, since the data do not clearly show one."
 	}
 	return c.figure()

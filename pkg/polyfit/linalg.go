@@ -1,7 +1,6 @@
 package polyfit
 
 import (
-	"fmt"
 	"math"
 	"slices"
 
@@ -46,7 +45,7 @@ func (q qr) load(x, y, w []float64) {
 	floats.MulTo(q.column(q.p), first, y)
 }
 
-var errCrowded = fmt.Errorf("%w: its x values are too few or too close together for this degree", ErrSingular)
+var errCrowded = error(&axesError{ErrSingular, "its {x} values are too few or too close together for this degree"})
 
 // solve consumes the loaded columns.
 func (q qr) solve(beta []float64) error {

@@ -41,11 +41,11 @@ func Structural(x, y []float64, degree int, options StructuralOptions) (*Fit, er
 	sx, sy := options.XError/d.xs.half(), options.YError/d.ys.half()
 	switch spread := stat.StdDev(x, nil); {
 	case !(sx > 1e-9):
-		return nil, fmt.Errorf("the error SD of x is %v: the structural fit needs one clearly above zero", options.XError)
+		return nil, &axesError{nil, fmt.Sprintf("the error SD of {x} is %v: the structural fit needs one clearly above zero", options.XError)}
 	case !(sy >= 0) || !finite(sy):
-		return nil, fmt.Errorf("the error SD of y is %v: give a positive number, or 0 to estimate it", options.YError)
+		return nil, &axesError{nil, fmt.Sprintf("the error SD of {y} is %v: give a positive number, or 0 to estimate it", options.YError)}
 	case !(options.XError < spread):
-		return nil, fmt.Errorf("%w: the error SD of x, %.3g, is not below the SD of x itself, %.3g", ErrSingular, options.XError, spread)
+		return nil, &axesError{ErrSingular, fmt.Sprintf("the error SD of {x}, %.3g, is not below the SD of {x} itself, %.3g", options.XError, spread)}
 	}
 	theta := make([]float64, d.p+1) // the coefficients, then log σy
 	if err := newQR(len(x), d.p).polynomial(theta[:d.p], d.x, d.y, nil); err != nil {
@@ -82,7 +82,7 @@ func Structural(x, y []float64, degree int, options StructuralOptions) (*Fit, er
 // first with a larger one, and so a smoother G, passes over minor maxima.
 const firstPrior, finalPrior = 1, 0.1
 
-var errNoScatter = fmt.Errorf("%w: an error SD that large on x leaves almost no scatter for y; try a smaller one", ErrNoConvergence)
+var errNoScatter = error(&axesError{ErrNoConvergence, "an error SD that large on {x} leaves almost no scatter for {y}; try a smaller one"})
 
 // climber maximises the likelihood by damped Newton steps in all its parameters
 // at once: the coefficients, log σy, then the weights of G.

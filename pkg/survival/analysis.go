@@ -9,7 +9,6 @@ import (
 	"strings"
 
 	"github.com/go-gota/gota/dataframe"
-	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/littoral-go/littoral/internal/slice"
 	"github.com/littoral-go/littoral/pkg/formula"
@@ -32,6 +31,9 @@ type Analysis struct {
 	// Samples is the number of bootstrap samples, and of permutations.
 	Samples int
 	Seed    uint64
+	// Choose lets the data choose the curve, if the Model names none and its method has an AIC.
+	// That is the hump where one is evident, and otherwise a simpler curve.
+	Choose bool
 }
 
 // quoted protects the names in a list that are columns, and leaves other terms as typed.
@@ -44,28 +46,30 @@ func (a Analysis) quoted(list string) []string {
 	})
 }
 
-func (a Analysis) model() Model {
+// asked is the model of the settings, with no higher a degree than the densities can support.
+func (a Analysis) asked() Model {
 	m := a.Model
 	m.Fixed, m.Effects = slices.Concat(m.Fixed, a.quoted(a.Covariates)), slices.Concat(m.Effects, a.quoted(a.Random))
-	if m.Method != "" {
-		return m
+	m.Method = Method(strings.ToLower(strings.TrimSpace(string(m.Method))))
+	if m.monotone() != nil {
+		m.Degree = 1
+	} else if d, err := load(a.Data, Model{Density: m.Density, Survival: m.Survival, Initial: m.Initial}); err == nil {
+		m.Degree = min(cmp.Or(m.Degree, 3), max(len(distinct(d.density))-1, 1))
 	}
-	counts := Model{Density: m.Density, Survival: m.Survival, Initial: m.Initial, Method: Binomial}
-	switch _, err := load(a.Data, counts); {
+	switch {
+	case m.Method != "":
 	case m.DensityError > 0 && !m.joint():
 		m.Method = Structural
-	case err == nil:
-		m.Method = Binomial
 	default:
-		m.Method = OLS
+		m.Method = m.likelihoodFor(a.Data)
 	}
 	return m
 }
 
-// plain is the model by least squares, with no covariates or random terms.
+// plain is the hump by least squares, with no covariates or random terms.
 func (a Analysis) plain() Model {
-	m := a.Model
-	m.Method, m.Fixed, m.Effects, m.Link, m.Overdispersion, m.Likelihood = OLS, nil, nil, "", "", ""
+	m := a.asked()
+	m.Method, m.Curve, m.Fixed, m.Effects, m.Link, m.Overdispersion, m.Likelihood = OLS, "", nil, nil, "", "", ""
 	return m
 }
 
@@ -78,72 +82,101 @@ func (a Analysis) Proportions() (dataframe.DataFrame, string) {
 	return frame.Derive(a.Data, m.survivalLabel(), func(v ...float64) float64 { return v[0] / v[1] }, m.Survival, m.Initial), m.survivalLabel()
 }
 
-// Fit estimates the curve.
+// Fit estimates the curve. That it has no peak is for [Analysis.Conclusion] to say, and is no warning.
 func (a Analysis) Fit(ctx context.Context) (*Result, error) {
-	return FitContext(ctx, a.Data, a.model())
+	m, err := a.model(ctx)
+	if err != nil {
+		return nil, err
+	}
+	fit, err := FitContext(ctx, a.Data, m)
+	if err != nil {
+		return nil, err
+	}
+	return fit.withdraw(peakAbsent), nil
+}
+
+// Curves ranks the curves by AIC, with least squares in place of a method that has none.
+func (a Analysis) Curves(ctx context.Context) (*Ranking, error) {
+	m := a.asked()
+	if !m.Method.hasLikelihood() {
+		m = m.as(OLS)
+	}
+	return CompareCurves(ctx, a.Data, m)
 }
 
 // Trend fits a straight line: on the scale of the link, for counts.
 func (a Analysis) Trend(ctx context.Context) (*Result, error) {
-	m, err := a.model().checked()
+	m, err := a.asked().checked()
 	if err != nil {
 		return nil, err
 	}
 	if !m.joint() {
 		m = m.as(OLS)
 	}
-	m.Degree, m.Fixed, m.Effects = 1, renamed(m.Fixed, "~", []string{"smax"}), renamed(m.Effects, "|", []string{"smax"})
-	return FitContext(ctx, a.Data, m)
+	// Whatever acts on the curve acts on the height of the line.
+	from, to := m.parameterNames(), []string{"smax"}
+	fixed, effects := renamed(m.Fixed, "~", from, to), renamed(m.Effects, "|", from, to)
+	m = m.withCurve(Hump, 1)
+	m.Fixed, m.Effects = fixed, effects
+	return a.unchecked(ctx, m)
 }
 
 // Conclusion says whether survival has a peak and where or, if not, whether it has a trend.
 func (a Analysis) Conclusion(ctx context.Context) (string, error) {
-	fit, err := a.Fit(ctx)
+	m, err := a.model(ctx)
+	if err != nil {
+		return "", err
+	}
+	fit, err := a.unchecked(ctx, m)
 	if err != nil {
 		return "", err
 	} else if !fit.Converged {
 		return fmt.Sprintf("There is no estimate: %s.", fit.Cause), nil
 	}
-	var hump HumpTest
-	if fit.Joint != nil {
-		hump = fit.Joint.Hump
-	} else {
-		s := &sample{density: fit.Density, survival: fit.Survival, rows: fit.Rows, source: &a.Data, part: true}
-		hump = s.layout(fit.Model.as(OLS)).testHump(ctx, fit)
+	asked := a.asked()
+	if !asked.canPeak() && m.monotone() != nil {
+		return fit.trend(), nil
 	}
+	hump := fit.humpTest(ctx)
 	if lower, upper := fit.Interval(); hump.Evident() {
 		return fmt.Sprintf("%s It peaks at %.3g (95%% limits %.3g to %.3g), where density is %.3g (%.3g to %.3g).",
 			hump, fit.Estimate.Smax, lower.Smax, upper.Smax, fit.Estimate.Vopt, lower.Vopt, upper.Vopt), nil
 	}
 	line, err := a.Trend(ctx)
-	if err != nil {
+	switch {
+	case err != nil:
 		return "", err
-	} else if fit.Model.Degree == 1 {
+	case !asked.canPeak():
 		return line.trend(), nil
+	case m.monotone() != nil: // the test is the line's, since this curve was chosen for its fit
+		return fmt.Sprintf("Survival falls with density (%s), with no clear evidence of a hump. By %s, it goes %s.",
+			pText(line.trendP()), m.monotone().words, fit.course()), nil
+	case !m.canPeak():
+		return "There is no clear evidence of a hump. " + line.trend(), nil
 	}
 	return hump.String() + " " + line.trend(), nil
 }
 
-// trend describes a straight line.
-func (r *Result) trend() string {
-	slope, se := r.coefficients()
-	if !r.Converged || !(se[1] > 0) {
-		return "A trend could not be tested."
+// MethodMatters reports whether [Analysis.Rivals] and [Analysis.Sensitivity] have anything to say:
+// density is known to have error, or it was measured, not set by design, and the curve has a peak.
+func (a Analysis) MethodMatters(ctx context.Context) (bool, error) {
+	m, err := a.model(ctx)
+	if err != nil || m.Elapsed != "" || m.monotone() != nil {
+		return false, err
 	}
-	df, x := min(cmp.Or(r.Freedom.Vopt, float64(r.df())), 1e7), r.Curve.X
-	p := 2 * distuv.StudentsT{Sigma: 1, Nu: df}.Survival(math.Abs(slope[1])/se[1])
-	if !(p <= 0.05) {
-		return fmt.Sprintf("A straight line%s shows no clear trend with density (%s).", r.Model.onLink(), pText(p))
-	}
-	return fmt.Sprintf("By a straight line%s, survival %s from %.2g at density %.3g to %.2g at %.3g (%s).", r.Model.onLink(),
-		map[bool]string{true: "rises", false: "falls"}[slope[1] > 0], r.At(x.Min), x.Min, r.At(x.Max), x.Max, pText(p))
+	fit, err := a.unchecked(ctx, m)
+	return err == nil && (m.DensityError > 0 || fit.HasPeak && !fit.sample.looksDesigned()), err
 }
 
 // Bootstrap resamples the rows. A model with random terms is resampled without
 // them, drawing whole levels of the first one's outermost column.
+// Its warnings are the bootstrap's own, without those of the fit.
 func (a Analysis) Bootstrap(ctx context.Context) (*Intervals, error) {
-	m, err := a.model().checked()
+	m, err := a.model(ctx)
 	if err != nil {
+		return nil, err
+	}
+	if m, err = m.checked(); err != nil {
 		return nil, err
 	}
 	options := BootstrapOptions{Model: m, Samples: a.Samples, Seed: a.Seed}
@@ -153,24 +186,27 @@ func (a Analysis) Bootstrap(ctx context.Context) (*Intervals, error) {
 		options.Model.Effects, options.Blocks = nil, frame.Names(strings.ReplaceAll(outermost, ":", ","))
 	}
 	out, err := Bootstrap(ctx, a.Data, options)
-	if err == nil && len(m.Effects) > 0 {
-		out.Warnings = append(out.Warnings, "Drawing whole units takes the place of the random terms here, so this curve can differ a little from the full model's.")
+	if err != nil || !out.Fit.Converged {
+		return out, err
 	}
-	return out, err
+	if out.Warnings = out.Warnings[len(out.Fit.Warnings):]; len(m.Effects) > 0 {
+		out.Scheme += ", which takes the place of the random terms"
+	}
+	return out, nil
 }
 
 // Rivals fits the paper's methods, which take no counts, covariates or random terms,
 // and adds the analysis's own fit if it has any of those.
 func (a Analysis) Rivals(ctx context.Context) (*Fits, error) {
 	fits, err := FitAllContext(ctx, a.Data, a.plain())
-	if err != nil || !a.model().joint() {
+	if err != nil || !a.asked().joint() {
 		return fits, err
 	}
-	own, err := a.Fit(ctx)
+	own, err := a.unchecked(ctx, a.asked())
 	if err != nil {
 		return nil, err
 	}
-	if own.Model.Method != Binomial {
+	if own.withdraw(peakAbsent); own.Model.Method != Binomial {
 		own.Label = "Full model"
 	}
 	fits.Results = append(fits.Results, own)
@@ -204,31 +240,39 @@ func (a Analysis) Methods(ctx context.Context) (table.Methods, error) {
 		return table.Methods{}, err
 	}
 	m := fit.Methods()
-	if fit.Joint == nil && fit.HasPeak {
-		m.Say("The evidence for a hump came from fitting a straight line on each side of the peak, and is the larger of the two-sided p-values of a rise and of a fall.")
+	if asked := a.asked(); a.chooses(asked) && !fit.Model.canPeak() {
+		m.Say("A polynomial of degree %d was fitted first, and showed no clear rise followed by a clear fall.", asked.Degree)
+		m.Say("The curve was then chosen from the data: a straight line or, if that clearly fell, whichever of it and the " +
+			"Beverton–Holt and exponential curves had the lowest AIC. Its limits do not allow for that choice.")
+	} else if fit.HasPeak {
+		m.Say(humpTestInWords)
 	}
 	intervals, err := a.Bootstrap(ctx)
 	if err != nil {
 		return m, err
 	}
-	// The bootstrap's own curve is described already, or is this one without its random terms.
-	own := intervals.Fit.Methods().Sentences
-	for _, sentence := range intervals.Methods().Sentences {
-		if !slices.Contains(own, sentence) {
-			m.Say("%s", sentence)
-		}
+	if intervals.Fit.Converged {
+		intervals.sayBootstrap(&m)
 	}
-	groups, err := a.Groups(ctx)
-	return m.And(groups), err
+	_, err = a.groups(ctx, &m)
+	return m, err
 }
 
 // mostCompared is the most groups whose pairs a reader can take in.
 const mostCompared = 12
 
-// Groups compares the levels of Model.Group: by [CompareGroups] for counts, covariates
-// or random terms, and otherwise by [Permute], with Holm's adjustment.
+// Groups compares the levels of Model.Group: by [CompareGroups] for a [Joint] model, and
+// otherwise by [Permute], with Holm's adjustment.
 func (a Analysis) Groups(ctx context.Context) (GroupFindings, error) {
-	m := a.model()
+	return a.groups(ctx, new(table.Methods))
+}
+
+// groups also adds the comparison to some Methods of one curve for all.
+func (a Analysis) groups(ctx context.Context, all *table.Methods) (GroupFindings, error) {
+	m, err := a.model(ctx)
+	if err != nil {
+		return GroupFindings{}, err
+	}
 	var method table.Methods
 	conclude := func(curves *Fits, report table.Report, format string, args ...any) (GroupFindings, error) {
 		report.Summary = append(report.Summary, fmt.Sprintf(format, args...))
@@ -252,16 +296,23 @@ func (a Analysis) Groups(ctx context.Context) (GroupFindings, error) {
 		tests, err := CompareGroups(ctx, a.Data, m.Within(frame.Names(a.Blocks)...))
 		if err != nil {
 			return GroupFindings{}, err
-		} else if method = tests.Methods(); math.IsNaN(tests.Any.P) {
+		}
+		tests.sayComparison(all)
+		if method = tests.Methods(); math.IsNaN(tests.Any.P) {
 			return conclude(nil, tests.Report(), "The groups could not be compared.")
 		}
-		return conclude(tests.Fit.Joint.Groups, tests.Report(), "The curves %s by %s (%s).",
-			map[bool]string{true: "differ", false: "do not clearly differ"}[tests.Any.P <= 0.05], tests.By, pText(tests.Any.P))
+		verdict := "do not clearly differ"
+		if tests.Any.P <= 0.05 {
+			verdict = "differ"
+		}
+		return conclude(tests.Fit.Joint.Groups, tests.Report(), "The curves %s by %s (%s).", verdict, tests.Fit.Recorded.Label(tests.By), pText(tests.Any.P))
 	}
 	c, err := Permute(ctx, a.Data, PermutationOptions{Model: m, Within: frame.Names(a.Blocks), Permutations: a.Samples, Seed: a.Seed, Holm: true})
 	if err != nil {
 		return GroupFindings{}, err
 	}
+	all.Say("A curve was also fitted separately to each of the %d levels of %s.", len(c.Groups.Results), c.Groups.By)
+	c.sayComparison(all)
 	var differ []string
 	tested, method := 0, c.Methods()
 	for _, t := range c.Tests {
@@ -273,7 +324,7 @@ func (a Analysis) Groups(ctx context.Context) (GroupFindings, error) {
 		}
 	}
 	if differ == nil {
-		return conclude(c.Groups, c.Report(), "No two curves clearly differ; %d of %d pairs could be tested.", tested, len(c.Tests))
+		return conclude(c.Groups, c.briefReport(), "No two curves clearly differ; %d of %d pairs could be tested.", tested, len(c.Tests))
 	}
-	return conclude(c.Groups, c.Report(), "The curves differ between %s; %d of %d pairs could be tested.", strings.Join(differ, ", and between "), tested, len(c.Tests))
+	return conclude(c.Groups, c.briefReport(), "The curves differ between %s; %d of %d pairs could be tested.", strings.Join(differ, ", and between "), tested, len(c.Tests))
 }

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"math/rand/v2"
 	"regexp"
 	"slices"
 	"strconv"
@@ -13,8 +14,11 @@ import (
 	"github.com/go-gota/gota/dataframe"
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/littoral-go/littoral/internal/slice"
 	"github.com/littoral-go/littoral/pkg/bayes"
-	"github.com/littoral-go/littoral/pkg/growth"
+	"github.com/littoral-go/littoral/pkg/internal/fitted"
+	"github.com/littoral-go/littoral/pkg/internal/uncertainty"
+	"github.com/littoral-go/littoral/pkg/model"
 )
 
 // Posterior is a Bayesian fit of the curve.
@@ -23,13 +27,15 @@ type Posterior struct {
 	Data *Result
 	// Fit has the draws of every coefficient, on the scale of the link, with their
 	// priors and checks. It gives derived quantities, contrasts and LOO.
-	Fit *growth.Result
+	Fit *sampledFit
 	// Parameters are smax, Vopt, b0 and b1 of the typical curve, on the scale of
 	// survival. There are none if the curve was sampled as a polynomial, for want of a peak.
 	Parameters bayes.Summaries
 	// Band is the typical curve's posterior mean, with 95% credible limits.
-	Band     growth.Band
+	Band     model.Band
 	Warnings []string
+
+	sampled jointFit
 }
 
 // FitBayes samples the posterior of a binomial model, or of an OLS one, with any
@@ -41,6 +47,10 @@ type Posterior struct {
 //
 // Draws that fail their checks give a Posterior whose Err says so.
 func FitBayes(ctx context.Context, df dataframe.DataFrame, model Model, options bayes.Options) (*Posterior, error) {
+	if model.monotone() != nil || model.Elapsed != "" {
+		return nil, errors.New("a Bayesian survival fit is of the hump, over equal times, since the other curves can meet a survival of 1, " +
+			"where the sampler cannot go: leave out --bayes, and use the bootstrap for their limits")
+	}
 	if model.Method == "" {
 		model.Method = OLS
 	}
@@ -49,7 +59,7 @@ func FitBayes(ctx context.Context, df dataframe.DataFrame, model Model, options 
 		return nil, err
 	}
 	m := d.model
-	if m.Method != Binomial && m.Method != OLS && m.Method != MLE || m.Degree > 3 {
+	if !m.Method.hasLikelihood() || m.Degree > 3 {
 		return nil, errors.New("a Bayesian fit needs a likelihood, and a degree of at most 3: choose the method binomial for counts, or ols for proportions")
 	}
 	p := &Posterior{Data: d.blank(&d.sample, m, m.Method.Name())}
@@ -58,11 +68,17 @@ func FitBayes(ctx context.Context, df dataframe.DataFrame, model Model, options 
 	} else if err := errors.Join(options.Check(), d.check(m)); err != nil {
 		return nil, err
 	}
-	f, err := p.Data.fitJointly(ctx, &d.sample)
+	p.Warnings = slices.Concat(p.Data.Warnings, p.Warnings) // those of the data, before any of the fit
+	f, err := p.Data.fitJointly(ctx)
 	if err != nil {
 		return nil, err
 	}
-	p.Warnings = slices.Concat(d.warnings, d.cautions(), p.Warnings)
+	findings := p.Data.runChecks(ctx).Recorded.Findings
+	for i := range findings {
+		findings[i].Text += " These figures are without the priors."
+	}
+	p.Data.listWarnings()
+	p.Warnings = slices.Concat(p.Data.Warnings[:len(findings)], p.Warnings)
 	// The paper's form is sampled if the data have a peak, or the priors are about it.
 	asked := len(options.Priors) > 0 && !strings.Contains(strings.Join(options.Priors, ""), "beta")
 	hump := m.Degree > 1 && (asked || p.Data.HasPeak && len(options.Priors) == 0)
@@ -70,8 +86,10 @@ func FitBayes(ctx context.Context, df dataframe.DataFrame, model Model, options 
 		err = p.sampleHump(ctx, f.layout, options)
 	}
 	if err == nil && (!hump || p.Err() != nil && !asked && !p.Data.Joint.Hump.Evident()) {
-		p.Warnings = append(p.Warnings, "The curve was sampled as a polynomial, which needs no peak, so smax, Vopt, b0 and b1 are not given.")
-		err = p.sample(ctx, f.layout, f.polynomial(), options)
+		if m.canPeak() {
+			p.Warnings = append(p.Warnings, "The curve was sampled as a polynomial, which needs no peak, so smax, Vopt, b0 and b1 are not given.")
+		}
+		err = p.sample(ctx, f.layout, f.general(), options)
 	}
 	if err != nil {
 		return nil, err
@@ -79,13 +97,17 @@ func FitBayes(ctx context.Context, df dataframe.DataFrame, model Model, options 
 	return p, nil
 }
 
-func (p *Posterior) sample(ctx context.Context, l layout, g growth.Model, options bayes.Options) (err error) {
-	if p.Fit, err = growth.FitBayes(ctx, l.frame, g, options); p.Fit == nil {
+func (p *Posterior) sample(ctx context.Context, l layout, f form, options bayes.Options) (err error) {
+	if p.sampled, err = l.fitIn(ctx, f, fitted.Options{Sampling: &options}); p.sampled.fit == nil {
 		return err
-	} else if err != nil {
+	}
+	if p.Fit = asSampledFit(p.sampled.fit); err != nil {
 		return nil // p.Err has it
 	}
-	p.Band, err = p.Fit.Band(growth.BandOptions{Scope: growth.Typical})
+	if p.sampled.typical, err = p.sampled.curveAt(""); err != nil {
+		return err
+	}
+	p.Band, err = p.sampled.fit.Band(model.BandOptions{Scope: model.Typical})
 	return err
 }
 
@@ -101,7 +123,7 @@ func (p *Posterior) sampleHump(ctx context.Context, l layout, options bayes.Opti
 		options.Priors = append(slices.Clip(options.Priors), fmt.Sprintf("Vopt ~ normal(%.3g, %.3g)", floats.Min(p.Data.Density)+l.half, l.half))
 		notes = []string{"The prior of Vopt was given for you, from the range of the densities."}
 	}
-	if err := p.sample(ctx, l, l.hump(start), options); err != nil || p.Err() != nil {
+	if err := p.sample(ctx, l, l.humpForm(start), options); err != nil || p.Err() != nil {
 		return err
 	}
 	// Empty brackets ask for a parameter at the mean covariates.
@@ -112,7 +134,7 @@ func (p *Posterior) sampleHump(ctx context.Context, l layout, options bayes.Opti
 	case "cloglog":
 		height, slope = "1 - exp(-exp(smax[]))", "exp(smax[] - exp(smax[]))"
 	}
-	if p.Parameters, err = p.Fit.Derive([]string{"smax = " + height, "Vopt = Vopt[]", "b0 = b0[]*" + slope, "b1 = b1[]"}[:l.Degree+1]...); err != nil {
+	if p.Parameters, err = p.sampled.fit.Derive([]string{"smax = " + height, "Vopt = Vopt[]", "b0 = b0[]*" + slope, "b1 = b1[]"}[:l.Degree+1]...); err != nil {
 		return err
 	}
 	p.Parameters.Title, p.Parameters.Notes = "The typical curve", append(p.Parameters.Notes, notes...)
@@ -164,4 +186,28 @@ func (p *Posterior) Err() error {
 		return errors.New("there is no Bayesian survival fit")
 	}
 	return p.Fit.Err()
+}
+
+// Summarise gives each number of a quantity its posterior mean, SD and credible limits.
+func (p *Posterior) Summarise(q model.Quantity, level float64) []model.Summary {
+	if p.Err() != nil {
+		return slice.Map(q.Names, uncertainty.Unknown)
+	}
+	return p.sampled.Summarise(q, level)
+}
+
+// Draw takes one of the draws. It is empty if there are none.
+func (p *Posterior) Draw(rng *rand.Rand) model.Point {
+	if p.Err() != nil {
+		return model.Point{}
+	}
+	return p.sampled.Draw(rng)
+}
+
+// SurvivalAt is the typical curve at density v for one draw, as [Result.SurvivalAt] is.
+func (p *Posterior) SurvivalAt(at model.Point, v float64) float64 {
+	if p.Err() != nil || p.sampled.typical == nil || len(at.Values) == 0 {
+		return math.NaN()
+	}
+	return p.sampled.link().inverse(p.sampled.typical(at).At(v))
 }

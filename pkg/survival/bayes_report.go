@@ -2,12 +2,13 @@ package survival
 
 import (
 	"encoding/json"
-	"fmt"
 	"math"
 	"slices"
 
 	"github.com/go-gota/gota/dataframe"
 
+	"github.com/littoral-go/littoral/pkg/internal/fitted"
+	"github.com/littoral-go/littoral/pkg/model"
 	"github.com/littoral-go/littoral/pkg/table"
 )
 
@@ -18,13 +19,14 @@ func (p *Posterior) Report() table.Report {
 	}
 	r, m := p.Data, p.Data.Model
 	report := table.Report{Title: "Survival against density, by Bayesian sampling", Warnings: slices.Concat(p.Warnings, p.Fit.Warnings), Simulated: r.Simulated,
-		Summary: []string{fmt.Sprintf("Columns %s and %s: %s.", m.survivalLabel(), m.Density, rowCount(r.N, r.Dropped))}}
+		Summary: []string{r.columnsLine()}}
 	if m.joint() {
 		report.Summary = append(report.Summary, m.jointSettings())
 	}
 	if r.Joint != nil && r.Joint.Overdispersed {
-		report.Summary = append(report.Summary, overdispersed)
+		report.Summary = append(report.Summary, m.overdispersionLine())
 	}
+	report = withFindings(report, r.Recorded)
 	if p.Err() != nil {
 		report.Summary = append(report.Summary, "Did not converge.")
 		return report
@@ -47,14 +49,15 @@ func (p *Posterior) Methods() table.Methods {
 	if p.Err() != nil {
 		return noMethods()
 	}
-	m := p.Data.curveInWords()
-	sayRows(&m, p.Data.N, p.Data.Dropped)
-	p.Data.sayJointModel(&m)
-	if m.Say("%s", p.Fit.Posterior.Methods()); len(p.Parameters.List) == 0 {
-		m.Say("The curve was sampled in the form of a plain polynomial.")
-	} else if scale := p.Data.Model.onLink(); scale != "" {
+	asHump := len(p.Parameters.List) > 0
+	m := p.Data.curveInWords(asHump)
+	sayRows(&m, p.Data.Recorded)
+	p.Data.sayJointModel(&m, asHump)
+	m.Say("%s", p.Fit.Posterior.Methods())
+	if scale := p.Data.Model.onLink(); asHump && scale != "" {
 		m.Say("The priors were%s; the parameters of the typical curve were carried to the scale of survival at each draw.", scale)
 	}
+	fitted.SayChecks(&m, p.Data.Recorded.Checked, p.Data.Recorded.Findings)
 	return m
 }
 
@@ -72,50 +75,38 @@ func (p *Posterior) Frame() dataframe.DataFrame {
 	return p.Parameters.Frame()
 }
 
-// MarshalJSON writes what a Bayesian growth fit does, with its coefficients as
-// linkCoefficients, and the curve's parameters as coefficients.
+// MarshalJSON writes the curve's parameters as coefficients, with the effects of any covariates;
+// what was sampled as linkCoefficients and components; and how, as sampling.
 func (p *Posterior) MarshalJSON() ([]byte, error) {
 	if p == nil || p.Data == nil || p.Fit == nil {
 		return []byte("null"), nil
 	}
-	var drawn struct {
-		Coefficients         map[string]json.RawMessage
-		Components, Sampling json.RawMessage
-	}
-	text, err := json.Marshal(p.Fit)
-	if err != nil {
-		return nil, err
-	} else if err := json.Unmarshal(text, &drawn); err != nil {
-		return nil, err
-	}
-	coefficients := map[string]json.RawMessage{}
-	for name, c := range drawn.Coefficients {
-		if place(name) < 0 { // a slope
+	onLink, components, sampling := p.sampled.fit.PosteriorJSON()
+	coefficients := map[string]fitted.ParameterJSON{}
+	for name, c := range onLink {
+		if isEffect(name) {
 			coefficients[name] = c
 		}
 	}
 	for _, name := range ParameterNames() {
-		s := p.Parameters.Of(name)
-		if coefficients[name], err = json.Marshal(map[string]number{"estimate": number(s.Mean), "se": number(s.SD), "lower": number(s.Lower), "upper": number(s.Upper),
-			"median": number(s.Median), "positive": number(s.Positive), "rhat": number(s.Rhat), "ess": number(s.ESS), "essTail": number(s.TailESS)}); err != nil {
-			return nil, err
-		}
+		coefficients[name] = fitted.ParameterJSON{SummaryJSON: fitted.NewSummaryJSON(p.Parameters.Of(name)), PriorShare: number(math.NaN())}
 	}
 	r := p.Data
 	return json.Marshal(struct {
-		Converged     bool                       `json:"converged"`
-		Method        Method                     `json:"method"`
-		Link          string                     `json:"link,omitempty"`
-		N             int                        `json:"n"`
-		Dropped       int                        `json:"dropped"`
-		Peak          bool                       `json:"peak"`
-		Overdispersed bool                       `json:"overdispersed"`
-		Coefficients  map[string]json.RawMessage `json:"coefficients"`
-		OnLink        map[string]json.RawMessage `json:"linkCoefficients"`
-		Components    json.RawMessage            `json:"components"`
-		Sampling      json.RawMessage            `json:"sampling"`
-		Simulated     bool                       `json:"simulated"`
-		Warnings      []string                   `json:"warnings"`
+		Converged     bool                            `json:"converged"`
+		Method        Method                          `json:"method"`
+		Link          string                          `json:"link,omitempty"`
+		N             int                             `json:"n"`
+		Dropped       int                             `json:"dropped"`
+		Peak          bool                            `json:"peak"`
+		Overdispersed bool                            `json:"overdispersed"`
+		Coefficients  map[string]fitted.ParameterJSON `json:"coefficients"`
+		OnLink        map[string]fitted.ParameterJSON `json:"linkCoefficients"`
+		Components    map[string]fitted.ParameterJSON `json:"components"`
+		Sampling      fitted.SamplingJSON             `json:"sampling"`
+		Simulated     bool                            `json:"simulated"`
+		Warnings      []string                        `json:"warnings"`
+		Checks        []model.Finding                 `json:"checks"`
 	}{p.Err() == nil, r.Model.Method, r.Model.Link, r.N, r.Dropped, !math.IsNaN(p.Parameters.Of("Vopt").Mean), r.Joint != nil && r.Joint.Overdispersed,
-		coefficients, drawn.Coefficients, drawn.Components, drawn.Sampling, r.Simulated, list(p.Report().Warnings)})
+		coefficients, onLink, components, sampling, r.Simulated, list(p.Report().Warnings), append([]model.Finding{}, r.Recorded.Findings...)})
 }

@@ -13,9 +13,11 @@ import (
 	"github.com/go-gota/gota/dataframe"
 	"github.com/go-gota/gota/series"
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/littoral-go/littoral/internal/slice"
+	"github.com/littoral-go/littoral/pkg/internal/uncertainty"
+	"github.com/littoral-go/littoral/pkg/model"
 	"github.com/littoral-go/littoral/pkg/polyfit"
 	"github.com/littoral-go/littoral/pkg/resample"
 )
@@ -26,6 +28,8 @@ type BootstrapOptions struct {
 	// Model is for [Bootstrap]; [Result.Bootstrap] has its own.
 	Model Model
 	// Replicates is another name for Samples.
+	//
+	// Deprecated: use Samples.
 	Replicates int
 	Seed       uint64
 	// Level is 0.95 by default.
@@ -55,6 +59,8 @@ type Intervals struct {
 	// Scheme says what was drawn.
 	Scheme   string
 	Warnings []string
+	// Parameters follows [Result.Parameters], with the bootstrap's standard errors and limits.
+	Parameters []model.Summary
 }
 
 const (
@@ -80,7 +86,7 @@ func (r *Result) Bootstrap(ctx context.Context, options BootstrapOptions) (*Inte
 	if len(options.Blocks)+len(options.Within) > 0 || m.Weights+m.DensityErrorColumn+m.SurvivalErrorColumn != "" || m.Covariance != nil || m.joint() {
 		return nil, errors.New("this bootstrap needs more of the data than the fit keeps: call survival.Bootstrap(ctx, data, options), with the Model among the options")
 	}
-	options.Model, options.Model.Initial = m, ""
+	options.Model, options.Model.Initial, options.Model.Labels = m, "", nil
 	out, err := Bootstrap(ctx, dataframe.New(series.New(r.Density, series.Float, m.Density), series.New(r.Survival, series.Float, m.Survival)), options)
 	if err != nil {
 		return nil, err
@@ -111,138 +117,103 @@ func bootstrap(ctx context.Context, df dataframe.DataFrame, options BootstrapOpt
 	} else if err := d.check(d.model); err != nil {
 		return nil, err
 	}
-	out.Fit = d.result(ctx, &d.sample, d.model, d.model.Method.Name())
-	if out.Warnings = slices.Clone(out.Fit.Warnings); !out.Fit.Converged {
+	out.Fit = d.blank(&d.sample, d.model, d.model.Method.Name())
+	if err := out.Fit.estimate(ctx); err != nil {
+		out.Fit.fail(err)
+	}
+	out.Warnings, out.Parameters = slices.Clone(out.Fit.Warnings), slice.Map(d.model.reportedNames(), uncertainty.Unknown)
+	if !out.Fit.Converged {
 		out.Replicates = 0
 		return out, nil
 	}
-	if d.model.Overdispersion == "auto" { // the samples keep the data's choice
-		d.model.Overdispersion = map[bool]string{true: "always", false: "none"}[out.Fit.Joint.Overdispersed]
+	b := uncertainty.Bootstrap{Fit: out.Fit, Samples: out.Replicates, Seed: out.Seed}
+	if b.Draw, err = out.drawer(d, options); err != nil {
+		return nil, err
 	}
-	draw, err := out.drawer(d, options)
+	replicates, err := b.Attempt(ctx, func(again model.Fit) []float64 { return flatten(again.(*Result).Curve) })
 	if err != nil {
 		return nil, err
 	}
-	replicates, err := resample.MapWith(ctx, out.Replicates, out.Seed, newScratch, func(s *scratch, _ int, rng *rand.Rand) (r replicate) {
-		r.curve, r.peak, r.outcome = draw(s, rng).refit(d.model)
-		return r
-	})
-	if err != nil {
-		return nil, err
-	}
-	out.summarise(replicates)
+	out.summarise(slice.Map(replicates, unflatten))
 	return out, nil
 }
 
-type replicate struct {
-	curve   polyfit.Curve
-	peak    Parameters
-	outcome outcome
+// flatten writes a curve as a list of statistics, without its covariance, and unflatten reads it.
+func flatten(c polyfit.Curve) []float64 {
+	return append([]float64{c.X.Min, c.X.Max, c.Y.Min, c.Y.Max}, c.Scaled...)
 }
 
-// scratch is one worker's memory.
-type scratch struct {
-	sample
-	chosen, labels []int
+func unflatten(v []float64) polyfit.Curve {
+	return polyfit.Curve{X: polyfit.Scale{Min: v[0], Max: v[1]}, Y: polyfit.Scale{Min: v[2], Max: v[3]}, Scaled: v[4:]}
 }
-
-func newScratch() *scratch { return new(scratch) }
 
 // drawer returns the function that makes one resampled data set, and names its scheme.
-func (out *Intervals) drawer(d *dataset, options BootstrapOptions) (func(*scratch, *rand.Rand) *sample, error) {
-	all := make([]int, len(d.rows))
-	for i := range all {
-		all[i] = i
-	}
-	columns := slices.Concat(options.Blocks, options.Within)
-	blocks, name := d.blocks(columns, all), strings.Join(columns, " × ")
+func (out *Intervals) drawer(d *dataset, options BootstrapOptions) (func(*rand.Rand) model.Data, error) {
+	n, columns := d.Len(), slices.Concat(options.Blocks, options.Within)
+	blocks, name := d.blocks(columns, slice.Sequence(n)), strings.Join(columns, " × ")
 	choose := blocks.DrawWithin
 	switch out.Scheme = "rows"; {
 	case d.model.Covariance != nil && len(columns) > 0:
 		return nil, errors.New("a covariance already says how the rows are related: leave out the bootstrap's blocks")
 	case d.model.Covariance != nil:
 		out.Scheme = "decorrelated residuals"
-		return residualDrawer(d, out.Fit, all), nil
-	case len(options.Blocks) > 0 && len(blocks) < 2, len(options.Within) > 0 && len(blocks) == len(all):
-		return nil, fmt.Errorf("%s makes %d blocks of %d rows, so every bootstrap sample would be the same: choose other blocks", name, len(blocks), len(all))
+		return out.Fit.correlatedDrawer(func(rng *rand.Rand, white []float64) float64 { return white[rng.IntN(n)] }), nil
+	case len(options.Blocks) > 0 && len(blocks) < 2, len(options.Within) > 0 && len(blocks) == n:
+		return nil, fmt.Errorf("%s makes %d blocks of %d rows, so every bootstrap sample would be the same: choose other blocks", name, len(blocks), n)
 	case len(options.Blocks) > 0:
 		choose, out.Scheme = blocks.DrawWhole, fmt.Sprintf("whole blocks of %s (%d blocks)", name, len(blocks))
 		if len(blocks) < 10 {
 			out.Warnings = append(out.Warnings, fmt.Sprintf("With only %d blocks to draw from, the intervals are likely to be too narrow.", len(blocks)))
 		}
 	case len(options.Within) > 0:
-		if out.Scheme = "rows within " + name; len(all) < 5*len(blocks) {
+		if out.Scheme = "rows within " + name; n < 5*len(blocks) {
 			out.Warnings = append(out.Warnings, "With fewer than 5 rows to a block, drawing within blocks makes the intervals too narrow.")
 		}
 	}
-	return func(s *scratch, rng *rand.Rand) *sample {
-		s.chosen = choose(rng, s.chosen[:0])
-		return s.take(&d.sample, s.chosen)
-	}, nil
+	return func(rng *rand.Rand) model.Data { return new(sample).take(&d.sample, choose(rng, make([]int, 0, n))) }, nil
 }
 
-func residualDrawer(d *dataset, fit *Result, all []int) func(*scratch, *rand.Rand) *sample {
-	var factor mat.Cholesky
-	var lower mat.TriDense
-	factor.Factorize(d.covariance(d.model)) // it succeeded in the fit
-	factor.LTo(&lower)
-	n := len(all)
-	white := make([]float64, n)
-	for i := range white {
-		white[i] = (d.survival[i] - fit.At(d.density[i]) - floats.Dot(lower.RawTriangular().Data[i*n:][:i], white[:i])) / lower.At(i, i)
+// summarise takes the curves of the replicates that converged.
+func (out *Intervals) summarise(curves []polyfit.Curve) {
+	fit, m := out.Fit, out.Fit.Model
+	inverse := m.link().inverse
+	out.Density = floats.Span(make([]float64, 101), fit.Curve.X.Min, fit.Curve.X.Max)
+	for _, v := range out.Density {
+		lower, upper, _ := out.limits(slice.Map(curves, func(c polyfit.Curve) float64 { return inverse(c.At(v)) }))
+		out.BandLower, out.BandUpper = append(out.BandLower, lower), append(out.BandUpper, upper)
 	}
-	floats.AddConst(-stat.Mean(white, nil), white)
-	floats.Scale(math.Sqrt(float64(n)/float64(max(1, fit.df()))), white)
-	return func(s *scratch, rng *rand.Rand) *sample {
-		s.take(&d.sample, all)
-		for i := range s.survival {
-			s.survival[i] = white[rng.IntN(n)]
-		}
-		for i := n - 1; i >= 0; i-- {
-			s.survival[i] = fit.At(s.density[i]) + floats.Dot(lower.RawTriangular().Data[i*n:][:i+1], s.survival[:i+1])
-		}
-		return &s.sample
-	}
-}
-
-func (out *Intervals) summarise(replicates []replicate) {
-	for _, r := range replicates {
-		switch r.outcome {
-		case failed:
-			out.Failed++
-		case noPeak:
+	replicates := slice.Map(curves, m.read)
+	for _, values := range replicates {
+		if math.IsNaN(values[0]) {
 			out.NoPeak++
 		}
 	}
-	var values []float64
-	limits := func(value func(replicate) float64) (lower, upper, se float64) {
-		values = values[:0]
-		for _, r := range replicates {
-			if v := value(r); !math.IsNaN(v) {
-				values = append(values, v)
-			}
-		}
-		if len(values) < leastUsable {
-			return math.NaN(), math.NaN(), math.NaN()
-		}
-		slices.Sort(values)
-		return resample.Quantile(values, (1-out.Level)/2), resample.Quantile(values, (1+out.Level)/2), stat.StdDev(values, nil)
-	}
-	inverse := out.Fit.Model.link().inverse
-	out.Density = floats.Span(make([]float64, 101), out.Fit.Curve.X.Min, out.Fit.Curve.X.Max)
-	for _, v := range out.Density {
-		lower, upper, _ := limits(func(r replicate) float64 { return inverse(r.curve.At(v)) })
-		out.BandLower, out.BandUpper = append(out.BandLower, lower), append(out.BandUpper, upper)
-	}
+	out.Failed = out.Replicates - len(curves)
 	lost := out.Failed
-	if out.Fit.HasPeak {
-		var lower, upper, se [4]float64
-		for k := range se {
-			lower[k], upper[k], se[k] = limits(func(r replicate) float64 { return r.peak.Values()[k] })
+	if fit.hasParameters() {
+		for k, own := range fit.Parameters() {
+			s := &out.Parameters[k]
+			s.Estimate = own.Estimate
+			s.Lower, s.Upper, s.SE = out.limits(slice.Map(replicates, func(values []float64) float64 { return values[k] }))
 		}
-		out.Lower, out.Upper, out.SE, lost = parameters(lower), parameters(upper), parameters(se), out.Failed+out.NoPeak
+		lost += out.NoPeak
+	}
+	if fit.HasPeak {
+		field := func(of func(model.Summary) float64) Parameters {
+			return parameters([4]float64(slice.Map(out.Parameters, of)))
+		}
+		out.Lower, out.Upper, out.SE = field(lowerOf), field(upperOf), field(seOf)
 	}
 	if float64(lost) > (1-out.Level)*float64(out.Replicates) {
 		out.Warnings = append(out.Warnings, fmt.Sprintf("%d of %d replicates gave no estimate, so the limits understate the uncertainty.", lost, out.Replicates))
 	}
+}
+
+// limits gives the percentile limits and the SD of the known values, which it reorders.
+func (out *Intervals) limits(values []float64) (lower, upper, se float64) {
+	if values = slices.DeleteFunc(values, math.IsNaN); len(values) < leastUsable {
+		return math.NaN(), math.NaN(), math.NaN()
+	}
+	slices.Sort(values)
+	return resample.Quantile(values, (1-out.Level)/2), resample.Quantile(values, (1+out.Level)/2), stat.StdDev(values, nil)
 }

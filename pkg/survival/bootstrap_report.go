@@ -7,6 +7,8 @@ import (
 	"github.com/go-gota/gota/dataframe"
 
 	"github.com/littoral-go/littoral/internal/files/jsonnum"
+	"github.com/littoral-go/littoral/internal/slice"
+	"github.com/littoral-go/littoral/pkg/internal/fitted"
 	"github.com/littoral-go/littoral/pkg/table"
 )
 
@@ -15,10 +17,16 @@ func (out *Intervals) Table() table.Table {
 	if out == nil || out.Fit == nil {
 		return table.Table{}
 	}
-	level := fmt.Sprintf(" %.4g%%", 100*out.Level)
-	t := table.New("", nameColumn(), valueColumn("estimate", out.Fit.Estimate), valueColumn("bootstrap SE", out.SE), valueColumn("lower"+level, out.Lower), valueColumn("upper"+level, out.Upper))
-	t.Simulated = out.Fit.Simulated
+	t := fitted.SummaryTable(out.Fit.Simulated, "", out.Parameters, out.Level)
+	t.Columns[2].Name = "bootstrap SE"
 	return t
+}
+
+// ends gives survival at the lowest and the highest density, with the limits of the band.
+func (out *Intervals) ends() table.Table {
+	both := func(values []float64) []float64 { return []float64{values[0], values[len(values)-1]} }
+	columns := []table.Column{table.Numbers("density", both(out.Density)...), table.Numbers("survival", slice.Map(both(out.Density), out.Fit.At)...)}
+	return fitted.NewTable(out.Fit.Simulated, "Fitted survival", append(columns, fitted.LimitColumns(out.Level, both(out.BandLower), both(out.BandUpper))...)...)
 }
 
 // Report describes the intervals.
@@ -27,11 +35,19 @@ func (out *Intervals) Report() table.Report {
 		return nothing
 	}
 	report := table.Report{Title: "Bootstrap intervals for " + out.Fit.Model.Method.inText(), Warnings: out.Warnings, Simulated: out.Fit.Simulated}
-	if out.Fit.Converged {
-		report.Summary = []string{fmt.Sprintf("%d replicates drawing %s, seed %d: %d did not converge and %d had no peak.", out.Replicates, out.Scheme, out.Seed, out.Failed, out.NoPeak)}
+	if !out.Fit.Converged {
+		return report
 	}
-	if out.Fit.HasPeak {
-		report.Tables = []table.Table{out.Table()}
+	lost := fmt.Sprintf("%d did not converge", out.Failed)
+	if out.Fit.Model.canPeak() {
+		lost += fmt.Sprintf(" and %d had no peak", out.NoPeak)
+	}
+	report.Summary = []string{fmt.Sprintf("%d replicates drawing %s, seed %d: %s.", out.Replicates, out.Scheme, out.Seed, lost)}
+	if out.Fit.hasParameters() {
+		report.Tables = append(report.Tables, out.Table())
+	}
+	if !out.Fit.HasPeak {
+		report.Tables = append(report.Tables, out.ends())
 	}
 	return report
 }
@@ -50,28 +66,21 @@ func (out *Intervals) MarshalJSON() ([]byte, error) {
 	if out == nil || out.Fit == nil {
 		return []byte("null"), nil
 	}
-	type limits struct {
-		estimateJSON
-		Lower number `json:"lower"`
-		Upper number `json:"upper"`
-	}
 	return json.Marshal(struct {
-		Converged    bool                `json:"converged"`
-		Label        string              `json:"label"`
-		Level        float64             `json:"level"`
-		Scheme       string              `json:"scheme"`
-		Seed         uint64              `json:"seed"`
-		Replicates   int                 `json:"replicates"`
-		Failed       int                 `json:"failed"`
-		NoPeak       int                 `json:"noPeak"`
-		Coefficients named[limits]       `json:"coefficients"`
-		Band         map[string][]number `json:"band"`
-		Simulated    bool                `json:"simulated"`
-		Warnings     []string            `json:"warnings"`
+		Converged    bool                    `json:"converged"`
+		Label        string                  `json:"label"`
+		Level        float64                 `json:"level"`
+		Scheme       string                  `json:"scheme"`
+		Seed         uint64                  `json:"seed"`
+		Replicates   int                     `json:"replicates"`
+		Failed       int                     `json:"failed"`
+		NoPeak       int                     `json:"noPeak"`
+		Coefficients map[string]estimateJSON `json:"coefficients"`
+		Band         map[string][]number     `json:"band"`
+		Simulated    bool                    `json:"simulated"`
+		Warnings     []string                `json:"warnings"`
 	}{out.Fit.Converged, out.Fit.Label, out.Level, out.Scheme, out.Seed, out.Replicates, out.Failed, out.NoPeak,
-		byName(func(k int) limits {
-			return limits{estimateJSON{number(out.Fit.Estimate.Values()[k]), number(out.SE.Values()[k])}, number(out.Lower.Values()[k]), number(out.Upper.Values()[k])}
-		}),
+		estimatesJSON(out.Parameters),
 		map[string][]number{"density": jsonnum.Floats(out.Density), "lower": jsonnum.Floats(out.BandLower), "upper": jsonnum.Floats(out.BandUpper)},
 		out.Fit.Simulated, list(out.Warnings)})
 }

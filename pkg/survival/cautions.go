@@ -1,26 +1,20 @@
 package survival
 
 import (
-	"fmt"
 	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat/distuv"
+
+	"github.com/littoral-go/littoral/pkg/model"
 )
 
 // cautions names values that a density or a proportion should not have.
-func (s *sample) cautions() []string {
-	var out []string
+func (s *sample) cautions() (notes []model.Note) {
 	note := func(values []float64, what, advice string, bad func(float64) bool) {
-		count := 0
-		for _, v := range values {
-			if bad(v) {
-				count++
-			}
-		}
 		if first := slices.IndexFunc(values, bad); first >= 0 {
-			out = append(out, fmt.Sprintf("%s in %d of %d rows, first in row %d (%.4g). %s", what, count, len(values), s.rows[first]+1, values[first], advice))
+			notes = append(notes, oddValues.Of(what, floats.Count(bad, values), len(values), s.number(s.rows[first]), values[first], advice))
 		}
 	}
 	advice := "They were fitted as they are; check for arrivals or miscounts."
@@ -29,63 +23,81 @@ func (s *sample) cautions() []string {
 	}
 	note(s.survival, "Survival is outside 0 to 1", advice, func(v float64) bool { return v < 0 || v > 1 })
 	note(s.density, "Density is negative", "They were fitted as they are.", func(v float64) bool { return v < 0 })
-	return out
+	return notes
+}
+
+// wildSE is a standard error on the scale of a link that spans all survivals from 0 to 1.
+const wildSE = 10
+
+func (r *Result) undeterminedAt(v float64) bool {
+	return r.Model.onLink() != "" && r.Curve.SE(v) > wildSE
+}
+
+// shownBand is the band for a table, which has no limits where they would only be 0 and 1.
+func (r *Result) shownBand(v float64) (lower, upper float64) {
+	if r.undeterminedAt(v) {
+		return math.NaN(), math.NaN()
+	}
+	return r.Band(v)
 }
 
 // cautions says what to be careful of in a converged fit.
-func (r *Result) cautions() []string {
-	var out []string
-	add := func(format string, args ...any) { out = append(out, fmt.Sprintf(format, args...)) }
-	m, p := r.Model, r.Estimate
-	low, high := r.Curve.X.Min, r.Curve.X.Max
+func (r *Result) cautions() (notes []model.Note) {
+	add := func(note model.Note) { notes = append(notes, note) }
+	m, p, observed := r.Model, r.Estimate, r.Curve.Y
 	switch {
-	case !r.HasPeak:
-		add("No peak within the observed densities, so smax, Vopt, b0 and b1 are not defined. Fitted survival goes from %.3g at density %.4g to %.3g at %.4g.",
-			r.At(low), low, r.At(high), high)
+	case !r.HasPeak && m.canPeak():
+		add(peakAbsent.Say())
 	case p.Smax > 1:
-		add("The peak is above 1 (smax = %.4g), which a proportion cannot be: do not read it as a survival rate.", p.Smax)
-	case p.Smax > r.Curve.Y.Max+0.1*(r.Curve.Y.Max-r.Curve.Y.Min):
-		add("The peak (smax = %.3g) is well above the highest survival observed, %.3g: the data do not reach it.", p.Smax, r.Curve.Y.Max)
+		add(peakAboveOne.Say(p.Smax))
+	case p.Smax > observed.Max+0.1*(observed.Max-observed.Min):
+		add(peakAboveData.Say(p.Smax, observed.Max))
 	}
 	if v, leaves := r.leavesProportions(); leaves && !(p.Smax > 1 && r.At(v) > 1) {
-		add("Fitted survival leaves 0 to 1: it is %.4g at density %.4g. Do not read the curve there; if you have counts, the binomial method stays within those bounds.", r.At(v), v)
+		add(outsideBounds.Say(r.At(v), v))
 	}
-	if i := slices.IndexFunc(r.Density, func(v float64) bool { return m.Method == Binomial && r.Curve.SE(v) > 10 }); i >= 0 {
-		add("The curve is not determined at density %.4g, as happens where all survive or none do. Its standard errors and p-values mean little: try a lower degree.", r.Density[i])
+	if i := slices.IndexFunc(r.Density, r.undeterminedAt); i >= 0 {
+		add(undetermined.Say(r.Density[i]))
 	}
 	if m.Method == LOLS && r.overshoot() > 0.25 {
-		add("LOLS has stopped at a steep curve that swings far beyond the observed survival. Such a curve gains by passing near many points and may describe none: look at it, and compare OLS.")
+		add(steepCurve.Say())
 	}
 	if r.localPeak() {
 		end := "highest"
 		if from, to := r.reach(); r.At(from) > r.At(to) {
 			end = "lowest"
 		}
-		add("The peak is only a local one: the curve is higher at the %s density.", end)
+		add(peakLocal.Say(end))
 	}
 	if r.chancePeak() && r.Joint != nil {
-		add("The hump may be chance: survival does not clearly both rise and fall, so do not report Vopt as an optimum.")
+		add(peakByChance.Say("survival does not clearly both rise and fall, so do not report Vopt as an optimum"))
 	} else if r.chancePeak() {
-		add("The hump may be chance: b0 is not clearly above 0, given its standard error.")
+		add(peakByChance.Say("b0 is not clearly above 0, given its standard error"))
 	}
 	switch {
 	case r.df() == 0:
-		add("With %d rows the curve passes through every point, and says nothing of its own uncertainty.", r.N)
+		add(noFreedom.Say(r.N))
 	case r.df() < 5:
-		add("There are only %d rows for %d coefficients: expect the curve to change much with a few more.", r.N, m.Degree+1)
+		add(fewRows.Say(r.N, m.Degree+1))
 	}
 	if m.usesClasses() && len(m.Classes) == 0 {
-		add("There are too few rows for two density classes, so this fit is the same as OLS.")
+		add(oneClass.Say())
 	}
 	if m.Method == IRLS && m.Phi < 1 {
-		add("With phi below 1, IRLS has many minima and no standard errors; this is the one reached from OLS.")
+		add(manyMinima.Say())
 	}
 	if m.Method == LOLS && m.AbsoluteErrors && r.df() > 0 {
 		if tail := (distuv.ChiSquared{K: float64(r.df())}).CDF(r.Objective); tail < 0.005 || tail > 0.995 {
-			add("The scatter is %.2g times what the absolute error SDs imply, and the standard errors are wrong by as much: check the SDs, or take them as relative.", r.Sigma)
+			add(wrongSDs.Say(r.Sigma))
 		}
 	}
-	return out
+	return notes
+}
+
+// PeakEvident reports whether the curve has a peak that is its highest point, and that the data
+// clearly show. Figures mark no other.
+func (r *Result) PeakEvident() bool {
+	return r != nil && r.HasPeak && !r.localPeak() && !r.chancePeak()
 }
 
 // leavesProportions finds where a curve through proportions is furthest outside 0 to 1.
@@ -129,5 +141,5 @@ func (r *Result) chancePeak() bool {
 	if r.Joint != nil {
 		return r.HasPeak && !r.Joint.Hump.Evident()
 	}
-	return r.Estimate.B0 < r.critical(r.Freedom.B0)*r.SE.B0
+	return r.Estimate.B0 < r.critical(2)*r.SE.B0
 }

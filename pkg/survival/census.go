@@ -83,7 +83,7 @@ func FromCensus(df dataframe.DataFrame, census Census) (table.Table, error) {
 				}
 				for j, label := range sheet.labels {
 					if other := slices.IndexFunc(rows, func(row int) bool { return label.Codes[row] != label.Codes[rows[0]] }); other >= 0 {
-						return table.Table{}, fmt.Errorf("%s: column %q differs between rows %d and %d, so it cannot be carried over", sheet.place(v.first), label.Name, sheet.rows[rows[0]]+1, sheet.rows[rows[other]]+1)
+						return table.Table{}, fmt.Errorf("%s: column %q differs between rows %d and %d, so it cannot be carried over", sheet.place(v.first), label.Name, sheet.numbers[rows[0]], sheet.numbers[rows[other]])
 					}
 					t.Columns[j].Text = append(t.Columns[j].Text, label.Levels[label.Codes[rows[0]]])
 				}
@@ -111,7 +111,7 @@ type sheet struct {
 	schedule
 	labels     []frame.Factor // pool, time, then the group and the columns kept
 	individual frame.Factor
-	rows       []int
+	numbers    []int // of its rows, as the spreadsheet shows them
 	pools      []poolHistory
 	lastTime   float64
 	notes      []string
@@ -156,15 +156,18 @@ func readSheet(df dataframe.DataFrame, c Census) (*sheet, error) {
 		for row < len(selection.Rows) && selection.Rows[row] == row {
 			row++
 		}
-		return nil, fmt.Errorf("row %d lacks its pool, individual, time or a label: fill it in, since leaving it out would count as a death", row+1)
+		return nil, fmt.Errorf("row %d lacks its pool, individual, time or a label: fill it in, since leaving it out would count as a death", frame.RowNumbers(df)[row])
 	}
-	s := &sheet{individual: selection.Factor(c.Individual), rows: selection.Rows, notes: selection.Warnings, simulated: selection.Simulated, lastTime: math.Inf(-1)}
+	s := &sheet{individual: selection.Factor(c.Individual), numbers: selection.Numbers, notes: selection.Warnings, simulated: selection.Simulated, lastTime: math.Inf(-1)}
 	for i, name := range names {
 		if f := selection.Factor(name); i < 2 || !slices.ContainsFunc(s.labels, func(g frame.Factor) bool { return g.Name == f.Name }) {
 			s.labels = append(s.labels, f)
 		}
 	}
-	if err := s.readSchedule(); err != nil {
+	if slices.ContainsFunc(selection.Omitted, func(o frame.Omission) bool { return !o.Summary && o.Count > 0 }) {
+		s.notes = append(s.notes, "A sighting that was left out counts as a death unless its whole pool went, or all of that individual's sightings.")
+	}
+	if err := s.readSchedule(df); err != nil {
 		return nil, err
 	}
 	var sizes [3][]float64
@@ -176,7 +179,7 @@ func readSheet(df dataframe.DataFrame, c Census) (*sheet, error) {
 	for range s.labels[0].Levels {
 		s.pools = append(s.pools, poolHistory{map[float64]*visit{}, map[int]float64{}})
 	}
-	for row := range s.rows {
+	for row := range s.numbers {
 		group := 0
 		if c.Group != "" {
 			group = selection.Factor(c.Group).Codes[row]
@@ -199,10 +202,10 @@ func (s *sheet) add(row int, when float64, group int, length, diameter, area flo
 		return nil
 	}
 	if earlier, twice := v.seen[individual]; twice {
-		return fmt.Errorf("%s: individual %s is in both rows %d and %d", s.place(row), s.individual.Levels[individual], earlier+1, row+1)
+		return fmt.Errorf("%s: individual %s is in both rows %d and %d", s.place(row), s.individual.Levels[individual], s.numbers[earlier], s.numbers[row])
 	}
 	if area == 0 || math.Abs(area-v.area) > 1e-9*area {
-		return fmt.Errorf("%s: row %d gives an area of %v, but a pool has one area, above zero, at each census", s.place(row), row+1, area)
+		return fmt.Errorf("%s: row %d gives an area of %v, but a pool has one area, above zero, at each census", s.place(row), s.numbers[row], area)
 	}
 	v.seen[individual], v.present[group] = row, append(v.present[group], row)
 	if last, ok := pool.lastSeen[individual]; !ok || when > last {
@@ -225,7 +228,7 @@ func measurements(df dataframe.DataFrame, name string) ([]float64, error) {
 	all := slices.Repeat([]float64{math.NaN()}, df.Nrow())
 	for i, v := range selection.Numeric(name) {
 		if all[selection.Rows[i]] = v; v < 0 {
-			return nil, fmt.Errorf("column %q is negative in row %d", name, selection.Rows[i]+1)
+			return nil, fmt.Errorf("column %q is negative in row %d", name, selection.Numbers[i])
 		}
 	}
 	return all, nil

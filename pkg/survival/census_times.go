@@ -8,7 +8,10 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/go-gota/gota/dataframe"
+
 	"github.com/littoral-go/littoral/internal/files/calendar"
+	"github.com/littoral-go/littoral/internal/files/origin"
 	"github.com/littoral-go/littoral/pkg/frame"
 )
 
@@ -22,9 +25,10 @@ type schedule struct {
 // readSchedule reads the times, and joins the days of a census that took several:
 // a pool's dates that list no individual twice, and lie within a quarter of the
 // usual time between an individual's sightings.
-func (s *sheet) readSchedule() error {
+func (s *sheet) readSchedule(df dataframe.DataFrame) error {
 	pool, when := s.labels[0], s.labels[1]
-	read, err := calendar.Column{Name: when.Name, Labels: when.Levels, Codes: when.Codes}.Read("")
+	convention := origin.NoteOf(df, slices.Index(df.Names(), when.Name)).Dates
+	read, err := calendar.Column{Name: when.Name, Labels: when.Levels, Codes: when.Codes, Numbers: s.numbers, Convention: convention}.Read("")
 	if err != nil {
 		return err
 	}

@@ -1,7 +1,6 @@
 package survival
 
 import (
-	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -14,7 +13,7 @@ import (
 
 	"github.com/littoral-go/littoral/internal/slice"
 	"github.com/littoral-go/littoral/pkg/formula"
-	"github.com/littoral-go/littoral/pkg/growth"
+	"github.com/littoral-go/littoral/pkg/internal/fitted"
 	"github.com/littoral-go/littoral/pkg/table"
 )
 
@@ -29,26 +28,27 @@ type GroupTests struct {
 	Any, Height, Shape GroupTest
 }
 
-// GroupTest is a likelihood-ratio test, as [growth.LikelihoodRatio] makes it.
+// GroupTest is a likelihood-ratio test, with p from whichever distribution holds its level.
 type GroupTest struct {
 	ChiSquare float64
 	DF        int
 	P         float64
 	// Method names the distribution that P comes from.
 	Method string
+	// F and DenominatorDF are those of an F test, and otherwise NaN.
+	F, DenominatorDF float64
 }
 
 // Within returns the model with a height for each level of the columns, so that
 // [CompareGroups] compares groups within those blocks.
 func (m Model) Within(columns ...string) Model {
-	m.Fixed = slices.Concat(m.Fixed, slice.Map(columns, func(name string) string { return "smax ~ factor(" + formula.Quote(name) + ")" }))
+	m.Fixed = slices.Concat(m.Fixed, slice.Map(columns, func(name string) string { return m.parameterNames()[0] + " ~ factor(" + formula.Quote(name) + ")" }))
 	return m
 }
 
 // Separate returns the model with a curve for each level of its Group.
 func (m Model) Separate() Model {
-	all := ParameterNames()
-	m.Fixed = slices.Concat([]string{strings.Join(all[:min(max(cmp.Or(m.Degree, 3), 1)+1, 4)], " + ") + m.byGroup()}, m.Fixed)
+	m.Fixed = slices.Concat([]string{strings.Join(m.parameterNames(), " + ") + m.byGroup()}, m.Fixed)
 	return m
 }
 
@@ -57,13 +57,13 @@ func (m Model) byGroup() string {
 }
 
 // CompareGroups tests whether the levels of the model's Group share a curve, allowing
-// for its covariates and random terms. The tests compare polynomials, so they need no
+// for its covariates and random terms. The tests need no
 // peak. The method is binomial or OLS; for the others, use [Permute].
 func CompareGroups(ctx context.Context, df dataframe.DataFrame, model Model) (*GroupTests, error) {
 	if model.Group == "" {
 		return nil, errors.New("name the column of groups to compare in Group (--by)")
 	}
-	shared, err := model.checked()
+	shared, err := model.withMethodFor(df).checked()
 	if err != nil {
 		return nil, err
 	}
@@ -75,33 +75,35 @@ func CompareGroups(ctx context.Context, df dataframe.DataFrame, model Model) (*G
 	if n := len(factor.Levels); n < 2 || n > mostGroups {
 		return nil, fmt.Errorf("%s has %d groups, and a comparison takes from 2 to %d: merge or filter them, or make it a random term", factor.Name, n, mostGroups)
 	}
-	untested := GroupTest{ChiSquare: math.NaN(), P: math.NaN()}
+	untested := GroupTest{ChiSquare: math.NaN(), P: math.NaN(), F: math.NaN(), DenominatorDF: math.NaN()}
 	tests := &GroupTests{factor.Name, d.blank(&d.sample, d.model, d.model.Method.Name()), untested, untested, untested}
 	if err := d.check(d.model); err != nil {
 		return nil, err
 	}
-	separate, err := tests.Fit.fitJointly(ctx, &d.sample)
-	if err != nil || !tests.Fit.Converged {
+	separate, err := tests.Fit.fitJointly(ctx)
+	if err != nil {
 		return tests, err
 	}
-	// The simpler models keep the rows and the overdispersion of the fullest.
-	l := separate.layout
-	if l.frame, err = growth.Complete(l.frame, l.polynomial()); err != nil {
-		return nil, err
+	// The curve of all groups together is not shown, so it is nothing that it has no clear peak.
+	if tests.Fit.withdraw(peakAbsent, peakLocal).runChecks(ctx); !tests.Fit.Converged {
+		return tests, nil
 	}
-	var fits [3]*growth.Result
-	for i, lines := range [][]string{shared.Fixed, append([]string{"smax" + model.byGroup()}, shared.Fixed...), d.model.Fixed} {
+	// The simpler models keep the rows and the overdispersion of the fullest.
+	l, options := separate.layout, fitted.Options{Also: separate.fit.Spec.Need()}
+	fits := [3]*fitted.Fit{2: separate.fit}
+	for i, lines := range [][]string{shared.Fixed, append([]string{shared.parameterNames()[0] + model.byGroup()}, shared.Fixed...)} {
 		l.Fixed = lines
-		fits[i], _ = growth.FitContext(ctx, l.frame, l.polynomial()) // a failure is named by its tests
+		simpler, _ := l.fitIn(ctx, l.general(), options) // a failure is named by its tests
+		fits[i] = simpler.fit
 	}
 	for _, c := range []struct {
 		test       *GroupTest
 		small, big int
 	}{{&tests.Any, 0, 2}, {&tests.Height, 0, 1}, {&tests.Shape, 1, 2}} {
-		if t, err := growth.LikelihoodRatio(fits[c.small], fits[c.big]); err == nil {
-			*c.test = GroupTest{t.ChiSquare, t.DF, t.P, t.Method}
+		if t, err := fitted.LikelihoodRatio(ctx, fits[c.small], fits[c.big]); err == nil {
+			*c.test = GroupTest{t.ChiSquare, t.DF, t.P, t.Method, t.F, t.DenominatorDF}
 		} else {
-			tests.Fit.Warnings = append(tests.Fit.Warnings, fmt.Sprintf("A test is missing: %v.", err))
+			tests.Fit.note(missingTest.Say(err))
 		}
 	}
 	return tests, ctx.Err()
@@ -112,10 +114,19 @@ func (g *GroupTests) Table() table.Table {
 	if g == nil || g.Fit == nil {
 		return table.Table{}
 	}
-	t := table.New("Do the curves differ by "+g.By+"?", table.Text("difference", "any", "in height, if parallel", "in shape"),
-		table.Decimals("χ²", 2, g.Any.ChiSquare, g.Height.ChiSquare, g.Shape.ChiSquare), table.Counts("df", g.Any.DF, g.Height.DF, g.Shape.DF),
-		table.PValues("p", g.Any.P, g.Height.P, g.Shape.P), table.Text("p from", g.Any.Method, g.Height.Method, g.Shape.Method))
-	t.Notes, t.Simulated = []string{"The tests compare polynomials, so they need no peak. χ² is twice the gain in log-likelihood."}, g.Fit.Simulated
+	t := table.New("Do the curves differ by "+g.Fit.Recorded.Label(g.By)+"?", table.Text("difference", "any", "in height, if parallel", "in shape"),
+		table.Decimals("χ²", 2, g.Any.ChiSquare, g.Height.ChiSquare, g.Shape.ChiSquare), table.Counts("df", g.Any.DF, g.Height.DF, g.Shape.DF))
+	if slices.ContainsFunc([]float64{g.Any.F, g.Height.F, g.Shape.F}, func(f float64) bool { return f >= 0 }) {
+		t.Columns = append(t.Columns, table.Decimals("F", 2, g.Any.F, g.Height.F, g.Shape.F),
+			table.Decimals("denominator df", 1, g.Any.DenominatorDF, g.Height.DenominatorDF, g.Shape.DenominatorDF))
+	}
+	t.Columns = append(t.Columns, table.PValues("p", g.Any.P, g.Height.P, g.Shape.P), table.Text("p from", g.Any.Method, g.Height.Method, g.Shape.Method))
+	t.Notes, t.Simulated = []string{"χ² is twice the gain in log-likelihood."}, g.Fit.Simulated
+	if g.Fit.Model.canPeak() {
+		t.Notes[0] = "The tests compare polynomials, so they need no peak. " + t.Notes[0]
+	} else if g.Fit.Model.monotone() != nil {
+		t.Notes = append(t.Notes, "Curves that differ only in a are parallel here, and b is their shape.")
+	}
 	if g.Fit.Model.Method != Binomial {
 		t.Notes = append(t.Notes, "They take the groups' scatter to be equal; a studentised permutation test does not.")
 	}
@@ -127,8 +138,8 @@ func (g *GroupTests) Report() table.Report {
 	if g == nil || g.Fit == nil {
 		return nothing
 	}
-	report := table.Report{Title: fmt.Sprintf("Survival of each %s in one model, by %s", g.By, g.Fit.Model.Method.inText()), Warnings: g.Fit.Warnings, Simulated: g.Fit.Simulated}
-	if g.Fit.Joint != nil {
+	report := table.Report{Title: fmt.Sprintf("Survival of each %s in one model, by %s", g.Fit.Recorded.Label(g.By), g.Fit.Model.Method.inText()), Warnings: g.Fit.Warnings, Simulated: g.Fit.Simulated}
+	if report.Leading = len(g.Fit.Recorded.Findings); g.Fit.Joint != nil {
 		report.Tables = append([]table.Table{g.Table()}, g.Fit.levelTables()...)
 	}
 	return report

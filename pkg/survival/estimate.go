@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/mat"
 
+	"github.com/littoral-go/littoral/pkg/internal/design"
 	"github.com/littoral-go/littoral/pkg/polyfit"
 )
 
@@ -114,35 +115,30 @@ const (
 	failed
 )
 
-// refit is estimate for resampling, where a failure is counted and not explained.
+// refit is estimate for permutations, where a failure is counted and not explained.
 func (s *sample) refit(m Model) (polyfit.Curve, Parameters, outcome) {
-	curve, _, err := s.curve(m)
+	fit, err := s.estimate(m)
 	if err != nil {
 		return polyfit.Curve{}, unknown(), failed
 	}
-	p, ok := peakOf(curve)
+	p, ok := peakOf(fit.Curve)
 	if !ok {
-		return curve, p, noPeak
+		return fit.Curve, p, noPeak
 	}
-	return curve, m.link().survival(p), peaked
-}
-
-// curve fits by any method, and gives what Result.Freedom would hold.
-func (s *sample) curve(m Model) (polyfit.Curve, Parameters, error) {
-	if m.joint() {
-		return s.jointCurve(m)
-	}
-	fit, err := s.estimate(m)
-	if err != nil {
-		return polyfit.Curve{}, Parameters{}, err
-	}
-	return fit.Curve, Parameters{}, nil
+	return fit.Curve, p, peaked
 }
 
 // explain puts the engine's error in the user's terms.
 func explain(err error, m Model) string {
-	if errors.Is(err, polyfit.ErrRunaway) {
+	var ofAxes interface{ Naming(x, y string) string }
+	switch {
+	case errors.Is(err, polyfit.ErrRunaway):
 		return fmt.Sprintf("%v; the scatter is too large beside any trend for %s, so try OLS or a lower degree", err, m.Method.Name())
+	case errors.Is(err, design.ErrNoConvergence) && m.monotone() != nil:
+		return m.monotone().words + " has no best fit to these data, as happens when it is drawn up to a survival of 1, " +
+			"or survival falls faster than it can; try a line (--curve hump --degree 1), or fewer covariates and random terms"
+	case errors.As(err, &ofAxes):
+		return ofAxes.Naming("density", "survival")
 	}
-	return axisNames.Replace(err.Error())
+	return err.Error()
 }

@@ -6,11 +6,12 @@ import (
 	"fmt"
 	"math"
 	"slices"
-	"strings"
 
 	"github.com/go-gota/gota/dataframe"
-	"gonum.org/v1/gonum/stat/distuv"
 
+	"github.com/littoral-go/littoral/internal/slice"
+	"github.com/littoral-go/littoral/pkg/internal/uncertainty"
+	"github.com/littoral-go/littoral/pkg/model"
 	"github.com/littoral-go/littoral/pkg/polyfit"
 )
 
@@ -27,8 +28,9 @@ type Result struct {
 	HasPeak bool
 	// Estimate and SE are NaN without a peak. SE is by the delta method.
 	Estimate, SE Parameters
-	// Curve is the fitted polynomial, peak or no peak. For counts it is on the scale
-	// of the link, and At gives survival.
+	// Curve is the fitted polynomial, peak or no peak, and At gives survival. For counts it is
+	// on the scale of the link. A Beverton–Holt curve is a line through 1/survival, and an
+	// exponential one a line through its logarithm: [Result.Parameters] gives their a and b.
 	Curve polyfit.Curve
 	// N rows were used, and Dropped rows were incomplete.
 	N, Dropped int
@@ -50,10 +52,17 @@ type Result struct {
 	Warnings  []string
 	Simulated bool
 
-	// Joint is nil but for counts, covariates or random terms. Freedom then holds the
+	// Joint is nil for the paper's polynomial methods. Otherwise Freedom holds the
 	// degrees of freedom of each interval.
 	Joint   *Joint
 	Freedom Parameters
+	// Recorded is where [Result.Record] is kept, so that it is stored with the result.
+	Recorded model.Record
+
+	// These are lost when a result is stored.
+	sample       *sample
+	joint        *jointFit
+	choseClasses bool
 }
 
 // Fit estimates the curve by one method.
@@ -66,59 +75,99 @@ func FitContext(ctx context.Context, df dataframe.DataFrame, model Model) (*Resu
 	return promptly(ctx, func(ctx context.Context) (*Result, error) { return fitOne(ctx, df, model) })
 }
 
-func fitOne(ctx context.Context, df dataframe.DataFrame, model Model) (*Result, error) {
-	d, err := load(df, model)
+func fitOne(ctx context.Context, df dataframe.DataFrame, m Model) (*Result, error) {
+	d, err := load(df, m)
 	if err != nil {
 		return nil, err
 	}
 	if err := d.check(d.model); err != nil {
 		return nil, err
 	}
-	if !d.model.joint() {
-		return d.result(ctx, &d.sample, d.model, d.model.Method.Name()), nil
-	}
 	r := d.blank(&d.sample, d.model, d.model.Method.Name())
-	if _, err := r.fitJointly(ctx, &d.sample); err != nil {
+	if err := r.estimate(ctx); err != nil {
 		return nil, err
 	}
-	return r, nil
+	return r.runChecks(ctx), nil
 }
 
 func newResult(s *sample, m Model, label string) *Result {
 	nan := math.NaN()
-	return &Result{Model: m, Label: label, Estimate: unknown(), SE: unknown(), N: len(s.density),
-		Sigma: nan, Objective: nan, DensityError: nan, SurvivalError: nan, Density: s.density, Survival: s.survival, Rows: s.rows}
+	r := &Result{Model: m, Label: label, Estimate: unknown(), SE: unknown(), Sigma: nan, Objective: nan, DensityError: nan, SurvivalError: nan}
+	r.Recorded = model.Record{Labels: m.Labels, Family: model.Family{Name: "normal"}, Estimator: model.LeastSquares, Integrator: "exact"}
+	switch m.Method {
+	case Binomial:
+		r.Recorded.Family = model.Family{Name: "binomial", Link: m.Link, Counts: true, OutOfTrials: true}
+		fallthrough
+	case MLE, GroupedMLE, Structural:
+		r.Recorded.Estimator = model.MaximumLikelihood
+	}
+	if r.Recorded.Correction = model.ResidualDF; m.knowsScatter() {
+		r.Recorded.Correction = model.LargeSample
+	}
+	r.use(s)
+	return r
+}
+
+// use gives r its rows.
+func (r *Result) use(s *sample) {
+	r.sample, r.N, r.Density, r.Survival, r.Rows = s, s.Len(), s.density, s.survival, s.rows
+	if r.Recorded.Rows = slice.Map(s.rows, s.number); s.source != nil {
+		r.Recorded.Trials = slice.Pick(s.initial, s.rows)
+	}
+}
+
+// another begins a fit of the same model to other rows of the same frame.
+func (r *Result) another(s *sample, label string) *Result {
+	again := newResult(s, r.Model, label)
+	again.Simulated, again.Recorded.Simulated = r.Simulated, r.Simulated
+	return again
 }
 
 // blank is the result for s, which is all or part of the dataset, before its fit.
 func (d *dataset) blank(s *sample, m Model, label string) *Result {
-	r := newResult(s, m, label)
-	r.Dropped, r.Simulated, r.Warnings = d.selection.Dropped, d.selection.Simulated, slices.Concat(d.warnings, s.cautions())
+	r, selection := newResult(s, m, label), d.selection
+	r.Dropped, r.Simulated = selection.Dropped, selection.Simulated
+	r.Recorded.Incomplete, r.Recorded.Simulated, r.Recorded.Omitted = r.Dropped, r.Simulated, selection.Omitted
+	r.note(slices.Concat(d.notes, s.cautions())...)
 	return r
 }
 
-// result fits s, as one of several fits: whatever goes wrong is its Cause.
+// result fits s, as one of several fits in a table: whatever goes wrong is its Cause, and the
+// table says whether it has a peak.
 func (d *dataset) result(ctx context.Context, s *sample, m Model, label string) *Result {
 	r, err := d.blank(s, m, label), s.check(m)
-	if err == nil && m.joint() {
-		_, err = r.fitJointly(ctx, s)
-	} else if err == nil {
-		err = r.fitPolynomial(s)
+	if err == nil {
+		err = r.estimate(ctx)
 	}
 	if err != nil {
 		r.fail(err)
 	}
-	return r
+	return r.withdraw(peakAbsent)
+}
+
+// estimate completes a blank result. A model that is wrongly written is an error, and one that
+// the data cannot support is the result's Cause.
+func (r *Result) estimate(ctx context.Context) error {
+	if r.Model.joint() {
+		_, err := r.fitJointly(ctx)
+		return err
+	}
+	if err := r.fitPolynomial(); err != nil {
+		r.fail(err)
+	} else {
+		r.note(r.cautions()...)
+	}
+	return nil
 }
 
 func (r *Result) fail(err error) {
 	r.Converged, r.Cause = false, explain(err, r.Model)
-	r.Warnings = append(r.Warnings, "No estimate: "+r.Cause+".")
+	r.note(noEstimate.Say(r.Cause))
 }
 
-func (r *Result) fitPolynomial(s *sample) error {
+func (r *Result) fitPolynomial() error {
 	m := r.Model
-	fit, err := s.estimate(m)
+	fit, err := r.sample.estimate(m)
 	if fit != nil {
 		r.Iterations, r.Trace = fit.Iterations, fit.Trace
 	}
@@ -133,10 +182,9 @@ func (r *Result) fitPolynomial(s *sample) error {
 		r.SurvivalError = fit.YError
 	}
 	if m.usesClasses() {
-		r.Model.Classes = s.breaks(m)
+		r.Model.Classes, r.choseClasses = r.sample.breaks(m), len(m.Classes) == 0
 	}
 	r.readPeak()
-	r.Warnings = append(r.Warnings, r.cautions()...)
 	return nil
 }
 
@@ -171,8 +219,18 @@ func (r *Result) Band(v float64) (lower, upper float64) {
 	if r == nil {
 		return math.NaN(), math.NaN()
 	}
-	middle, half, inverse := r.Curve.At(v), r.critical(r.Freedom.Smax)*r.Curve.SE(v), r.Model.link().inverse
-	return inverse(middle - half), inverse(middle + half)
+	middle, half, link := r.Curve.At(v), r.critical(0)*r.Curve.SE(v), r.Model.link()
+	if r.Model.monotone() == nil {
+		return link.inverse(middle - half), link.inverse(middle + half)
+	}
+	// The limits are taken on the log scale, since a reciprocal could pass through infinity.
+	survival, highest := link.inverse(middle), math.Inf(1)
+	slope, _ := link.slopes(middle)
+	if r.Model.Method == Binomial {
+		highest = max(1, survival)
+	}
+	factor := math.Exp(math.Abs(half * slope / survival))
+	return survival / factor, min(survival*factor, highest)
 }
 
 // Interval returns the 95% Wald limits of the parameters.
@@ -181,9 +239,9 @@ func (r *Result) Interval() (lower, upper Parameters) {
 		return unknown(), unknown()
 	}
 	low, high, se := r.Estimate.Values(), r.Estimate.Values(), r.SE.Values()
-	for k, df := range r.Freedom.Values() {
-		low[k] -= r.critical(df) * se[k]
-		high[k] += r.critical(df) * se[k]
+	for k := range se {
+		low[k] -= r.critical(k) * se[k]
+		high[k] += r.critical(k) * se[k]
 	}
 	if r.Model.Method == Binomial { // on the scale of the link, so as to stay within 0 and 1
 		low[0], high[0] = r.Band(r.Estimate.Vopt)
@@ -193,19 +251,31 @@ func (r *Result) Interval() (lower, upper Parameters) {
 
 func (r *Result) df() int { return r.N - r.Model.Degree - 1 }
 
-// critical is the two-sided 95% point: normal when the error SDs are known, else t.
-// A joint model gives its own df.
-func (r *Result) critical(df float64) float64 {
-	m := r.Model
-	switch {
-	case m.joint() && df > 0 && df < 1e7:
-		return distuv.StudentsT{Sigma: 1, Nu: df}.Quantile(0.975)
-	case m.joint(), m.Method == LOLS && m.AbsoluteErrors && m.hasDensityError() && m.hasSurvivalError(), m.Method == Structural && m.SurvivalError > 0:
-		return distuv.UnitNormal.Quantile(0.975)
-	case r.df() < 1:
-		return math.NaN()
-	}
-	return distuv.StudentsT{Sigma: 1, Nu: float64(r.df())}.Quantile(0.975)
+// knowsScatter reports whether the error SDs were given, so that none is estimated from the residuals.
+func (m Model) knowsScatter() bool {
+	bothGiven := m.AbsoluteErrors && m.hasDensityError() && m.hasSurvivalError()
+	return m.Method == LOLS && bothGiven || m.Method == Structural && m.SurvivalError > 0
 }
 
-var axisNames = strings.NewReplacer(" of x", " of density", " on x", " on density", " x values", " densities", " for y", " for survival", " of y", " of survival")
+// freedom gives the degrees of freedom of each parameter, which are infinite for the normal distribution.
+func (r *Result) freedom() (df [4]float64) {
+	for k, own := range r.Freedom.Values() {
+		switch {
+		case r.Model.joint() && own > 0:
+			df[k] = own
+		case r.Model.joint() || r.Model.knowsScatter():
+			df[k] = math.Inf(1)
+		default:
+			df[k] = float64(r.df())
+		}
+	}
+	return df
+}
+
+// critical is the two-sided 95% point for parameter k.
+func (r *Result) critical(k int) float64 {
+	if df := r.freedom()[k]; df > 0 {
+		return uncertainty.Critical(0.95, df)
+	}
+	return math.NaN()
+}

@@ -1,6 +1,7 @@
 package survival
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -13,6 +14,9 @@ import (
 	"github.com/go-gota/gota/dataframe"
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/littoral-go/littoral/internal/slice"
+	"github.com/littoral-go/littoral/pkg/internal/fitted"
+	"github.com/littoral-go/littoral/pkg/model"
 	"github.com/littoral-go/littoral/pkg/resample"
 	"github.com/littoral-go/littoral/pkg/table"
 )
@@ -41,6 +45,9 @@ func FitAllContext(ctx context.Context, df dataframe.DataFrame, model Model) (*F
 func fitAll(ctx context.Context, df dataframe.DataFrame, model Model) (*Fits, error) {
 	if len(model.Fixed)+len(model.Effects) > 0 {
 		return nil, errors.New("most methods take no covariates or random terms: choose the method ols, or binomial for counts")
+	}
+	if model.monotone() != nil || model.Elapsed != "" {
+		return nil, errors.New("most methods fit only the hump, over equal times: choose the method ols, or binomial for counts")
 	}
 	model.Method, model.Link, model.Overdispersion = LOLS, "", ""
 	model, err := model.checked()
@@ -81,26 +88,23 @@ func FitEach(ctx context.Context, df dataframe.DataFrame, model Model) (*Fits, e
 		if err != nil {
 			return nil, err
 		}
-		return d.fitBy(ctx, model.Group)
+		fits, err := d.fitBy(ctx, model.Group)
+		for _, r := range fits.present() {
+			r.runChecks(ctx)
+		}
+		return fits, err
 	})
 }
 
-// FitBy is [FitEach] with by for the model's Group.
-func FitBy(df dataframe.DataFrame, model Model, by string) (*Fits, error) {
-	model.Group = by
-	return FitEach(context.Background(), df, model)
-}
-
 func (d *dataset) fitBy(ctx context.Context, by string) (*Fits, error) {
-	factor := d.selection.Factor(by)
-	fits := &Fits{Title: fmt.Sprintf("The survival curve of each %s, by %s", factor.Name, d.model.Method.inText()), By: factor.Name, Simulated: d.selection.Simulated}
-	members := make([][]int, len(factor.Levels))
-	for i, code := range factor.Codes {
-		members[code] = append(members[code], i)
+	column, levels, members, err := d.split(by)
+	if err != nil {
+		return nil, err
 	}
-	var err error
+	title := fmt.Sprintf("The survival curve of each %s, by %s", cmp.Or(d.model.Labels[column], column), d.model.Method.inText())
+	fits := &Fits{Title: title, By: column, Simulated: d.selection.Simulated}
 	fits.Results, err = resample.Map(resample.WithProgress(ctx, nil), len(members), 0, func(code int, _ *rand.Rand) *Result {
-		return d.result(ctx, new(sample).take(&d.sample, members[code]), d.model, factor.Levels[code])
+		return d.result(ctx, new(sample).take(&d.sample, members[code]), d.model, levels[code])
 	})
 	if err != nil {
 		return nil, err
@@ -126,7 +130,7 @@ func Sensitivity(ctx context.Context, df dataframe.DataFrame, options Sensitivit
 
 func sensitivity(ctx context.Context, df dataframe.DataFrame, options SensitivityOptions) (*Fits, error) {
 	if options.Model.joint() {
-		return nil, errors.New("the sensitivity to error in density is that of the structural fit, which takes no counts, covariates or random terms: leave them out")
+		return nil, errors.New("the sensitivity to error in density is that of the structural fit, which takes no counts, covariates, random terms, times or other curves: leave them out")
 	}
 	options.Model.Method = OLS
 	model, err := options.Model.checked()
@@ -206,33 +210,74 @@ func (f *Fits) Table() table.Table {
 	if f == nil {
 		return table.Table{}
 	}
-	var labels, states []string
-	var sizes []int
-	var estimates, errs []Parameters
-	for _, r := range f.present() {
-		state := "peak"
-		if !r.Converged {
-			state = "no estimate"
-		} else if !r.HasPeak {
-			state = "no peak"
-		} else if r.localPeak() || r.chancePeak() {
-			state = "doubtful peak"
-		}
-		labels, states, sizes = append(labels, r.Label), append(states, state), append(sizes, r.N)
-		estimates, errs = append(estimates, r.Estimate), append(errs, r.SE)
+	results := f.present()
+	t := fitted.NewTable(f.Simulated, "", f.labels(results),
+		table.Counts("n", slice.Map(results, func(r *Result) int { return r.N })...), table.Text("outcome", slice.Map(results, (*Result).outcome)...))
+	names, each := f.parameterNames(), slice.Map(results, (*Result).Parameters)
+	column := func(name, prefix string, of func(model.Summary) float64) table.Column {
+		return table.Numbers(prefix+name, slice.Map(each, func(own []model.Summary) float64 {
+			if k := slices.IndexFunc(own, func(s model.Summary) bool { return s.Name == name }); k >= 0 {
+				return of(own[k])
+			}
+			return math.NaN()
+		})...)
 	}
-	t := table.New("", table.Text(f.By, labels...), table.Counts("n", sizes...), table.Text("outcome", states...))
-	t.Columns = slices.Concat(t.Columns, parameterColumns("", estimates), parameterColumns("SE ", errs))
-	t.Simulated = f.Simulated
+	t.Columns = slices.Concat(t.Columns,
+		slice.Map(names, func(name string) table.Column { return column(name, "", estimateOf) }),
+		slice.Map(names, func(name string) table.Column { return column(name, "SE ", seOf) }))
 	return t
 }
 
-// warnings states each once, after the labels of the fits it applies to.
+func (f *Fits) labels(results []*Result) table.Column {
+	return table.Text(f.By, slice.Map(results, func(r *Result) string { return r.Label })...)
+}
+
+// parameterNames lists those of any of the curves.
+func (f *Fits) parameterNames() (names []string) {
+	for _, r := range f.present() {
+		if own := r.Model.reportedNames(); !slices.Contains(names, own[0]) {
+			names = append(names, own...)
+		}
+	}
+	return names
+}
+
+// outcome says in a word or two what shape was found.
+func (r *Result) outcome() string {
+	switch {
+	case !r.Converged:
+		return "no estimate"
+	case r.PeakEvident():
+		return "peak"
+	case r.HasPeak:
+		return "doubtful peak"
+	case r.Model.monotone() != nil:
+		return r.direction()
+	}
+	return "no peak"
+}
+
+// ends gives each curve's survival at its lowest and its highest density, with 95% limits.
+func (f *Fits) ends() table.Table {
+	var rows []*Result
+	var density, survival, lower, upper []float64
+	for _, r := range f.present() {
+		for _, v := range r.ends() {
+			low, high := r.shownBand(v)
+			rows, density, survival = append(rows, r), append(density, v), append(survival, r.At(v))
+			lower, upper = append(lower, low), append(upper, high)
+		}
+	}
+	columns := []table.Column{f.labels(rows), table.Numbers("density", density...), table.Numbers("survival", survival...)}
+	return fitted.NewTable(f.Simulated, "Fitted survival at the lowest and highest densities", append(columns, fitted.LimitColumns(0.95, lower, upper)...)...)
+}
+
+// warnings gives the findings, and then states each note once, after the labels of the fits it applies to.
 func (f *Fits) warnings() []string {
 	var order []string
 	labels, results := map[string][]string{}, f.present()
 	for _, r := range results {
-		for _, w := range r.Warnings {
+		for _, w := range r.Warnings[min(len(r.Recorded.Findings), len(r.Warnings)):] {
 			if labels[w] == nil {
 				order = append(order, w)
 			}
@@ -244,7 +289,21 @@ func (f *Fits) warnings() []string {
 			order[i] = fmt.Sprintf("[%s] %s", strings.Join(labels[w], ", "), w)
 		}
 	}
-	return order
+	return append(slice.Map(f.Findings(), func(own model.Finding) string { return own.Text }), order...)
+}
+
+// Findings lists what the checks of every fit found, each after the label of its fit.
+func (f *Fits) Findings() []model.Finding {
+	all, results := []model.Finding{}, f.present()
+	for _, r := range results {
+		for _, finding := range r.Recorded.Findings {
+			if len(results) > 1 {
+				finding.Text = fmt.Sprintf("[%s] %s", r.Label, finding.Text)
+			}
+			all = append(all, finding)
+		}
+	}
+	return all
 }
 
 // Report describes the fits.
@@ -259,14 +318,19 @@ func (f *Fits) Report() table.Report {
 			t.Notes = append(t.Notes, r.Label+": "+strings.ToLower(settings[:1])+settings[1:])
 		}
 	}
-	// All eleven columns are too wide for a page, and with no peak most are blank.
-	se := table.New("Standard errors", slices.Concat(t.Columns[:1], t.Columns[7:])...)
-	t.Columns, se.Simulated = t.Columns[:7], f.Simulated
+	// All the columns are too wide for a page, and with no peak most are blank.
+	const leading = 3
+	firstSE := leading + len(f.parameterNames())
+	se := fitted.NewTable(f.Simulated, "Standard errors", slices.Concat(t.Columns[:1], t.Columns[firstSE:])...)
+	t.Columns = t.Columns[:firstSE]
 	tables := []table.Table{t, se}
-	if !slices.ContainsFunc(results, func(r *Result) bool { return r.HasPeak }) {
-		tables[0].Columns, tables = t.Columns[:3], tables[:1]
+	if !slices.ContainsFunc(results, (*Result).hasParameters) {
+		tables[0].Columns, tables = t.Columns[:leading], tables[:1]
 	}
-	return table.Report{Title: f.Title, Tables: tables, Warnings: f.warnings(), Simulated: f.Simulated}
+	if slices.ContainsFunc(results, func(r *Result) bool { return r.Converged && !r.HasPeak }) {
+		tables = append(tables, f.ends())
+	}
+	return table.Report{Title: f.Title, Tables: tables, Warnings: f.warnings(), Leading: len(f.Findings()), Simulated: f.Simulated}
 }
 
 // String returns the report as text.
@@ -284,10 +348,11 @@ func (f *Fits) MarshalJSON() ([]byte, error) {
 		return []byte("null"), nil
 	}
 	return json.Marshal(struct {
-		Converged bool      `json:"converged"`
-		By        string    `json:"by"`
-		Fits      []*Result `json:"fits"`
-		Simulated bool      `json:"simulated"`
-		Warnings  []string  `json:"warnings"`
-	}{f.Err() == nil, f.By, f.Results, f.Simulated, list(f.warnings())})
+		Converged bool            `json:"converged"`
+		By        string          `json:"by"`
+		Fits      []*Result       `json:"fits"`
+		Simulated bool            `json:"simulated"`
+		Warnings  []string        `json:"warnings"`
+		Checks    []model.Finding `json:"checks"`
+	}{f.Err() == nil, f.By, f.Results, f.Simulated, list(f.warnings()), f.Findings()})
 }

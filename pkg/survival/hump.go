@@ -4,12 +4,12 @@ import (
 	"context"
 	"fmt"
 	"math"
-	"slices"
 
 	"github.com/go-gota/gota/series"
 
-	"github.com/littoral-go/littoral/pkg/formula"
-	"github.com/littoral-go/littoral/pkg/growth"
+	"github.com/littoral-go/littoral/pkg/internal/fitted"
+	"github.com/littoral-go/littoral/pkg/internal/uncertainty"
+	"github.com/littoral-go/littoral/pkg/model"
 )
 
 // HumpTest weighs a hump against every curve that only rises or only falls. It fits
@@ -20,7 +20,7 @@ type HumpTest struct {
 	// Split is the observed density nearest to the peak. It belongs to both sides.
 	Split float64
 	// Rise and Fall are the slopes below and above it, on the scale of the link.
-	Rise, Fall growth.Coefficient
+	Rise, Fall model.Coefficient
 	// P is the larger of their two-sided p-values, and 1 if either has the wrong sign
 	// or the curve has no peak. It is NaN if a line could not be fitted.
 	P float64
@@ -53,11 +53,12 @@ func pText(p float64) string {
 	return fmt.Sprintf("p = %.2g", p)
 }
 
-func noSlope() growth.Coefficient { return (*growth.Result)(nil).Coefficient("slope") }
+func noSlope() model.Coefficient { return fitted.AsCoefficient(uncertainty.Unknown("slope")) }
+
+func untested(p float64) HumpTest { return HumpTest{math.NaN(), noSlope(), noSlope(), p} }
 
 func (l layout) testHump(ctx context.Context, r *Result) HumpTest {
-	h := HumpTest{math.NaN(), noSlope(), noSlope(), 1}
-	densities := slices.Compact(slices.Sorted(slices.Values(r.Density)))
+	h, densities := untested(1), distinct(r.Density)
 	if !r.HasPeak || len(densities) < 3 {
 		return h
 	}
@@ -78,7 +79,7 @@ func (l layout) testHump(ctx context.Context, r *Result) HumpTest {
 // slope is that of a line through the rows below split (side -1) or above it (1).
 // The others, at so many distinct densities, get a line of their own: they stay in
 // the model for what they say of its covariates and random terms.
-func (l layout) slope(ctx context.Context, split, side float64, others int) growth.Coefficient {
+func (l layout) slope(ctx context.Context, split, side float64, others int) model.Coefficient {
 	beyond := l.frame.Col(l.Density).Float()
 	for i, v := range beyond {
 		if beyond[i] = 0; side*(v-split) < 0 {
@@ -87,16 +88,15 @@ func (l layout) slope(ctx context.Context, split, side float64, others int) grow
 	}
 	name := unusedName(l.frame, "beyond")
 	l.frame = l.frame.Mutate(series.New(beyond, series.Float, name))
-	x := fmt.Sprintf("(%s - (%v))", formula.Quote(l.Density), split)
-	curve, start := fmt.Sprintf("beta0 + beta1*%s + beta2*%s", x, formula.Quote(name)), map[string]float64{"beta0": l.link().of(l.mean), "beta1": 0, "beta2": 0}
-	if others > 1 {
-		curve, start["beta3"] = fmt.Sprintf("%s + beta3*%s*%s", curve, formula.Quote(name), x), 0
-	}
-	fit, _ := growth.FitContext(ctx, l.frame, l.growthModel(curve, start, polynomialNames[:2]))
-	line, err := fit.Parameters("") // which fails if the fit did
+	lines, err := l.fitIn(ctx, l.linesForm(split, name, others > 1), fitted.Options{})
 	if err != nil {
 		return noSlope()
 	}
-	line.List[1].Name = "slope"
-	return line.List[1]
+	place, err := lines.fit.PlaceOf(fitted.AllRows, "")
+	if err != nil {
+		return noSlope()
+	}
+	slope := lines.fit.Summarise(place.Parameters(), 0.95)[1]
+	slope.Name = "slope"
+	return fitted.AsCoefficient(slope)
 }

@@ -2,24 +2,25 @@ package survival
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"math"
 	"slices"
 	"strings"
 
+	"github.com/go-gota/gota/dataframe"
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mat"
 	"gonum.org/v1/gonum/stat"
 
-	"github.com/littoral-go/littoral/pkg/frame"
-	"github.com/littoral-go/littoral/pkg/growth"
+	"github.com/littoral-go/littoral/internal/slice"
+	"github.com/littoral-go/littoral/pkg/internal/design"
+	"github.com/littoral-go/littoral/pkg/internal/fitted"
+	"github.com/littoral-go/littoral/pkg/model"
 	"github.com/littoral-go/littoral/pkg/polyfit"
 )
 
-// Joint is what a fit of counts, or one with covariates or random terms, adds to a
-// [Result]. The Result's own curve is the typical one: covariates at their means,
-// and random effects at zero.
+// Joint is what a fit by the likelihood engine adds to a [Result]: one of counts, with covariates,
+// random terms or unequal times, or of a curve other than the hump. The Result's own curve is the
+// typical one: covariates at their means, and random effects at zero.
 type Joint struct {
 	// Likelihood names how the random effects were integrated.
 	Likelihood string
@@ -29,247 +30,273 @@ type Joint struct {
 	DF               int
 	// Coefficients are on the scale of the link. They are named after smax, Vopt, b0
 	// and b1 or, with no peak, after beta0 to beta3: the coefficients of the powers of
-	// (V - Centre)/Unit.
-	Coefficients []growth.Coefficient
+	// (V - Centre)/Unit. Those of the other curves are named after a and b.
+	Coefficients []model.Coefficient
 	Centre, Unit float64
 	// Components are the SDs and correlations of the random terms, with 95% limits.
-	Components []growth.Interval
-	// Overdispersed says that each record has a random effect of its own.
+	Components []model.Interval
+	// Overdispersed says that records may vary by more than binomial chance.
 	Overdispersed bool
 	Hump          HumpTest
 	// Groups holds the curve of each level of the first categorical covariate, and
-	// Contrasts the differences between the levels of each such covariate.
+	// Contrasts the differences between the levels of each such covariate, which Factors names.
 	Groups    *Fits
-	Contrasts []growth.Contrasts
+	Contrasts []model.Contrasts
+	Factors   []string
+	// Limits follows Coefficients, with the 95% limits of each.
+	Limits []model.Interval
 }
 
-// jointFit is a joint model's answer, in whichever form of the curve was fitted.
-type jointFit struct {
-	layout
-	*growth.Result
-	densities polyfit.Scale
+// layout is a joint model with the rows it is fitted to.
+type layout struct {
+	Model
+	frame dataframe.DataFrame
+	// The polynomial is in powers of (V - centre)/half, and starts level at mean.
+	centre, half, lowest, mean float64
+	records                    int
+	// family is that of counts. overdispersed says that it, or a last random term, allows for that.
+	family        string
+	overdispersed bool
 }
 
 // layout prepares s, which is all or part of the dataset, or a resample of it.
 func (s *sample) layout(m Model) layout {
-	l := layout{Model: m, frame: *s.source, centre: stat.Mean(s.density, nil), half: (floats.Max(s.density) - floats.Min(s.density)) / 2, mean: stat.Mean(s.survival, nil)}
+	lowest, highest := floats.Min(s.density), floats.Max(s.density)
+	l := layout{
+		Model: m, frame: s.frame, family: "binomial", records: s.Len(),
+		centre: stat.Mean(s.density, nil), half: (highest - lowest) / 2, lowest: lowest, mean: stat.Mean(s.survival, nil),
+	}
 	if s.part {
 		l.frame = l.frame.Subset(s.rows)
 	}
 	return l
 }
 
-func (l layout) fit(ctx context.Context, g growth.Model) (jointFit, error) {
-	fit, err := growth.FitContext(ctx, l.frame, g)
-	if err != nil {
-		return jointFit{l, fit, polyfit.Scale{}}, err
-	}
-	x := fit.Residuals().X
-	return jointFit{l, fit, polyfit.Scale{Min: floats.Min(x), Max: floats.Max(x)}}, nil
+// jointFit is a joint model's answer, in whichever form of the curve was fitted.
+type jointFit struct {
+	layout
+	form form
+	fit  *fitted.Fit
+	// densities is the range of those that were used.
+	densities polyfit.Scale
+	// typical gives the typical curve at any point. It is set when a Result takes the fit.
+	typical func(model.Point) polyfit.Curve
 }
 
-// fitPolynomial also settles "auto" overdispersion. A model with covariates keeps the
-// records' effects whatever the AIC says: dropping them when the covariates happen to
-// absorb the scatter would double the false alarms of those covariates' tests.
-func (l layout) fitPolynomial(ctx context.Context) (jointFit, error) {
-	if l.Overdispersion == "auto" && !slices.ContainsFunc(l.frame.Col(l.Initial).Float(), func(n float64) bool { return n > 1 }) {
-		l.Overdispersion = "none" // single animals cannot show any
+// fitIn fits the model in a form. As with fitted.New, a failure of the data comes with a fit.
+func (l layout) fitIn(ctx context.Context, f form, options fitted.Options) (jointFit, error) {
+	var text design.Text
+	text, options.Subject = l.pose(f)
+	fit, err := fitted.New(ctx, l.frame, text, options)
+	out := jointFit{layout: l, form: f, fit: fit}
+	if err == nil {
+		out.densities = polyfit.Scale{Min: floats.Min(fit.Sample.Inputs[0]), Max: floats.Max(fit.Sample.Inputs[0])}
 	}
-	if l.Overdispersion != "auto" {
-		if l.Overdispersion == "always" {
-			l = l.overdispersed()
-		}
-		return l.fit(ctx, l.polynomial())
-	}
-	each := l.overdispersed()
-	wider, failure := each.fit(ctx, each.polynomial())
-	if failure == nil && len(l.Fixed) > 0 {
-		wider.Overdispersion = "always"
-		return wider, nil
-	}
-	plain, err := l.fit(ctx, l.polynomial())
-	if failure == nil && (err != nil || wider.AIC < plain.AIC) {
-		return wider, nil
-	}
-	return plain, err
+	return out, err
+}
+
+// checkLines reads the covariates and random terms under the names that the user gave the
+// parameters, so that a mistake is quoted as it was typed.
+func (l layout) checkLines() error {
+	l.Elapsed = "" // which the lines do not depend on
+	text, subject := l.pose(l.polynomialForm(l.parameterNames()))
+	_, err := design.Parse(l.frame, text, subject.Library)
+	return err
 }
 
 // asHump refits a polynomial that has a peak in the paper's form, in which
 // covariates and random terms act on the parameters they name.
 func (f jointFit) asHump(ctx context.Context) (_ jointFit, ok bool) {
-	curve, _, err := f.curve("")
-	peak, found := peakOf(curve)
-	if err != nil || !found {
+	peak, found := f.peak()
+	if !found {
 		return f, false
 	}
-	hump, err := f.fit(ctx, f.hump(peak))
+	hump, err := f.fitIn(ctx, f.humpForm(peak), fitted.Options{})
 	if err != nil {
 		return f, false
 	}
-	curve, _, _ = hump.curve("")
-	if _, found := curve.Peak(); !found {
+	if _, found := hump.peak(); !found {
 		return f, false
 	}
 	return hump, true
 }
 
-// curve is the polynomial, on the scale of the link, with covariates at their means
-// or as set in at. freedom holds the df of its height, slope and higher powers.
-func (f jointFit) curve(at string) (_ polyfit.Curve, freedom Parameters, err error) {
-	fitted, err := f.Parameters(at)
+// peak is that of the typical curve, on the scale of the link.
+func (f jointFit) peak() (Parameters, bool) {
+	place, err := f.fit.PlaceOf(fitted.AllRows, "")
+	if err != nil {
+		return unknown(), false
+	}
+	_, estimates := f.fit.Estimate.Point()
+	return peakOf(f.curveOf(place)(estimates))
+}
+
+// curveOf gives the curve of some place in the design, on the scale of the link, at any point.
+func (f jointFit) curveOf(place fitted.Place) func(model.Point) polyfit.Curve {
+	q := place.Parameters()
+	return func(at model.Point) polyfit.Curve {
+		values := make([]float64, len(q.Names))
+		q.At(at, values)
+		return over(f.densities, f.form.polynomial(values))
+	}
+}
+
+// over rewrites a polynomial on the scale of some densities, with survival unscaled.
+func over(densities polyfit.Scale, curve polyfit.Curve) polyfit.Curve {
+	middle := densities.Out(0)
+	out := polyfit.Curve{Scaled: curve.Around(middle), X: densities, Y: unitScale}
+	for j := range out.Scaled {
+		out.Scaled[j] *= math.Pow(densities.Max-middle, float64(j))
+	}
+	return out
+}
+
+// curve is the polynomial, with its covariance, with covariates at their means or as in some
+// settings. freedom holds the df of the form's parameters.
+func (f jointFit) curve(settings string) (_ polyfit.Curve, freedom Parameters, err error) {
+	place, err := f.fit.PlaceOf(fitted.AllRows, settings)
 	if err != nil {
 		return polyfit.Curve{}, unknown(), err
 	}
-	n := f.Degree + 1
-	values, df, covariance := [4]float64{}, unknown().Values(), mat.NewDense(4, 4, nil)
-	for i, c := range fitted.List {
-		values[place(c.Name)], df[place(c.Name)] = c.Estimate, c.DF
-		for j, v := range fitted.Covariance[i] {
-			covariance.Set(place(c.Name), place(fitted.List[j].Name), v)
-		}
+	curveAt := f.curveOf(place)
+	coefficients := model.Quantity{
+		Names: polynomialNames[:f.Degree+1],
+		At:    func(at model.Point, values []float64) { copy(values, curveAt(at).Scaled) },
 	}
-	centre, h := f.centre, f.half
-	if p := parameters(values); fitted.List[0].Name == "smax" {
-		h2, h3 := h*h, h*h*h
-		slopes := mat.NewDense(4, 4, []float64{ // of the coefficients about the peak, by the parameters
-			1, 0, 0, 0,
-			0, 2 * p.B0 * h, 0, 0,
-			0, 3 * p.B0 * p.B1 * h2, -h2, 0,
-			0, 0, -p.B1 * h3, -p.B0 * h3})
-		covariance.Product(slopes, mat.DenseCopyOf(covariance), slopes.T())
-		centre, values = p.Vopt, [4]float64{p.Smax, 0, -p.B0 * h2, -p.B0 * p.B1 * h3}
+	_, estimates := f.fit.Estimate.Point()
+	curve, df := curveAt(estimates), unknown().Values()
+	curve.Covariance = slices.Concat(f.fit.Covariance(coefficients)...)
+	for k, s := range f.fit.Summarise(place.Parameters(), 0.95)[:f.Degree+1] {
+		df[k] = s.DF
 	}
-	unit := polyfit.Scale{Min: -1, Max: 1}
-	own := polyfit.Curve{Scaled: values[:n], X: polyfit.Scale{Min: centre - h, Max: centre + h}, Y: unit,
-		Covariance: mat.DenseCopyOf(covariance.Slice(0, n, 0, n)).RawMatrix().Data}
-	middle := f.densities.Out(0)
-	out := polyfit.Curve{Scaled: own.Around(middle), Covariance: own.CovarianceAround(middle), X: f.densities, Y: unit}
-	for j := range n {
-		out.Scaled[j] *= math.Pow(f.densities.Max-middle, float64(j))
-		for k := range n {
-			out.Covariance[j*n+k] *= math.Pow(f.densities.Max-middle, float64(j+k))
-		}
-	}
-	return out, parameters(df), nil
+	return curve, parameters(df), nil
 }
 
-// jointCurve fits the typical curve alone, for resampling.
-func (s *sample) jointCurve(m Model) (polyfit.Curve, Parameters, error) {
-	f, err := s.layout(m).fitPolynomial(context.Background())
+// refitJointly fits the typical curve alone, for resampling.
+func (r *Result) refitJointly(ctx context.Context) error {
+	f, err := r.sample.layout(r.Model).fitGeneral(ctx)
 	if err != nil {
-		return polyfit.Curve{}, unknown(), err
+		return err
 	}
-	if m.shapeVaries() {
-		f, _ = f.asHump(context.Background())
+	if r.Model.shapeVaries() {
+		f, _ = f.asHump(ctx)
 	}
-	return f.curve("")
+	return r.take(f)
 }
 
-// fitJointly completes r, which is of the sample s. A model that is wrongly
+// fitJointly completes r, and gives its fit in the general form. A model that is wrongly
 // written is an error, and one that the data cannot support is r's Cause.
-func (r *Result) fitJointly(ctx context.Context, s *sample) (jointFit, error) {
-	polynomial, err := s.layout(r.Model).fitPolynomial(ctx)
-	if ctx.Err() != nil {
-		return polynomial, ctx.Err()
-	} else if polynomial.Result == nil {
-		return polynomial, errors.New(asTyped.Replace(err.Error()))
-	} else if err != nil {
-		r.fail(err)
-		return polynomial, nil
+func (r *Result) fitJointly(ctx context.Context) (jointFit, error) {
+	l := r.sample.layout(r.Model)
+	if err := l.checkLines(); err != nil {
+		return jointFit{}, err
 	}
-	return polynomial, r.describe(ctx, s, polynomial)
+	general, err := l.fitGeneral(ctx)
+	switch {
+	case ctx.Err() != nil:
+		return general, ctx.Err()
+	case design.IsFailure(err):
+		r.fail(err)
+		return general, nil
+	case err != nil:
+		return general, err
+	}
+	f, isHump := general.asHump(ctx)
+	r.keep(f.fit.Sample.Rows)
+	if err := r.take(f); err != nil {
+		return general, err
+	}
+	r.Joint.Hump = f.testHump(ctx, r)
+	if err := r.compareLevels(f); err != nil {
+		return general, err
+	}
+	r.note(r.cautions()...)
+	if r.HasPeak && !isHump && r.Model.shapeVaries() {
+		r.note(actsOnPolynomial.Say())
+	}
+	r.note(f.notes()...)
+	return general, ctx.Err()
 }
 
-// asTyped puts back the names in the user's lines.
-var asTyped = strings.NewReplacer("beta0", "smax", "beta1", "Vopt", "beta2", "b0", "beta3", "b1")
-
-func (r *Result) describe(ctx context.Context, s *sample, polynomial jointFit) error {
-	f, isHump := polynomial.asHump(ctx)
-	r.Model.Overdispersion = f.Overdispersion
-	r.keep(s, f.Residuals().Rows)
+// take gives r the typical curve and the estimates of a fit.
+func (r *Result) take(f jointFit) (err error) {
+	if f.typical, err = f.curveAt(""); err != nil {
+		return err
+	}
 	if err := r.takeCurve(f, ""); err != nil {
 		return err
 	}
-	j := &Joint{Likelihood: f.Result.Likelihood, ErrorMethod: f.ErrorMethod(), LogLik: f.LogLik, AIC: f.AIC, BIC: f.BIC, DF: f.DF, Coefficients: f.Coefficients,
-		Centre: f.centre, Unit: f.half, Overdispersed: f.record != ""}
-	if wald, err := f.Wald(0); err == nil {
-		for _, c := range f.Components {
-			j.Components = append(j.Components, wald.Of(c.Name))
-		}
+	fit := f.fit
+	r.joint, r.Model.Overdispersion, r.Objective = &f, f.Overdispersion, -fit.LogLik
+	r.Joint = &Joint{
+		Likelihood: fit.Likelihood, ErrorMethod: fit.ErrorMethod(), LogLik: fit.LogLik, AIC: fit.AIC, BIC: fit.BIC, DF: fit.DF,
+		Centre: f.centre, Unit: f.half, Overdispersed: f.overdispersed, Hump: untested(math.NaN()),
 	}
-	if r.Joint, r.Objective = j, -f.LogLik; r.Model.Method != Binomial {
-		r.Sigma = f.Sigma
+	r.Joint.takeCoefficients(fit)
+	for _, c := range fit.Components() {
+		r.Joint.Components = append(r.Joint.Components, fitted.ComponentInterval(c, 0.95))
 	}
-	j.Hump = f.testHump(ctx, r)
-	if err := r.compareLevels(f, s); err != nil {
-		return err
+	if r.Model.Method != Binomial {
+		r.Sigma = fit.Estimate.Sigma
 	}
-	r.Warnings = append(r.Warnings, r.cautions()...)
-	if r.HasPeak && !isHump && r.Model.shapeVaries() {
-		r.Warnings = append(r.Warnings, "The covariates or random terms could not be fitted to Vopt, b0 and b1 themselves, as when some group has no peak. They act on the coefficients of the polynomial instead.")
-	}
-	for _, warning := range f.Warnings {
-		if !slices.Contains(r.Warnings, warning) {
-			r.Warnings = append(r.Warnings, warning)
-		}
-	}
-	return ctx.Err()
+	own, record := fit.Record(), &r.Recorded
+	record.Parameters, record.Estimator, record.Integrator, record.Correction = own.Parameters, own.Estimator, own.Integrator, own.Correction
+	record.Family.Name = own.Family.Name
+	return nil
 }
 
-// place is the position of a parameter, in either form of the curve.
-func place(name string) int {
-	all := ParameterNames()
-	return max(slices.Index(all[:], name), slices.Index(polynomialNames, name))
+func (j *Joint) takeCoefficients(fit *fitted.Fit) {
+	list := fit.Summarise(fit.Coefficients(), 0.95)
+	j.Coefficients, j.Limits = slice.Map(list, fitted.AsCoefficient), slice.Map(list, fitted.AsInterval)
 }
 
-// keep drops from r the rows that a covariate or a random term lacks. used holds
-// positions in the frame that was fitted.
-func (r *Result) keep(s *sample, used []int) {
-	used = slices.Sorted(slices.Values(used))
-	if !s.part {
-		for i, row := range used {
-			used[i], _ = slices.BinarySearch(s.rows, row)
-		}
-	}
-	kept := new(sample).take(s, used)
-	r.N, r.Dropped, r.Density, r.Survival, r.Rows = len(used), r.Dropped+r.N-len(used), kept.density, kept.survival, kept.rows
-}
-
-func (r *Result) takeCurve(f jointFit, at string) (err error) {
-	if r.Curve, r.Freedom, err = f.curve(at); err == nil {
+func (r *Result) takeCurve(f jointFit, settings string) (err error) {
+	if r.Curve, r.Freedom, err = f.curve(settings); err == nil {
 		r.Converged = true
 		r.readPeak()
 	}
 	return err
 }
 
+// keep drops from r the rows that a covariate or a random term lacks. used holds
+// positions in the frame that was fitted.
+func (r *Result) keep(used []int) {
+	used = slices.Sorted(slices.Values(used))
+	if !r.sample.part {
+		for i, row := range used {
+			used[i], _ = slices.BinarySearch(r.sample.rows, row)
+		}
+	}
+	r.Dropped += r.N - len(used)
+	r.Recorded.Incomplete = r.Dropped
+	r.use(new(sample).take(r.sample, used))
+}
+
 // compareLevels adds the contrasts of each categorical covariate, and the curves of the first.
-func (r *Result) compareLevels(f jointFit, s *sample) error {
+func (r *Result) compareLevels(f jointFit) error {
+	j := r.Joint
 	for _, name := range r.Model.covariates() {
-		contrasts, err := f.Contrasts(growth.ContrastOptions{By: name})
+		contrasts, err := f.fit.Contrasts(model.ContrastOptions{By: name})
 		if err != nil {
 			continue // not categorical
 		}
-		if r.Joint.Contrasts = append(r.Joint.Contrasts, contrasts); r.Joint.Groups != nil {
+		if j.Contrasts, j.Factors = append(j.Contrasts, contrasts), append(j.Factors, name); j.Groups != nil {
 			continue
 		}
-		selection, err := frame.Select(s.source.Subset(r.Rows), frame.Need{Categorical: []string{name}})
+		column, levels, members, err := r.sample.split(name)
 		if err != nil {
 			return err
 		}
-		factor := selection.Factor(name)
-		r.Joint.Groups = &Fits{Title: fmt.Sprintf("The survival curve of each %s, in one model", factor.Name), By: factor.Name, Simulated: r.Simulated}
-		for code, level := range factor.Levels {
-			rows, own := where(nil, factor.Codes, code), f
-			group := newResult(new(sample).take(&sample{density: r.Density, survival: r.Survival, rows: r.Rows}, rows), r.Model, level)
+		j.Groups = &Fits{Title: fmt.Sprintf("The survival curve of each %s, in one model", r.Recorded.Label(column)), By: column, Simulated: r.Simulated}
+		for code, level := range levels {
+			group, own := r.another(new(sample).take(r.sample, members[code]), level), f
 			if low, high := floats.Min(group.Density), floats.Max(group.Density); low < high {
 				own.densities = polyfit.Scale{Min: low, Max: high}
 			}
-			if err := group.takeCurve(own, fmt.Sprintf("`%s`=`%s`", factor.Name, level)); err != nil {
+			if err := group.takeCurve(own, fitted.Setting("", column, level)); err != nil {
 				return err
 			}
-			group.Simulated = r.Simulated
-			r.Joint.Groups.Results = append(r.Joint.Groups.Results, group)
+			j.Groups.Results = append(j.Groups.Results, group)
 		}
 	}
 	return nil
@@ -279,14 +306,27 @@ func (r *Result) compareLevels(f jointFit, s *sample) error {
 func (m Model) covariates() (names []string) {
 	for _, line := range m.Fixed {
 		_, right, _ := strings.Cut(line, "~")
-		for _, name := range frame.Names(strings.NewReplacer("*", "+", ":", "+").Replace(right)) {
-			if inner, wrapped := strings.CutPrefix(name, "factor("); wrapped {
-				name = strings.TrimSuffix(inner, ")")
-			}
-			if !slices.Contains(names, name) {
+		for _, term := range design.SplitTerms(right, "+,*:") {
+			if name := columnOf(term); !slices.Contains(names, name) {
 				names = append(names, name)
 			}
 		}
 	}
 	return names
+}
+
+// columnOf takes any factor() and backticks from a term.
+func columnOf(term string) string {
+	if inner, wrapped := strings.CutPrefix(term, "factor("); wrapped {
+		term = strings.TrimSuffix(inner, ")")
+	}
+	return strings.Trim(term, "` ")
+}
+
+// unusedName is name, with dots after it if the frame has such a column.
+func unusedName(df dataframe.DataFrame, name string) string {
+	for slices.Contains(df.Names(), name) {
+		name += "."
+	}
+	return name
 }

@@ -6,15 +6,22 @@ import (
 	"strings"
 
 	"github.com/littoral-go/littoral/internal/slice"
-	"github.com/littoral-go/littoral/pkg/growth"
+	"github.com/littoral-go/littoral/pkg/internal/fitted"
+	"github.com/littoral-go/littoral/pkg/internal/uncertainty"
+	"github.com/littoral-go/littoral/pkg/model"
 	"github.com/littoral-go/littoral/pkg/table"
 )
 
 // jointSettings states a joint model's link, covariates and random terms.
 func (m Model) jointSettings() string {
 	parts := slices.Concat(m.Fixed, slice.Map(m.Effects, func(line string) string { return "random " + line }))
-	if m.Method == Binomial {
+	if c := m.monotone(); c != nil {
+		parts = append([]string{c.equation}, parts...)
+	} else if m.Method == Binomial {
 		parts = append([]string{m.Link + " link"}, parts...)
+	}
+	if m.Elapsed != "" {
+		parts = append(parts, fmt.Sprintf("survival over %.4g units of %s", m.Interval, m.Elapsed))
 	}
 	return "Model: " + strings.Join(parts, "; ") + "."
 }
@@ -27,50 +34,69 @@ func (m Model) onLink() string {
 	return " on the " + m.Link + " scale"
 }
 
-const overdispersed = "Overdispersion is allowed for: each record has a random effect of its own."
+// overdispersionLine is for a fit that allows for it.
+func (m Model) overdispersionLine() string {
+	if m.monotone() != nil {
+		return "Overdispersion is allowed for: the counts are beta-binomial, with a precision phi that is huge if there is none."
+	}
+	return "Overdispersion is allowed for: each record has a random effect of its own."
+}
 
-func (r *Result) jointReport(report table.Report) table.Report {
+func (r *Result) jointSummary() []string {
 	j, m := r.Joint, r.Model
-	report.Summary = append(report.Summary, fmt.Sprintf("Converged; logLik %.2f on %d df; AIC %.1f.", j.LogLik, j.DF, j.AIC))
-	if j.Likelihood == "laplace" || j.Likelihood == "quadrature" || j.Likelihood == "nlme" {
-		report.Summary[len(report.Summary)-1] += " Likelihood: " + j.Likelihood + "."
+	lines := []string{fmt.Sprintf("Converged; logLik %.2f on %d df; AIC %.1f.", j.LogLik, j.DF, j.AIC)}
+	if j.Likelihood != "exact" {
+		lines[0] += " Likelihood: " + j.Likelihood + "."
 	}
 	switch {
 	case j.Overdispersed:
-		report.Summary = append(report.Summary, overdispersed)
-	case m.Overdispersion == "auto":
-		report.Summary = append(report.Summary, "No overdispersion was found: a random effect for each record does not lower the AIC.")
-	}
-	if m.Degree > 1 {
-		report.Summary = append(report.Summary, j.Hump.String())
+		lines = append(lines, m.overdispersionLine())
+	case m.Overdispersion == auto:
+		lines = append(lines, "No overdispersion was found: "+m.allowance()+" does not lower the AIC.")
 	}
 	if r.HasPeak {
-		t := r.Table()
-		if len(m.Fixed)+len(m.Effects) > 0 || j.Overdispersed {
-			t.Notes = append(t.Notes, "This is the typical curve: any covariates are at their means, and random effects at zero.")
-		}
-		report.Tables = append(report.Tables, t)
+		lines = append(lines, j.Hump.String())
 	}
-	if !r.HasPeak || len(m.Fixed) > 0 {
-		report.Tables = append(report.Tables, r.coefficientTable())
-	}
-	if len(j.Components) > 0 {
-		limits := func(field func(growth.Interval) float64) []float64 { return slice.Map(j.Components, field) }
-		report.Tables = append(report.Tables, table.New("Variation"+m.onLink(), table.Text("component", slice.Map(j.Components, func(c growth.Interval) string { return c.Name })...),
-			table.Numbers("estimate", limits(func(c growth.Interval) float64 { return c.Estimate })...),
-			table.Numbers("lower 95%", limits(func(c growth.Interval) float64 { return c.Lower })...),
-			table.Numbers("upper 95%", limits(func(c growth.Interval) float64 { return c.Upper })...)))
-	}
-	report.Tables = append(report.Tables, r.levelTables()...)
-	return report
+	return lines
 }
 
-// polynomialNote explains beta0 to beta3, if the coefficients have those names.
-func (r *Result) polynomialNote() []string {
-	if r.Joint.Coefficients[0].Name != polynomialNames[0] {
+func (r *Result) jointTables() []table.Table {
+	j, m := r.Joint, r.Model
+	tables := r.curveTables()
+	if len(m.Fixed)+len(m.Effects) > 0 || j.Overdispersed && m.monotone() == nil {
+		tables[0].Notes = append(tables[0].Notes, "This is the typical curve: any covariates are at their means, and random effects at zero.")
+	}
+	if c := m.monotone(); c != nil {
+		last := &tables[len(tables)-1]
+		last.Notes = append(last.Notes, "The test of no change with density gives "+pText(r.trendP())+".")
+	}
+	if !r.hasParameters() || len(m.Fixed) > 0 {
+		tables = append(tables, r.coefficientTable())
+	}
+	if len(j.Components) > 0 {
+		t := fitted.IntervalTable(false, "Variation"+m.onLink(), j.Components, 0.95)
+		t.Columns[0].Name, t.Notes = "component", append(t.Notes, r.heightNote()...)
+		tables = append(tables, t)
+	}
+	return append(tables, r.levelTables()...)
+}
+
+// inPowers reports whether a joint fit's coefficients are those of the powers of density.
+func (r *Result) inPowers() bool { return r.Joint.Coefficients[0].Name == polynomialNames[0] }
+
+// formNote explains the coefficients that are not named after the curve's own parameters.
+func (r *Result) formNote() []string {
+	if r.inPowers() {
+		return []string{r.polynomialKey()}
+	}
+	return r.heightNote()
+}
+
+func (r *Result) heightNote() []string {
+	if !r.Model.usesHeight() {
 		return nil
 	}
-	return []string{r.polynomialKey()}
+	return []string{heightName + " takes the place of a. It is the logit of survival at the lowest density."}
 }
 
 func (r *Result) polynomialKey() string {
@@ -78,13 +104,34 @@ func (r *Result) polynomialKey() string {
 		r.Model.Density, r.Joint.Centre, r.Joint.Unit)
 }
 
+// summaries lists a joint fit's coefficients.
+func (j *Joint) summaries() (list []model.Summary) {
+	for i, c := range j.Coefficients {
+		s := uncertainty.Student(c.Name, c.Estimate, c.SE, c.DF, 0.95)
+		if s.P = c.P; i < len(j.Limits) {
+			s.Lower, s.Upper = j.Limits[i].Lower, j.Limits[i].Upper
+		}
+		list = append(list, s)
+	}
+	return list
+}
+
+// effects lists those of any covariates, which are named like smax.depth.
+func (r *Result) effects() []model.Summary {
+	if r.Joint == nil {
+		return nil
+	}
+	return slices.DeleteFunc(r.Joint.summaries(), func(s model.Summary) bool { return !isEffect(s.Name) })
+}
+
+func isEffect(coefficient string) bool { return strings.Contains(coefficient, ".") }
+
 func (r *Result) coefficientTable() table.Table {
-	list := r.Joint.Coefficients
-	t := table.New("Coefficients"+r.Model.onLink(), table.Text("coefficient", slice.Map(list, func(c growth.Coefficient) string { return c.Name })...),
-		table.Numbers("estimate", slice.Map(list, func(c growth.Coefficient) float64 { return c.Estimate })...),
-		table.Numbers("SE", slice.Map(list, func(c growth.Coefficient) float64 { return c.SE })...),
-		table.PValues("p", slice.Map(list, func(c growth.Coefficient) float64 { return c.P })...))
-	if t.Notes = r.polynomialNote(); len(r.Model.Fixed) > 0 {
+	list := r.Joint.summaries()
+	t := fitted.SummaryTable(false, "Coefficients"+r.Model.onLink(), list, 0.95)
+	t.Columns[0].Name = "coefficient"
+	t.Columns = append(t.Columns, table.PValues("p", slice.Map(list, func(s model.Summary) float64 { return s.P })...))
+	if t.Notes = r.formNote(); len(r.Model.Fixed) > 0 {
 		t.Notes = append(t.Notes, "A bare name is the value at the first level of each factor, with numeric covariates at 0.")
 	}
 	return t
@@ -99,13 +146,15 @@ func (r *Result) groups() []*Result {
 
 // levelTables gives the curve of each level, and the contrasts.
 func (r *Result) levelTables() (tables []table.Table) {
-	if slices.ContainsFunc(r.groups(), func(group *Result) bool { return group.HasPeak }) {
-		tables = r.Joint.Groups.Report().Tables
+	if len(r.groups()) > 0 {
+		if tables = r.Joint.Groups.Report().Tables; !slices.ContainsFunc(r.groups(), (*Result).hasParameters) {
+			tables = tables[1:] // which would only say that none has a peak
+		}
 		tables[0].Title = r.Joint.Groups.Title
 	}
 	for _, contrasts := range r.Joint.Contrasts {
 		t := contrasts.Table
-		t.Title, t.Notes = t.Title+r.Model.onLink(), slices.Concat(t.Notes, r.polynomialNote())
+		t.Title, t.Notes = t.Title+r.Model.onLink(), slices.Concat(t.Notes, r.formNote())
 		tables = append(tables, t)
 	}
 	return tables
@@ -142,30 +191,19 @@ type jointJSON struct {
 	Contrasts     []table.Table              `json:"contrasts,omitempty"`
 }
 
-// slopesJSON holds the effects of any covariates.
-func (r *Result) slopesJSON() map[string]estimateJSON {
-	slopes := map[string]estimateJSON{}
-	for i := 0; r.Joint != nil && i < len(r.Joint.Coefficients); i++ {
-		if c := r.Joint.Coefficients[i]; strings.Contains(c.Name, ".") {
-			slopes[c.Name] = estimateJSON{number(c.Estimate), number(c.SE)}
-		}
-	}
-	return slopes
-}
-
 func (r *Result) jointJSON() *jointJSON {
 	j := r.Joint
 	if j == nil {
 		return nil
 	}
-	coefficient := func(c growth.Coefficient) coefficientJSON {
-		return coefficientJSON{estimateJSON{number(c.Estimate), number(c.SE)}, number(c.P)}
+	coefficient := func(c model.Coefficient) coefficientJSON {
+		return coefficientJSON{newEstimateJSON(uncertainty.Student(c.Name, c.Estimate, c.SE, c.DF, 0.95)), number(c.P)}
 	}
 	out := &jointJSON{j.Likelihood, r.Model.Link, j.Overdispersed,
 		humpJSON{j.Hump.Evident(), number(j.Hump.P), number(j.Hump.Split), coefficient(j.Hump.Rise), coefficient(j.Hump.Fall)},
-		map[string]coefficientJSON{}, map[string]componentJSON{}, r.groups(), slice.Map(j.Contrasts, func(c growth.Contrasts) table.Table { return c.Table })}
-	for _, c := range j.Coefficients {
-		out.OnLink[c.Name] = coefficient(c)
+		map[string]coefficientJSON{}, map[string]componentJSON{}, r.groups(), slice.Map(j.Contrasts, func(c model.Contrasts) table.Table { return c.Table })}
+	for _, s := range j.summaries() {
+		out.OnLink[s.Name] = coefficientJSON{newEstimateJSON(s), number(s.P)}
 	}
 	for _, c := range j.Components {
 		out.Components[c.Name] = componentJSON{number(c.Estimate), number(c.Lower), number(c.Upper)}

@@ -139,7 +139,9 @@ func TestCovariatesOfProportionsMatchLm(t *testing.T) {
 	same(t, "stage", []float64{c.Estimate, c.SE, c.P}, want.Stage, 1e-4, 0)
 	same(t, "lower limit of Vopt", []float64{lower.Vopt}, []float64{want.Estimate[1] - 1.980808*want.SE[1]}, 1e-6, 0) // qt(0.975, 115)
 	m.Fixed, m.Group = nil, "stage"
-	same(t, "F test", []float64{must(survival.CompareGroups(t.Context(), counts(), m)).Any.P}, []float64{jointFromR.LinearAny}, 1e-4, 0)
+	shown := must(survival.CompareGroups(t.Context(), counts(), m)).Table()
+	fromF := distuv.F{D1: 4, D2: column(shown, "denominator df")[0]}.Survival(column(shown, "F")[0])
+	same(t, "F test", []float64{column(shown, "p")[0], fromF}, []float64{jointFromR.LinearAny, jointFromR.LinearAny}, 1e-4, 0)
 }
 
 func TestRowsThatLackACovariateAreDropped(t *testing.T) {
@@ -193,7 +195,7 @@ func TestGroupsAreComparedWithoutAPeak(t *testing.T) {
 	if fit := tests.Fit; fit.HasPeak || !(tests.Any.P < 1e-4) || fit.Joint.Hump.P != 1 || !(fit.At(-50) >= 0 && fit.At(-50) <= 1) {
 		t.Error(tests)
 	}
-	says(t, tests.String(), "No peak", "beta0 is the height")
+	says(t, tests.String(), "The survival curve of each stage", "beta0 is the height")
 }
 
 func TestCountsAreResampledAndStudied(t *testing.T) {
@@ -218,8 +220,8 @@ func TestCountsAreResampledAndStudied(t *testing.T) {
 func TestMistakesInAJointModelAreNamed(t *testing.T) {
 	for want, change := range map[string]func(m *survival.Model){
 		"name the column of starting numbers":     func(m *survival.Model) { m.Initial = "" },
-		"whole numbers of individuals, and row 1": func(m *survival.Model) { m.Survival, m.Density = "density", "plain" },
-		"row 1 has":                       func(m *survival.Model) { m.Survival, m.Initial = "initial", "plain" },
+		"whole numbers of individuals, and row 2": func(m *survival.Model) { m.Survival, m.Density = "density", "plain" },
+		"row 2 has":                       func(m *survival.Model) { m.Survival, m.Initial = "initial", "plain" },
 		`no link "probit"`:                func(m *survival.Model) { m.Link = "probit" },
 		"auto, always or none":            func(m *survival.Model) { m.Overdispersion = "yes" },
 		"names K":                         func(m *survival.Model) { m.Fixed = []string{"K ~ stage"} },

@@ -7,26 +7,43 @@ type link struct {
 	of, inverse func(float64) float64
 	// slopes gives the first two derivatives of inverse.
 	slopes func(eta float64) (first, second float64)
+	// formula is inverse for the engine, with %s for its argument.
+	formula string
 }
+
+func logit(p float64) float64 { return math.Log(p / (1 - p)) }
 
 func logistic(eta float64) float64 { return 1 / (1 + math.Exp(-eta)) }
 
 func itself(v float64) float64 { return v }
 
 var links = map[string]link{
-	"identity": {itself, itself, func(float64) (float64, float64) { return 1, 0 }},
-	"logit": {func(p float64) float64 { return math.Log(p / (1 - p)) }, logistic, func(eta float64) (float64, float64) {
+	"identity": {itself, itself, func(float64) (float64, float64) { return 1, 0 }, "%s"},
+	"logit": {logit, logistic, func(eta float64) (float64, float64) {
 		p := logistic(eta)
 		return p * (1 - p), p * (1 - p) * (1 - 2*p)
-	}},
+	}, "1/(1 + exp(-(%s)))"},
 	"cloglog": {func(p float64) float64 { return math.Log(-math.Log1p(-p)) }, func(eta float64) float64 { return -math.Expm1(-math.Exp(eta)) },
 		func(eta float64) (float64, float64) {
 			first := math.Exp(eta - math.Exp(eta))
 			return first, first * (1 - math.Exp(eta))
-		}},
+		}, "1 - exp(-exp(%s))"},
 }
 
+func oneOver(v float64) float64 { return 1 / v }
+
+// These are no choice of the user's: they make straight lines of the monotone curves.
+var (
+	reciprocal = link{of: oneOver, inverse: oneOver,
+		slopes: func(eta float64) (float64, float64) { return -1 / (eta * eta), 2 / (eta * eta * eta) }}
+	logarithm = link{of: math.Log, inverse: math.Exp,
+		slopes: func(eta float64) (float64, float64) { return math.Exp(eta), math.Exp(eta) }}
+)
+
 func (m Model) link() link {
+	if c := m.monotone(); c != nil {
+		return c.link
+	}
 	if l, ok := links[m.Link]; ok {
 		return l
 	}

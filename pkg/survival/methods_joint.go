@@ -5,65 +5,148 @@ import (
 	"strings"
 
 	"github.com/littoral-go/littoral/internal/citation"
-	"github.com/littoral-go/littoral/pkg/growth"
+	"github.com/littoral-go/littoral/internal/slice"
+	"github.com/littoral-go/littoral/internal/words"
+	"github.com/littoral-go/littoral/pkg/internal/design"
+	"github.com/littoral-go/littoral/pkg/internal/fitted"
 	"github.com/littoral-go/littoral/pkg/table"
 )
 
-// sayJointModel describes counts, covariates and random terms.
-func (r *Result) sayJointModel(m *table.Methods) {
-	model := r.Model
-	if model.Method == Binomial {
-		m.Say("The survivors were binomial out of the starting number, and the curve described their probability through the %s link.", model.Link)
-		m.Equations = []string{model.Survival + " ~ Binomial(" + model.Initial + ", s)", model.Link + "(s)" + strings.TrimPrefix(m.Equations[0], "s")}
-	} else {
-		m.Say("Errors were normal, with a constant SD.")
+const humpTestInWords = "The evidence for a hump came from fitting a straight line on each side of the peak, " +
+	"and is the larger of the two-sided p-values of a rise and of a fall."
+
+// sayJointModel describes counts, times, covariates and random terms. asHump says whether the
+// curve has been given in the paper's form.
+func (r *Result) sayJointModel(m *table.Methods, asHump bool) {
+	own, label := r.Model, r.Recorded.Label
+	r.sayErrorModel(m)
+	if own.Elapsed != "" {
+		overTime, risk := "s(t) = s^t", "the risk of death was constant within a record"
+		if own.Curve == BevertonHolt {
+			overTime, risk = own.monotone().overTime, "the risk of death fell within a record as its density did"
+		}
+		m.Say("Records covered unequal times (%s), so s is survival over %.4g units of that time, t is measured in such intervals, and %s.",
+			label(own.Elapsed), own.Interval, risk)
+		m.Equations = append(m.Equations, overTime)
 	}
-	for _, line := range model.Fixed {
-		parameters, covariates, _ := strings.Cut(line, "~")
-		m.Say("%s depended linearly on %s.", listed(parameters), strings.TrimSpace(covariates))
+	for _, line := range own.Fixed {
+		_, right, _ := strings.Cut(line, "~")
+		m.Say("%s %s.", r.parametersInWords(leftOf(line, "~"), asHump), r.covariatesInWords(right))
 	}
-	for _, line := range model.Effects {
-		parameters, groups, _ := strings.Cut(line, "|")
+	for _, line := range own.Effects {
+		_, groups, _ := strings.Cut(line, "|")
 		kind := "normal random effects"
+		outward := slice.Map(strings.Split(strings.Trim(groups, "| "), "/"), func(term string) string { return label(columnOf(term)) })
+		if slices.Reverse(outward); len(outward) > 1 {
+			kind = "nested " + kind
+		}
 		if strings.HasPrefix(groups, "|") {
 			kind = "uncorrelated " + kind
 		}
-		outward := strings.Split(strings.Trim(groups, "| "), "/")
-		slices.Reverse(outward)
-		m.Say("%s varied between the levels of %s, by %s.", listed(parameters), strings.Join(outward, " within "), strings.Repeat("nested ", min(len(outward)-1, 1))+kind)
+		m.Say("%s varied between the levels of %s, by %s.", r.parametersInWords(leftOf(line, "|"), asHump), strings.Join(outward, " within "), kind)
 	}
-	switch {
-	case r.Joint == nil:
-	case r.Joint.Overdispersed && model.Overdispersion == "auto":
-		m.Say("A random effect for each record allowed for overdispersion, and was kept because it lowered the AIC.")
-	case r.Joint.Overdispersed:
-		m.Say("A random effect for each record allowed for overdispersion.")
-	case model.Overdispersion == "auto":
-		m.Say("A random effect for each record, to allow for overdispersion, did not lower the AIC and was left out.")
+	if own.usesHeight() {
+		m.Say("Effects on a acted on the logit of survival at the lowest density, which scales the whole curve and keeps it below 1.")
 	}
+	if own.logsRate() {
+		m.Say("Effects on b acted on its logarithm.")
+	}
+	r.sayOverdispersion(m)
 }
 
-// listed turns "a + b + c" into "a, b and c".
-func listed(sum string) string {
-	sum = strings.TrimSpace(sum)
-	return strings.Replace(strings.Replace(sum, " + ", ", ", max(strings.Count(sum, " + ")-1, 0)), " + ", " and ", 1)
+func (r *Result) sayErrorModel(m *table.Methods) {
+	own, probability := r.Model, "s"
+	if own.Method != Binomial {
+		m.Say("Errors were normal, with a constant SD.")
+		return
+	}
+	if own.Elapsed != "" {
+		probability = "s(t)"
+	}
+	distribution := " ~ Binomial(" + own.Initial + ", " + probability + ")"
+	if r.Recorded.Family.Name == "betabinomial" {
+		distribution = " ~ BetaBinomial(" + own.Initial + ", mean " + probability + ", precision φ)"
+	}
+	if own.monotone() != nil {
+		m.Say("The survivors were counts out of the starting number, and the curve gave their probability.")
+	} else {
+		m.Say("The survivors were binomial out of the starting number, and the curve described their probability through the %s link.", own.Link)
+		m.Equations[0] = own.Link + "(s)" + strings.TrimPrefix(m.Equations[0], "s")
+	}
+	m.Equations = append([]string{own.Survival + distribution}, m.Equations...)
+}
+
+// parametersInWords begins a sentence. A polynomial without a peak has no smax or Vopt to speak of.
+func (r *Result) parametersInWords(names []string, asHump bool) string {
+	switch {
+	case r.Model.monotone() != nil && len(names) > 1:
+		return "The parameters " + words.And(names)
+	case r.Model.monotone() != nil:
+		return "The parameter " + names[0]
+	case asHump && r.Model.canPeak():
+		return words.And(names)
+	}
+	roles := map[string]string{"smax": "height", "Vopt": "slope", "b0": "curvature", "b1": "asymmetry"}
+	return "The " + words.And(slice.Map(names, func(name string) string { return roles[name] })) + " of the curve"
+}
+
+// covariatesInWords is like "differed between the levels of stage and depended linearly on depth".
+func (r *Result) covariatesInWords(right string) string {
+	var factors, others, phrases []string
+	for _, term := range design.SplitTerms(right, "+,") {
+		column := columnOf(term)
+		if r.Joint != nil && slices.Contains(r.Joint.Factors, column) || strings.HasPrefix(term, "factor(") && !strings.ContainsAny(term, "*:") {
+			factors = append(factors, r.Recorded.Label(column))
+		} else {
+			others = append(others, r.Recorded.Label(strings.ReplaceAll(term, "`", "")))
+		}
+	}
+	if factors != nil {
+		phrases = append(phrases, "differed between the levels of "+words.And(factors))
+	}
+	if others != nil {
+		phrases = append(phrases, "depended linearly on "+words.And(others))
+	}
+	return strings.Join(phrases, ", and ")
+}
+
+// allowance names the way in which the model would allow for overdispersion.
+func (m Model) allowance() string {
+	if m.monotone() != nil {
+		return "a beta-binomial distribution"
+	}
+	return "a random effect for each record"
+}
+
+func capitalised(text string) string { return strings.ToUpper(text[:1]) + text[1:] }
+
+func (r *Result) sayOverdispersion(m *table.Methods) {
+	switch how, chosen := capitalised(r.Model.allowance()), r.Model.Overdispersion == auto; {
+	case r.Joint == nil:
+	case r.Joint.Overdispersed && chosen:
+		m.Say("%s allowed for overdispersion, and was kept because it lowered the AIC.", how)
+	case r.Joint.Overdispersed:
+		m.Say("%s allowed for overdispersion.", how)
+	case chosen:
+		m.Say("%s, to allow for overdispersion, did not lower the AIC and was left out.", how)
+	}
 }
 
 func (r *Result) sayJointEstimation(m *table.Methods) {
-	r.sayJointModel(m)
-	if r.Joint == nil {
+	if r.sayJointModel(m, r.asHump()); r.Joint == nil {
 		return
 	}
-	if !slices.ContainsFunc(r.Joint.Coefficients, func(c growth.Coefficient) bool { return c.Name == "smax" }) && r.Model.Degree > 1 {
+	if r.HasPeak && r.inPowers() {
 		m.Say("The curve was fitted in the form of a plain polynomial, on whose height, slope and higher powers any effects acted.")
 	}
-	m.Say("Parameters were estimated by maximum likelihood%s.", citation.Likelihood(r.Joint.Likelihood))
-	m.Say("Standard errors, Wald intervals and tests of the coefficients came from %s.", citation.Errors(r.Joint.ErrorMethod))
+	record := r.Recorded
+	m.Say("Parameters were estimated by %s%s.", record.Estimator, citation.Likelihood(record.Integrator))
+	m.Say("Standard errors, Wald intervals and tests of the coefficients came from %s.", fitted.ErrorsInWords(record))
 	if r.HasPeak {
 		m.Say("smax, Vopt, b0 and b1 are reported on the scale of survival, by the delta method, for the typical curve: covariates at their means and random effects at zero.")
-	}
-	if r.Model.Degree > 1 {
-		m.Say("The evidence for a hump came from fitting a straight line on each side of the peak, and is the larger of the two-sided p-values of a rise and of a fall.")
+		m.Say(humpTestInWords)
+	} else if len(r.Model.Fixed)+len(r.Model.Effects) > 0 {
+		m.Say("The curve reported is the typical one: covariates at their means and random effects at zero.")
 	}
 	if len(r.Joint.Contrasts) > 0 {
 		*m = m.And(r.Joint.Contrasts[0])
@@ -76,18 +159,46 @@ func (g *GroupTests) Methods() table.Methods {
 		return noMethods()
 	}
 	shared := *g.Fit // less its first line of Fixed, which gives each group its curve
-	shared.Model.Fixed = shared.Model.Fixed[min(1, len(shared.Model.Fixed)):]
-	m := shared.Methods()
-	m.Say("To compare the levels of %s, each was given a curve of its own within that model.", g.By)
-	var methods []string
+	shared.Model.Fixed, shared.Joint = shared.Model.Fixed[min(1, len(shared.Model.Fixed)):], nil
+	m := shared.curveInWords(shared.asHump())
+	sayRows(&m, shared.Recorded)
+	shared.sayJointModel(&m, shared.asHump())
+	g.sayComparison(&m)
+	return m
+}
+
+// sayComparison is what the comparison adds to the description of one curve for all groups.
+func (g *GroupTests) sayComparison(m *table.Methods) {
+	fit, by := g.Fit, g.Fit.Recorded.Label(g.By)
+	if fit.Joint == nil {
+		m.Say("The levels of %s could not be given curves of their own.", by)
+		return
+	}
+	allowing := ""
+	if fit.Joint.Overdispersed {
+		allowing = ", in which " + fit.Model.allowance() + " allowed for overdispersion"
+	}
+	m.Say("To compare the levels of %s, each was given a curve of its own in one model%s.", by, allowing)
+	m.Say("That model was fitted by %s%s, and its limits came from %s.",
+		fit.Recorded.Estimator, citation.Likelihood(fit.Recorded.Integrator), fitted.ErrorsInWords(fit.Recorded))
+	var sources []string
 	for _, test := range []GroupTest{g.Any, g.Height, g.Shape} {
-		if test.Method != "" && !slices.Contains(methods, test.Method) {
-			methods = append(methods, test.Method)
+		source := test.Method
+		if source == "Kenward-Roger F" {
+			source = "small-sample F (Kenward and Roger 1997)"
+		}
+		if source != "" && !slices.Contains(sources, source) {
+			sources = append(sources, source)
 		}
 	}
-	if methods != nil {
-		m.Say("Differences between the levels of %s were tested by comparing three nested polynomial models: one curve, parallel curves, and a curve for each level; p came from the %s test.",
-			g.By, strings.Replace(strings.Join(methods, " or "), "Kenward-Roger F", "small-sample F (Kenward and Roger 1997)", 1))
+	if sources != nil {
+		m.Say("Differences between the levels of %s were tested by comparing three nested models: one curve, parallel curves, "+
+			"and a curve for each level; p came from the %s test.", by, words.Or(sources))
 	}
-	return m
+	if len(fit.Joint.Contrasts) > 0 {
+		*m = m.And(fit.Joint.Contrasts[0])
+	}
+	if len(fit.Recorded.Findings) > 0 {
+		fitted.SayChecks(m, fit.Recorded.Checked, fit.Recorded.Findings)
+	}
 }

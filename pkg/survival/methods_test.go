@@ -44,7 +44,7 @@ func TestMethodsSayWhatWasDone(t *testing.T) {
 	check("at 90%, came from 60 bootstrap", "rows within site, with seed 7")(survival.Bootstrap(t.Context(), df, survival.BootstrapOptions{Model: ols, Replicates: 60, Level: 0.9, Seed: 7, Within: []string{"site"}}))
 	counts := frame.Derive(frame.Derive(df, "n", func(...float64) float64 { return 50 }, "density"), "alive", func(v ...float64) float64 { return math.Round(50 * v[0]) }, "survival")
 	binomial := survival.Model{Density: "density", Survival: "alive", Initial: "n", Method: survival.Binomial, Overdispersion: "none"}
-	check("alive ~ Binomial(n, s)", "logit(s) = smax −", "by maximum likelihood.", "line on each side", "with the normal distribution", "not overdispersion", "not LOLS,")(survival.Fit(counts, binomial))
+	check("alive ~ Binomial(n, s)", "logit(s) = smax −", "by maximum likelihood.", "line on each side", "with the normal distribution", "not for each record", "not LOLS,")(survival.Fit(counts, binomial))
 	check("each of the 3 levels of stage", "binomial out of")(survival.FitBy(counts, binomial, "stage"))
 	binomial.Group, binomial.Effects, binomial.Likelihood, binomial.Overdispersion = "stage", []string{"pool"}, "laplace", "always"
 	check("smax varied between the levels of pool", "Laplace's", "allowed for overdispersion", "levels of stage were tested", "Holm S")(survival.CompareGroups(t.Context(), counts, binomial))

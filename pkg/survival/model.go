@@ -8,6 +8,7 @@
 // group. [Bootstrap] gives intervals and bands, [Permute] tests differences
 // between groups, and [Study] checks the methods against a known truth. Counts,
 // covariates and random terms make a [Joint] model, and [CompareGroups] tests groups in one.
+// Where survival only falls, Model.Curve offers two simpler curves, and [CompareCurves] ranks them all.
 //
 // Data that cannot be fitted at all is an error. A fit that does not converge, or
 // a curve with no peak, is a [Result] that says so, with NaN for each parameter.
@@ -60,7 +61,8 @@ type Model struct {
 	// Initial names a column of starting numbers or densities. With it, the
 	// Survival column holds what was left of them, and is divided by it.
 	Initial string
-	// Method is LOLS by default.
+	// Method is LOLS by default. With a Curve other than the hump, or with Elapsed, it is by
+	// default Binomial for whole numbers out of Initial, and otherwise OLS.
 	Method Method
 	// Degree is that of the polynomial, 3 by default. With 2, b1 is 0. Above 3, b0
 	// and b1 describe the curve close to its peak.
@@ -105,13 +107,27 @@ type Model struct {
 	// Link is the scale on which the binomial curve is a polynomial: "logit" by
 	// default, "cloglog" or "identity".
 	Link string
-	// Overdispersion says when each record of counts gets a random effect of its own:
-	// "always", "none" or, by default, "auto": if the model has covariates, or if that
-	// lowers the AIC.
+	// Overdispersion says when records of counts may vary by more than binomial chance: "always",
+	// "none" or, by default, "auto": if the model has covariates, if that lowers the AIC or, with
+	// few records, if there is any sign of it. Under the hump each record then has a random effect of its own, and
+	// under the other curves the counts are beta-binomial.
 	Overdispersion string
-	// Likelihood is as in growth.Model: "laplace" gives the numbers of lme4 and glmmTMB,
-	// and by default the cheapest accurate one is chosen.
+	// Likelihood is "laplace", which gives the numbers of lme4 and glmmTMB, or "quadrature".
+	// By default Laplace's is used wherever it is accurate.
 	Likelihood string
+
+	// Curve is Hump by default. The others have parameters a and b, and a line of Fixed or
+	// Effects that names neither is about a.
+	Curve Curve
+	// Elapsed names a column with the time that each record covers, where that differs. The
+	// curve is then survival over Interval, in the same units: by default their median.
+	Elapsed  string
+	Interval float64
+
+	// Labels names columns for readers, like {"density": "Density (per m²)"}.
+	Labels map[string]string
+	// SkipChecks leaves out the checks of whether the model suits the data.
+	SkipChecks bool
 }
 
 const maxDegree = 20
@@ -119,9 +135,11 @@ const maxDegree = 20
 // checked returns the model with its defaults filled in.
 func (m Model) checked() (Model, error) {
 	m.Method = Method(strings.ToLower(strings.TrimSpace(string(cmp.Or(m.Method, LOLS)))))
-	m.Degree = cmp.Or(m.Degree, 3)
 	m.Classes = slices.Sorted(slices.Values(m.Classes))
+	m, err := m.checkedCurve()
 	switch {
+	case err != nil:
+		return m, err
 	case m.Density == "" || m.Survival == "":
 		return m, errors.New("name both the density column and the survival column")
 	case !slices.Contains(methods, m.Method) && m.Method != Binomial:

@@ -18,6 +18,8 @@ import (
 type PermutationOptions struct {
 	Model Model
 	// By names the column of groups: Model.Group by default.
+	//
+	// Deprecated: set Model.Group.
 	By string
 	// Within names the columns of blocks, such as site and season. Labels move
 	// only among rows that agree in all of them.
@@ -98,7 +100,7 @@ func permute(ctx context.Context, df dataframe.DataFrame, options PermutationOpt
 		return nil, err
 	}
 	if options.Model = d.model; d.model.joint() {
-		return nil, errors.New("with counts, covariates or random terms, groups are compared in one model and need no permutations: use CompareGroups (--by alone)")
+		return nil, errors.New("with counts, covariates, random terms or a curve other than the hump, groups are compared in one model and need no permutations: use CompareGroups (--by alone)")
 	}
 	factor := d.selection.Factor(options.By)
 	n, m := len(factor.Levels), options.Permutations
@@ -134,6 +136,14 @@ func permute(ctx context.Context, df dataframe.DataFrame, options PermutationOpt
 	c.decide()
 	return c, nil
 }
+
+// scratch is one worker's memory.
+type scratch struct {
+	sample
+	chosen, labels []int
+}
+
+func newScratch() *scratch { return new(scratch) }
 
 // pair is the rows of two groups, labelled 0 and 1.
 type pair struct {

@@ -40,16 +40,11 @@ func (c *Comparison) Table() table.Table {
 	if slices.ContainsFunc(notes, func(note string) bool { return note != "" }) {
 		t.Columns = append(t.Columns, table.Text("note", notes...))
 	}
-	scheme := "freely"
-	if len(c.Options.Within) > 0 {
-		scheme = "within " + strings.Join(c.Options.Within, " × ")
-	}
 	statistic := "the difference over its standard error (studentised)"
 	if c.Options.Statistic == Difference {
 		statistic = "the plain difference, as in the paper"
 	}
-	t.Notes = []string{fmt.Sprintf("%d permutations for each pair, exchanging labels %s; seed %d. The statistic is %s. The p-values come from the permutations used, in which both curves had a peak.",
-		c.Options.Permutations, scheme, c.Options.Seed, statistic)}
+	t.Notes = []string{c.scheme() + " The statistic is " + statistic + ". The p-values come from the permutations used, in which both curves had a peak."}
 	if c.Options.Statistic != Difference {
 		t.Notes = append(t.Notes, "The column \"p curve\" tests whether the two curves differ in any way, and needs no peak.")
 	}
@@ -67,6 +62,30 @@ func (c *Comparison) Report() table.Report {
 		report.Tables = append(report.Tables, c.Table())
 	}
 	return report
+}
+
+// briefReport leaves out the tests of parameters where no group has any.
+func (c *Comparison) briefReport() table.Report {
+	report := c.Report()
+	if len(c.Tests) > 0 && !c.testsParameters() {
+		t := &report.Tables[len(report.Tables)-1]
+		t.Columns = slices.DeleteFunc(t.Columns, func(own table.Column) bool { return own.Name != "pair" && own.Name != "p curve" })
+		t.Notes = []string{c.scheme() + " The p-value tests whether the two curves differ in any way."}
+	}
+	return report
+}
+
+// testsParameters reports whether any group has a peak, without which only whole curves can be compared.
+func (c *Comparison) testsParameters() bool {
+	return slices.ContainsFunc(c.Groups.present(), (*Result).asHump)
+}
+
+func (c *Comparison) scheme() string {
+	scheme := "freely"
+	if len(c.Options.Within) > 0 {
+		scheme = "within " + strings.Join(c.Options.Within, " × ")
+	}
+	return fmt.Sprintf("%d permutations for each pair, exchanging labels %s; seed %d.", c.Options.Permutations, scheme, c.Options.Seed)
 }
 
 // String returns the report as text.

@@ -1,14 +1,20 @@
 package survival
 
 import (
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"math"
+	"slices"
 	"strings"
 
 	"github.com/go-gota/gota/dataframe"
 
 	"github.com/littoral-go/littoral/internal/files/jsonnum"
+	"github.com/littoral-go/littoral/internal/slice"
+	"github.com/littoral-go/littoral/pkg/internal/fitted"
+	"github.com/littoral-go/littoral/pkg/internal/uncertainty"
+	"github.com/littoral-go/littoral/pkg/model"
 	"github.com/littoral-go/littoral/pkg/table"
 )
 
@@ -19,18 +25,35 @@ func (r *Result) Report() table.Report {
 	if r == nil || r.N == 0 {
 		return nothing
 	}
-	report := table.Report{Title: "Survival against density, by " + r.Model.Method.inText(), Warnings: r.Warnings, Simulated: r.Simulated,
-		Summary: []string{fmt.Sprintf("Columns %s and %s: %s.", r.Model.survivalLabel(), r.Model.Density, rowCount(r.N, r.Dropped))}}
+	title := "Survival against density, by " + r.Model.Method.inText()
+	if c := r.Model.monotone(); c != nil {
+		title = fmt.Sprintf("Survival against density: the %s curve, by %s", c.name, r.Model.Method.inText())
+	}
+	report := table.Report{Title: title, Summary: []string{r.columnsLine()}, Warnings: r.Warnings, Simulated: r.Simulated}
 	if settings := r.settings(); settings != "" {
 		report.Summary = append(report.Summary, settings)
 	}
-	if !r.Converged {
+	switch {
+	case !r.Converged:
 		report.Summary = append(report.Summary, "Did not converge.")
-		return report
+	case r.Joint != nil:
+		report.Summary, report.Tables = append(report.Summary, r.jointSummary()...), r.jointTables()
+	default:
+		report.Summary, report.Tables = append(report.Summary, r.state()), r.curveTables()
+		if !r.HasPeak || r.Model.Degree != 3 {
+			report.Tables = append(report.Tables, r.Polynomial())
+		}
 	}
-	if r.Joint != nil {
-		return r.jointReport(report)
-	}
+	return withFindings(report, r.Recorded)
+}
+
+func (r *Result) columnsLine() string {
+	survival, density := r.labels()
+	return fmt.Sprintf("Columns %s and %s: %d rows used, %d dropped.", survival, density, r.N, r.Dropped)
+}
+
+// state says how a polynomial method ended.
+func (r *Result) state() string {
 	state := "Solved directly"
 	if r.Iterations > 0 {
 		state = fmt.Sprintf("Converged in %d steps", r.Iterations)
@@ -40,14 +63,21 @@ func (r *Result) Report() table.Report {
 	} else if !math.IsNaN(r.Sigma) {
 		state += fmt.Sprintf("; residual SD %.3g on %d df", r.Sigma, r.df())
 	}
-	report.Summary = append(report.Summary, state+".")
-	if r.HasPeak {
-		report.Tables = append(report.Tables, r.Table())
+	return state + "."
+}
+
+// hasParameters reports whether [Result.Parameters] are known.
+func (r *Result) hasParameters() bool { return r.HasPeak || r.Converged && r.Model.monotone() != nil }
+
+// curveTables gives the parameters, if there are any, and the ends of a curve that has no peak.
+func (r *Result) curveTables() (tables []table.Table) {
+	if r.hasParameters() {
+		tables = append(tables, r.Table())
 	}
-	if !r.HasPeak || r.Model.Degree != 3 {
-		report.Tables = append(report.Tables, r.Polynomial())
+	if !r.HasPeak {
+		tables = append(tables, r.Predict(r.ends()...))
 	}
-	return report
+	return tables
 }
 
 func (m Method) inText() string {
@@ -60,10 +90,6 @@ func (m Method) inText() string {
 		return "the binomial model"
 	}
 	return m.Name()
-}
-
-func rowCount(used, dropped int) string {
-	return fmt.Sprintf("%d rows used, %d dropped", used, dropped)
 }
 
 // settings states the choices that the numbers depend on.
@@ -102,28 +128,29 @@ func (r *Result) settings() string {
 	return ""
 }
 
-// Table returns the four parameters with their standard errors and 95% Wald limits.
+// Table returns the curve's parameters with their standard errors and 95% Wald limits.
 func (r *Result) Table() table.Table {
 	if r == nil {
 		return table.Table{}
 	}
-	lower, upper := r.Interval()
-	t := table.New("", nameColumn(), valueColumn("estimate", r.Estimate), valueColumn("SE", r.SE), valueColumn("lower 95%", lower), valueColumn("upper 95%", upper))
-	if t.Simulated = r.Simulated; r.Model.Method == LOLS {
+	list := r.Parameters()
+	t := fitted.SummaryTable(r.Simulated, "", list, 0.95)
+	if r.Model.Method == LOLS {
 		t.Notes = []string{"LOLS tends to overstate smax and b0. Its standard errors are often too small: prefer the bootstrap's."}
+	}
+	if c := r.Model.monotone(); c != nil {
+		t.Notes = []string{fmt.Sprintf("In %s, a is survival extrapolated to a density of 0 and, if b is above 0, %s.", c.equation, c.meaning)}
+		if list[0].Estimate > 1 && slices.Max(r.Survival) <= 1 {
+			t.Notes = append(t.Notes, "Here a is above 1, so the curve does not hold far below the lowest density.")
+		}
 	}
 	return t
 }
 
-func nameColumn() table.Column {
-	names := ParameterNames()
-	return table.Text("parameter", names[:]...)
-}
-
-func valueColumn(name string, p Parameters) table.Column {
-	values := p.Values()
-	return table.Numbers(name, values[:]...)
-}
+func estimateOf(s model.Summary) float64 { return s.Estimate }
+func seOf(s model.Summary) float64       { return s.SE }
+func lowerOf(s model.Summary) float64    { return s.Lower }
+func upperOf(s model.Summary) float64    { return s.Upper }
 
 func (r *Result) coefficients() (estimate, se []float64) {
 	estimate, covariance := r.Curve.Coefficients(), r.Curve.CovarianceAround(0)
@@ -135,18 +162,31 @@ func (r *Result) coefficients() (estimate, se []float64) {
 	return estimate, se
 }
 
-// Polynomial returns the coefficients of the powers of density, in the data's units.
-func (r *Result) Polynomial() table.Table {
-	if r == nil {
-		return table.Table{}
+// powers gives the coefficients of the powers of density. The monotone curves have none.
+func (r *Result) powers() (list []model.Summary) {
+	if r.Model.monotone() != nil {
+		return nil
 	}
 	estimate, se := r.coefficients()
-	terms := []string{"constant", r.Model.Density}
-	for j := 2; j < len(estimate); j++ {
-		terms = append(terms, fmt.Sprintf("%s^%d", r.Model.Density, j))
+	df, density := r.freedom(), r.Recorded.Label(r.Model.Density)
+	for j := range estimate {
+		name := fmt.Sprintf("%s^%d", density, j)
+		if j < 2 {
+			name = []string{"constant", density}[j]
+		}
+		list = append(list, uncertainty.Student(name, estimate[j], se[j], df[min(j, len(df)-1)], 0.95))
 	}
-	t := table.New("The fitted polynomial"+r.Model.onLink(), table.Text("term", terms[:len(estimate)]...), table.Numbers("estimate", estimate...), table.Numbers("SE", se...))
-	t.Simulated = r.Simulated
+	return list
+}
+
+// Polynomial returns the coefficients of the powers of density, in the data's units.
+// For a curve that is no polynomial it is [Result.Table].
+func (r *Result) Polynomial() table.Table {
+	if r == nil || r.Model.monotone() != nil {
+		return r.Table()
+	}
+	t := fitted.SummaryTable(r.Simulated, "The fitted polynomial"+r.Model.onLink(), r.powers(), 0.95)
+	t.Columns[0].Name = "term"
 	return t
 }
 
@@ -159,12 +199,12 @@ func (r *Result) Predict(densities ...float64) table.Table {
 	fitted, lower, upper, outside := make([]float64, n), make([]float64, n), make([]float64, n), false
 	for i, v := range densities {
 		fitted[i] = r.At(v)
-		lower[i], upper[i] = r.Band(v)
+		lower[i], upper[i] = r.shownBand(v)
 		outside = outside || v < r.Curve.X.Min || v > r.Curve.X.Max
 	}
 	t := table.New("Fitted survival", table.Numbers("density", densities...), table.Numbers("survival", fitted...), table.Numbers("lower 95%", lower...), table.Numbers("upper 95%", upper...))
 	if t.Simulated = r.Simulated; outside && r.Converged {
-		t.Notes = []string{"A polynomial cannot be trusted outside the observed densities, where some of these lie."}
+		t.Notes = []string{"The curve cannot be trusted outside the observed densities, where some of these lie."}
 	}
 	return t
 }
@@ -217,6 +257,33 @@ type number = jsonnum.Float
 type estimateJSON struct {
 	Estimate number `json:"estimate"`
 	SE       number `json:"se"`
+	Lower    number `json:"lower"`
+	Upper    number `json:"upper"`
+}
+
+func newEstimateJSON(s model.Summary) estimateJSON {
+	return estimateJSON{number(s.Estimate), number(s.SE), number(s.Lower), number(s.Upper)}
+}
+
+func estimatesJSON(list []model.Summary) map[string]estimateJSON {
+	byName := map[string]estimateJSON{}
+	for _, s := range list {
+		byName[s.Name] = newEstimateJSON(s)
+	}
+	return byName
+}
+
+// endJSON is the curve at its lowest or its highest density.
+type endJSON struct {
+	Density  number `json:"density"`
+	Survival number `json:"survival"`
+	Lower    number `json:"lower"`
+	Upper    number `json:"upper"`
+}
+
+func (r *Result) endJSON(v float64) endJSON {
+	lower, upper := r.shownBand(v)
+	return endJSON{number(v), number(r.At(v)), number(lower), number(upper)}
 }
 
 // named is an object with one member for each parameter.
@@ -237,21 +304,7 @@ func (r *Result) MarshalJSON() ([]byte, error) {
 	if r == nil {
 		return []byte("null"), nil
 	}
-	n, df, logLik := float64(r.N), math.NaN(), math.NaN()
-	if r.Joint != nil {
-		df, logLik = float64(r.Joint.DF), r.Joint.LogLik
-	} else if r.Converged && !r.Model.joint() && (r.Model.Method == OLS || r.Model.Method == MLE) {
-		df, logLik = float64(r.Model.Degree+2), -n/2*(math.Log(2*math.Pi*r.Sigma*r.Sigma*float64(r.df())/n)+1)
-	}
-	estimate, se := r.coefficients()
-	polynomial := make([]estimateJSON, len(estimate))
-	for j := range polynomial {
-		polynomial[j] = estimateJSON{number(estimate[j]), number(se[j])}
-	}
-	coefficients := r.slopesJSON()
-	for k, name := range ParameterNames() {
-		coefficients[name] = estimateJSON{number(r.Estimate.Values()[k]), number(r.SE.Values()[k])}
-	}
+	logLik, df := r.likelihood()
 	return json.Marshal(struct {
 		Converged     bool                    `json:"converged"`
 		Cause         string                  `json:"cause,omitempty"`
@@ -274,9 +327,16 @@ func (r *Result) MarshalJSON() ([]byte, error) {
 		Polynomial    []estimateJSON          `json:"polynomial"`
 		Simulated     bool                    `json:"simulated"`
 		Warnings      []string                `json:"warnings"`
+		Curve         Curve                   `json:"curve"`
+		Interval      number                  `json:"interval,omitempty"`
+		PeakEvident   bool                    `json:"peakEvident"`
+		Ends          []endJSON               `json:"ends"`
+		Checks        []model.Finding         `json:"checks"`
 		*jointJSON
 	}{r.Converged, r.Cause, r.Model.Method, r.Label, r.N, r.Dropped,
-		number(logLik), number(df), number(2*df - 2*logLik), number(math.Log(n)*df - 2*logLik),
+		number(logLik), number(df), number(r.aic()), number(math.Log(float64(r.N))*df - 2*logLik),
 		number(r.Sigma), number(r.Objective), r.Iterations, r.settings(), number(r.DensityError), number(r.SurvivalError), r.HasPeak,
-		coefficients, polynomial, r.Simulated, list(r.Warnings), r.jointJSON()})
+		estimatesJSON(slices.Concat(r.Parameters(), r.effects())), slice.Map(r.powers(), newEstimateJSON), r.Simulated, list(r.Warnings),
+		cmp.Or(r.Model.Curve, Hump), number(r.Model.Interval), r.PeakEvident(), slice.Map(r.ends(), r.endJSON),
+		append([]model.Finding{}, r.Recorded.Findings...), r.jointJSON()})
 }

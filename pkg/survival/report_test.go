@@ -58,7 +58,7 @@ func TestEachGroupsOutcomeAndNumbersAreShown(t *testing.T) {
 	tables, good := fits.Report().Tables, fits.Get("peak")
 	same(t, "the last row", []float64{column(tables[0], "n")[3], column(tables[0], "b1")[3], column(tables[1], "SE smax")[3], column(tables[1], "SE b1")[3]},
 		[]float64{23, good.Estimate.B1, good.SE.Smax, good.SE.B1}, 0, 0)
-	says(t, fits.String(), "[no peak] No peak", "higher at the highest density")
+	says(t, fits.String(), "Fitted survival at the lowest", "higher at the highest density")
 	if len(tables[0].Columns) != 7 || len(tables[1].Columns) != 5 || len(good.Warnings) > 0 {
 		t.Error(fits)
 	}

@@ -1,6 +1,7 @@
 package survival
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -9,6 +10,9 @@ import (
 	"github.com/go-gota/gota/dataframe"
 
 	"github.com/littoral-go/littoral/pkg/frame"
+	"github.com/littoral-go/littoral/pkg/internal/design"
+	"github.com/littoral-go/littoral/pkg/internal/fitted"
+	"github.com/littoral-go/littoral/pkg/model"
 	"github.com/littoral-go/littoral/pkg/resample"
 )
 
@@ -17,9 +21,36 @@ type sample struct {
 	density, survival                    []float64
 	weights, densityError, survivalError []float64
 	rows                                 []int // of the data frame
-	// A joint model is fitted to source itself or, if part, to these rows of it.
-	source *dataframe.DataFrame
-	part   bool
+	// A joint model is fitted to the source's frame itself or, if part, to these rows of it.
+	*source
+	part bool
+}
+
+// source is the frame that samples come from. Its slices have a place for each of its rows.
+type source struct {
+	frame   dataframe.DataFrame
+	numbers []int     // on the user's sheet
+	initial []float64 // nil without a column of starting numbers
+}
+
+// number is that by which messages name a row of the frame.
+func (s *source) number(row int) int {
+	if s == nil || s.numbers == nil { // a simulated sample is on no sheet
+		return row + 1
+	}
+	return s.numbers[row]
+}
+
+// Len is the number of rows, which makes a sample a model.Data.
+func (s *sample) Len() int { return len(s.density) }
+
+// split lists the positions in the sample of each level of a column.
+func (s *sample) split(column string) (name string, levels []string, members [][]int, err error) {
+	levels, members, selection, err := fitted.Split(s.frame.Subset(s.rows), column)
+	if err != nil {
+		return "", nil, nil, err
+	}
+	return selection.Factor(column).Name, levels, members, nil
 }
 
 // take fills s with the chosen rows of from, reusing its memory.
@@ -48,12 +79,28 @@ type dataset struct {
 	sample
 	model     Model
 	selection *frame.Selection
-	warnings  []string
+	notes     []model.Note
+}
+
+// withMethodFor chooses the method of a model that the default, LOLS, could not fit.
+func (m Model) withMethodFor(df dataframe.DataFrame) Model {
+	if m.Method == "" && (m.monotone() != nil || m.Elapsed != "") {
+		m.Method = m.likelihoodFor(df)
+	}
+	return m
+}
+
+// likelihoodFor is Binomial for whole numbers of survivors out of starting numbers, and otherwise OLS.
+func (m Model) likelihoodFor(df dataframe.DataFrame) Method {
+	if _, err := load(df, Model{Density: m.Density, Survival: m.Survival, Initial: m.Initial, Method: Binomial}); err != nil {
+		return OLS
+	}
+	return Binomial
 }
 
 // load selects the columns of one method, and warns of settings it will not use.
 func load(df dataframe.DataFrame, m Model, labels ...string) (*dataset, error) {
-	m, err := m.checked()
+	m, err := m.withMethodFor(df).checked()
 	if err != nil {
 		return nil, err
 	}
@@ -63,7 +110,7 @@ func load(df dataframe.DataFrame, m Model, labels ...string) (*dataset, error) {
 		return nil, err
 	}
 	for _, setting := range unused {
-		d.warnings = append(d.warnings, fmt.Sprintf("%s does not use %s: that setting was ignored.", m.Method.Name(), setting))
+		d.notes = append(d.notes, ignoredSetting.Say(m.Method.Name(), setting))
 	}
 	return d, nil
 }
@@ -71,7 +118,7 @@ func load(df dataframe.DataFrame, m Model, labels ...string) (*dataset, error) {
 // loadAll selects every column that a checked model names.
 func loadAll(df dataframe.DataFrame, m Model, labels ...string) (*dataset, error) {
 	need := frame.Need{Categorical: labels}
-	for _, name := range []*string{&m.Density, &m.Survival, &m.Initial, &m.Weights, &m.DensityErrorColumn, &m.SurvivalErrorColumn} {
+	for _, name := range []*string{&m.Density, &m.Survival, &m.Initial, &m.Elapsed, &m.Weights, &m.DensityErrorColumn, &m.SurvivalErrorColumn} {
 		if *name == "" {
 			continue
 		}
@@ -88,28 +135,59 @@ func loadAll(df dataframe.DataFrame, m Model, labels ...string) (*dataset, error
 	if err != nil {
 		return nil, err
 	}
-	d := &dataset{model: m, selection: selection, warnings: slices.Clone(selection.Warnings),
-		sample: sample{density: selection.Numeric(m.Density), survival: slices.Clone(selection.Numeric(m.Survival)), rows: selection.Rows, source: &df}}
-	var initial []float64
+	if m.Labels, err = design.ResolveLabels(df, m.Labels); err != nil {
+		return nil, err
+	}
+	d := &dataset{model: m, selection: selection, notes: design.Passed("data", selection.Warnings)}
+	d.density, d.survival, d.rows = selection.Numeric(m.Density), slices.Clone(selection.Numeric(m.Survival)), selection.Rows
+	d.source = &source{frame: df, numbers: spread(selection.Numbers, d.rows, df.Nrow())}
+	var initial, times []float64
 	for _, c := range []struct {
 		name   string
 		values *[]float64
-	}{{m.Initial, &initial}, {m.Weights, &d.weights}, {m.DensityErrorColumn, &d.densityError}, {m.SurvivalErrorColumn, &d.survivalError}} {
+	}{
+		{m.Initial, &initial}, {m.Elapsed, &times}, {m.Weights, &d.weights},
+		{m.DensityErrorColumn, &d.densityError}, {m.SurvivalErrorColumn, &d.survivalError},
+	} {
 		if c.name == "" {
 			continue
 		}
 		*c.values = selection.Numeric(c.name)
 		if i := slices.IndexFunc(*c.values, func(v float64) bool { return v <= 0 }); i >= 0 {
-			return nil, fmt.Errorf("column %q holds %v in row %d, and must be above zero: correct that row or leave it out", c.name, (*c.values)[i], d.rows[i]+1)
+			return nil, fmt.Errorf("column %q holds %v in row %d, and must be above zero: correct that row or leave it out", c.name, (*c.values)[i], selection.Numbers[i])
 		}
 	}
 	for i, start := range initial {
 		d.survival[i] /= start
 	}
+	if initial != nil {
+		d.initial = spread(initial, d.rows, df.Nrow())
+	}
+	if len(times) > 0 {
+		d.toOneInterval(times)
+	}
 	if m.Method == Binomial {
 		return d, d.checkCounts()
 	}
 	return d, checkCovariance(m.Covariance, df.Nrow())
+}
+
+// spread is the reverse of picking rows out of n.
+func spread[T any](values []T, rows []int, n int) []T {
+	all := make([]T, n)
+	for i, row := range rows {
+		all[row] = values[i]
+	}
+	return all
+}
+
+// toOneInterval settles the model's Interval, and puts survival over that time at a constant risk.
+// That is for figures and starting values: the fit itself reads the frame.
+func (d *dataset) toOneInterval(times []float64) {
+	d.model.Interval = cmp.Or(d.model.Interval, slices.Sorted(slices.Values(times))[(len(times)-1)/2])
+	for i, t := range times {
+		d.survival[i] = math.Pow(max(d.survival[i], 0), d.model.Interval/t)
+	}
 }
 
 func checkCovariance(c [][]float64, n int) error {
@@ -134,7 +212,7 @@ func (s *sample) check(m Model) error {
 	if len(s.density) == 0 {
 		return errors.New("there are no complete rows to fit")
 	}
-	distinct := len(slices.Compact(slices.Sorted(slices.Values(s.density))))
+	distinct := len(distinct(s.density))
 	switch {
 	case distinct == 1:
 		return fmt.Errorf("density (%s) is constant at %.4g, so its effect on survival cannot be estimated", m.Density, s.density[0])

@@ -12,6 +12,8 @@ import (
 	"github.com/go-gota/gota/dataframe"
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/littoral-go/littoral/pkg/internal/uncertainty"
+	"github.com/littoral-go/littoral/pkg/model"
 	"github.com/littoral-go/littoral/pkg/resample"
 	"github.com/littoral-go/littoral/pkg/table"
 )
@@ -95,24 +97,41 @@ func study(ctx context.Context, design Design, options StudyOptions) (*Accuracy,
 		m, _ = m.trimmed()
 		models = append(models, m)
 	}
-	trials, err := resample.Map(ctx, out.Samples, out.Seed, func(_ int, rng *rand.Rand) []trial {
-		s, truth, err := design.draw(rng)
-		if err == nil && slices.ContainsFunc(models, Model.joint) {
-			s.source = new(design.frame(s, truth))
+	for _, m := range models {
+		// The seed gives every model the same samples.
+		b := uncertainty.Bootstrap{Fit: newResult(new(sample), m, ""), Samples: out.Samples, Seed: out.Seed, Draw: design.drawer(m)}
+		trials, err := b.Attempt(ctx, func(fit model.Fit) []float64 {
+			r := fit.(*Result)
+			lower, upper := r.Interval()
+			return slices.Concat(listed(r.Estimate), listed(lower), listed(upper))
+		})
+		if err != nil {
+			return nil, err
 		}
-		row := slices.Repeat([]trial{{outcome: failed}}, len(models))
-		for j := 0; j < len(models) && err == nil; j++ {
-			row[j] = s.try(models[j])
-		}
-		return row
-	})
-	if err != nil {
-		return nil, err
-	}
-	for j, m := range models {
-		out.Methods = append(out.Methods, score(m.Method, design.Truth, trials, j))
+		accuracy := score(m.Method, design.Truth, trials)
+		accuracy.Failed = out.Samples - len(trials)
+		out.Methods = append(out.Methods, accuracy)
 	}
 	return out, nil
+}
+
+func listed(p Parameters) []float64 {
+	values := p.Values()
+	return values[:]
+}
+
+// drawer makes the design's samples, with a frame if the model needs one.
+func (d Design) drawer(m Model) func(*rand.Rand) model.Data {
+	return func(rng *rand.Rand) model.Data {
+		s, truth, err := d.draw(rng)
+		if err != nil {
+			return nil
+		}
+		if m.joint() {
+			s.source = &source{frame: d.frame(s, truth)}
+		}
+		return s
+	}
 }
 
 // checked gives a model the columns of the design's samples.
@@ -121,6 +140,10 @@ func (d Design) checked(m Model) (Model, error) {
 	if d.Initial > 0 {
 		m.Survival, m.Initial = "survivors", "initial"
 	}
+	if m.monotone() != nil {
+		return m, errors.New("a study's truth is a hump, whose parameters the other curves do not have: leave Curve out of the model")
+	}
+	m.SkipChecks = true
 	m, err := m.checked()
 	if used, _ := m.trimmed(); err == nil && (used.Weights+used.DensityErrorColumn+used.SurvivalErrorColumn != "" || used.Covariance != nil) {
 		err = errors.New("a simulated sample has no weights or columns of SDs: leave them, and any covariance, out of the model")
@@ -131,42 +154,23 @@ func (d Design) checked(m Model) (Model, error) {
 	return m, err
 }
 
-func (s *sample) try(m Model) (t trial) {
-	r := newResult(s, m, "")
-	var err error
-	if r.Curve, r.Freedom, err = s.curve(m); err != nil {
-		return trial{outcome: failed}
-	} else if r.readPeak(); !r.HasPeak {
-		return trial{outcome: noPeak}
-	}
-	t.lower, t.upper = r.Interval()
-	t.estimate = r.Estimate
-	return t
-}
-
-type trial struct {
-	estimate, lower, upper Parameters
-	outcome                outcome
-}
-
-func score(method Method, truth Parameters, trials [][]trial, j int) MethodAccuracy {
+// score takes, for each sample that was fitted, the estimates, their lower limits and their upper ones.
+func score(method Method, truth Parameters, trials [][]float64) MethodAccuracy {
 	a := MethodAccuracy{Method: method}
 	var errs [4][]float64
 	var bias, se, rmse, coverage [4]float64
-	for _, row := range trials {
-		switch t := row[j]; t.outcome {
-		case failed:
-			a.Failed++
-		case noPeak:
+	for _, trial := range trials {
+		estimate, lower, upper := trial[:4], trial[4:8], trial[8:]
+		if math.IsNaN(estimate[0]) {
 			a.NoPeak++
-		default:
-			a.Estimates = append(a.Estimates, t.estimate)
-			for k, want := range truth.Values() {
-				e := t.estimate.Values()[k] - want
-				errs[k], rmse[k] = append(errs[k], e), rmse[k]+e*e
-				if t.lower.Values()[k] <= want && want <= t.upper.Values()[k] {
-					coverage[k]++
-				}
+			continue
+		}
+		a.Estimates = append(a.Estimates, parameters([4]float64(estimate)))
+		for k, want := range truth.Values() {
+			e := estimate[k] - want
+			errs[k], rmse[k] = append(errs[k], e), rmse[k]+e*e
+			if lower[k] <= want && want <= upper[k] {
+				coverage[k]++
 			}
 		}
 	}

@@ -23,23 +23,26 @@ type Bootstrap struct {
 	Draw func(rng *rand.Rand) model.Data
 }
 
-// Replicate gives some statistics of each sample's fit, and counts the samples that gave no fit.
-// It is an error if most gave none.
-func (b Bootstrap) Replicate(ctx context.Context, statistics func(again model.Fit) []float64) (draws [][]float64, failed int, err error) {
+// Attempt gives some statistics of each sample's fit, and leaves out the samples that gave none.
+func (b Bootstrap) Attempt(ctx context.Context, statistics func(again model.Fit) []float64) ([][]float64, error) {
 	if b.Draw == nil {
 		b.Draw = b.Fit.Simulate
 	}
-	draws, err = resample.Map(ctx, b.Samples, b.Seed, func(_ int, rng *rand.Rand) []float64 {
+	draws, err := resample.Map(ctx, b.Samples, b.Seed, func(_ int, rng *rand.Rand) []float64 {
 		again, err := b.Fit.Refit(ctx, b.Draw(rng))
 		if err != nil {
 			return nil
 		}
 		return statistics(again)
 	})
-	if err != nil {
+	return slices.DeleteFunc(draws, func(d []float64) bool { return d == nil }), err
+}
+
+// Replicate is [Bootstrap.Attempt], and counts the samples that gave no fit. It is an error if most gave none.
+func (b Bootstrap) Replicate(ctx context.Context, statistics func(again model.Fit) []float64) (draws [][]float64, failed int, err error) {
+	if draws, err = b.Attempt(ctx, statistics); err != nil {
 		return nil, 0, err
 	}
-	draws = slices.DeleteFunc(draws, func(d []float64) bool { return d == nil })
 	if failed = b.Samples - len(draws); 2*failed > b.Samples {
 		return nil, failed, TooManyFailures(failed, b.Samples)
 	}

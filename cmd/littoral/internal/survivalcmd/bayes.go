@@ -10,7 +10,7 @@ import (
 
 	"github.com/littoral-go/littoral/cmd/littoral/internal/bayesflags"
 	"github.com/littoral-go/littoral/cmd/littoral/internal/output"
-	"github.com/littoral-go/littoral/pkg/growth"
+	"github.com/littoral-go/littoral/pkg/model"
 	"github.com/littoral-go/littoral/pkg/survival"
 )
 
@@ -24,12 +24,15 @@ func (o *options) checkBayes() error {
 
 // sample is the analysis of --bayes. Each group of --by has its own curve in the one model.
 func (o *options) sample(ctx context.Context, df dataframe.DataFrame, out *output.Output, stderr io.Writer) error {
-	model := o.model.Within(o.within...)
-	if model.Group = o.by; o.by != "" {
-		model = model.Separate()
+	m := o.model.Within(o.within...)
+	if m.Group = o.by; o.by != "" {
+		m = m.Separate()
+	}
+	if m.Method == "" && m.Curve == "" && m.Elapsed == "" {
+		m.Method = survival.LOLS // the command's default, which is refused with the methods to choose from
 	}
 	shown, finish := bayesflags.Progress(ctx, stderr)
-	p, err := survival.FitBayes(shown, df, model, o.bayes.Options(o.seed))
+	p, err := survival.FitBayes(shown, df, m, o.bayes.Options(o.seed))
 	if finish(); err != nil {
 		return err
 	}
@@ -37,7 +40,7 @@ func (o *options) sample(ctx context.Context, df dataframe.DataFrame, out *outpu
 		return nil
 	}
 	if o.by != "" {
-		contrasts, err := p.Fit.Contrasts(growth.ContrastOptions{By: o.by})
+		contrasts, err := p.Fit.Contrasts(model.ContrastOptions{By: o.by})
 		if err != nil {
 			return err
 		}

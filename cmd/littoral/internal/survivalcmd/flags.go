@@ -10,25 +10,12 @@ import (
 
 	"github.com/littoral-go/littoral/cmd/littoral/internal/bayesflags"
 	"github.com/littoral-go/littoral/cmd/littoral/internal/cli"
+	"github.com/littoral-go/littoral/cmd/littoral/internal/labelflag"
 	"github.com/littoral-go/littoral/pkg/frame"
+	"github.com/littoral-go/littoral/pkg/model"
 	"github.com/littoral-go/littoral/pkg/resample"
 	"github.com/littoral-go/littoral/pkg/survival"
 )
-
-const help = `Usage: littoral survival FILE --density COL --survival COL [flags]
-
-Fits s = smax - b0(1 + b1(V - Vopt))(V - Vopt)^2 to survival s at density V.
-A curve with no peak is a result. A fit that does not converge exits non-zero.
-
-  littoral survival pools.csv --density V --survival s --method all
-  littoral survival pools.csv --density V --survival s --method structural --density-error 0.8 --bootstrap 500
-  littoral survival pools.csv --density V --survival s --by stage --within site,season
-  littoral survival pools.csv --density V --survival left --initial n --method binomial --effect 'smax | site/pool' --by stage
-
-With --pool, FILE has a row for each frond at each census, and density and
-survival are derived from it:
-
-  littoral survival fronds.csv --pool pool --individual id --time census --length L --diameter D --area m2`
 
 type options struct {
 	model                           survival.Model
@@ -44,16 +31,27 @@ type options struct {
 	each                            bool
 	intervals                       string
 	statistic                       survival.Statistic
+	// findings gathers those of every fit.
+	findings []model.Finding
 }
 
 func register(fs *flag.FlagSet) *options {
-	o := new(options)
+	o := &options{findings: []model.Finding{}}
 	m, c := &o.model, &o.census
 	fs.StringVar(&m.Density, "density", "", "the `column` of density")
 	fs.StringVar(&m.Survival, "survival", "", "the `column` of survival, as a proportion")
 	fs.StringVar(&m.Initial, "initial", "", "a `column` of starting numbers; --survival then holds the survivors")
-	fs.StringVar((*string)(&m.Method), "method", "lols", "`name`: ols, wls, irls, mle, mle-grouped, lols, structural, binomial, or all")
-	fs.IntVar(&m.Degree, "degree", 3, "the degree of the polynomial")
+	fs.StringVar((*string)(&m.Method), "method", "", "`name`: binomial for counts; ols, wls, irls, mle, mle-grouped, lols or structural; or all. The hump's default is lols")
+	fs.StringVar((*string)(&m.Curve), "curve", "", "`name`: hump (the default), bevertonholt, a/(1 + b*V), or exponential, a*exp(-b*V); also ranks them by AIC")
+	fs.StringVar(&m.Elapsed, "elapsed", "", "a `column` with the time that each record covers, where that differs")
+	fs.BoolVar(&m.SkipChecks, "no-checks", false, "do not check whether the model suits the data")
+	labelflag.Register(fs, &m.Labels)
+	fs.Func("degree", "the `degree` of the hump's polynomial: 3 (the default), 2 for a symmetric hump, or 1 for a line", func(text string) (err error) {
+		if m.Degree, err = strconv.Atoi(text); err != nil || m.Degree < 1 {
+			return errors.New("--degree must be 1 or more")
+		}
+		return nil
+	})
 	fs.Float64Var(&m.DensityError, "density-error", 0, "the error `SD` of density, in its own units (structural, lols)")
 	fs.Float64Var(&m.SurvivalError, "survival-error", 0, "the error `SD` of survival (structural, lols)")
 	fs.StringVar(&m.DensityErrorColumn, "density-error-column", "", "a `column` of error SDs of density (lols)")
@@ -68,8 +66,8 @@ func register(fs *flag.FlagSet) *options {
 	fs.Var((*cli.List)(&m.Fixed), "fixed", "covariates, as a `line` like 'smax + Vopt ~ stage'; may be repeated (binomial, ols)")
 	fs.Var((*cli.List)(&m.Effects), "effect", "a random `term`, like 'smax | site/pool'; may be repeated (binomial, ols)")
 	fs.StringVar(&m.Link, "link", "", "the `scale` of the curve: logit (the default), cloglog or identity (binomial)")
-	fs.StringVar(&m.Likelihood, "likelihood", "", "`name`: laplace or quadrature; without it, the cheapest that is accurate (binomial)")
-	fs.StringVar(&m.Overdispersion, "overdispersion", "", "`when` each record gets a random effect: auto (the default), always or none (binomial)")
+	fs.StringVar(&m.Likelihood, "likelihood", "", "`name`: laplace or quadrature; without it, laplace wherever that is accurate (binomial)")
+	fs.StringVar(&m.Overdispersion, "overdispersion", "", "`when` records may vary by more than binomial chance: auto (the default), always or none (binomial)")
 
 	fs.StringVar(&o.by, "by", "", "also fit each group in this `column`")
 	fs.StringVar(&o.by, "group", "", "the same `column` as --by, spelt as for littoral fit")
@@ -88,16 +86,18 @@ func register(fs *flag.FlagSet) *options {
 	fs.BoolVar(&o.sensitivity, "sensitivity", false, "repeat the structural fit over a range of error SDs of density")
 	fs.Func("density-errors", "the `SDs` for --sensitivity, such as 0,0.4,0.8", numbers(&o.densityErrors))
 
-	fs.StringVar(&c.Pool, "pool", "", "census sheet: the `column` of pools")
-	fs.StringVar(&c.Individual, "individual", "", "census sheet: the `column` that names each individual")
-	fs.StringVar(&c.Time, "time", "", "census sheet: the `column` of census numbers or dates")
-	fs.StringVar(&c.Length, "length", "", "census sheet: the `column` of frond length")
-	fs.StringVar(&c.Diameter, "diameter", "", "census sheet: the `column` of frond diameter")
-	fs.StringVar(&c.Area, "area", "", "census sheet: the `column` of pool area, in m²")
-	fs.StringVar(&c.Unit, "unit", "cm", "census sheet: the `unit` of length and diameter: mm, cm or m")
-	fs.Float64Var(&c.Interval, "interval", 0, "census sheet: standardise survival to this `time`, in days if --time holds dates")
-	fs.StringVar(&o.records, "records", "", "census sheet: save the derived records in this `file`")
+	fs.StringVar(&c.Pool, "pool", "", "the `column` of pools")
+	fs.StringVar(&c.Individual, "individual", "", "the `column` that names each individual")
+	fs.StringVar(&c.Time, "time", "", "the `column` of census numbers or dates")
+	fs.StringVar(&c.Length, "length", "", "the `column` of frond length")
+	fs.StringVar(&c.Diameter, "diameter", "", "the `column` of frond diameter")
+	fs.StringVar(&c.Area, "area", "", "the `column` of pool area, in m²")
+	fs.StringVar(&c.Unit, "unit", "cm", "the `unit` of length and diameter: mm, cm or m")
+	fs.Float64Var(&c.Interval, "interval", 0, "give survival over this `time`, in the units of --elapsed or --time (days, for dates)")
+	fs.StringVar(&o.records, "records", "", "save the derived records in this `file`")
 	o.bayes.Register(fs)
+	fs.Lookup("derive").Usage = "add an `EXPRESSION` with its SE and limits, like 'survival(4) - survival(16)' or 'Vopt[a] - Vopt[b]'; may be repeated"
+	fs.Lookup("prior").Usage = "a prior, as a `LINE` like 'Vopt ~ normal(4, 1)'; may be repeated"
 	fs.BoolVar(&o.json, "json", false, "print one JSON object, at full precision")
 	return o
 }
@@ -124,7 +124,7 @@ func numbers(to *[]float64) func(string) error {
 
 func (o *options) fromCensus() bool {
 	c := o.census
-	return c.Pool+c.Individual+c.Time+c.Length+c.Diameter+c.Area+o.records != "" || c.Interval != 0
+	return c.Pool+c.Individual+c.Time+c.Length+c.Diameter+c.Area+o.records != "" || c.Interval != 0 && o.model.Elapsed == ""
 }
 
 func (o *options) tests() bool {
@@ -135,9 +135,14 @@ func (o *options) binomial() bool {
 	return strings.EqualFold(string(o.model.Method), string(survival.Binomial))
 }
 
+// isHump reports whether the curve is the default one.
+func (o *options) isHump() bool {
+	return o.model.Curve == "" || strings.EqualFold(string(o.model.Curve), string(survival.Hump))
+}
+
 // oneModel reports whether the groups of --by are compared in one model.
 func (o *options) oneModel() bool {
-	joint := o.binomial() || len(o.model.Fixed)+len(o.model.Effects) > 0
+	joint := o.binomial() || len(o.model.Fixed)+len(o.model.Effects) > 0 || o.model.Elapsed != "" || !o.isHump()
 	return joint && o.by != "" && !o.each && o.permutations == 0 && o.statistic == ""
 }
 
@@ -159,10 +164,10 @@ func (o *options) check() error {
 		return errors.New("density and survival are derived from a census sheet: leave out --density and --survival")
 	case !o.fromCensus() && (o.model.Density == "" || o.model.Survival == ""):
 		return errors.New("name the columns with --density and --survival")
-	case o.census.Interval != 0 && o.binomial():
-		return errors.New("counts cannot be standardised to an --interval: leave it out, and allow for unequal intervals with --fixed 'smax ~ log(elapsed)'")
-	case o.model.Degree == 0:
-		return errors.New("--degree must be 1 or more")
+	case o.forAll && o.bayes.Derive != nil:
+		return errors.New("--derive reads one fit: choose one method in place of --method all")
+	case o.fromCensus() && o.model.Elapsed != "":
+		return errors.New("a census sheet gives each record its time: leave out --elapsed, and choose an --interval")
 	case o.forAll && o.by != "":
 		return errors.New("--by fits one method: choose one in place of --method all")
 	case o.by == "" && (o.permutations != 0 || o.holm || o.statistic != ""):

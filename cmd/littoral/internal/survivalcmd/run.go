@@ -5,6 +5,7 @@ package survivalcmd
 import (
 	"context"
 	"errors"
+	"flag"
 	"fmt"
 	"io"
 	"slices"
@@ -26,7 +27,10 @@ func Run(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 	o, read := register(command.FlagSet), readflags.Register(command.FlagSet)
 	var out output.Output
 	out.Register(command.FlagSet)
-	files, err := command.Read(args, 1, stdout)
+	files, err := command.Read(args, 1, io.Discard)
+	if errors.Is(err, flag.ErrHelp) {
+		printHelp(stdout, command.FlagSet)
+	}
 	if err != nil {
 		return err
 	}
@@ -74,9 +78,15 @@ func (o *options) load(path string, read frame.ReadOptions) (dataframe.DataFrame
 		}
 		df = records.Frame()
 		o.model.Density, o.model.Survival = "density", "survival"
-		if o.binomial() {
+		if o.binomial() || o.model.Method == "" && !o.isHump() {
 			o.model.Survival, o.model.Initial = "survivors", "at_risk"
+			if o.census.Interval != 0 { // counts cannot be standardised, so their times go into the model
+				o.model.Elapsed = "elapsed"
+			}
 		}
+	}
+	if o.model.Elapsed != "" {
+		o.model.Interval = o.census.Interval
 	}
 	if o.covariance != "" {
 		o.model.Covariance, err = readMatrix(o.covariance, frame.ReadOptions{Decimal: read.Decimal, Warn: read.Warn})
@@ -109,26 +119,16 @@ func readMatrix(path string, read frame.ReadOptions) ([][]float64, error) {
 }
 
 func (o *options) analyse(ctx context.Context, df dataframe.DataFrame, out *output.Output) error {
-	var fits []*survival.Result
-	if o.forAll {
-		all, err := survival.FitAllContext(ctx, df, o.model)
-		if err != nil {
-			return err
-		}
-		fits = all.Results
-		out.Add("", all, all.Err())
-		out.Member("n", fits[0].N)
-	} else {
-		fit, err := survival.FitContext(ctx, df, o.model)
-		if err != nil {
-			return err
-		}
-		fits = append(fits, fit)
-		if out.Add("", fit, fit.Err()); len(fit.Trace) > 0 {
-			out.Add("trace", fit.Steps(), nil)
-		}
+	out.Member("checks", &o.findings) // of every fit, and so ahead of the first one's own
+	fits, err := o.fit(ctx, df, out)
+	if err != nil {
+		return err
 	}
-	if err := o.groups(ctx, df, out); err != nil {
+	separate, err := o.groups(ctx, df, out)
+	if err != nil {
+		return err
+	}
+	if err := o.derive(fits[0], separate, out); err != nil {
 		return err
 	}
 	if o.bootstrap != 0 {
@@ -147,33 +147,85 @@ func (o *options) analyse(ctx context.Context, df dataframe.DataFrame, out *outp
 	return nil
 }
 
-func (o *options) groups(ctx context.Context, df dataframe.DataFrame, out *output.Output) error {
-	if o.oneModel() {
-		model := o.model
-		model.Group = o.by
-		tests, err := survival.CompareGroups(ctx, df, model.Within(o.within...))
+// fit adds the curve of all rows, by one method or by each.
+func (o *options) fit(ctx context.Context, df dataframe.DataFrame, out *output.Output) ([]*survival.Result, error) {
+	if o.forAll {
+		all, err := survival.FitAllContext(ctx, df, o.model)
 		if err != nil {
-			return err
+			return nil, err
+		}
+		out.Add("", all, all.Err())
+		out.Member("n", all.Results[0].N)
+		return all.Results, nil
+	}
+	fit, err := survival.FitContext(ctx, df, o.model)
+	if err != nil {
+		return nil, err
+	}
+	o.findings = append(o.findings, fit.Record().Findings...)
+	if out.Add("", fit, fit.Err()); len(fit.Trace) > 0 {
+		out.Add("trace", fit.Steps(), nil)
+	}
+	if hasAIC := slices.Contains([]survival.Method{survival.Binomial, survival.OLS, survival.MLE}, fit.Model.Method); hasAIC && o.model.Curve != "" {
+		ranking, err := survival.CompareCurves(ctx, df, o.model)
+		if err != nil {
+			return nil, err
+		}
+		out.Add("curves", ranking, nil)
+	}
+	return []*survival.Result{fit}, nil
+}
+
+// groups adds the curves of --by. It returns their fit, if they are in one model.
+func (o *options) groups(ctx context.Context, df dataframe.DataFrame, out *output.Output) (*survival.Result, error) {
+	grouped := o.model
+	switch grouped.Group = o.by; {
+	case o.oneModel():
+		tests, err := survival.CompareGroups(ctx, df, grouped.Within(o.within...))
+		if err != nil {
+			return nil, err
 		}
 		out.Add("", tests, tests.Fit.Err())
-	} else if o.tests() {
-		c, err := survival.Permute(ctx, df, survival.PermutationOptions{Model: o.model, By: o.by, Within: o.within,
+		o.findings = append(o.findings, tests.Fit.Record().Findings...)
+		return tests.Fit, nil
+	case o.tests():
+		c, err := survival.Permute(ctx, df, survival.PermutationOptions{Model: grouped, Within: o.within,
 			Permutations: o.permutations, Seed: o.seed, Holm: o.holm, Alpha: o.alpha, Statistic: o.statistic})
 		if err != nil {
-			return err
+			return nil, err
 		}
 		out.Add("", c, c.Groups.Err())
-	} else if o.by != "" {
-		model := o.model
-		model.Group = o.by
-		fits, err := survival.FitEach(ctx, df, model)
+	case o.by != "":
+		fits, err := survival.FitEach(ctx, df, grouped)
 		if err != nil {
-			return err
+			return nil, err
 		}
 		out.Text(fits, fits.Err())
 		out.Member("by", fits.By)
 		out.Member("groups", fits.Results)
+		o.findings = append(o.findings, fits.Findings()...)
 	}
+	return nil, nil
+}
+
+// derive adds the expressions of --derive. They read the model with a curve for each group if any
+// of them names a group, and otherwise the curve of all rows.
+func (o *options) derive(all, separate *survival.Result, out *output.Output) error {
+	fit, whose := all, "These are of the one curve for all rows."
+	if separate != nil && slices.ContainsFunc(o.bayes.Derive, func(text string) bool { return strings.Contains(text, "[") }) {
+		fit, whose = separate, "These are of the model with a curve for each "+o.by+"."
+	}
+	if o.bayes.Derive == nil || fit.Err() != nil { // whose failure has been given
+		return nil
+	}
+	derived, err := fit.Derive(o.bayes.Derive...)
+	if err != nil {
+		return err
+	}
+	if o.by != "" {
+		derived.Notes = append(derived.Notes, whose)
+	}
+	out.Add("derived", derived, nil)
 	return nil
 }
 

@@ -207,3 +207,47 @@ func TestMistakesAreNamed(t *testing.T) {
 		}
 	}
 }
+
+const falling = "../../../../pkg/survival/testdata/curves_simulated.csv --density density --initial initial "
+
+// The numbers are those of pkg/survival/testdata/curves.R.
+func TestCurvesTimesAndDerivedQuantities(t *testing.T) {
+	text, err := run(t, falling+"--survival timed --curve bevertonholt --elapsed days --interval 10 --derive half=1/b --json")
+	var got struct {
+		Coefficients map[string]struct{ Estimate, Lower, Upper float64 }
+		Curves       []struct{ Curve string }
+		Checks       []struct{ Kind string }
+		Derived      struct{ Rows [][]json.RawMessage }
+	}
+	if err != nil || json.Unmarshal([]byte(text), &got) != nil || len(got.Derived.Rows) != 1 {
+		t.Fatal(err, text)
+	}
+	var half float64
+	b := got.Coefficients["b"]
+	if err := json.Unmarshal(got.Derived.Rows[0][1], &half); err != nil || math.Abs(half*0.0498142-1) > 1e-3 || !(b.Lower < 1/half && 1/half < b.Upper) {
+		t.Error(text)
+	}
+	if len(got.Curves) != 4 || got.Curves[0].Curve != "bevertonholt" || got.Checks == nil || len(got.Checks) > 0 {
+		t.Error(text)
+	}
+}
+
+func TestFlagsReachTheOutput(t *testing.T) {
+	for args, want := range map[string]string{
+		sample + "--derive 2*Vopt":                                                      "2*Vopt",
+		sample + "--label density=Biomass --methods":                                    "V (Biomass)",
+		falling + "--survival plain --curve exponential --by cage --derive b[open]":     "a curve for each cage",
+		falling + "--survival loose --method binomial --degree 1 --overdispersion none": "--overdispersion always",
+		"--help": "Comparing groups:",
+	} {
+		if text, _ := run(t, args); !strings.Contains(text, want) {
+			t.Errorf("%s: want %q in\n%s", args, want, text)
+		}
+	}
+	if text, err := run(t, sample+"--no-checks"); err != nil || strings.Contains(text, "Checked") {
+		t.Error(err, text)
+	}
+	if _, err := run(t, sample+"--method all --derive Vopt"); err == nil {
+		t.Error("--derive was ignored")
+	}
+}
