@@ -87,7 +87,7 @@ func Kernel(r *population.Result) *Figure {
 	}
 	edges, label := c.edges(), styled(c.Label)
 	if c.ratios { // the cells must be drawn equal
-		edges, label = slice.Map(edges, math.Log10), "log₁₀ "+label
+		edges, label = slice.Map(edges, math.Log10), "log10 "+label
 	}
 	cells := slice.Map(c.Kernel[c.first:c.end], func(from []float64) []float64 { return slice.Map(from[c.first:c.end], math.Sqrt) })
 	return chart{xLabel: label + ", now", yLabel: label + ", a step later", simulated: r.Simulated,

@@ -151,8 +151,8 @@ func (m *Mortality) used(i int) []float64 { return m.Counts[i][min(m.FirstAge, l
 func (m *Mortality) checkDecline(f *findings, all catchcurve.Curve, ages []float64, rows []int) {
 	const rare, fewAnimals = 0.01, 10
 	if all.P < rare {
-		f.add(check.Dispersion, nil, "Numbers do not fall steadily with age: they scatter %.1f times as much as chance allows, and the limits are widened "+
-			"to match. Recruitment varies, mortality changes with age, or the young were missed: look at the figure, and try a later FirstAge (--first-age).",
+		f.add(check.Dispersion, nil, "Numbers do not fall steadily with age: they scatter %.1f times as much as chance allows, so the limits are "+
+			"widened. Recruitment varies, mortality changes with age, or the young were missed: look at the figure, and try a later FirstAge (--first-age).",
 			all.Dispersion)
 	}
 	if all.N < fewAnimals {

@@ -22,7 +22,7 @@ type findings struct {
 	checks   []model.Finding
 	warnings []string
 	// adopted lists the warnings taken over from others, as they were there.
-	adopted []string
+	adopted []model.Finding
 }
 
 func (f *findings) add(kind string, rows []int, format string, values ...any) {

@@ -112,15 +112,20 @@ func checkComparable(a, b *population) error {
 	return nil
 }
 
-// adopt takes over another population's findings under its name. What both say is said once.
+// adopt takes over another population's findings under its name. What both have is said once.
 func (f *findings) adopt(other findings, name string) {
 	for _, text := range other.warnings {
-		if slices.Contains(f.adopted, text) {
+		own := model.Finding{Text: text}
+		if i := slices.IndexFunc(other.checks, func(c model.Finding) bool { return c.Text == text }); i >= 0 {
+			own = other.checks[i]
+		}
+		if slices.ContainsFunc(f.adopted, func(before model.Finding) bool {
+			return before.Text == text || len(own.Rows) > 0 && before.Kind == own.Kind && slices.Equal(before.Rows, own.Rows)
+		}) {
 			continue
 		}
-		f.adopted = append(f.adopted, text)
-		if i := slices.IndexFunc(other.checks, func(own model.Finding) bool { return own.Text == text }); i >= 0 {
-			f.add(other.checks[i].Kind, other.checks[i].Rows, "For %s: %s", name, text)
+		if f.adopted = append(f.adopted, own); own.Kind != "" {
+			f.add(own.Kind, own.Rows, "For %s: %s", name, text)
 		} else {
 			f.warn("For %s: %s", name, text)
 		}

@@ -38,9 +38,11 @@ func Fit(counts []float64) Curve {
 	c.SE = (1 - survival) / math.Sqrt(c.N*survival)
 	if chi, df := pearson(counts, total/(c.N+total)); df > 0 {
 		c.Dispersion, c.P = chi/df, distuv.ChiSquared{K: df}.Survival(chi)
-		if c.Dispersion > 1 {
+		// One or two classes say almost nothing of the dispersion, so a few are added that show none.
+		const added = 3
+		if inflation := (chi + added) / (df + added); inflation > 1 {
 			// Only the excess is estimated, so only it lowers the degrees of freedom (Satterthwaite).
-			c.SE, c.DF = c.SE*math.Sqrt(c.Dispersion), df*math.Pow(c.Dispersion/(c.Dispersion-1), 2)
+			c.SE, c.DF = c.SE*math.Sqrt(inflation), (df+added)*math.Pow(inflation/(inflation-1), 2)
 		}
 	}
 	return c
