@@ -26,6 +26,7 @@ import (
 //go:embed notebooks/12-bayes.ipynb notebooks/solutions/12-bayes.ipynb
 //go:embed notebooks/13-cup-corals.ipynb notebooks/solutions/13-cup-corals.ipynb
 //go:embed notebooks/14-reef-fish.ipynb notebooks/solutions/14-reef-fish.ipynb
+//go:embed notebooks/15-population.ipynb notebooks/solutions/15-population.ipynb
 var files embed.FS
 
 // Files returns what the command carries, laid out as in the repository.
