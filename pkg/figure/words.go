@@ -8,36 +8,11 @@ import (
 	"strings"
 
 	"github.com/littoral-go/littoral/internal/slice"
+	"github.com/littoral-go/littoral/internal/words"
 	"github.com/littoral-go/littoral/pkg/frame"
 	"github.com/littoral-go/littoral/pkg/growth"
 	"github.com/littoral-go/littoral/pkg/model"
 )
-
-// curveNames are those of the self-starting curves, short enough for a legend.
-var curveNames = map[string]string{
-	"vonbert": "von Bertalanffy curve", "vonbert0": "von Bertalanffy curve through the origin",
-	"vonbertc": "von Bertalanffy curve in its c form", "vonbertomega": "von Bertalanffy curve in its ω form",
-	"vonbertL0": "von Bertalanffy curve with a size at birth", "francis": "von Bertalanffy curve in Francis's form",
-	"seasonal": "seasonal von Bertalanffy curve", "gompertz": "Gompertz curve", "logistic": "logistic curve",
-	"gompertzL0": "Gompertz curve", "gompertzti": "Gompertz curve", "gompertztag": "Gompertz curve for tags",
-	"logisticL0": "logistic curve", "logisticti": "logistic curve", "logistictag": "logistic curve for tags",
-	"richards": "Richards curve", "schnute": "Schnute curve", "fabens": "von Bertalanffy curve in Fabens's form",
-	"grotag": "von Bertalanffy curve for tags", "grotagseasonal": "seasonal von Bertalanffy curve for tags",
-}
-
-// curveName is empty for a formula that the user typed out.
-func curveName(m growth.Model) string {
-	_, right, _ := strings.Cut(m.Formula, "~")
-	function, _, _ := strings.Cut(right, "(")
-	return curveNames[strings.TrimSpace(function)]
-}
-
-func listed(items []string) string {
-	if n := len(items); n > 1 {
-		return strings.Join(items[:n-1], ", ") + " and " + items[n-1]
-	}
-	return strings.Join(items, "")
-}
 
 // features says in phrases what a model adds to its curve.
 func features(m growth.Model, record model.Record) (phrases []string) {
@@ -48,7 +23,7 @@ func features(m growth.Model, record model.Record) (phrases []string) {
 		}
 	}
 	terms := func(list string) string {
-		return listed(slice.Map(frame.Names(list), func(term string) string {
+		return words.And(slice.Map(frame.Names(list), func(term string) string {
 			if column, ok := strings.CutPrefix(term, "factor("); ok && strings.Count(column, ")") == 1 {
 				term = strings.TrimSuffix(column, ")")
 			}
@@ -63,12 +38,12 @@ func features(m growth.Model, record model.Record) (phrases []string) {
 	}
 	for _, line := range m.Fixed {
 		parameters, covariates, ok := strings.Cut(line, "~")
-		add(ok, "%s depending on %s", listed(frame.Names(parameters)), terms(covariates))
+		add(ok, "%s depending on %s", words.And(frame.Names(parameters)), terms(covariates))
 	}
-	add(m.Random != "", "%s varying by %s", listed(frame.Names(m.Random)), label(m.Group))
+	add(m.Random != "", "%s varying by %s", words.And(frame.Names(m.Random)), label(m.Group))
 	for _, line := range m.Effects {
 		parameters, groups, ok := strings.Cut(line, "|")
-		add(ok, "%s varying by %s", listed(frame.Names(parameters)), terms(strings.TrimPrefix(groups, "|")))
+		add(ok, "%s varying by %s", words.And(frame.Names(parameters)), terms(strings.TrimPrefix(groups, "|")))
 	}
 	add(m.Family != "" && m.Family != "normal", "%s errors", m.Family)
 	add(m.Variance != "", "uneven scatter")
@@ -83,7 +58,7 @@ func aboutFit(fit GrowthFit) string {
 	if !ok {
 		return "The curve is from the " + fit.Name() + " method."
 	}
-	name, with := cmp.Or(curveName(r.Model), "curve given by a formula"), listed(features(r.Model, recordOf(fit)))
+	name, with := cmp.Or(recordOf(fit).Curve, "curve given by a formula"), words.And(features(r.Model, recordOf(fit)))
 	if with != "" {
 		with = ", with " + with
 	}
@@ -96,7 +71,7 @@ func fitNames(fits []GrowthFit) []string {
 	phrases, sharedBy, described := make([][]string, len(fits)), map[string]int{}, 0
 	for i, fit := range fits {
 		if r, ok := fit.(*growth.Result); ok && r.Model.Name == "" {
-			curve := cmp.Or(curveName(r.Model), fmt.Sprint("Model ", i+1))
+			curve := cmp.Or(recordOf(fit).Curve, fmt.Sprint("Model ", i+1))
 			phrases[i], described = append([]string{curve}, features(r.Model, recordOf(fit))...), described+1
 			for _, phrase := range phrases[i] {
 				sharedBy[phrase]++

@@ -26,7 +26,13 @@ func TestModelsAreNamedByWhatSetsThemApart(t *testing.T) {
 	} {
 		var fits []GrowthFit
 		for _, m := range models {
-			fits = append(fits, &growth.Result{Model: m})
+			// The curve's name comes from a fit, and the rest from the model's text.
+			fit, _ := growth.Fit(data.Balanophyllia(), growth.Model{Formula: m.Formula, SkipChecks: true})
+			if fit == nil {
+				fit = &growth.Result{}
+			}
+			fit.Model = m
+			fits = append(fits, fit)
 		}
 		if got := strings.Join(fitNames(fits), "|"); got != want {
 			t.Errorf("got  %s\nwant %s", got, want)

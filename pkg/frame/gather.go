@@ -65,7 +65,7 @@ func gathering(list, time, value string) shaper {
 		}
 		var lost losses
 		lost.add(df.Nrow()*len(columns)-len(rows), "empty or missing cells")
-		report(fmt.Sprintf("%d columns, %s to %s, gave %d rows; %s", len(columns), quote(headings[0]), quote(headings[len(headings)-1]), len(rows), &lost))
+		lost.report(report, fmt.Sprintf("%d columns, %s to %s, gave %d rows", len(columns), quote(headings[0]), quote(headings[len(headings)-1]), len(rows)))
 		if zeros > 0 {
 			report(fmt.Sprintf("%d cells hold 0, and were kept; if that means no measurement, say so %s", zeros, option("Missing", "missing")))
 		}

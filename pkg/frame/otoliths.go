@@ -286,7 +286,10 @@ func (o Otoliths) backCalculate(df dataframe.DataFrame, report func(string)) (da
 	if rows == nil {
 		return df, fmt.Errorf("%s gives no lengths; %s", m.name, &lost)
 	}
-	report(fmt.Sprintf("%s gave %d lengths%s; %s", m.name, len(rows), done, &lost))
+	made := fmt.Sprintf("%s gave %d lengths%s", m.name, len(rows), done)
+	if lost.report(report, made); lost.causes == nil && done != "" { // what was assumed or estimated is told in any case
+		report(made)
+	}
 	if beyond.n > 0 {
 		report(fmt.Sprintf("in row %d%s the ring lies beyond the radius at capture, so its length exceeds the fish's: check those rows, and that both radii have one unit", beyond.row, more(beyond)))
 	}

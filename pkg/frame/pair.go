@@ -75,7 +75,7 @@ func pairing(id, time, size string) shaper {
 		for k, i := range first {
 			dt[k], gain[k] = (h.times.Values[second[k]]-h.times.Values[i])/perUnit, h.sizes[second[k]]-h.sizes[i]
 		}
-		report(fmt.Sprintf("%d rows gave %d pairs of %d animals, with dt in %s; %s", df.Nrow(), len(first), paired, unit, &h.lost))
+		h.lost.report(report, fmt.Sprintf("%d rows gave %d pairs of %d animals, with dt in %s", df.Nrow(), len(first), paired, unit))
 		name := df.Names()[timeAt]
 		from, to := df.Col(name).Subset(first), df.Col(name).Subset(second)
 		from.Name, to.Name = name+"1", name+"2"

@@ -149,15 +149,16 @@ func (l *losses) add(n int, cause string) {
 	l.counts[cause] += n
 }
 
-func (l *losses) String() string {
+// report says what a step made and what it left out. A step that left out nothing needs no warning.
+func (l *losses) report(warn func(string), made string) {
 	if l.causes == nil {
-		return "nothing was left out"
+		return
 	}
 	var parts []string
 	for _, cause := range l.causes {
 		parts = append(parts, fmt.Sprintf("%d %s", l.counts[cause], cause))
 	}
-	return "left out: " + strings.Join(parts, "; ")
+	warn(made + "; left out: " + strings.Join(parts, "; "))
 }
 
 const renamedSuffix = "_original"

@@ -7,6 +7,7 @@ import (
 	"github.com/littoral-go/littoral/internal/slice"
 	"github.com/littoral-go/littoral/internal/words"
 	"github.com/littoral-go/littoral/pkg/internal/fitted"
+	"github.com/littoral-go/littoral/pkg/model"
 	"github.com/littoral-go/littoral/pkg/table"
 )
 
@@ -25,13 +26,7 @@ func (r Ranking) howRanked() table.Methods {
 	if len(r.Candidates) == 0 {
 		return m
 	}
-	criterion := cmp.Or(map[string]string{"AIC": "AIC (Burnham and Anderson 2002)", "BIC": "BIC (Schwarz 1978)"}[r.Criterion],
-		"leave-one-out cross-validation, by Pareto-smoothed importance sampling (Vehtari et al. 2017)")
-	failed := len(slices.DeleteFunc(slices.Clone(r.Candidates), func(c Candidate) bool { return c.Failure == "" }))
-	m.Say("In all, %d candidate models were fitted to the same rows and ranked by %s.", len(r.Candidates)-failed, criterion)
-	if failed > 0 {
-		m.Say("Another %d could not be fitted.", failed)
-	}
+	fitted.SayRanking(&m, r.counts())
 	if len(r.LeftOut) > 0 {
 		m.Say("The rows of %s were left out, since they could not carry a curve of their own.", words.And(r.LeftOut))
 	}
@@ -49,12 +44,25 @@ func (c Choice) Methods() table.Methods {
 // Methods says how the model was chosen.
 func (s Shortlist) Methods() table.Methods {
 	m := s.howRanked()
-	if s.Rank > 0 {
-		m.Say("The model described had rank %d; its p-values and intervals do not allow for that selection.", s.Rank)
-	} else if len(s.Candidates) > 0 {
-		m.Say("The model described was not chosen by that ranking.")
+	if search := s.search(); search != nil {
+		fitted.SaySearch(&m, *search)
 	}
 	return m
+}
+
+// search is the shortlist as a fit records it, or nil if nothing was ranked.
+func (s Shortlist) search() *model.Search {
+	if len(s.Candidates) == 0 {
+		return nil
+	}
+	search := s.counts()
+	search.Rank = s.Rank
+	return &search
+}
+
+func (r Ranking) counts() model.Search {
+	failed := len(slices.DeleteFunc(slices.Clone(r.Candidates), func(c Candidate) bool { return c.Failure == "" }))
+	return model.Search{Candidates: len(r.Candidates) - failed, Failed: failed, Criterion: r.Criterion}
 }
 
 // Methods describes the model that each group was given.

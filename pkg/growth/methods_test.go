@@ -46,7 +46,7 @@ func TestMethodsDescribeTheModel(t *testing.T) {
 		{growth.Model{Formula: "length ~ vonbert(age)", Hold: map[string]float64{"t0": 0}, Log: "K", Fixed: []string{"K ~ coast + coast:R"}, Weights: "young-ness"},
 			[]string{"t0 was held at 0", "ln K = β₀ + β₁[coast] + β₂[coast]·R", "Of 238 rows, 237 were used, after dropping 1", "(σ/√young-ness)·ε"}},
 		{growth.Model{Formula: f, Group: "site", Random: "K", Variance: "exp*ident(coast)", Correlation: "ar1", Likelihood: "nlme", REML: true},
-			[]string{"6 levels of site", "σ·exp(θ₁·μ)·θ₂[coast]", "autocorrelation within each site", "restricted maximum", "Lindstrom MJ", "counted between and within", "not Kenward"}},
+			[]string{"between the 6 sites", "σ·exp(θ₁·μ)·θ₂[coast]", "autocorrelation within each site", "restricted maximum", "Lindstrom MJ", "counted between and within", "not Kenward"}},
 		{growth.Model{Formula: f, Group: "site", Random: "Linf + K", Diagonal: true, Likelihood: "laplace"},
 			[]string{"by uncorrelated normal", "b[K, site] ~ Normal(0, τ[K, site]²)", "Laplace's", "Satterthwaite FE", "not Lindstrom"}},
 		{growth.Model{Formula: f, Group: "site", Random: "Linf + K"}, []string{"by correlated normal", "Normal(0, Σ[site])", "over the distribution of its effects"}},
@@ -90,7 +90,7 @@ func TestMethodsDescribeWhatFollowsAFit(t *testing.T) {
 	says(t, "one of 3 folds", "238 rows were predicted")(growth.CrossValidate(ctx, one, growth.Folds{K: 3}))
 	says(t, "band for the mean curve")(one.AgeAt([]float64{10}, growth.AgeOptions{Mean: true}))
 	says(t, "Fabens AJ", "K = −ln(b)/Δt")(growth.Fabens(df, growth.Columns{Size: "length", Age: "age"}))
-	if both := one.Methods().And(one, apart).String(); strings.Count(both, "All 238 rows") != 1 || !strings.Contains(both, "site (categorical)") {
+	if both := one.Methods().And(one, apart).String(); strings.Count(both, "All 238 rows") != 1 || !strings.Contains(both, "K differed between the sites (Calafuria, Elba,") {
 		t.Errorf("two fits together gave\n%s", both)
 	}
 }

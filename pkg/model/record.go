@@ -20,6 +20,8 @@ type Record struct {
 	// Labels names columns for readers, with their units.
 	Labels map[string]string
 
+	// Curve is a short name for readers, like "Gompertz curve". It is empty for a typed formula.
+	Curve string
 	// Parameters names the values of a [Point]: the coefficients, and then those of the variances.
 	Parameters []string
 	Family     Family
@@ -31,6 +33,9 @@ type Record struct {
 	// Seed is that of the sampler.
 	Seed uint64
 
+	// Search is how the model was chosen among others, or nil.
+	Search *Search
+
 	// Notes are what to be careful of.
 	Notes []Note
 	// Checked lists the kinds of check that were made, and Findings what they found, the gravest first.
@@ -40,6 +45,15 @@ type Record struct {
 
 // Label is a column's name for readers, which by default is its own.
 func (r Record) Label(column string) string { return cmp.Or(r.Labels[column], column) }
+
+// Search is a ranking of models, from which one was taken.
+type Search struct {
+	// Candidates were fitted and ranked by a Criterion such as "AIC". Failed others could not be fitted.
+	Candidates, Failed int
+	Criterion          string
+	// Rank is the place of the model taken, from 1. It is 0 if the ranking did not decide it.
+	Rank int
+}
 
 // Family is the distribution of the response about the curve.
 type Family struct {

@@ -1,6 +1,7 @@
 package table
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"slices"
@@ -38,11 +39,12 @@ func (c Column) value(row int) float64 {
 
 // view is a table with its cells rounded for reading.
 type view struct {
-	title string
-	cells [][]string // by column
-	rows  int
-	gap   int // rows are left out before this one; -1 if none are
-	notes []string
+	title   string
+	columns []Column   // those for readers, under their headings
+	cells   [][]string // by column
+	rows    int
+	gap     int // rows are left out before this one; -1 if none are
+	notes   []string
 }
 
 func (t Table) view(cut bool) view {
@@ -62,7 +64,17 @@ func (t Table) view(cut bool) view {
 	}
 	v.rows = len(rows)
 	for _, c := range t.Columns {
-		v.cells = append(v.cells, c.format(rows))
+		if c.DataOnly {
+			continue
+		}
+		cells := c.format(rows)
+		for i, row := range rows {
+			if text, replaced := c.Shown[row]; replaced {
+				cells[i] = text
+			}
+		}
+		c.Name = cmp.Or(c.Heading, c.Name)
+		v.columns, v.cells = append(v.columns, c), append(v.cells, cells)
 	}
 	return v
 }

@@ -66,6 +66,7 @@ func (r Report) html(cut bool) string {
 
 func (t Table) writeHTML(b *strings.Builder, cut bool) {
 	v := t.view(cut)
+	t.Columns = v.columns
 	if v.title != "" {
 		paragraph(b, "font-weight:bold;margin-top:0.7em", v.title)
 	}

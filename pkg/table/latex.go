@@ -57,6 +57,7 @@ func latexFile(reports []Report) string {
 
 func (t Table) latex() string {
 	v := t.view(false)
+	t.Columns = v.columns
 	size, align, lines := t.latexLayout(v)
 	var b strings.Builder
 	for from, perPage := 0, max(latexRows/lines, 1); from == 0 || from < v.rows; from += perPage {

@@ -8,6 +8,7 @@ import (
 // Markdown returns the whole table as a GitHub-style pipe table.
 func (t Table) Markdown() string {
 	v := t.view(false)
+	t.Columns = v.columns
 	var b strings.Builder
 	if v.title != "" {
 		fmt.Fprintf(&b, "**%s**\n\n", escapeMarkdown(v.title))

@@ -17,6 +17,7 @@ func word(reports []Report) ([]byte, error) {
 		}
 		for _, t := range tables {
 			v := t.view(false)
+			t.Columns = v.columns
 			d.Paragraph(office.Caption, v.title)
 			columns := make([]office.TextColumn, len(t.Columns))
 			for j, c := range t.Columns {

@@ -24,6 +24,12 @@ type Column struct {
 	Values   []float64
 	Style    Style
 	Decimals int // places shown by the Fixed style
+
+	// These change only the forms meant for reading. Heading replaces the Name, Shown replaces
+	// the cells of some rows, and DataOnly leaves the column out.
+	Heading  string
+	Shown    map[int]string
+	DataOnly bool
 }
 
 // Text returns a column of labels.

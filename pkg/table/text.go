@@ -14,6 +14,7 @@ func (t Table) String() string { return t.text(true) }
 
 func (t Table) text(cut bool) string {
 	v := t.view(cut)
+	t.Columns = v.columns
 	lines := make([]string, v.rows+2)
 	for j, c := range t.Columns {
 		cells := v.cells[j]

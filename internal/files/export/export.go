@@ -39,15 +39,20 @@ func CheckName(path string) error {
 // groups and, if it has several random terms, by the effects of each; but no table is
 // written twice.
 func Tables(path string, options table.SaveOptions, results ...table.Reporter) error {
-	return table.Save(path, options, completed(results)...)
+	return table.Save(path, options, completed(path, results)...)
 }
 
-func completed(results []table.Reporter) (all []table.Reporter) {
+// MostLevelsShown keeps a table of hauls or animals from burying the fit, in the forms that are
+// meant for reading. Those for programs and spreadsheets hold every level.
+const MostLevelsShown = 50
+
+func completed(path string, results []table.Reporter) (all []table.Reporter) {
+	forData := IsDelimited(path) || extension(path) == ".xlsx" || extension(path) == ".json"
 	for _, r := range results {
 		all = append(all, r)
 		if fit, ok := r.(*growth.Result); ok && len(fit.Groups()) > 0 {
 			for _, t := range groupTables(fit) {
-				if !holds(results, t) {
+				if !holds(results, t) && (forData || t.Len() <= MostLevelsShown) {
 					all = append(all, t)
 				}
 			}
@@ -153,7 +158,7 @@ func TableWarnings(path string, results ...table.Reporter) []string {
 	if extension(path) != ".tex" {
 		return nil
 	}
-	text, _ := table.Encode(".txt", table.SaveOptions{}, completed(results)...) // Tables reports any error
+	text, _ := table.Encode(".txt", table.SaveOptions{}, completed(path, results)...) // Tables reports any error
 	if warning := latex.Warning(string(text)); warning != "" {
 		return []string{warning}
 	}

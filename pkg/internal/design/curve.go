@@ -16,9 +16,9 @@ import (
 
 // Curve is a named formula that finds its own starting values.
 type Curve struct {
-	// Name is what the user types, and Words what Methods calls it.
-	Name, Words string
-	Params      []string
+	// Name is what the user types, Short what a legend calls it, and Words what Methods does.
+	Name, Short, Words string
+	Params             []string
 	// Args are its columns. The last is the one along which it changes.
 	Args     []string
 	Equation string
@@ -34,6 +34,8 @@ type Curve struct {
 	OwnMeanings bool
 	// Positive lists the parameters that must be above 0.
 	Positive []string
+	// Dimensions gives those of its parameters and of what they imply, where they have any.
+	Dimensions map[string]Dimension
 	// Implied lists the quantities that are reported beside the parameters.
 	Implied []Implied
 	// Cycle names the parameters of an oscillation, or is nil.
@@ -54,6 +56,9 @@ type Implied struct {
 	Name string
 	Of   func(params, references []float64) float64
 }
+
+// Dimension is the powers in which a parameter has the units of the response, and of the curve's last column.
+type Dimension struct{ Response, Time int }
 
 // Cycle is an oscillation of period 1. A negative amplitude is the same curve as a
 // positive one half a period later.

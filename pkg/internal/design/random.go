@@ -107,7 +107,9 @@ func (s *Spec) parseEffect(df dataframe.DataFrame, line string) error {
 func (s *Spec) addTerm(t RandomTerm, names []string, field string) error {
 	for _, name := range names {
 		p, err := s.parameter(name, field)
-		if err != nil {
+		if err != nil && name == "1" {
+			return fmt.Errorf("name the parameter that varies in place of 1, as in %s | %s", s.Params[0].Name, t.Name)
+		} else if err != nil {
 			return err
 		}
 		if p.Random = 0; !slices.Contains(t.params, p) {

@@ -8,6 +8,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/littoral-go/littoral/internal/slice"
+	"github.com/littoral-go/littoral/pkg/formula"
 	"github.com/littoral-go/littoral/pkg/model"
 	"github.com/littoral-go/littoral/pkg/table"
 )
@@ -49,26 +50,68 @@ func (f *Fit) CovarianceOf(a, b string) float64 {
 	return math.NaN()
 }
 
-// Table is the fixed effects with their t tests, or the posterior of every parameter.
+// Table is the fixed effects with their limits and t tests, or the posterior of every parameter.
 func (f *Fit) Table() table.Table {
 	if f == nil {
 		return FailedTable("Coefficients", f.Err())
 	} else if f.Bayesian() && f.Err() == nil {
-		return f.Draws.Table()
+		return f.WithNamesInWords(f.Draws.Table())
 	}
-	list, places := f.Summarise(f.Coefficients(), 0.95), 0
-	if slices.ContainsFunc(list, func(s model.Summary) bool { return s.DF < 30 && s.DF != math.Round(s.DF) }) {
-		places = 1
-	}
-	t := NewTable(f.Simulated, "Coefficients",
+	list := f.Summarise(f.Coefficients(), 0.95)
+	t := NewTable(f.Simulated, "Coefficients", slices.Concat([]table.Column{
 		table.Text("parameter", f.Spec.Coefficients...),
 		table.Numbers("estimate", slice.Map(list, estimateOf)...),
 		table.Numbers("SE", slice.Map(list, seOf)...),
-		table.Decimals("df", places, slice.Map(list, func(s model.Summary) float64 { return s.DF })...),
+		freedomColumn(slice.Map(list, func(s model.Summary) float64 { return s.DF })),
+	}, f.testColumns(list), LimitColumns(0.95, slice.Map(list, lowerOf), slice.Map(list, upperOf)))...)
+	if f.Err() != nil {
+		return t
+	}
+	t.Notes = append(f.interceptNotes(), separationNotes(list)...)
+	for _, column := range f.Sample.CodesAsNumbers(f.Spec) {
+		t.Notes = append(t.Notes, fmt.Sprintf("%s is fitted as a slope. If its numbers are the codes of groups, write factor(%s).", column, formula.Quote(column)))
+	}
+	return f.WithNamesInWords(t)
+}
+
+// testColumns gives the t test of each coefficient's being zero. Readers are not shown it for the
+// parameters of a named curve, since no one asks whether an asymptote is 0.
+func (f *Fit) testColumns(list []model.Summary) []table.Column {
+	untested := map[int]string{}
+	for _, p := range f.Spec.Params {
+		if f.Spec.Curve != nil && slices.Contains(f.Spec.Curve.Params, p.Name) {
+			untested[p.At] = ""
+		}
+	}
+	columns := []table.Column{
 		table.Decimals("t", 2, slice.Map(list, func(s model.Summary) float64 { return s.Estimate / s.SE })...),
-		table.PValues("p", slice.Map(list, func(s model.Summary) float64 { return s.P })...))
-	if f.Err() == nil {
-		t.Notes = append(f.interceptNotes(), separationNotes(list)...)
+		table.PValues("p", slice.Map(list, func(s model.Summary) float64 { return s.P })...),
+	}
+	for i := range columns {
+		columns[i].Shown, columns[i].DataOnly = untested, len(untested) == len(list)
+	}
+	return columns
+}
+
+// WithNamesInWords shows readers the levels and units of the coefficients that head a table's rows.
+func (f *Fit) WithNamesInWords(t table.Table) table.Table {
+	return showing(t, func(name string) string {
+		if c := slices.Index(f.Spec.Coefficients, name); c >= 0 {
+			return f.Spec.CoefficientInWords(c)
+		}
+		return f.Spec.WithUnit(name, name)
+	})
+}
+
+// showing gives the cells of a table's first column other words for readers.
+func showing(t table.Table, inWords func(name string) string) table.Table {
+	t.Columns = slices.Clone(t.Columns)
+	first := &t.Columns[0]
+	first.Shown = map[int]string{}
+	for row, name := range first.Text {
+		if text := inWords(name); text != name {
+			first.Shown[row] = text
+		}
 	}
 	return t
 }
@@ -87,6 +130,7 @@ func (f *Fit) Parameters(at string) (model.CurveParameters, error) {
 		title += " at " + at
 	}
 	return model.CurveParameters{
-		Table: f.inference().tabulate(title, q).Table, List: slice.Map(f.Summarise(q, 0.95), AsCoefficient), Covariance: f.Covariance(q),
+		Table: showing(f.inference().tabulate(title, q).Table, func(name string) string { return f.Spec.WithUnit(name, name) }),
+		List:  slice.Map(f.Summarise(q, 0.95), AsCoefficient), Covariance: f.Covariance(q),
 	}, nil
 }

@@ -176,7 +176,7 @@ func tabulateContrasts(simulated bool, by string, labels []string, differences [
 		t.Notes = []string{"Posterior means and SDs, with credible limits."}
 	} else {
 		t.Columns = append(t.Columns,
-			table.Decimals("df", 1, slice.Map(list, func(c model.Contrast) float64 { return c.DF })...),
+			freedomColumn(slice.Map(list, func(c model.Contrast) float64 { return c.DF })),
 			table.PValues("p", slice.Map(list, func(c model.Contrast) float64 { return c.P })...),
 			table.PValues("adjusted p", slice.Map(list, func(c model.Contrast) float64 { return c.Adjusted })...))
 		t.Notes = []string{"The adjustment is Holm's, over the pairs of each parameter. The limits are for one pair at a time."}

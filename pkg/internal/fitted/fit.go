@@ -61,7 +61,8 @@ type Fit struct {
 	LogLik, AIC, AICc, BIC float64
 	Likelihood             string
 	Simulated              bool
-	// Checked and Findings are as in model.Record.
+	// Search, Checked and Findings are as in model.Record.
+	Search   *model.Search
 	Checked  []string
 	Findings []model.Finding
 

@@ -7,6 +7,7 @@ import (
 	"github.com/go-gota/gota/dataframe"
 
 	"github.com/littoral-go/littoral/internal/slice"
+	"github.com/littoral-go/littoral/internal/words"
 	"github.com/littoral-go/littoral/pkg/frame"
 	"github.com/littoral-go/littoral/pkg/model"
 	"github.com/littoral-go/littoral/pkg/table"
@@ -48,26 +49,67 @@ func (f *Fit) GroupParameters() table.Table {
 	if labels == nil {
 		labels, heading = []string{"all"}, "group"
 	}
-	groups := make([][]model.Summary, len(labels))
-	for g := range groups {
-		place, err := f.PlaceOf(g, "")
+	t := f.parametersAcross(title, heading, labels, func(g int) (Place, error) { return f.PlaceOf(g, "") })
+	if t.Columns != nil {
+		t.Columns = slices.Insert(t.Columns, 1, table.Counts("n", slice.Map(f.members(), func(rows []int) int { return len(rows) })...))
+	}
+	return t
+}
+
+// LevelParameters has a table for each categorical covariate but the one that GroupParameters
+// serves: the parameters that depend on it, in each of its levels, with all else at its mean.
+func (f *Fit) LevelParameters() (tables []table.Table) {
+	var columns []string
+	affected := map[string][]string{}
+	for _, p := range f.Spec.Params {
+		for _, v := range p.Variables() {
+			if !v.Categorical || v.Name == f.Spec.Panel {
+				continue
+			}
+			if affected[v.Name] = append(affected[v.Name], p.Name); len(affected[v.Name]) == 1 {
+				columns = append(columns, v.Name)
+			}
+		}
+	}
+	for _, column := range columns {
+		levels := f.Spec.Levels[column]
+		tables = append(tables, f.parametersAcross(words.And(affected[column])+" for each "+f.Spec.Label(column), column, levels,
+			func(level int) (Place, error) { return f.PlaceOf(AllRows, Setting("", column, levels[level])) }, affected[column]...))
+	}
+	return tables
+}
+
+// parametersAcross has a row for each of some places, with the parameters named, or else all.
+func (f *Fit) parametersAcross(title, heading string, labels []string, placeOf func(row int) (Place, error), only ...string) table.Table {
+	rows := make([][]model.Summary, len(labels))
+	for row := range rows {
+		place, err := placeOf(row)
 		if err != nil {
 			return FailedTable(title, err)
 		}
-		groups[g] = f.Summarise(place.Parameters(), 0.95)
+		rows[row] = f.Summarise(place.Parameters(), 0.95)
 	}
 	var estimates, errs, limits []table.Column
-	for k, first := range groups[0] {
-		column := func(prefix string, field func(model.Summary) float64) table.Column {
-			return table.Numbers(prefix+first.Name, slice.Map(groups, func(own []model.Summary) float64 { return field(own[k]) })...)
+	for k, first := range rows[0] {
+		if only != nil && !slices.Contains(only, first.Name) {
+			continue
 		}
-		estimates, errs = append(estimates, column("", estimateOf)), append(errs, column("SE ", seOf))
+		column := func(prefix string, field func(model.Summary) float64) table.Column {
+			return table.Numbers(prefix+first.Name, slice.Map(rows, func(own []model.Summary) float64 { return field(own[k]) })...)
+		}
+		estimate := column("", estimateOf)
+		estimate.Heading = f.Spec.WithUnit(first.Name, first.Name)
+		estimates, errs = append(estimates, estimate), append(errs, column("SE ", seOf))
 		limits = append(limits, column("lower ", lowerOf), column("upper ", upperOf))
 	}
-	leading := []table.Column{table.Text(heading, labels...), table.Counts("n", slice.Map(f.members(), func(rows []int) int { return len(rows) })...)}
-	t := NewTable(f.Simulated, title, slices.Concat(leading, estimates, errs)...)
-	if f.Bayesian() { // whose limits cannot be read from the SDs
+	names := table.Text(heading, labels...)
+	names.Heading = f.Spec.Label(heading)
+	t := NewTable(f.Simulated, title, slices.Concat([]table.Column{names}, estimates, errs)...)
+	switch {
+	case f.Bayesian(): // whose limits cannot be read from the SDs
 		t.Columns, t.Notes = append(t.Columns, limits...), []string{"Posterior means and SDs, with 95% credible limits."}
+	case only != nil:
+		t.Columns, t.Notes = append(t.Columns, limits...), []string{"The limits are 95% confidence limits."}
 	}
 	return t
 }

@@ -47,7 +47,7 @@ func (f *Fit) newIntervals(method string, quantities, components []model.Interva
 		list, shown = append(list, back(v.Name, v)), append(shown, back(v.Name, v))
 	}
 	title := strings.ToUpper(method[:1]) + method[1:] + " intervals"
-	return model.Intervals{Table: IntervalTable(f.Simulated, title, shown, level), List: list, Method: method, Level: level}
+	return model.Intervals{Table: f.WithNamesInWords(IntervalTable(f.Simulated, title, shown, level)), List: list, Method: method, Level: level}
 }
 
 // AsInterval keeps a summary's limits.

@@ -160,7 +160,10 @@ func (p pair) tabulate(t model.Test) model.Test {
 	plain := fmt.Sprintf(" The chi-squared distribution on %d df would give %.2g.", t.DF, distuv.ChiSquared{K: float64(t.DF)}.Survival(t.ChiSquare))
 	switch t.Method {
 	case byF, byKenwardRoger:
-		t.Notes = []string{fmt.Sprintf("p is from %s = %.4g on %d and %s df.", t.Method, t.F, t.DF, strconv.FormatFloat(math.Round(10*t.DenominatorDF)/10, 'f', -1, 64)) + plain}
+		// Readers see the statistic from which p comes. Programs keep the chi-square where it was.
+		statistic := &t.Columns[3]
+		statistic.Heading, statistic.Shown = "F", map[int]string{1: strconv.FormatFloat(t.F, 'f', 2, 64)}
+		t.Notes = []string{fmt.Sprintf("p is from %s = %.4g on %d and %s df.", t.Method, t.F, t.DF, strconv.FormatFloat(math.Round(10*t.DenominatorDF)/10, 'f', -1, 64))}
 	case byMixture:
 		t.Notes = []string{"The simpler model lies on the edge of the larger, as a variance of zero does, so p is from a mixture of chi-squared distributions." + plain}
 	case byBootstrap:

@@ -2,17 +2,21 @@ package fitted
 
 import (
 	"cmp"
+	"fmt"
 	"maps"
 	"slices"
 	"strconv"
 	"strings"
 
 	"github.com/littoral-go/littoral/internal/citation"
+	"github.com/littoral-go/littoral/internal/files/origin"
 	"github.com/littoral-go/littoral/internal/slice"
 	"github.com/littoral-go/littoral/internal/words"
+	"github.com/littoral-go/littoral/pkg/frame"
 	"github.com/littoral-go/littoral/pkg/internal/design"
 	"github.com/littoral-go/littoral/pkg/internal/estimation"
 	"github.com/littoral-go/littoral/pkg/mixed"
+	"github.com/littoral-go/littoral/pkg/model"
 	"github.com/littoral-go/littoral/pkg/table"
 )
 
@@ -30,8 +34,16 @@ func (f *Fit) Methods() table.Methods {
 	}
 	m = f.ModelInWords()
 	SayOmitted(&m, f.Sample.Selection.Omitted)
-	SayRows(&m, f.N, f.Sample.Selection.Dropped)
+	if left := f.Sample.Selection; left.Dropped == 0 && slices.ContainsFunc(left.Omitted, func(o frame.Omission) bool { return o.Count > 0 }) {
+		m.Say("The other %d rows were used.", f.N)
+	} else {
+		SayRows(&m, f.N, left.Dropped)
+	}
+	f.sayAnimals(&m)
 	f.SayEstimation(&m)
+	if f.Search != nil {
+		SaySearch(&m, *f.Search)
+	}
 	SayChecks(&m, f.Checked, f.Findings)
 	return m
 }
@@ -55,21 +67,14 @@ func (f *Fit) ModelInWords() table.Methods {
 	}
 	of := ""
 	if len(e.Inputs) > 0 {
-		of = " as a function of " + words.And(e.Inputs)
+		of = " as a function of " + words.And(slice.Map(e.Inputs, e.Label))
 	}
-	m.Say("The response, %s, was modelled%s by %s.", strings.ReplaceAll(e.Response.String(), "`", ""), of, curve)
+	m.Say("The response, %s, was modelled%s by %s.", e.Label(strings.ReplaceAll(e.Response.String(), "`", "")), of, curve)
 	for _, name := range slices.Sorted(maps.Keys(e.Hold)) {
 		m.Say("%s was held at %v.", name, e.Hold[name])
 	}
 	for _, p := range e.Params {
-		switch covariates := words.And(slice.Map(p.Terms, termInWords)); {
-		case covariates != "" && p.Log:
-			m.Say("The logarithm of %s depended linearly on %s.", p.Name, covariates)
-		case covariates != "":
-			m.Say("%s depended linearly on %s.", p.Name, covariates)
-		case p.Log:
-			m.Say("%s was estimated on the log scale.", p.Name)
-		}
+		sayCovariates(&m, e.Spec, p)
 	}
 	for _, t := range e.Terms {
 		sayTerm(&m, e, t)
@@ -81,17 +86,84 @@ func (f *Fit) ModelInWords() table.Methods {
 	return m
 }
 
-func termInWords(t design.Term) string {
-	names := slice.Map(t, func(v design.Variable) string {
-		if v.Categorical {
-			return v.Name + " (categorical)"
+// sayCovariates says what a parameter depends on, and on which scale.
+func sayCovariates(m *table.Methods, s *design.Spec, p design.Parameter) {
+	var factors, numbers, interactions, clauses []string
+	for _, term := range p.Terms {
+		names := slice.Map(term, func(v design.Variable) string { return s.Label(v.Name) })
+		switch levels := s.Levels[term[0].Name]; {
+		case len(term) > 1:
+			interactions = append(interactions, strings.Join(names, " with "))
+		case !term[0].Categorical:
+			numbers = append(numbers, names[0])
+		case len(levels) > mostListed:
+			factors = append(factors, "between the "+words.Counted(len(levels), names[0]))
+		default:
+			factors = append(factors, "between "+words.Levels(names[0])+" ("+words.And(levels)+")")
 		}
-		return v.Name
-	})
-	if len(t) > 1 {
-		return "the interaction of " + strings.Join(names, " with ")
 	}
-	return names[0]
+	if factors != nil {
+		clauses = append(clauses, "differed "+words.And(factors))
+	}
+	if numbers != nil {
+		clauses = append(clauses, "depended linearly on "+words.And(numbers))
+	}
+	if interactions != nil {
+		clauses = append(clauses, "depended on the interaction of "+strings.Join(interactions, ", and of "))
+	}
+	switch {
+	case clauses != nil && p.Log:
+		m.Say("The logarithm of %s %s.", p.Name, strings.Join(clauses, ", and "))
+	case clauses != nil:
+		m.Say("%s %s.", p.Name, strings.Join(clauses, ", and "))
+	case p.Log:
+		m.Say("%s was estimated on the log scale.", p.Name)
+	}
+}
+
+// mostListed is the most levels that a sentence names.
+const mostListed = 6
+
+// sayAnimals says how the rows were made from repeated measurements, if the frame remembers that.
+func (f *Fit) sayAnimals(m *table.Methods) {
+	var columns []string
+	for i, name := range f.Frame.Names() {
+		if origin.NoteOf(f.Frame, i).Animal {
+			columns = append(columns, name)
+		}
+	}
+	selection, err := frame.Select(f.Frame.Subset(f.Sample.Rows), frame.Need{Categorical: columns})
+	if columns == nil || err != nil {
+		return
+	}
+	animals := map[string]bool{}
+	for row := range selection.Rows {
+		animals[fmt.Sprint(slice.Map(columns, func(name string) int { return selection.Factor(name).Codes[row] }))] = true
+	}
+	if f.Spec.Curve.Incremental() {
+		m.Say("Each capture of an animal was paired with its next, and each pair was a row; they came from %d animals.", len(animals))
+	} else {
+		m.Say("The rows were repeated measurements of %d animals.", len(animals))
+	}
+}
+
+// SayRanking says how many models were ranked, and by what.
+func SayRanking(m *table.Methods, s model.Search) {
+	criterion := cmp.Or(map[string]string{"AIC": "AIC (Burnham and Anderson 2002)", "BIC": "BIC (Schwarz 1978)"}[s.Criterion],
+		"leave-one-out cross-validation, by Pareto-smoothed importance sampling (Vehtari et al. 2017)")
+	m.Say("In all, %d candidate models were fitted to the same rows and ranked by %s.", s.Candidates, criterion)
+	if s.Failed > 0 {
+		m.Say("Another %d could not be fitted.", s.Failed)
+	}
+}
+
+// SaySearch says that, and which was taken.
+func SaySearch(m *table.Methods, s model.Search) {
+	if SayRanking(m, s); s.Rank > 0 {
+		m.Say("The model described had rank %d; its p-values and intervals do not allow for that selection.", s.Rank)
+	} else {
+		m.Say("The model described was not chosen by that ranking.")
+	}
 }
 
 func sayTerm(m *table.Methods, e *estimation.Estimate, t design.RandomTerm) {
@@ -101,20 +173,21 @@ func sayTerm(m *table.Methods, e *estimation.Estimate, t design.RandomTerm) {
 	} else if len(effects) > 1 {
 		kind = "correlated normal random effects"
 	}
-	outward := slices.Clone(t.Columns)
+	outward := slice.Map(t.Columns, e.Label)
 	slices.Reverse(outward)
-	m.Say("%s varied between the %d levels of %s, by %s.", words.And(effects), len(t.Levels), strings.Join(outward, " within "), kind)
+	outward[0] = words.Counted(len(t.Levels), outward[0])
+	m.Say("%s varied between the %s, by %s.", words.And(effects), strings.Join(outward, " within "), kind)
 }
 
 func sayErrors(m *table.Methods, e *estimation.Estimate) {
 	var changes []string
 	for _, f := range e.Factors {
-		of := cmp.Or(f.Column, "the fitted value")
+		of := cmp.Or(e.Label(f.Column), "the fitted value")
 		if f.Kind == mixed.ConstProp && f.Column == "" && e.Curve.Incremental() {
 			of = "the expected increment"
 		}
 		changes = append(changes, map[mixed.Variance]string{
-			"": "differed between the levels of " + of, mixed.Power: "followed a power of " + of,
+			"": "differed between " + words.Levels(of), mixed.Power: "followed a power of " + of,
 			mixed.Exp: "followed an exponential of " + of, mixed.ConstPower: "followed a constant plus a power of " + of,
 			mixed.ConstProp: "had a constant part and, added in quadrature, a part in proportion to " + of,
 		}[f.Kind])

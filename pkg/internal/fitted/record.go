@@ -24,6 +24,12 @@ func (f *Fit) Record() model.Record {
 		},
 		Notes: slices.Clone(f.notes()), Checked: slices.Clone(f.Checked), Findings: slices.Clone(f.Findings),
 	}
+	if f.Spec.Curve != nil {
+		r.Curve = f.Spec.Curve.Short
+	}
+	if f.Search != nil {
+		r.Search = new(*f.Search)
+	}
 	if f.Sample != nil {
 		d := f.Sample.Data
 		if f.Estimate != nil {

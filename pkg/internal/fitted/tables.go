@@ -61,3 +61,19 @@ func estimateOf(s model.Summary) float64 { return s.Estimate }
 func seOf(s model.Summary) float64       { return s.SE }
 func lowerOf(s model.Summary) float64    { return s.Lower }
 func upperOf(s model.Summary) float64    { return s.Upper }
+
+// freedomColumn shows a decimal only where few degrees of freedom need it, and ∞ where they are
+// so many that t is the normal distribution.
+func freedomColumn(df []float64) table.Column {
+	const few, many = 30, 1e6
+	c := table.Decimals("df", 0, df...)
+	c.Shown = map[int]string{}
+	for row, v := range df {
+		if v > many {
+			c.Shown[row] = "∞"
+		} else if v < few && v != math.Round(v) {
+			c.Decimals = 1
+		}
+	}
+	return c
+}

@@ -14,6 +14,7 @@ import (
 
 	"github.com/littoral-go/littoral/cmd/littoral/internal/cli"
 	"github.com/littoral-go/littoral/cmd/littoral/internal/output"
+	"github.com/littoral-go/littoral/internal/files/export"
 	"github.com/littoral-go/littoral/pkg/formula"
 	"github.com/littoral-go/littoral/pkg/frame"
 	"github.com/littoral-go/littoral/pkg/growth"
@@ -27,6 +28,7 @@ func Run(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 	var o options
 	var out output.Output
 	command := cli.NewCommand("fit", help)
+	command.Sections = sections
 	o.register(command)
 	out.Register(command.FlagSet)
 	files, err := command.Read(args, 1, stdout)
@@ -107,18 +109,18 @@ func (o *options) fit(ctx context.Context, df dataframe.DataFrame, out *output.O
 	return o.describe(ctx, fit, out)
 }
 
-// mostLevelsShown keeps a table of hauls or animals from burying the fit.
-const mostLevelsShown = 50
-
 // describe adds what the flags ask of a converged fit.
 func (o *options) describe(ctx context.Context, fit *growth.Result, out *output.Output) error {
 	if fit.Model.Random != "" || fit.Groups() != nil && len(fit.Model.Fixed) > 0 && fit.Model.Effects == nil {
-		out.Add("groups", fit.GroupParameters(), nil)
+		groups := fit.GroupParameters()
+		if out.Member("groups", groups); groups.Len() <= export.MostLevelsShown {
+			out.Text(groups, nil)
+		}
 	}
 	if fit.Model.Effects != nil && fit.Posterior == nil { // the JSON has every term's effects already
 		terms := fit.Terms()
 		for i, name := range terms.Columns[0].Text[:terms.Len()-1] {
-			if terms.Columns[1].Values[i] <= mostLevelsShown && slices.Index(terms.Columns[0].Text, name) == i {
+			if terms.Columns[1].Values[i] <= export.MostLevelsShown && slices.Index(terms.Columns[0].Text, name) == i {
 				out.Text(fit.EffectsOf(name), nil)
 			}
 		}

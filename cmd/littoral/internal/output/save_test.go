@@ -55,7 +55,7 @@ func TestSaveWritesTablesAndTheFigure(t *testing.T) {
 	linf := fmt.Sprint(fit.Estimate("Linf"))
 	for file, wanted := range map[string][]string{
 		"a.csv": {"Coefficients;Linf;" + strings.Replace(linf, ".", ",", 1), ";Elba;", "Warning: a row of totals"},
-		"b.csv": {"Coefficients,Linf," + linf, ",Elba,", "between the 6 levels of site"},
+		"b.csv": {"Coefficients,Linf," + linf, ",Elba,", "between the 6 sites"},
 		"a.svg": {`width="360pt" height="288pt"`, ">Elba<", ">Simulated data<"},
 	} {
 		for _, want := range wanted {

@@ -9,16 +9,16 @@ import (
 
 // entry is one curve. Its fields are those of [design.Curve], unless they are described here.
 type entry struct {
-	Name, Words string
-	Params      []string
-	Args        []string
-	Equation    string
-	atZero      func(zero func(name string) bool) string
-	References  []string
-	quantiles   [2]float64
-	special     []string
-	ownMeanings bool
-	steadier    *design.Form
+	Name, Short, Words string
+	Params             []string
+	Args               []string
+	Equation           string
+	atZero             func(zero func(name string) bool) string
+	References         []string
+	quantiles          [2]float64
+	special            []string
+	ownMeanings        bool
+	steadier           *design.Form
 
 	// Open says that a fit stands even if it never levels off.
 	Open bool
@@ -36,9 +36,17 @@ type entry struct {
 // Library holds every growth curve.
 var Library = design.Library(slice.Map(entries, entry.curve))
 
+// dimensions holds those of the parameters, whose names mean the same in every curve.
+var dimensions = map[string]design.Dimension{
+	"Linf": {Response: 1}, "L0": {Response: 1}, "L1": {Response: 1}, "L2": {Response: 1}, "L3": {Response: 1},
+	"K": {Time: -1}, "a": {Time: -1}, "t0": {Time: 1}, "ti": {Time: 1},
+	"omega": {Response: 1, Time: -1}, "g1": {Response: 1, Time: -1}, "g2": {Response: 1, Time: -1},
+}
+
 func (e entry) curve() design.Curve {
 	c := design.Curve{
-		Name: e.Name, Words: e.Words, Params: e.Params, Args: e.Args, Equation: e.Equation, AtZero: e.atZero,
+		Name: e.Name, Short: e.Short, Words: e.Words, Dimensions: dimensions,
+		Params: e.Params, Args: e.Args, Equation: e.Equation, AtZero: e.atZero,
 		References: e.References, Quantiles: e.quantiles, Special: e.special, OwnMeanings: e.ownMeanings, Steadier: e.steadier,
 		Know: func(s *design.Spec) design.Knowledge { return spec{s, &e} },
 	}
