@@ -53,6 +53,9 @@ func CrossValidate(ctx context.Context, fit *Result, folds Folds) (Validation, e
 		return Validation{}, err
 	}
 	e := fit.core().Estimate
+	if e.UncertainSizes() {
+		return Validation{}, errors.New("a row left out has no true first size to predict from: cross-validate without SizeError, or rank the models with Compare")
+	}
 	if e.UncertainAges() {
 		return Validation{}, errors.New("a row left out has no true age to predict from: cross-validate without AgeError and AgeReadings, or rank the models with Compare")
 	}

@@ -84,6 +84,7 @@ type jsonResult struct {
 	Correction   *string                             `json:"correction"`
 	Terms        map[string]jsonTerm                 `json:"terms"`
 	Uncorrected  map[string]jsonnum.Float            `json:"agesAsRead,omitempty"`
+	AsMeasured   map[string]jsonnum.Float            `json:"sizesAsMeasured,omitempty"`
 }
 
 func jsonCoefficients(list []model.Summary) map[string]jsonCoefficient {
@@ -129,6 +130,9 @@ func (r *Result) MarshalJSON() ([]byte, error) {
 		out.DF, out.Likelihood = &r.DF, &r.Likelihood
 		for c, beta := range r.core().Estimate.Uncorrected {
 			out.Uncorrected[r.core().Estimate.Coefficients[c]] = f(beta)
+		}
+		if r.core().Estimate.UncertainSizes() {
+			out.Uncorrected, out.AsMeasured = nil, out.Uncorrected
 		}
 		groups := r.Groups()
 		for g, b := range r.core().Estimate.GroupEffects() {

@@ -96,6 +96,10 @@ type Model struct {
 	AgeReadings string
 	// AgeColumn says which column is the age, where a typed formula of several leaves that open.
 	AgeColumn string
+	// SizeError allows for error in every measured size of recaptured animals, the first included. It is
+	// "estimate", or the SD of one measurement. Each animal then also has an asymptote of its own, and
+	// sigma is the SD of its good and bad spells. Rows of one animal are recognised by their shared sizes.
+	SizeError string
 	// Correction is "small-sample", which allows for the error in the estimated variances,
 	// or "none". The first is the default, unless Likelihood is "nlme".
 	Correction string

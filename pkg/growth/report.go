@@ -106,6 +106,8 @@ func (r *Result) Report() table.Report {
 	}
 	if r.core().Estimate.UncertainAges() {
 		report.Tables = append(report.Tables, r.AgeCorrection())
+	} else if r.core().Estimate.UncertainSizes() {
+		report.Tables = append(report.Tables, r.SizeCorrection())
 	}
 	return report
 }

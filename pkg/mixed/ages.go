@@ -24,6 +24,14 @@ func (f *fitter) latent(beta []float64, earlier *joint.Model) *joint.Latent {
 	}
 }
 
+// Density gives package growth the joint density of a fit with a latent input, and its parameters.
+func (r *Result) Density() (_ *joint.Model, psi []float64) {
+	if r.density() == nil {
+		return nil, nil
+	}
+	return r.state.model, r.state.maximum.Psi
+}
+
 // density is the joint density of a fit, or nil.
 func (r *Result) density() *joint.Model {
 	if r == nil || r.state == nil {

@@ -46,6 +46,8 @@ func (m Text) Structure() []string {
 	add(m.AgeError != "", "age error %s", m.AgeError)
 	add(m.AgeReadings != "", "ages read by %s", m.AgeReadings)
 	add(m.AgeColumn != "", "age in %s", m.AgeColumn)
+	add(m.SizeError == "estimate", "size error estimated")
+	add(m.SizeError != "" && m.SizeError != "estimate", "size error %s", m.SizeError)
 	add(m.Variance != "", "%s variance", m.Variance)
 	add(m.Correlation != "", "%s errors", m.Correlation)
 	add(m.REML && !m.ExactREML, "REML")

@@ -12,7 +12,9 @@ import (
 // covariates or random effects, and the distribution of those effects.
 func (s *Spec) Equations() []string {
 	lines := []string{s.responseEquation(), "μ = " + typeset(s.Mean.String())}
-	if s.Reading != nil {
+	if s.UncertainSizes() {
+		lines = append(lines, "both sizes are here the true ones, of an animal with its own asymptote; a measurement is that plus a normal error")
+	} else if s.Reading != nil {
 		lines = append(lines, s.Inputs[s.Reading.Input]+" is here the true age; a reading is that plus a normal error")
 	}
 	beta := 0

@@ -129,7 +129,7 @@ type Sample struct {
 // the columns of also, so that several models can share one set of rows.
 func (s *Spec) Load(df dataframe.DataFrame, also frame.Need) (*Sample, error) {
 	need := s.Need()
-	selection, err := frame.Select(df, Union(need, also))
+	selection, err := frame.Select(s.withReadAges(df), Union(need, also))
 	if err != nil {
 		return nil, err
 	}

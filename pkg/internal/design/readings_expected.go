@@ -11,7 +11,7 @@ import (
 	"github.com/littoral-go/littoral/internal/slice"
 )
 
-// ReadingPredictors is what a model knows of its rows beside their readings of age.
+// ReadingPredictors is what a model knows of its rows beside their readings.
 type ReadingPredictors struct {
 	columns   [][]float64
 	groupings [][]int
@@ -35,15 +35,16 @@ func (c *ReadingPredictors) Add(s *Spec, d *Data, order []int) {
 	}
 }
 
-// Expect predicts each row's reading from the clues: by least squares on the columns, and then
-// from the other rows of its groups, the coarsest first. It is nil if they tell nothing.
-func (c *ReadingPredictors) Expect(read []float64) []float64 {
+// Expect predicts the readings of some rows: by least squares on the columns, and then from the others in
+// their groups, the coarsest first. The rest get the mean. It is nil if the predictors tell nothing.
+func (c *ReadingPredictors) Expect(all []float64, rows []int) []float64 {
+	read := slice.Pick(all, rows)
 	mean := stat.Mean(read, nil)
 	rest := slices.Clone(read)
 	var basis Span
 	basis.Add(slices.Repeat([]float64{1}, len(read)))
 	for _, column := range c.columns {
-		basis.Add(column)
+		basis.Add(slice.Pick(column, rows))
 	}
 	for _, axis := range basis {
 		floats.AddScaled(rest, -floats.Dot(rest, axis), axis)
@@ -51,12 +52,16 @@ func (c *ReadingPredictors) Expect(read []float64) []float64 {
 	expected := floats.SubTo(make([]float64, len(read)), read, rest)
 	slices.SortStableFunc(c.groupings, func(a, b []int) int { return cmp.Compare(slices.Max(a), slices.Max(b)) })
 	for _, levels := range c.groupings {
-		expectFromGroups(expected, rest, levels)
+		expectFromGroups(expected, rest, slice.Pick(levels, rows))
 	}
 	if !(floats.Max(expected)-floats.Min(expected) > 1e-8*math.Abs(mean)) {
 		return nil
 	}
-	return expected
+	out := slices.Repeat([]float64{mean}, len(all))
+	for i, row := range rows {
+		out[row] = expected[i]
+	}
+	return out
 }
 
 // expectFromGroups moves the groups' means, shrunk as random effects are, from rest to expected.

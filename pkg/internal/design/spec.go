@@ -45,6 +45,7 @@ type Text struct {
 	AgeError    string
 	AgeReadings string
 	AgeColumn   string
+	SizeError   string
 	Correction  string
 	Labels      map[string]string
 	SkipChecks  bool

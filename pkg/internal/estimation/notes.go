@@ -30,7 +30,7 @@ func (e *Estimate) LikelihoodNotes() (notes []model.Note) {
 	if e.Mixed == nil {
 		return nil
 	}
-	notes = design.Passed("likelihood", e.Mixed.Cautions)
+	notes = append(design.Passed("likelihood", e.Mixed.Cautions), e.sourceNotes()...)
 	if e.Mixed.Direct {
 		notes = append(notes, direct.Say())
 	}
@@ -51,7 +51,7 @@ func (e *Estimate) boundaryNotes() (notes []model.Note) {
 		name, term, _ := strings.Cut(c.Name, "|")
 		kind, rest, _ := strings.Cut(name, ".")
 		switch {
-		case !c.Boundary || math.IsNaN(c.Estimate):
+		case !c.Boundary || math.IsNaN(c.Estimate) || e.isSource(c.Name):
 		case kind == "sd":
 			explained[term] = true
 			notes = append(notes, zeroSD.Of(rest, groupsOf(term)))

@@ -117,7 +117,11 @@ func (e *Estimate) spread(d *design.Data, row int, curve, trials float64) float6
 }
 
 func (e *Estimate) scale(d *design.Data, row int, curve float64) float64 {
-	return e.Mixed.ResidualSD(curve, d.Variance, row) / math.Sqrt(d.WeightOf(row))
+	scale := e.Mixed.ResidualSD(curve, d.Variance, row) / math.Sqrt(d.WeightOf(row))
+	if e.UncertainSizes() {
+		return e.scaleOfRecapture(d, row, scale)
+	}
+	return scale
 }
 
 // Fitted is the curve at the fit's own rows, with the effects of every term.

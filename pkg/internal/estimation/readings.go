@@ -2,6 +2,7 @@ package estimation
 
 import (
 	"cmp"
+	"math"
 	"math/rand/v2"
 	"slices"
 
@@ -29,7 +30,7 @@ func ShareAges(fits []*Estimate) []*design.Data {
 	if first == nil {
 		return again
 	}
-	shared := clues.Expect(first.Data.Inputs[first.Reading.Input])
+	shared := clues.Expect(first.Data.Inputs[first.Reading.Input], first.Animals(first.Data))
 	for i, order := range orders {
 		if order == nil || shared == nil {
 			continue
@@ -46,18 +47,23 @@ func ShareAges(fits []*Estimate) []*design.Data {
 	return again
 }
 
-// Repeat is Simulate with uncertain ages read again too. The readings bear on the estimates, so
+// Repeat is Simulate with uncertain ages, or first sizes, read again too. The readings bear on the estimates, so
 // samples that kept them would scatter too little, and about the wrong place.
 func (e *Estimate) Repeat(rng *rand.Rand) *design.Data {
+	if e.UncertainSizes() {
+		return e.drawTracks(rng, true)
+	}
 	actual := e.DrawAges(rng)
 	d := e.Data.WithResponse(e.measure(actual, rng))
 	if e.Reading == nil {
 		return d
 	}
 	readers := slices.Collect(slices.Chunk(make([]float64, max(len(e.Reading.Readers), 1)*d.Len()), d.Len()))
-	for _, reader := range readers {
+	for i, reader := range readers {
 		for row, age := range actual.Inputs[e.Reading.Input] {
-			reader[row] = e.Mixed.ReadAge(row, age, rng)
+			if reader[row] = e.Mixed.ReadAge(row, age, rng); e.Reading.Readers != nil && math.IsNaN(e.Data.Readings[i][row]) {
+				reader[row] = math.NaN()
+			}
 		}
 	}
 	d.Inputs = slices.Clone(d.Inputs)
@@ -67,8 +73,9 @@ func (e *Estimate) Repeat(rng *rand.Rand) *design.Data {
 	return d
 }
 
+// DrawAges gives the fit's rows with a true age drawn for each, if ages are uncertain.
 func (e *Estimate) DrawAges(rng *rand.Rand) *design.Data {
-	if e.Reading == nil {
+	if !e.UncertainAges() {
 		return e.Data
 	}
 	d, drawn := *e.Data, make([]float64, e.Data.Len())
@@ -85,10 +92,15 @@ func (e *Estimate) DrawAges(rng *rand.Rand) *design.Data {
 // OnAgesOf gives e's data for a fit on the other's grid of true ages, or nil unless both
 // read ages alike. Fits on different grids differ in the likelihood of the readings by chance.
 func (e *Estimate) OnAgesOf(other *Estimate) *design.Data {
-	if e.Reading == nil || other.Reading == nil || e.AgeError != other.AgeError || e.AgeReadings != other.AgeReadings {
+	if e.Reading == nil || other.Reading == nil || !e.readsAs(other) {
 		return nil
 	}
 	d := *e.Data
 	d.GridOf = other.Mixed
 	return &d
+}
+
+// readsAs reports whether two fits take their inputs to be misread in the same way.
+func (e *Estimate) readsAs(other *Estimate) bool {
+	return e.AgeError == other.AgeError && e.AgeReadings == other.AgeReadings && e.SizeError == other.SizeError
 }

@@ -17,6 +17,9 @@ import (
 // for every level of every term, and new errors with the fitted variance and correlation.
 // An uncertain age is drawn from those that its readings allow.
 func (e *Estimate) Simulate(rng *rand.Rand) *design.Data {
+	if e.UncertainSizes() {
+		return e.drawTracks(rng, false)
+	}
 	return e.Data.WithResponse(e.measure(e.DrawAges(rng), rng))
 }
 

@@ -86,6 +86,8 @@ func (f *Fit) Scheme(o model.BootstrapOptions) (Scheme, error) {
 		return s, nil
 	case len(e.Terms) > 0 || e.Serial:
 		return Scheme{}, errors.New("resampling rows would destroy the model's groups and correlation: leave Rows false, or resample whole groups with By")
+	case e.UncertainSizes():
+		return Scheme{How: "of whole animals", Draw: func(r *rand.Rand) model.Data { return Rows{Data: e.ResampleAnimals(r)} }}, nil
 	}
 	blocks := resample.Blocks(e.Data.Members(len(e.Levels[e.Panel])))
 	smallest := slices.Min(slice.Map(blocks, func(rows []int) int { return len(rows) }))

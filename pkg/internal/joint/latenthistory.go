@@ -115,7 +115,8 @@ func newHistories(r Readings, s *Spec, scatter float64) *Latent {
 	}
 	h.load(r, s)
 	h.makeRoom(sources{errorSD: 1.1 * h.errorSD, lasting: 0.09})
-	h.usualInterval = slices.Sorted(slices.Values(h.interval))[len(h.interval)/2]
+	// The median, unless most recaptures were made at once.
+	h.usualInterval = max(slices.Sorted(slices.Values(h.interval))[len(h.interval)/2], stat.Mean(h.interval, nil)/10)
 	l, firsts := &Latent{history: h}, h.firstSizes()
 	lo, hi := h.transform(floats.Min(firsts)), h.transform(floats.Max(firsts))
 	spacing := max(hi-lo, h.errorSD) / (historyPoints - 1)

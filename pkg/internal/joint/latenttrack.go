@@ -60,7 +60,7 @@ func (m *Model) track(psi []float64, at *Chances, row int, b []float64) *Track {
 		if h.fromFirst(step) {
 			from = z
 		}
-		size, slope := m.curveAndSlope(step, from, psi, b)
+		size, slope := m.curveAndSlope(m.Curve, step, from, psi, b)
 		variance := make([]float64, len(z))
 		for k := range z {
 			scale := m.scaleOf(psi, size[k], step)
@@ -105,15 +105,37 @@ func (m *Model) track(psi []float64, at *Chances, row int, b []float64) *Track {
 }
 
 // curveAndSlope evaluates a row at some values of the latent input, with the derivative by that.
-func (m *Model) curveAndSlope(row int, values, psi, b []float64) (curve, slope []float64) {
+func (m *Model) curveAndSlope(c *Curve, row int, values, psi, b []float64) (curve, slope []float64) {
 	n, nudge := len(values), 1e-5*(floats.Max(m.Ages.Grid)-floats.Min(m.Ages.Grid))
 	inputs, out := slices.Repeat(values, 3), make([]float64, 3*n)
 	floats.AddConst(-nudge, inputs[n:2*n])
 	floats.AddConst(nudge, inputs[2*n:])
-	m.Curve.Along(row, m.Ages.input, inputs).Eval(0, 3*n, psi, b, out, nil, nil)
+	c.Along(row, m.Ages.input, inputs).Eval(0, 3*n, psi, b, out, nil, nil)
 	slope = floats.SubTo(out[n:2*n], out[2*n:], out[n:2*n])
 	floats.Scale(1/(2*nudge), slope)
 	return out[:n], slope
+}
+
+// ScaleOfNext is the scale of a measured size about the curve of one row, for an animal whose true size at the
+// start is the row's. elapsed is the time that the row spans, and spells the scale of its good and bad spells.
+func (m *Model) ScaleOfNext(psi []float64, row *Curve, elapsed, spells float64) float64 {
+	h, from := m.Ages.history, row.Inputs[m.Ages.input]
+	sizes, slopes := m.curveAndSlope(row, 0, from, psi, nil)
+	s, size, slope := h.sourcesAt(psi[m.AgesAt+m.Ages.size():]), sizes[0], slopes[0]
+	if h.Gain {
+		size, slope = size+from[0], slope+1
+	}
+	lasting := s.lasting * (size - slope*from[0]) / h.unit(size)
+	return math.Sqrt(s.errorSD*s.errorSD + lasting*lasting + spells*spells*surviving(slope)*elapsed/h.usualInterval)
+}
+
+// Times gives those of the captures, from the first.
+func (t *Track) Times() []float64 {
+	times := []float64{0}
+	for j, row := range t.Rows {
+		times = append(times, times[j]+t.history.interval[row])
+	}
+	return times
 }
 
 // scaleOf is the scale of a row's error about the given curve.

@@ -2,6 +2,7 @@ package posterior
 
 import (
 	"context"
+	"errors"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -103,6 +104,9 @@ func (w *Draws) distribution(psi []float64, d *design.Data, row int, curve float
 	if m.Family.Scaled {
 		scale = math.Exp(psi[m.ScaleAt]+m.Errors.LogG(m.Theta(psi), jointFactors(d), curve, row)) / math.Sqrt(d.WeightOf(row))
 	}
+	if w.spec.UncertainSizes() {
+		scale = w.spec.ScaleOfRecapture(m, psi, d, row, scale)
+	}
 	if m.Family.Shape != nil {
 		shape = math.Exp(psi[m.ShapeAt])
 	}
@@ -161,6 +165,9 @@ func (w *Draws) Replicate(at bayes.Point, along *design.Data, rng *rand.Rand) (y
 			w.spec.Func(along)(0, along.Len(), at.Fixed, b, curve, nil, nil)
 		}
 	})
+	if w.spec.UncertainSizes() {
+		return w.replicateTracks(at, psi, rng), curve
+	}
 	for row, mean := range y {
 		rho := 0.0
 		if w.spec.Serial {
@@ -176,5 +183,8 @@ func (w *Draws) Replicate(at bayes.Point, along *design.Data, rng *rand.Rand) (y
 
 // LeaveOneOut is PSIS-LOO over the fit's rows.
 func (w *Draws) LeaveOneOut(ctx context.Context) (bayes.LOO, error) {
+	if d := w.Estimate.Data; len(w.spec.Animals(d)) < d.Len() {
+		return bayes.LOO{}, errors.New("an animal's rows share their measurements, so none can be left out alone: rank fits by maximum likelihood with Compare")
+	}
 	return w.LOO(ctx, w.Estimate.Data.SheetRows, w.sampled.NewEvaluator().RowLogLik)
 }

@@ -63,6 +63,7 @@ func (o *options) register(c cli.Command) {
 	c.StringVar(&m.Weights, "weights", "", "a `COLUMN` that divides each row's variance")
 	c.StringVar(&m.AgeError, "age-error", "", "the `SD` of the error in age: a number, a percentage or a column")
 	c.StringVar(&m.AgeReadings, "age-readings", "", "`COLUMNS` of two or more readers, from which to estimate that error")
+	c.StringVar(&m.SizeError, "size-error", "", "the `SD` of the error in each size of a tagged animal, or the word estimate")
 	c.StringVar(&m.AgeColumn, "age-column", "", "the `COLUMN` that is the age, when a typed formula leaves that open")
 	c.StringVar(&m.Correction, "correction", "", "`NAME` of the correction to standard errors: small-sample or none")
 	labelflag.Register(c.FlagSet, &m.Labels)
