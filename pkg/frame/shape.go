@@ -149,16 +149,19 @@ func (l *losses) add(n int, cause string) {
 	l.counts[cause] += n
 }
 
-// report says what a step made and what it left out. A step that left out nothing needs no warning.
-func (l *losses) report(warn func(string), made string) {
-	if l.causes == nil {
-		return
-	}
+func (l *losses) String() string {
 	var parts []string
 	for _, cause := range l.causes {
 		parts = append(parts, fmt.Sprintf("%d %s", l.counts[cause], cause))
 	}
-	warn(made + "; left out: " + strings.Join(parts, "; "))
+	return "left out: " + cmp.Or(strings.Join(parts, "; "), "nothing")
+}
+
+// report says what a step made and what it left out. A step that left out nothing needs no warning.
+func (l *losses) report(warn func(string), made string) {
+	if l.causes != nil {
+		warn(made + "; " + l.String())
+	}
 }
 
 const renamedSuffix = "_original"

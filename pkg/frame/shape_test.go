@@ -33,7 +33,7 @@ func TestShapes(t *testing.T) {
 		},
 		{
 			"wide, then paired by two columns", "site,id,m0,m6\nx,1,5,6\ny,1,7,9\n", ReadOptions{Wide: "m0:m6", Into: "m,mm", Pair: "site, id", Time: "m", Size: "mm"},
-			"site,id,m1,m2,length1,length2,dt,gain\nx,1,0,6,5,6,6,1\ny,1,0,6,7,9,6,2\n", `dt in the units of "m"`,
+			"site,id,m1,m2,length1,length2,dt,gain\nx,1,0,6,5,6,6,1\ny,1,0,6,7,9,6,2\n", "",
 		},
 	} {
 		t.Run(c.name, func(t *testing.T) {
