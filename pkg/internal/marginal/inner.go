@@ -52,11 +52,6 @@ func (in *integrator) closedForm() {
 	c.place()
 	c.push(joint.Hessian)
 	in.setHeights(c, in.heights)
-	for k, h := range in.heights {
-		if h < -1e11 { // so far out that the square would cancel h to nothing but rounding
-			in.heights[k] = math.Inf(-1)
-		}
-	}
 	root := func(i, j int) []float64 { return s.roots[dense.Packed(i, j)] }
 	s.logs = resize(s.logs, c.n)
 	for i, slope := range s.slopes.resize(n, c.n) { // Cholesky's factor and the forward solve, a row at a time

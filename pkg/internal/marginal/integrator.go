@@ -168,6 +168,7 @@ func scatter(dst []float64, stride int, values []float64) {
 
 // setHeights gives dst −h at the points just pushed, and −∞ where that is undefined.
 func (in *integrator) setHeights(c *cloud, dst []float64) {
+	const lost = 1e11 // an h so large that its differences, from node to node or in a completed square, are rounding
 	vec.Affine(dst, c.sums[0], -1, 0)
 	for _, u := range c.u[:in.q] {
 		for k, v := range u[:len(dst)] {
@@ -175,7 +176,7 @@ func (in *integrator) setHeights(c *cloud, dst []float64) {
 		}
 	}
 	for k, h := range dst {
-		if !(math.Abs(h) < math.MaxFloat64) {
+		if !(math.Abs(h) < lost) {
 			dst[k] = math.Inf(-1)
 		}
 	}

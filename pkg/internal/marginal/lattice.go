@@ -257,7 +257,7 @@ func (b *builder) relay(l *lattice, refinements int) {
 	ratio := math.Pow(refinement, float64(refinements))
 	b.kept = b.kept[:0]
 	for i, height := range l.heights {
-		if k := l.nodes[i].key; height > l.top-b.Depth {
+		if k := l.nodes[i].key; height >= l.top-b.Depth {
 			for axis := range b.outer {
 				k[axis] = nearestStep(float64(k[axis]) / ratio)
 			}

@@ -415,3 +415,19 @@ func TestMergedRowsHaveTheSameLikelihood(t *testing.T) {
 		t.Errorf("only %d models were merged", merged)
 	}
 }
+
+// A search can try a scale so small that every cost is beyond rounding. There is then no integral.
+func TestQuadratureSurvivesAWildScale(t *testing.T) {
+	rapid.Check(t, func(t *rapid.T) {
+		m, psi := anyModel(t, rapid.IntRange(1, 2).Draw(t, "terms"))
+		if m.Family.Name != "lognormal" || m.Ages != nil || m.Blocks.Width > 2 {
+			return
+		}
+		psi[m.ScaleAt] -= 25
+		in := NewQuadrature(m, testRule)
+		in.Survey(t.Context(), psi)
+		if got := in.Deviance(t.Context(), psi, make([]float64, len(psi))); !math.IsInf(got, 1) {
+			t.Fatalf("the deviance is %v", got)
+		}
+	})
+}
