@@ -13,6 +13,7 @@ import (
 
 	"github.com/littoral-go/littoral/internal/slice"
 	"github.com/littoral-go/littoral/pkg/frame"
+	"github.com/littoral-go/littoral/pkg/internal/check"
 	"github.com/littoral-go/littoral/pkg/internal/design"
 	"github.com/littoral-go/littoral/pkg/internal/fitted"
 	"github.com/littoral-go/littoral/pkg/internal/uncertainty"
@@ -42,7 +43,8 @@ func AverageCurves(ctx context.Context, df dataframe.DataFrame, m Model, curves 
 	fits := make([]*Result, len(formulas))
 	for i, text := range formulas {
 		m.Name, m.Formula = "", text
-		if fits[i], err = fitOn(ctx, df, m, frame.Need{}); fits[i] == nil {
+		m.SkipChecks = m.SkipChecks || i > 0 // a wild row is named once
+		if fits[i], err = fitChecked(ctx, df, m, fitted.Options{}, check.Influence); fits[i] == nil {
 			return nil, fmt.Errorf("%s: %w", text, err)
 		}
 	}

@@ -148,7 +148,7 @@ func (c *Case) run() (checked []string, findings []model.Finding) {
 
 // oneForEachCause keeps, of the rival explanations of the residuals, the one of greatest gain.
 // Wild rows spoil every other, so they are that one unless a better cure makes them ordinary.
-// Pseudoreplication is a fault of the design, whatever else is wrong.
+// Short of those, pseudoreplication is a fault of the design, whatever else is wrong.
 func oneForEachCause(found []*finding) []*finding {
 	var best, wild *finding
 	for _, f := range found {
@@ -162,7 +162,8 @@ func oneForEachCause(found []*finding) []*finding {
 		best = wild
 	}
 	return slices.DeleteFunc(found, func(f *finding) bool {
-		isRival := f == wild || f.gain > 0 && f.kind != Pseudoreplication && !math.IsInf(f.gain, 1)
+		ofDesign := f.kind == Pseudoreplication && best != wild
+		isRival := f == wild || f.gain > 0 && !ofDesign && !math.IsInf(f.gain, 1)
 		return isRival && f != best
 	})
 }
@@ -192,16 +193,16 @@ func (c *Case) say(field, flag, value string) string {
 func (c *Case) refit(edit func(*design.Text)) *fitted.Fit {
 	text := c.Fit.Text
 	edit(&text)
-	return fitAs(c.ctx, c.Fit, c.Fit.Frame, text)
-}
-
-// fitAs fits some text to a frame in the way that f was fitted. It is nil if that fails.
-func fitAs(ctx context.Context, f *fitted.Fit, df dataframe.DataFrame, text design.Text) *fitted.Fit {
-	options := f.Options
-	options.Also = design.Union(options.Also, f.Spec.Need())
-	again, err := fitted.New(ctx, df, text, options)
+	again, err := fitAs(c.ctx, c.Fit, c.Fit.Frame, text)
 	if err != nil {
 		return nil
 	}
 	return again
+}
+
+// fitAs fits some text to a frame in the way that f was fitted.
+func fitAs(ctx context.Context, f *fitted.Fit, df dataframe.DataFrame, text design.Text) (*fitted.Fit, error) {
+	options := f.Options
+	options.Also = design.Union(options.Also, f.Spec.Need())
+	return fitted.New(ctx, df, text, options)
 }

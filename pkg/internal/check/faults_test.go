@@ -10,6 +10,8 @@ import (
 	"github.com/go-gota/gota/series"
 
 	"github.com/littoral-go/littoral/internal/designs/faults"
+	"github.com/littoral-go/littoral/internal/files/origin"
+	"github.com/littoral-go/littoral/internal/slice"
 	"github.com/littoral-go/littoral/internal/testkit/slow"
 	"github.com/littoral-go/littoral/pkg/frame"
 	"github.com/littoral-go/littoral/pkg/growth"
@@ -168,6 +170,26 @@ func TestPairsRememberTheirTag(t *testing.T) {
 		t.Fatal(fit)
 	}
 	contains(t, fit.Warnings[i], "The rows of one tag are alike", "| tag'")
+}
+
+func TestTheWrongCaptureOfAPairIsNamed(t *testing.T) {
+	for _, factor := range []float64{1.5, 20} {
+		for wrong := 8; wrong < 12; wrong++ { // each of one animal's four captures
+			captures := simulated(120, []string{"tag", "year", "length"}, func(i int, rng *rand.Rand) []float64 {
+				length := size(float64(1+i%4+i/4%3)) + 0.3*rng.NormFloat64()
+				if i == wrong {
+					length *= factor
+				}
+				return []float64{float64(i / 4), float64(i % 4), length}
+			})
+			sheet := origin.History{Rows: slice.Sequence(121)[1:], Columns: make([]origin.Note, captures.Ncol())}
+			pairs := frame.Pair(origin.Attach(captures, sheet), "tag", "year", "length")
+			fit, _ := growth.Fit(pairs, growth.Model{Formula: "length2 ~ fabens(length1, dt)"})
+			if found := fit.Record().Findings; len(found) != 1 || !slices.Equal(found[0].Rows, []int{wrong + 1}) {
+				t.Errorf("row %d was multiplied by %v, and the findings are %+v", wrong+1, factor, found)
+			}
+		}
+	}
 }
 
 func TestSeparationAlongACovariate(t *testing.T) {

@@ -52,16 +52,19 @@ func influence(c *Case) *finding {
 func (c *Case) withoutSuspects(rows []int) (gone []int, cure Regression) {
 	const rounds = 3
 	for range rounds {
-		rows = slices.Compact(slices.Sorted(slices.Values(append(rows, gone...))))
+		rows = slices.Compact(slices.Sorted(slices.Values(rows)))
 		next, err := c.Regression.Without(c.ctx, rows)
 		if err != nil || cure != nil && !slices.ContainsFunc(changes(cure.Estimates(), next.Estimates()), change.matters) {
 			break
 		}
-		gone, cure = rows, next
-		hidden := suspectRows(cure)
-		if rows = hidden.rows; len(rows) == 0 || !hidden.weighty {
+		if next.Estimates() != nil {
+			gone, cure = rows, next
+		}
+		hidden := suspectRows(next)
+		if len(hidden.rows) == 0 || !hidden.weighty {
 			break
 		}
+		rows = slices.Concat(rows, hidden.rows)
 	}
 	return gone, cure
 }
@@ -72,6 +75,9 @@ func (c *Case) nameRows(rows []int) string {
 	o := c.Regression.Observations()
 	names := slice.Map(rows, func(row int) string {
 		at := slices.Index(o.Rows, row)
+		if earlier, sizes := earlierCaptures(c.Regression); at < 0 && len(rows) <= 2 && slices.Contains(earlier, row) {
+			return fmt.Sprintf("%d (size %s)", row, number(sizes[slices.Index(earlier, row)], 6))
+		}
 		ambiguous := at < 0 || slices.Contains(o.Rows[at+1:], row) // as in a wide sheet
 		if len(rows) > 2 || ambiguous {
 			return strconv.Itoa(row)

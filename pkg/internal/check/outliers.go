@@ -47,7 +47,13 @@ func suspectRows(r Regression) suspects {
 			s = p.outliers()
 		}
 	}
-	s.rows = slice.Pick(o.Rows, s.positions)
+	if own, ok := r.(*formulaFit); ok && own.fit.Spec.Serial { // a wild row leaves an echo in the next one's residual
+		all := slices.Clone(s.positions)
+		s.positions = slices.DeleteFunc(s.positions, func(row int) bool { return slices.Contains(all, row-1) })
+	}
+	if s.positions != nil {
+		s.rows = blame(r, s.positions)
+	}
 	return s
 }
 

@@ -2,7 +2,6 @@ package check
 
 import (
 	"context"
-	"errors"
 	"slices"
 	"strconv"
 	"strings"
@@ -24,7 +23,8 @@ type Regression interface {
 	Observations() Observations
 	// Linear is nil if the fit failed.
 	Linear() *Linear
-	// Without fits the same model without the rows that have these numbers.
+	// Without fits the same model without the rows that have these numbers. If that fails, it
+	// gives an error, or a Regression with no Estimates, in which more rows can be sought.
 	Without(ctx context.Context, rows []int) (Regression, error)
 }
 
@@ -76,11 +76,15 @@ func (r *formulaFit) Estimates() []model.Summary { return r.estimates() }
 
 func (r *formulaFit) Linear() *Linear { return r.linear() }
 
-func (r *formulaFit) Observations() Observations {
-	s, d := r.fit.Spec, r.fit.Sample.Data
+func (r *formulaFit) data() *design.Data {
 	if r.fit.Err() == nil {
-		d = r.fit.Estimate.Data
+		return r.fit.Estimate.Data
 	}
+	return r.fit.Sample.Data
+}
+
+func (r *formulaFit) Observations() Observations {
+	s, d := r.fit.Spec, r.data()
 	o := Observations{Rows: d.SheetRows, Columns: []Column{{strings.ReplaceAll(s.Response.String(), "`", ""), d.Y}}}
 	for i, name := range s.Inputs {
 		o.Columns = append(o.Columns, Column{name, d.Inputs[i]})
@@ -98,9 +102,9 @@ func (r *formulaFit) Observations() Observations {
 }
 
 func (r *formulaFit) Without(ctx context.Context, rows []int) (Regression, error) {
-	again := fitAs(ctx, r.fit, frame.DropRows(r.fit.Frame, rowList(rows)), r.fit.Text)
-	if again == nil {
-		return nil, errors.New("the model cannot be fitted without those rows")
+	again, err := fitAs(ctx, r.fit, frame.DropRows(r.fit.Frame, rowList(rows)), r.fit.Text)
+	if again == nil || again.Sample == nil {
+		return nil, err
 	}
 	return regressionOf(again), nil
 }
