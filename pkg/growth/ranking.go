@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/littoral-go/littoral/internal/slice"
 	"github.com/littoral-go/littoral/pkg/internal/fitted"
@@ -92,8 +93,32 @@ func rank(simulated bool, title string, trials []trial, by criterion, label func
 		t.Notes = append(t.Notes, "AICc is missing where a model has too many parameters for so few rows.")
 	}
 	r := Ranking{Table: t, Candidates: candidates, Best: candidates[0].Model, Criterion: by.name}
+	r.noteBoundaries(trials, label)
 	r.warn(warningsOf(trials, label)...)
 	return r
+}
+
+// isBoundary reports a note that a variance is at the edge of its range. That is a valid estimate,
+// and usual among the larger models of a ranking, so it is no reason to doubt their order.
+func isBoundary(note model.Note) bool {
+	return slices.Contains([]string{"zero-sd", "perfect-correlation", "on-edge", "low-rank"}, note.Kind)
+}
+
+// noteBoundaries names those models in one note.
+func (r *Ranking) noteBoundaries(trials []trial, label func(Model) string) {
+	var names []string
+	for _, t := range trials {
+		if slices.ContainsFunc(t.notes, isBoundary) {
+			names = append(names, strconv.Quote(label(t.Model)))
+		}
+	}
+	if len(names) > 2 {
+		names = []string{names[0], fmt.Sprintf("%d lower models", len(names)-1)}
+	}
+	if names != nil {
+		r.Notes = append(r.Notes, "A variance parameter is at the edge of its range, as with an SD of zero, in "+strings.Join(names, " and ")+
+			". That is a valid estimate, and a simpler model may serve as well.")
+	}
 }
 
 // warningsOf gives each kind of warning once, in the words of the best model that has it.
@@ -105,6 +130,9 @@ func warningsOf(trials []trial, label func(Model) string) (warnings []string) {
 			converged++
 		}
 		for _, note := range t.notes {
+			if isBoundary(note) {
+				continue
+			}
 			kind := sameKind(note)
 			if models[kind] == nil {
 				firsts = append(firsts, note)

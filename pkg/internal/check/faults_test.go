@@ -196,7 +196,7 @@ func TestSeparationAlongACovariate(t *testing.T) {
 	df := simulated(20, []string{"size", "alive"}, func(i int, _ *rand.Rand) []float64 { return []float64{float64(i), float64(i / 10)} })
 	fit, _ := growth.Fit(df, counts("alive ~ a + b*size", ""))
 	// Every row is predicted, so the ratio is the deviance of one chance of a half: 40·log 2.
-	only(t, fit, "separation", "27.7 on 1 df", "b is above")
+	only(t, fit, "separation", "27.7 on 1 df")
 }
 
 func BenchmarkChecks(b *testing.B) {

@@ -5,15 +5,21 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/stat"
+	"gonum.org/v1/gonum/stat/distuv"
+
 	"github.com/littoral-go/littoral/internal/slice"
 	"github.com/littoral-go/littoral/pkg/internal/design"
 	"github.com/littoral-go/littoral/pkg/internal/joint"
 )
 
-var _ = register(check{Separation, func(c *Case) bool { return c.converged() && c.Fit.Spec.Errors.Discrete() }, separation})
+var _ = register(check{Separation, func(c *Case) bool { return c.Fit != nil && c.Fit.Spec.Errors.Discrete() }, separation})
 
 // separation finds coefficients that run to infinity, and has the fit test them by the likelihood.
 func separation(c *Case) *finding {
+	if !c.converged() {
+		return knifeEdge(c.Fit.Spec, c.Fit.Sample.Data)
+	}
 	e := c.Fit.Estimate
 	s := e.Separation()
 	if s == nil {
@@ -44,6 +50,55 @@ func separation(c *Case) *finding {
 		rows: slices.Compact(slices.Sorted(slices.Values(slice.Pick(e.Data.SheetRows, s.Rows)))),
 		text: fmt.Sprintf("%s, so %s has no finite estimate and its usual test is void. %s", c.sayOneSided(s.Rows), name, cure),
 	}
+}
+
+// knifeEdge explains a failed fit in which one value of the axis divides none from all. The best
+// curve is then a step, whose likelihood needs no search.
+func knifeEdge(s *design.Spec, d *design.Data) *finding {
+	if s.Errors.Support != joint.Successes || len(d.Inputs) == 0 {
+		return nil
+	}
+	var withSome, withFewer []float64 // the axis in the rows with a success, and in those with a failure
+	for row, x := range d.Inputs[0] {
+		if d.Y[row] > 0 {
+			withSome = append(withSome, x)
+		}
+		if d.Y[row] < d.TrialsOf(row) {
+			withFewer = append(withFewer, x)
+		}
+	}
+	if withSome == nil || withFewer == nil {
+		return nil
+	}
+	low, high, below, above := slices.Max(withFewer), slices.Min(withSome), "0", "100%"
+	if low > high {
+		low, high, below, above = slices.Max(withSome), slices.Min(withFewer), above, below
+	}
+	if low > high {
+		return nil
+	}
+	// pooled is the log-likelihood of one chance for the rows that pass a test, without its constant.
+	pooled := func(test func(x float64) bool) float64 {
+		var successes, trials float64
+		for row, x := range d.Inputs[0] {
+			if test(x) {
+				successes, trials = successes+d.Y[row], trials+d.TrialsOf(row)
+			}
+		}
+		if trials == 0 {
+			return 0
+		}
+		return -trials * stat.Entropy([]float64{successes / trials, 1 - successes/trials})
+	}
+	ratio := 2 * (pooled(func(x float64) bool { return x == low && x == high }) - pooled(func(float64) bool { return true }))
+	where := fmt.Sprintf("between %s and %s", number(low, 4), number(high, 4))
+	if low == high {
+		where = "at " + number(low, 4)
+	}
+	return &finding{text: fmt.Sprintf(
+		"%s goes from %s to %s in one step, with %s %s, so no curve is steep enough. Against no change the likelihood ratio is %.1f on 1 df, p %s. "+
+			"Report the step, or give the slope a prior (--bayes).",
+		s.Response, below, above, s.Inputs[0], where, ratio, pValue(distuv.ChiSquared{K: 1}.Survival(ratio)))}
 }
 
 // sayOneSided says what some rows have in common, and names their level if they are all of one.
