@@ -2,16 +2,10 @@ package check
 
 import (
 	"fmt"
-	"maps"
 	"math"
 	"slices"
-	"strings"
 
 	"gonum.org/v1/gonum/floats"
-
-	"github.com/littoral-go/littoral/pkg/formula"
-	"github.com/littoral-go/littoral/pkg/internal/design"
-	"github.com/littoral-go/littoral/pkg/internal/fitted"
 )
 
 var _ = register(check{Misfit, func(c *Case) bool { return c.residuals() != nil && len(c.Fit.Spec.Inputs) > 0 }, misfit})
@@ -46,7 +40,7 @@ func misfit(c *Case) *finding {
 			"%s That pattern is %.0f%% of the scatter, so estimates and predictions may be biased. Plot the residuals, and try another curve or a narrower range of the data.",
 			fault, 100*p.share)}
 	}
-	list := changes(coefficients(base), coefficients(cure.fit))
+	list := changes(c.Regression.Estimates(), coefficients(cure.fit))
 	if !cure.alike { // only the first parameter of a curve, its size, means the same in another
 		list = slices.DeleteFunc(list, func(own change) bool { return own.before.Name != base.Spec.Coefficients[0] })
 	}
@@ -57,6 +51,9 @@ func misfit(c *Case) *finding {
 	gain, effect := base.AIC-cure.fit.AIC, ""
 	if len(changed) > 0 {
 		effect = ", and with it " + sayEstimates(changed)
+		if len(base.Spec.Terms) > 0 { // since bestCurve took a shorter way than the user's fit will
+			effect = ", and with it, roughly, " + sayEstimates(changed)
+		}
 	}
 	return &finding{gain: gain, cure: cure.fit, text: fmt.Sprintf("%s %s is %.0f better by AIC%s. %s.", fault, cure.name, gain, effect, cure.advice)}
 }
@@ -67,101 +64,6 @@ func (c *Case) residuals() *projection {
 		return nil
 	}
 	return projectionOf(c.Regression)
-}
-
-// otherCurve is a cure for a misfit.
-type otherCurve struct {
-	name, advice string
-	edit         func(*design.Text)
-	// alike says that it contains the fit's curve, whose parameters keep their meanings.
-	alike bool
-	fit   *fitted.Fit
-}
-
-// bestCurve gives the fit by maximum likelihood, and a curve that is clearly better or nil. It prefers
-// the first that is alike, if that has most of the gain. Unless anyCurve, it tries no others.
-func (c *Case) bestCurve(anyCurve bool) (base *fitted.Fit, best *otherCurve) {
-	const most = 0.8
-	unrestricted := func(t *design.Text) { t.REML, t.ExactREML = false, false } // or AICs could not be compared
-	if base = c.Fit; base.Text.REML {
-		if base = c.refit(unrestricted); base == nil {
-			return nil, nil
-		}
-	}
-	var bestMerit float64
-	for _, other := range c.otherCurves() {
-		if !other.alike && !anyCurve {
-			continue
-		}
-		if other.fit = c.refit(func(t *design.Text) { unrestricted(t); other.edit(t) }); other.fit == nil {
-			continue
-		}
-		gain := base.AIC - other.fit.AIC
-		merit := gain
-		if !other.alike {
-			merit *= most
-		}
-		if gain >= clearGain && merit > bestMerit+1 { // a tie is the same curve in another form
-			best, bestMerit = &other, merit
-		}
-	}
-	return base, best
-}
-
-// otherCurves are the model with nothing held; and the named curves that are as flexible as its
-// own or, for a typed formula, that formula with one more term.
-func (c *Case) otherCurves() (others []otherCurve) {
-	s, library := c.Fit.Spec, c.Fit.Options.Subject.Library
-	if len(s.Hold) > 0 {
-		others = append(others, otherCurve{name: "The curve with nothing held", advice: "Leave out Hold (--hold)", alike: true, edit: func(t *design.Text) {
-			t.Start = with(t.Start, t.Hold)
-			t.Hold = nil
-		}})
-	}
-	if s.Curve == nil {
-		return append(others, c.longerFormulas()...)
-	}
-	for _, curve := range library {
-		contains, alike := curve.Contains(s.Curve)
-		comparable := curve.Params[0] == s.Curve.Params[0] && len(curve.Params) >= len(s.Curve.Params)
-		if curve.Name == s.Curve.Name || curve.Cycle != nil || !contains && !comparable {
-			continue
-		}
-		if formulas, err := library.WithCurves(s.Formula, []string{curve.Name}); err == nil && len(formulas) > 1 {
-			others = append(others, otherCurve{
-				name: "The curve " + curve.Name, advice: "Use " + c.say("Formula", "model", formulas[1]), alike: alike,
-				edit: func(t *design.Text) {
-					t.Formula, t.Start = formulas[1], maps.Clone(t.Start)
-					maps.DeleteFunc(t.Start, func(name string, _ float64) bool { return slices.Contains(s.Curve.Params, name) })
-				},
-			})
-		}
-	}
-	return others
-}
-
-func (c *Case) longerFormulas() (others []otherCurve) {
-	s, name := c.Fit.Spec, "c"
-	for taken := slices.Concat(s.Mean.Names(), c.Fit.Frame.Names()); slices.ContainsFunc(taken, func(t string) bool { return strings.EqualFold(t, name) }); {
-		name += "c"
-	}
-	x := formula.Quote(s.Inputs[0])
-	for _, term := range []string{name, name + "*" + x, name + "*" + x + "^2"} {
-		longer := s.Formula + " + " + term
-		others = append(others, otherCurve{
-			name: "The formula with + " + term, alike: true, advice: fmt.Sprintf("Use %s, starting %s at 0", c.say("Formula", "model", longer), name),
-			edit: func(t *design.Text) { t.Formula, t.Start = longer, with(t.Start, map[string]float64{name: 0}) },
-		})
-	}
-	return others
-}
-
-// with joins two sets of values in a new map.
-func with(values, more map[string]float64) map[string]float64 {
-	all := map[string]float64{}
-	maps.Copy(all, values)
-	maps.Copy(all, more)
-	return all
 }
 
 // isNoticeable reports whether a change moves a limit of the interval by enough to be of any use.
