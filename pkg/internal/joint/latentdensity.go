@@ -22,14 +22,15 @@ import (
 // spread between them. The data set that share, and nothing has to choose between two models.
 //
 // The parameters are the log density at each knot but the first; any that tilt it from row to
-// row (latenttilt.go); the move of the edge from its start; and, with rounding, the log odds that a true value is whole.
+// row (latenttilt.go); the move of any edge from its start; and, with rounding, the log odds that a true value is whole.
 type distribution struct {
 	Grid []float64
 	// width is each point's share of the axis. For a whole value, wholeWidth is the share that it
 	// has among the whole values alone, and for other points 0. It is nil without rounding.
 	width, wholeWidth []float64
 	knots             int
-	// firstEdge is where the edge starts, as a position in the grid.
+	// edged is whether there is an edge, and firstEdge where it starts, as a position in the grid.
+	edged     bool
 	firstEdge float64
 
 	tilts, classes int
@@ -52,9 +53,14 @@ const (
 	edgeFall = 2.5
 )
 
-// placeKnots gives more readings more knots, and starts the edge just below all but a few of them.
+// placeKnots gives more readings more knots.
 func (d *distribution) placeKnots(read []float64, most int) {
 	d.knots = min(max(int(math.Round(2.2*math.Pow(float64(len(read)), 0.3))), 5), most, len(d.Grid))
+}
+
+// placeEdge starts the edge just below all but a few of the readings.
+func (d *distribution) placeEdge(read []float64) {
+	d.edged = true
 	low := slices.Sorted(slices.Values(read))[len(read)/30]
 	for _, value := range d.Grid {
 		d.firstEdge += min(max(0.5+(low-value)/d.width[0], 0), 1)
@@ -66,7 +72,12 @@ func (d *distribution) placeKnots(read []float64, most int) {
 func (d *distribution) edgeAt() int { return d.knots - 1 + d.tilts }
 
 // wholeAt is the position of the log odds that a value is whole.
-func (d *distribution) wholeAt() int { return d.edgeAt() + 1 }
+func (d *distribution) wholeAt() int {
+	if d.edged {
+		return d.edgeAt() + 1
+	}
+	return d.edgeAt()
+}
 
 // size is the number of parameters.
 func (d *distribution) size() int {
@@ -101,6 +112,9 @@ func (d *distribution) asWhole(k int, params []float64) float64 {
 
 // aboveEdge is the logistic factor by which the edge lowers the density at point k.
 func (d *distribution) aboveEdge(k int, params []float64) float64 {
+	if !d.edged {
+		return 1
+	}
 	below := d.firstEdge + edgeUnit*params[d.edgeAt()] - float64(k)
 	return 1 / (1 + vec.ExpOf(min(edgeFall*below, MaxExponent)))
 }
@@ -145,7 +159,9 @@ func (d *distribution) chain(byLogMass, logMass, params, gradient []float64) {
 		if gradient[knot] += f * slope; knot > 0 {
 			gradient[knot-1] += (1 - f) * slope
 		}
-		gradient[d.edgeAt()] -= slope * edgeFall * edgeUnit * (1 - d.aboveEdge(k, params))
+		if d.edged {
+			gradient[d.edgeAt()] -= slope * edgeFall * edgeUnit * (1 - d.aboveEdge(k, params))
+		}
 		if gain := d.asWhole(k, params); gain > 0 {
 			gradient[d.wholeAt()] += slope * gain / (d.width[k] + gain)
 		}
@@ -161,7 +177,9 @@ func (d *distribution) penalty(params, gradient []float64) (cost float64) {
 			gradient[knot-2] -= change / stepSD
 		}
 	}
-	cost += normalPenalty(params, gradient, d.edgeAt(), edgeSD)
+	if d.edged {
+		cost += normalPenalty(params, gradient, d.edgeAt(), edgeSD)
+	}
 	for at := d.knots - 1; at < d.edgeAt(); at++ {
 		cost += normalPenalty(params, gradient, at, tiltSD)
 	}

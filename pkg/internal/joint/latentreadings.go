@@ -110,6 +110,7 @@ func newReadings(e readingErrors, r Readings, read []float64, resolution func(va
 			l.errors.leastSD[k] = max(width/2-e.step/2, e.step/100)
 		}
 	}
+	l.placeEdge(read)
 	if l.placeKnots(read, mostKnots); r.Expected != nil {
 		l.tilts = tiltTerms
 	}

@@ -152,6 +152,11 @@ func (s *scales) terms() (list []bayes.Term) {
 // in it, on its link's scale, for a change of 1 in its standardised form in ψ.
 func (s *scales) errorPrior(c joint.Component, at int, start, perUnit float64) (bayes.Range, bayes.Default) {
 	m := s.Joint
+	for _, source := range m.Sources() { // any of which may start near 0
+		if at == source.At {
+			return bayes.Positive, prior("exponential", 1/source.Most)
+		}
+	}
 	switch {
 	case at >= m.AgesAt:
 		return bayes.Positive, prior("exponential", 0.5/start)
