@@ -8,9 +8,12 @@ import (
 	"github.com/littoral-go/littoral/pkg/growth"
 )
 
-// Fitted draws the figure that suits a fit: [Recaptures] for tagged animals,
+// Fitted draws the figure that suits a fit: [Sources] for several sources, [Recaptures] for tagged animals,
 // [ObservedFitted] if the formula has no column to draw against, and otherwise [Curves].
 func Fitted(fit *growth.Result) *Figure {
+	if fit.Err() == nil && fit.Model.Also != nil {
+		return Sources(fit)
+	}
 	if _, err := fit.Recaptures(); err == nil {
 		return Recaptures(fit)
 	}

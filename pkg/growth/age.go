@@ -40,7 +40,7 @@ type Ages struct {
 // or for a binomial fit are probabilities.
 func (r *Result) AgeAt(sizes []float64, options AgeOptions) (Ages, error) {
 	options.Mean = options.Mean || r.Err() == nil && r.core().Estimate.Errors.Discrete()
-	tr, trace, err := r.core().Along(BandOptions{Group: options.Group, Terms: options.Terms, At: options.At, Level: options.Level, Individual: !options.Mean})
+	tr, trace, err := r.core().Source(r.core().Absolute()).Along(BandOptions{Group: options.Group, Terms: options.Terms, At: options.At, Level: options.Level, Individual: !options.Mean})
 	if err != nil {
 		return Ages{}, err
 	}

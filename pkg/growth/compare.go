@@ -64,7 +64,16 @@ func Complete(df dataframe.DataFrame, models ...Model) (dataframe.DataFrame, err
 	if err != nil {
 		return dataframe.DataFrame{Err: err}, err
 	}
-	out := df.Subset(selection.Rows)
+	rows := selection.Rows
+	for _, m := range models { // a stratified sample needs its unaged rows too
+		spec, _ := m.parse(df) // parsed before
+		unaged, err := spec.Unaged(df)
+		if err != nil {
+			return dataframe.DataFrame{Err: err}, err
+		}
+		rows = append(rows, unaged...)
+	}
+	out := df.Subset(slices.Compact(slices.Sorted(slices.Values(rows))))
 	return out, out.Err
 }
 

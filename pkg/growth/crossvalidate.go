@@ -56,6 +56,9 @@ func CrossValidate(ctx context.Context, fit *Result, folds Folds) (Validation, e
 	if e.UncertainSizes() {
 		return Validation{}, errors.New("a row left out has no true first size to predict from: cross-validate without SizeError, or rank the models with Compare")
 	}
+	if e.Weighted() {
+		return Validation{}, errors.New("rows that were chosen by size are no fair test of a prediction: rank the models with Compare, which allows for the weights")
+	}
 	if e.UncertainAges() {
 		return Validation{}, errors.New("a row left out has no true age to predict from: cross-validate without AgeError and AgeReadings, or rank the models with Compare")
 	}

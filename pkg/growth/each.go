@@ -47,6 +47,9 @@ func FitEach(ctx context.Context, df dataframe.DataFrame, m Model) (*Each, error
 	if spec.Group == "" {
 		return nil, errors.New("fitting each group needs groups: name the column in Group (--group)")
 	}
+	if spec.Sources != nil {
+		return nil, errors.New("each group would be fitted with the whole of the further sources (Also), and be drawn towards them: give the groups fixed effects (--fixed) instead")
+	}
 	levels, members, selection, err := fitted.Split(df, spec.Group)
 	if err != nil {
 		return nil, err

@@ -23,7 +23,7 @@ import (
 // Result is a fitted model. A value that is not known is NaN.
 type Result struct {
 	Model      Model
-	N, Dropped int // rows used, and incomplete rows left out
+	N, Dropped int // rows of the model's own frame used, and incomplete rows left out
 	Converged  bool
 	// Coefficients are the fixed effects. An intercept bears its parameter's name,
 	// a slope is like K.temp, and a level of a factor is like K.sexM.
@@ -79,9 +79,7 @@ func newResult(f *fitted.Fit) *Result {
 		Coefficients: slice.Map(f.Summarise(f.Coefficients(), 0.95), fitted.AsCoefficient), Components: f.Components(), Sigma: math.NaN(),
 		DF: f.DF, LogLik: f.LogLik, AIC: f.AIC, AICc: f.AICc, BIC: f.BIC, Likelihood: f.Likelihood, handle: fitted.Hold(f),
 	}
-	if f.Sample != nil {
-		r.Dropped = f.Sample.Selection.Dropped
-	}
+	r.Dropped = f.Incomplete()
 	if r.Converged {
 		r.Sigma = f.Estimate.Sigma
 	}
@@ -145,9 +143,14 @@ func (r *Result) Fingerprint() string {
 	}
 	e, h := r.core().Estimate, sha256.New()
 	// Writing to a hash cannot fail.
-	_, _ = fmt.Fprintf(h, "%#v %q %v %v %v", e.Text, e.Levels, r.Simulated, e.Data.Rows, e.Data.Group)
+	text := e.Text
+	text.Also = nil // whose rows and models are in their own fingerprints
+	for i := range e.Also {
+		_, _ = fmt.Fprint(h, newResult(r.core().Source(i+1)).Fingerprint())
+	}
+	_, _ = fmt.Fprintf(h, "%#v %q %v %v %v", text, e.Levels, r.Simulated, e.Data.Rows, e.Data.Group)
 	_, _ = fmt.Fprint(h, e.Data.Terms, r.Posterior.Methods())
-	columns := slices.Concat([][]float64{e.Data.Y, e.Data.Time, e.Data.Weights, e.Data.Trials, e.Beta}, e.Data.Inputs, e.Data.Covariates)
+	columns := slices.Concat([][]float64{e.Data.Y, e.Data.Time, e.Data.Weights, e.Data.Trials, e.Data.StandsFor, e.Beta}, e.Data.Inputs, e.Data.Covariates)
 	for _, t := range e.Data.Variance {
 		columns = append(columns, t.Covariate)
 		_, _ = fmt.Fprint(h, t.Strata)

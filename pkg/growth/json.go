@@ -83,6 +83,8 @@ type jsonResult struct {
 	Link         *string                             `json:"link"`
 	Correction   *string                             `json:"correction"`
 	Terms        map[string]jsonTerm                 `json:"terms"`
+	Unaged       int                                 `json:"unaged,omitempty"`
+	Sources      *jsonAgreement                      `json:"sources,omitempty"`
 	Uncorrected  map[string]jsonnum.Float            `json:"agesAsRead,omitempty"`
 	AsMeasured   map[string]jsonnum.Float            `json:"sizesAsMeasured,omitempty"`
 }
@@ -116,7 +118,8 @@ func (r *Result) MarshalJSON() ([]byte, error) {
 	record := r.Record()
 	type f = jsonnum.Float
 	out := jsonResult{
-		Converged: r.Converged, Method: string(record.Estimator), Simulated: r.Simulated, N: r.N, Dropped: r.Dropped,
+		Converged: r.Converged, Method: string(record.Estimator), Simulated: r.Simulated, N: r.core().AllRows(), Dropped: r.Dropped,
+		Unaged: record.Unaged, Sources: r.jsonSources(),
 		LogLik: f(r.LogLik), AIC: f(r.AIC), AICc: f(r.AICc), BIC: f(r.BIC), Sigma: f(r.Sigma),
 		Coefficients: jsonCoefficients(r.Summarise(r.core().Coefficients(), 0.95)), Components: map[string]jsonComponent{},
 		Effects: map[string]map[string]f{}, Warnings: append([]string{}, r.Warnings...),

@@ -100,6 +100,18 @@ type Model struct {
 	// "estimate", or the SD of one measurement. Each animal then also has an asymptote of its own, and
 	// sigma is the SD of its good and bad spells. Rows of one animal are recognised by their shared sizes.
 	SizeError string
+	// SizeLimits are the sizes within which an animal had to be to enter the sample, like "45:" or
+	// "20:80". The curve is then that of all animals, caught or not.
+	SizeLimits string
+	// Stratified says that ages were read from a subsample of each size class, and that the rows with a size
+	// and no age are the rest. It is the width of the classes, which are counted from 0, or a column of classes.
+	Stratified string
+	// SamplingWeights is a column: how many animals each row stands for. With it or Stratified, standard
+	// errors, the bootstrap, tests and rankings allow for the design, and random effects are refused.
+	SamplingWeights string
+	// Also lists further sources, such as otoliths beside tags, whose parameters of the same name are shared.
+	// Start, Hold, Log, Fixed and SizeError reach them; the other fields are for the model's own rows.
+	Also []Source
 	// Correction is "small-sample", which allows for the error in the estimated variances,
 	// or "none". The first is the default, unless Likelihood is "nlme".
 	Correction string

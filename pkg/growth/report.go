@@ -75,7 +75,7 @@ func (r *Result) Report() table.Report {
 	if r.core().Estimate != nil && r.core().Estimate.Group != "" && r.Model.Effects == nil {
 		rows += fmt.Sprintf(" in %d groups", len(r.Groups()))
 	}
-	rows += fmt.Sprintf(" used, %d incomplete rows dropped.", r.Dropped)
+	rows = r.core().RowsInWords(rows)
 	if r.Posterior != nil {
 		return r.posteriorReport(report, rows)
 	} else if r.Err() != nil {
@@ -84,7 +84,7 @@ func (r *Result) Report() table.Report {
 	}
 	report.Summary = append(report.Summary, fmt.Sprintf("Converged, by %s. %s", r.core().Estimator(), rows))
 	report.Summary = append(report.Summary, r.likelihoodLine()...)
-	if len(r.core().Estimate.Terms) > 0 || r.core().Estimate.Uncertainty().Corrected() {
+	if len(r.core().Estimate.Terms) > 0 || r.core().Estimate.Uncertainty().Corrected() || r.core().Spec.Weighted() {
 		report.Summary = append(report.Summary, "Standard errors: "+r.ErrorMethod()+".")
 	}
 	report.Summary = append(report.Summary, r.criteria())
@@ -101,6 +101,9 @@ func (r *Result) Report() table.Report {
 		report.Tables = append(report.Tables, r.componentTable())
 	}
 	report.Summary = append(report.Summary, fitted.CheckedLine(r.core().Checked, r.core().Findings)...)
+	if r.core().Estimate.Alone != nil {
+		report.Tables = append(report.Tables, r.core().SourceTable())
+	}
 	if r.Model.Effects != nil {
 		report.Tables = append(report.Tables, r.Terms())
 	}
@@ -117,6 +120,8 @@ func (r *Result) criteria() string {
 	switch {
 	case math.IsInf(r.LogLik, 1):
 		return "The curve passes through every point, so the likelihood has no maximum, and there is no AIC."
+	case r.core().Spec.Weighted():
+		return fmt.Sprintf("Weighted logLik %.2f on %d df; design-based AIC %.1f.", r.LogLik, r.DF, r.AIC)
 	case math.IsNaN(r.AICc):
 		return fmt.Sprintf("logLik %.2f on %d df; AIC %.1f, BIC %.1f. There is no AICc: %d rows are too few for it with %[2]d parameters.", r.LogLik, r.DF, r.AIC, r.BIC, r.N)
 	}

@@ -15,8 +15,10 @@ type Record struct {
 	Trials []float64
 	// Incomplete counts those that lacked a value, and Omitted lists those that went by a rule.
 	Incomplete int
-	Omitted    []frame.Omission
-	Simulated  bool
+	// Unaged counts the rows of a stratified sample that were only measured. They are not incomplete.
+	Unaged    int
+	Omitted   []frame.Omission
+	Simulated bool
 	// Labels names columns for readers, with their units.
 	Labels map[string]string
 
@@ -90,6 +92,7 @@ const (
 	CountedDF     Correction = "counted-df"    // t, on degrees of freedom counted between and within groups
 	Satterthwaite Correction = "satterthwaite" // the usual standard errors, with Satterthwaite's degrees of freedom
 	Rescaled      Correction = "rescaled"      // those, with the errors rescaled to REML variances
+	Sandwich      Correction = "sandwich"      // for sampling weights, with a leverage correction and Satterthwaite's degrees of freedom
 	KenwardRoger  Correction = "kenward-roger" // Kenward and Roger's, on the model linearised at its solution
 )
 

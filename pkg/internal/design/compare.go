@@ -20,8 +20,8 @@ func (s *Spec) Key() string {
 	text := s.Text
 	text.Name, text.Log, text.Fixed, text.Random, text.Variance, text.Correlation = "", "", nil, "", "", ""
 	text.Diagonal, text.Effects, text.Likelihood, text.Family = false, nil, "", s.Errors.Name
-	text.Labels = nil
-	var parts []string
+	text.Labels, text.Also = nil, nil
+	parts := Text{Also: s.Also}.Structure()
 	for _, t := range s.Terms {
 		parts = append(parts, fmt.Sprint(t.Columns, t.Effects, t.Diagonal && len(t.Effects) > 1))
 	}

@@ -22,6 +22,11 @@ type Data struct {
 	Terms [][]int
 	// Weights and Trials are nil for 1.
 	Weights, Trials []float64
+	// StandsFor is how many animals each row stands for, and Class its position among the [Strata]. Either may be nil.
+	StandsFor []float64
+	Class     []int
+	// Also holds the rows of the sources after the first. Take and WithResponse leave them as they are.
+	Also []*Data
 
 	Implied  []float64     // the one column in a response that is an expression
 	Readings [][]float64   // each reader's ages, or their SD
@@ -39,6 +44,7 @@ func (d *Data) Take(rows []int) *Data {
 		Y: slice.Pick(d.Y, rows), Group: slice.Pick(d.Group, rows), Time: slice.Pick(d.Time, rows),
 		Implied: slice.Pick(d.Implied, rows), Variance: slices.Clone(d.Variance),
 		Weights: slice.Pick(d.Weights, rows), Trials: slice.Pick(d.Trials, rows), Expected: slice.Pick(d.Expected, rows), GridOf: d.GridOf,
+		StandsFor: slice.Pick(d.StandsFor, rows), Class: slice.Pick(d.Class, rows), Also: d.Also,
 	}
 	for _, c := range d.Terms {
 		out.Terms = append(out.Terms, slice.Pick(c, rows))

@@ -9,6 +9,7 @@ import (
 	"github.com/go-gota/gota/dataframe"
 
 	"github.com/littoral-go/littoral/pkg/frame"
+	"github.com/littoral-go/littoral/pkg/mixed"
 )
 
 // String is the model's Name, or else a description.
@@ -48,6 +49,13 @@ func (m Text) Structure() []string {
 	add(m.AgeColumn != "", "age in %s", m.AgeColumn)
 	add(m.SizeError == "estimate", "size error estimated")
 	add(m.SizeError != "" && m.SizeError != "estimate", "size error %s", m.SizeError)
+	add(m.SizeLimits != "", "size limits %s", m.SizeLimits)
+	add(m.Stratified != "", "stratified by %s", m.Stratified)
+	add(m.SamplingWeights != "", "sampling weights %s", m.SamplingWeights)
+	for _, source := range m.Also {
+		own := Text{Formula: source.Formula, Family: source.Family, Variance: mixed.Variance(source.Variance), SizeLimits: source.SizeLimits}
+		add(true, "also %s", strings.ReplaceAll(own.String(), "; ", ", "))
+	}
 	add(m.Variance != "", "%s variance", m.Variance)
 	add(m.Correlation != "", "%s errors", m.Correlation)
 	add(m.REML && !m.ExactREML, "REML")

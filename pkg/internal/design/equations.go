@@ -17,6 +17,9 @@ func (s *Spec) Equations() []string {
 	} else if s.Reading != nil {
 		lines = append(lines, s.Inputs[s.Reading.Input]+" is here the true age; a reading is that plus a normal error")
 	}
+	if s.Sizes != nil {
+		lines = append(lines, s.Response.Names()[0]+" is seen only if it is "+s.LimitsInWords())
+	}
 	beta := 0
 	for _, p := range s.Params {
 		if len(p.Terms) == 0 && p.Random < 0 {

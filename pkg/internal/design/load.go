@@ -112,7 +112,7 @@ func (s *Spec) Need() frame.Need {
 		}
 	}
 	need.Categorical = append(need.Categorical, s.GroupColumns()...)
-	return need
+	return Union(need, s.samplingColumns())
 }
 
 // Sample is the complete rows of a frame, ready to fit.
@@ -122,7 +122,11 @@ type Sample struct {
 	Selection *frame.Selection
 	// FromShares says that the response was given as a proportion of the trials.
 	FromShares bool
-	source     columns
+	// Strata is nil unless the model is Stratified.
+	Strata *Strata
+	// Others follows Data.Also.
+	Others []OtherSample
+	source columns
 }
 
 // Load selects the rows and completes the Spec. Rows must also be complete in
@@ -170,7 +174,8 @@ func (s *Spec) Load(df dataframe.DataFrame, also frame.Need) (*Sample, error) {
 	if err := cmp.Or(s.checkResponse(d), s.loadAges(d, c)); err != nil {
 		return nil, err
 	}
-	return &Sample{Data: d, Selection: selection, FromShares: fromShares, source: c}, s.checkTimes(d)
+	sample := &Sample{Data: d, Selection: selection, FromShares: fromShares, source: c}
+	return sample, cmp.Or(s.checkTimes(d), s.loadLimits(sample), s.loadWeights(df, sample), s.loadSources(sample, also))
 }
 
 // Union joins two lists of columns.

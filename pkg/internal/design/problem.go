@@ -8,6 +8,7 @@ func (s *Spec) Problem(d *Data, start []float64) mixed.Problem {
 		Curve: s.CurveOn(d), Y: d.Y, Start: start, Sizes: s.sizes(d), Random: s.Effects, Diagonal: s.Diagonal,
 		Variance: d.Variance, Serial: s.Serial, Time: d.Time, REML: s.REML, ExactREML: s.ExactREML,
 		Likelihood: s.likelihood(), Family: mixed.Family(s.Family), Trials: d.Trials, Link: s.Link, Weights: d.Weights, Readings: s.readings(d), AgesOf: d.GridOf,
+		SamplingWeights: d.SamplingWeights(), Limits: s.Limits, Also: s.blocks(d),
 	}
 	for i := 0; !s.HasPlainTerm() && i < len(s.Terms); i++ {
 		t := &s.Terms[i]

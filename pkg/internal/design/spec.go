@@ -19,36 +19,41 @@ import (
 	"github.com/littoral-go/littoral/pkg/frame"
 	"github.com/littoral-go/littoral/pkg/internal/joint"
 	"github.com/littoral-go/littoral/pkg/mixed"
+	"github.com/littoral-go/littoral/pkg/model"
 )
 
 // Text is a model as the user wrote it. growth.Model documents the fields.
 type Text struct {
-	Name        string
-	Formula     string
-	Start       map[string]float64
-	Hold        map[string]float64
-	Log         string
-	Fixed       []string
-	Group       string
-	Random      string
-	Diagonal    bool
-	Variance    mixed.Variance
-	Correlation mixed.Correlation
-	REML        bool
-	ExactREML   bool
-	Likelihood  string
-	Effects     []string
-	Family      string
-	Trials      string
-	Link        string
-	Weights     string
-	AgeError    string
-	AgeReadings string
-	AgeColumn   string
-	SizeError   string
-	Correction  string
-	Labels      map[string]string
-	SkipChecks  bool
+	Name            string
+	Formula         string
+	Start           map[string]float64
+	Hold            map[string]float64
+	Log             string
+	Fixed           []string
+	Group           string
+	Random          string
+	Diagonal        bool
+	Variance        mixed.Variance
+	Correlation     mixed.Correlation
+	REML            bool
+	ExactREML       bool
+	Likelihood      string
+	Effects         []string
+	Family          string
+	Trials          string
+	Link            string
+	Weights         string
+	AgeError        string
+	AgeReadings     string
+	AgeColumn       string
+	SizeError       string
+	SizeLimits      string
+	Stratified      string
+	SamplingWeights string
+	Also            []model.Source
+	Correction      string
+	Labels          map[string]string
+	SkipChecks      bool
 }
 
 // Parameter is one free parameter of the curve.
@@ -82,6 +87,10 @@ type Spec struct {
 	Factors  []VarianceFactor
 	Serial   bool
 	Time     string
+	// Sizes are the SizeLimits, and Limits, which Load sets, are those of the response. Both may be nil.
+	Sizes, Limits *joint.Limits
+	// Sources is nil, or lists the model's own rows and then each of Also.
+	Sources []*Source
 
 	// These are set by Load, from the rows that are complete.
 	Coefficients []string
@@ -103,10 +112,16 @@ func Parse(df dataframe.DataFrame, text Text, library Library) (*Spec, error) {
 	if df.Err != nil {
 		return nil, df.Err
 	}
+	if len(text.Also) > 0 {
+		return parseSources(df, text, library)
+	}
 	text.Start, text.Hold, text.Fixed = maps.Clone(text.Start), maps.Clone(text.Hold), slices.Clone(text.Fixed)
 	text.REML = text.REML || text.ExactREML
 	s := &Spec{Text: text, library: library}
-	for _, step := range []func(dataframe.DataFrame) error{s.parseFormula, s.parseFixed, s.parseRandom, s.parseVariance, s.parseCorrelation, s.parseFamily, s.parseAgeError, s.parseLabels} {
+	for _, step := range []func(dataframe.DataFrame) error{
+		s.parseFormula, s.parseFixed, s.parseRandom, s.parseVariance, s.parseCorrelation, s.parseFamily, s.parseAgeError,
+		s.parseSizeLimits, s.parseStratified, s.parseSamplingWeights, s.parseLabels,
+	} {
 		if err := step(df); err != nil {
 			return nil, err
 		}
@@ -281,5 +296,6 @@ func (s *Spec) parameter(name, field string) (*Parameter, error) {
 
 // UsesMixed reports whether the model is more than least squares.
 func (s *Spec) UsesMixed() bool {
-	return len(s.Effects) > 0 || len(s.Factors) > 0 || s.Serial || s.REML || s.Errors != joint.Normal || s.Weights != "" || s.Reading != nil
+	return len(s.Effects) > 0 || len(s.Factors) > 0 || s.Serial || s.REML || s.Errors != joint.Normal || s.Weights != "" || s.Reading != nil ||
+		s.Weighted() || s.Sizes != nil || s.Sources != nil
 }

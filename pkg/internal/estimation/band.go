@@ -105,7 +105,7 @@ func (e *Estimate) widths(d *design.Data, p Prediction, scopes []Scope, individu
 			known = known && parts[t].Level >= 0
 		}
 		switch {
-		case u.Corrected() && len(parts) == 0:
+		case (u.Corrected() || e.Weighted()) && len(parts) == 0:
 			se, df := e.Linear(slopes)
 			w.half = math.Hypot(critical(df)*se, w.t*math.Sqrt(w.residual))
 		case u.Corrected():

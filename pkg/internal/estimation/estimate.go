@@ -29,6 +29,8 @@ type Estimate struct {
 	Mixed *mixed.Result
 	// Uncorrected is Beta with uncertain ages taken as exact, or nil.
 	Uncorrected []float64
+	// Alone has each source's own fit, if the model has several. A refit has none.
+	Alone []Alone
 
 	uncertainty     *Uncertainty
 	uncertaintyOnce sync.Once
@@ -59,6 +61,9 @@ type fitter struct{ *design.Spec }
 // support gives a *design.Failure.
 func Fit(ctx context.Context, spec *design.Spec, d *design.Data) (*Estimate, error) {
 	s, d := fitter{spec}, spec.WithImplied(d)
+	if s.Sources != nil {
+		return s.fitSources(ctx, d)
+	}
 	pilot, err := FitPilot(ctx, spec, d)
 	if err != nil {
 		return nil, err
@@ -132,6 +137,9 @@ func (s fitter) fitMixed(ctx context.Context, d *design.Data, starts [][]float64
 // Refit estimates the same model on similar data, starting from e.
 func (e *Estimate) Refit(ctx context.Context, d *design.Data) (*Estimate, error) {
 	s := fitter{e.Spec}
+	if e.Sources != nil {
+		return s.together(ctx, d, e.Beta, e.Mixed.Blocks)
+	}
 	if e.Mixed != nil {
 		r, err := mixed.Refit(ctx, e.Problem(d, e.Beta), e.Mixed)
 		if err != nil {

@@ -18,8 +18,8 @@ func (e *Estimate) Forecast(d *design.Data) (mean, sd []float64) {
 	p, fresh := e.PredictBy(d, scopes), e.newLevels(d, scopes)
 	for row, curve := range p.Mean {
 		step, noise := 1e-3*math.Sqrt(p.Variance[row]), math.Sqrt(max(p.Variance[row]-p.OfNew[row], 0))
-		at := func(curve float64) float64 { return e.Distribution(d, row, curve).Mean() }
-		m, s := at(curve), math.Hypot((at(curve+step)-at(curve-step))/2e-3, p.Residual[row])
+		at := func(curve float64) float64 { return e.Observed(d, row, curve).Mean() }
+		m, s := at(curve), math.Hypot((at(curve+step)-at(curve-step))/2e-3, e.Observed(d, row, curve).StdDev())
 		if values := fresh.at(p, row, 1, noise); values != nil {
 			m, s = e.moments(d, row, values)
 		}
@@ -46,7 +46,7 @@ func (e *Estimate) markUnseen(d *design.Data) *design.Data {
 func (e *Estimate) moments(d *design.Data, row int, curves []float64) (mean, sd float64) {
 	var means, variances []float64
 	for _, curve := range curves {
-		if own := e.Distribution(d, row, curve); !vec.NotFinite(own.Mean() + own.StdDev()) {
+		if own := e.Observed(d, row, curve); !vec.NotFinite(own.Mean() + own.StdDev()) {
 			means, variances = append(means, own.Mean()), append(variances, own.StdDev()*own.StdDev())
 		}
 	}

@@ -17,7 +17,7 @@ func (e *Estimate) BeyondNLME() bool {
 	case e.Mixed.Likelihood != mixed.Exact:
 		return true
 	}
-	return e.Errors != joint.Normal || e.Reading != nil || e.ScatterFollowsCurve()
+	return e.Errors != joint.Normal || e.Reading != nil || e.ScatterFollowsCurve() || e.Weighted() || e.Limits != nil || e.Sources != nil
 }
 
 // RatioTo is twice the gain in the maximised log-likelihood over a fit nested in e. With

@@ -43,7 +43,7 @@ func (e *Estimate) workingSD() []float64 {
 // correct gives the small-sample correction, or nil. With random terms, it takes the variance
 // function and the correlation as known.
 func (e *Estimate) correct() *kenwardroger.Correction {
-	if e.Mixed == nil || !e.WantsCorrection() {
+	if e.Mixed == nil || !e.WantsCorrection() || e.Limits != nil { // no linear model is like a truncated one
 		return nil
 	}
 	errors, theta := e.Mixed.Errors()

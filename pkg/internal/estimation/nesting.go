@@ -96,7 +96,7 @@ func (e *Estimate) curveWithin(big *Estimate) bool {
 func (e *Estimate) ErrorsWithin(big *Estimate) bool {
 	switch {
 	case !big.Errors.Contains(e.Errors),
-		e.Weights != big.Weights, !e.readsAs(big),
+		e.Weights != big.Weights, e.SizeLimits != big.SizeLimits, !e.SourcesWithin(big), !e.readsAs(big),
 		e.Serial && (!big.Serial || e.Time != big.Time || e.SeriesName() != big.SeriesName()):
 		return false
 	}

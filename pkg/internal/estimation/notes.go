@@ -17,7 +17,7 @@ func (e *Estimate) Notes() []model.Note {
 	if e.Curve != nil {
 		ofCurve = func() []model.Note { return e.Curve.Know(e.Spec).Notes(e.Data, e.Beta, e.Cov, e.GroupEffects()) }
 	}
-	return slices.Concat(e.LikelihoodNotes(), e.boundaryNotes(), ofCurve(), e.DesignNotes())
+	return slices.Concat(e.LikelihoodNotes(), e.boundaryNotes(), e.sharedNotes(ofCurve()), e.DesignNotes())
 }
 
 // DesignNotes lists those that follow from the groups, the covariates and the order of the rows.

@@ -89,13 +89,14 @@ func follow(ctx context.Context, from *profilePoint, se, t, tolerance float64) L
 
 // profileLikelihood turns a rise in deviance into t as for a balanced linear model, where the rise
 // is m·log(1 + t²/df), and m/df is the ratio of the reported variance to that of maximum likelihood.
+// With sampling weights, that ratio is the design effect by which Rao and Scott divide the rise.
 func (e *Estimate) profileLikelihood(p mixed.Profile, weights []float64) *profilePoint {
 	se, df := e.Linear(weights)
 	ofCov, _ := e.inflation()
 	g := mat.NewVecDense(len(weights), weights)
 	df = min(df, 1e9)
 	value, rise := p.At(weights)
-	return &profilePoint{value, math.Sqrt(df * math.Expm1(rise*mat.Inner(g, e.Cov, g)/(ofCov*df*se*se))), func(ctx context.Context, value float64) *profilePoint {
+	return &profilePoint{value, math.Sqrt(df * math.Expm1(rise*mat.Inner(g, e.curvature(), g)/(ofCov*df*se*se))), func(ctx context.Context, value float64) *profilePoint {
 		if next, ok := p.Towards(ctx, weights, value, se/5); ok {
 			return e.profileLikelihood(next, weights)
 		}

@@ -36,7 +36,7 @@ func (e *Estimate) measure(d *design.Data, rng *rand.Rand) []float64 {
 			rho = e.Mixed.Serial[row]
 		}
 		noise = rho*noise + math.Sqrt(1-rho*rho)*rng.NormFloat64()
-		if own := e.Distribution(d, row, curve); e.Errors == joint.Normal {
+		if own := e.Observed(d, row, curve); e.Errors == joint.Normal && e.Limits == nil {
 			y[row] += own.StdDev() * noise
 		} else {
 			y[row] = own.Quantile(distuv.UnitNormal.CDF(noise))

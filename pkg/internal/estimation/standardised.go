@@ -32,7 +32,9 @@ type Standardised struct {
 
 // HasPlainResiduals reports whether each response is centred on the curve at its row's own
 // inputs, so that a pattern in the residuals is a fault of the model.
-func (e *Estimate) HasPlainResiduals() bool { return e.Reading == nil }
+func (e *Estimate) HasPlainResiduals() bool {
+	return e.Reading == nil && !e.Weighted() && e.Sources == nil
+}
 
 // FinestTerm is the random term with most levels, or -1.
 func (e *Estimate) FinestTerm() int {

@@ -68,6 +68,8 @@ type Uncertainty struct {
 	scale float64
 	// share is the part of the correction to the covariance that was applied.
 	share float64
+	// reach is set for a corrected sandwich. It has the influence of each row on the coefficients, under the model.
+	reach *mat.Dense
 }
 
 // Corrected reports whether the errors allow for the estimation of the variances.
@@ -77,6 +79,8 @@ func (u *Uncertainty) Corrected() bool { return u.correction != nil }
 func (e *Estimate) Correction() model.Correction {
 	u := e.Uncertainty()
 	switch {
+	case e.Weighted():
+		return model.Sandwich
 	case u.Corrected() && u.share == 0:
 		return model.Satterthwaite
 	case u.Corrected() && (len(e.Terms) == 0 && e.Serial || len(e.Terms) > 0 && !e.linearises()):
@@ -106,7 +110,15 @@ func (e *Estimate) Uncertainty() *Uncertainty {
 		u := &Uncertainty{Cov: e.Cov}
 		e.uncertainty = u
 		u.DF, u.between, u.within = e.countedFreedom()
-		if u.scale = 1; len(e.Terms) == 0 && e.Mixed != nil && e.Errors.Scaled && !e.Mixed.Inflated && !e.REML {
+		switch u.scale = 1; {
+		case e.Weighted():
+			e.allowForWeights(u)
+			return
+		case e.Sources != nil:
+			e.allowForSources(u)
+			return
+		}
+		if len(e.Terms) == 0 && e.Mixed != nil && e.Errors.Scaled && !e.Mixed.Inflated && !e.REML {
 			u.Cov, u.scale = &mat.SymDense{}, e.residualFactor()
 			u.Cov.ScaleSym(u.scale, e.Cov)
 		}
@@ -131,6 +143,9 @@ func (e *Estimate) Linear(weights []float64) (se, df float64) {
 	if u.Corrected() {
 		return se, u.correction.DF(weights)
 	}
+	if u.reach != nil {
+		return se, u.weightedDF(weights)
+	}
 	df = slices.Max(u.DF)
 	for c, w := range weights {
 		if w != 0 {
@@ -141,7 +156,7 @@ func (e *Estimate) Linear(weights []float64) (se, df float64) {
 }
 
 // FTest tests that some coefficients are all zero, by Kenward and Roger's F. The
-// uncertainty must be Corrected.
+// uncertainty must be Corrected, or the rows Weighted, which makes it Wald's.
 func (e *Estimate) FTest(coefficients []int) (f, df float64) {
 	u, l := e.Uncertainty(), len(coefficients)
 	var combinations [][]float64
@@ -157,6 +172,6 @@ func (e *Estimate) FTest(coefficients []int) (f, df float64) {
 	beta := mat.NewVecDense(l, slice.Pick(e.Beta, coefficients))
 	var solved mat.VecDense
 	_ = cholesky.SolveVecTo(&solved, beta) // the only error is a warning of mixed units
-	factor, df := u.correction.Scaling(combinations)
+	factor, df := e.scaling(combinations)
 	return factor * mat.Dot(beta, &solved) / float64(l), df
 }

@@ -119,6 +119,9 @@ func (tr Tracer) trace(d *design.Data) (b model.Band) {
 	case tr.individual && tr.Weights != "" && d.Weights == nil:
 		b.Notes = []string{"One animal is taken to have a weight (" + tr.Weights + ") of 1."}
 	}
+	if tr.Limits != nil {
+		b.Notes = append(b.Notes, "It is for all animals, and not only those within the size limits.")
+	}
 	if len(tr.Terms) > 0 {
 		b.Notes = append(b.Notes, "This is for "+tr.Describe(tr.selection, d)+".")
 	}

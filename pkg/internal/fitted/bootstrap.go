@@ -76,8 +76,12 @@ type Scheme struct {
 func (f *Fit) Scheme(o model.BootstrapOptions) (Scheme, error) {
 	e := f.Estimate
 	switch {
+	case e.Sources != nil && (o.Rows || o.By != ""):
+		return Scheme{}, errors.New("resampling would vary the first source alone: leave Rows and By (--resample) empty, to draw every source from the model")
 	case o.By != "":
 		return wholeLevels(e, o.By)
+	case e.Weighted():
+		return f.designScheme(), nil
 	case !o.Rows:
 		s := Scheme{Draw: f.Simulate, How: "drawn from the fitted model"}
 		if levels := e.FewestLevels(); levels < estimation.EnoughLevels {

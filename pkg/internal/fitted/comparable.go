@@ -1,6 +1,7 @@
 package fitted
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 )
@@ -26,5 +27,5 @@ func CheckComparable(a, b *Fit) error {
 	case a.Text.REML && !a.Estimate.SameFixed(b.Estimate):
 		return fmt.Errorf("%s have different fixed effects, or have them on different scales, and REML likelihoods cannot compare those: set REML to false in both", pair)
 	}
-	return nil
+	return cmp.Or(checkSampledAlike(a, b, pair), checkSameSources(a.Estimate, b.Estimate, pair))
 }

@@ -118,7 +118,7 @@ func (f *Fit) finish(e *estimation.Estimate, failure error) *Fit {
 	if e.Mixed != nil {
 		f.Likelihood, f.DF = string(e.Mixed.Likelihood), len(e.Beta)+len(e.Mixed.Components)
 	}
-	n, k := float64(f.N), float64(f.DF)
+	n, k := float64(e.Data.AllRows()), f.penalty()
 	if e.REML {
 		n -= float64(len(e.Beta))
 	}
@@ -177,12 +177,15 @@ type Rows struct {
 	from *estimation.Estimate
 }
 
-// Simulate draws the rows afresh from the fitted model. It is nil if there is no fit.
+// Simulate draws the rows afresh from the fitted model, or by the design if they are weighted. It is nil if there is no fit.
 func (f *Fit) Simulate(rng *rand.Rand) model.Data {
 	if f.Err() != nil {
 		return nil
 	}
-	return Rows{Data: f.Estimate.Repeat(rng)}
+	if f.Spec.Weighted() {
+		return f.resampleDesign(rng)
+	}
+	return Rows{Data: f.Estimate.DrawSources(f.Estimate.Repeat(rng), rng, (*estimation.Estimate).Repeat)}
 }
 
 // Refit fits the same model to data that this fit made, starting from its estimates.
@@ -191,7 +194,8 @@ func (f *Fit) Refit(ctx context.Context, d model.Data) (model.Fit, error) {
 		return nil, err
 	}
 	rows, ok := d.(Rows)
-	if !ok || len(rows.Covariates) != len(f.Estimate.Beta) || len(rows.Inputs) != len(f.Spec.Inputs) || len(rows.Terms) != len(f.Spec.Terms) {
+	if !ok || len(rows.Covariates) != len(f.Estimate.Beta) || len(rows.Inputs) != len(f.Spec.Inputs) || len(rows.Terms) != len(f.Spec.Terms) ||
+		len(rows.Also) != len(f.Spec.Also) || (rows.StandsFor != nil) != f.Spec.Weighted() {
 		return nil, errors.New("these data are of another model: give Refit what the same fit's Simulate returned")
 	}
 	again, from := f.another(rows.Data), cmp.Or(rows.from, f.Estimate)

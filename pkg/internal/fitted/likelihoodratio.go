@@ -14,7 +14,6 @@ import (
 	"gonum.org/v1/gonum/mathext"
 	"gonum.org/v1/gonum/stat/distuv"
 
-	"github.com/littoral-go/littoral/internal/slice"
 	"github.com/littoral-go/littoral/pkg/internal/estimation"
 	"github.com/littoral-go/littoral/pkg/internal/uncertainty"
 	"github.com/littoral-go/littoral/pkg/model"
@@ -49,6 +48,9 @@ func newPair(ctx context.Context, a, b *Fit) (pair, error) {
 	if err := cmp.Or(p.small.Err(), p.big.Err()); err != nil {
 		return p, err
 	}
+	if err := p.checkWaldTest(); err != nil {
+		return p, err
+	}
 	if d := p.small.Estimate.OnAgesOf(p.big.Estimate); d != nil {
 		p.small = p.small.fitAgain(ctx, d)
 		p.note = strings.TrimSpace(note + " The ratio includes the likelihood of the readings of age, which logLik leaves out.")
@@ -69,6 +71,9 @@ func (p pair) asymptotic() (t model.Test, doubtful bool) {
 	onlyFixed, added := len(big.Beta)-len(small.Beta) == t.DF, small.Added(big)
 	few := slices.ContainsFunc(added, func(c int) bool { return big.Uncertainty().DF[c] < estimation.ManyRows })
 	switch {
+	case big.Weighted():
+		t.Method = byWald
+		t.F, t.DenominatorDF = big.FTest(added)
 	case weights[t.DF] < 1:
 		if t.Method = byMixture; t.ChiSquare < negligibleRatio {
 			t.P = 1
@@ -81,8 +86,8 @@ func (p pair) asymptotic() (t model.Test, doubtful bool) {
 		return t, false
 	case onlyFixed && len(big.Terms) == 0:
 		// For least squares, this is the extra sum of squares test.
-		t.Method, t.DenominatorDF = byF, float64(max(p.big.N-p.big.DF+1, 1))
-		t.F = math.Expm1(t.ChiSquare/float64(p.big.N)) * t.DenominatorDF / float64(t.DF)
+		t.Method, t.DenominatorDF = byF, float64(max(p.big.AllRows()-p.big.DF+1, 1))
+		t.F = math.Expm1(t.ChiSquare/float64(p.big.AllRows())) * t.DenominatorDF / float64(t.DF)
 	case onlyFixed && !few:
 		return t, false
 	case onlyFixed && !big.WantsCorrection():
@@ -105,17 +110,21 @@ const negligibleRatio = 1e-4
 // (Besag and Clifford 1991, Biometrika 78: 301).
 func (p pair) simulate(ctx context.Context, t model.Test, samples, enough int, seed uint64) (model.Test, error) {
 	small, big := p.small.Estimate, p.big.Estimate
+	if big.Weighted() {
+		return t, errWeightedSimulation
+	}
 	order := small.Data.Positions(big.Data)
 	if order == nil {
 		return t, errors.New("the two fits hold their rows in different orders, so one cannot be simulated for the other: fit both to one data frame")
 	}
 	ratio := func(i int) float64 {
-		drawn := small.Simulate(resample.Stream(seed, i))
+		rng := resample.Stream(seed, i)
+		drawn := small.DrawSources(small.Simulate(rng), rng, (*estimation.Estimate).Simulate)
 		null, err := small.Refit(ctx, drawn)
 		if err != nil {
 			return math.NaN()
 		}
-		alternative, err := big.Refit(ctx, big.Data.WithResponse(slice.Pick(drawn.Y, order)))
+		alternative, err := big.Refit(ctx, big.Data.WithResponsesOf(drawn, order))
 		if err != nil {
 			return math.NaN()
 		}
@@ -164,6 +173,9 @@ func (p pair) tabulate(t model.Test) model.Test {
 		statistic := &t.Columns[3]
 		statistic.Heading, statistic.Shown = "F", map[int]string{1: strconv.FormatFloat(t.F, 'f', 2, 64)}
 		t.Notes = []string{fmt.Sprintf("p is from %s = %.4g on %d and %s df.", t.Method, t.F, t.DF, strconv.FormatFloat(math.Round(10*t.DenominatorDF)/10, 'f', -1, 64))}
+	case byWald:
+		t.Notes = []string{fmt.Sprintf("With sampling weights the chi-square has no known distribution, so p is from the %s = %.4g on %d and %.1f df.",
+			t.Method, t.F, t.DF, t.DenominatorDF)}
 	case byMixture:
 		t.Notes = []string{"The simpler model lies on the edge of the larger, as a variance of zero does, so p is from a mixture of chi-squared distributions." + plain}
 	case byBootstrap:
@@ -181,6 +193,7 @@ func (p pair) tabulate(t model.Test) model.Test {
 const (
 	byF            = "F"
 	byKenwardRoger = "Kenward-Roger F"
+	byWald         = "design-based Wald F"
 	byChiSquared   = "chi-squared"
 	byMixture      = "chi-squared mixture"
 	byBootstrap    = "parametric bootstrap"

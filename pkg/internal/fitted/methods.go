@@ -40,6 +40,7 @@ func (f *Fit) Methods() table.Methods {
 		SayRows(&m, f.N, left.Dropped)
 	}
 	f.sayAnimals(&m)
+	f.saySources(&m)
 	f.SayEstimation(&m)
 	if f.Search != nil {
 		SaySearch(&m, *f.Search)
@@ -80,6 +81,7 @@ func (f *Fit) ModelInWords() table.Methods {
 		sayTerm(&m, e, t)
 	}
 	sayErrors(&m, e)
+	f.saySampling(&m)
 	if f.Sample.FromShares {
 		m.Say("The response was given as a proportion, and was multiplied by %s to give counts.", e.Trials)
 	}

@@ -31,6 +31,8 @@ func (r *expressionReader) function(name, where string, arguments int) (curveFun
 		return nil, nil
 	case arguments != wanted:
 		return nil, fmt.Errorf("%s takes %s, as in %[1]s(%[3]s)", name, []string{"one number", "two numbers"}[wanted-1], []string{"5", "40, 80"}[wanted-1])
+	case r.Absolute() > 0 && name != names.Elapsed:
+		return r.functionOfSource(r.Absolute(), name, where, arguments)
 	case s.Curve.Incremental() && name != names.Elapsed:
 		return nil, fmt.Errorf("%s describes change between two measurements, and has no absolute time for %s to use: ask for %s(FROM, TO)", s.Curve.Name, name, names.Elapsed)
 	}

@@ -37,7 +37,10 @@ func (f *Fit) Record() model.Record {
 		}
 		order := d.InFrameOrder()
 		r.Rows, r.Trials = slice.Pick(d.SheetRows, order), slice.Pick(d.Trials, order)
-		r.Incomplete, r.Omitted = f.Sample.Selection.Dropped, slices.Clone(f.Sample.Selection.Omitted)
+		if f.Sample.Strata != nil {
+			r.Unaged = f.Sample.Strata.Unaged
+		}
+		r.Incomplete, r.Omitted = f.Incomplete(), slices.Clone(f.Sample.Selection.Omitted)
 	}
 	if f.Estimate != nil {
 		r.Parameters = f.inference().parameters()
@@ -72,6 +75,9 @@ func (f *Fit) gatherNotes() (notes []model.Note) {
 	} else if f.Estimate != nil {
 		notes = append(notes, f.Estimate.Notes()...)
 	}
+	if f.Estimate != nil {
+		notes = slices.Concat(notes, f.Estimate.SamplingNotes(f.Sample), f.sourceNotes())
+	}
 	if f.Failure != nil {
 		notes = append(notes, model.Note{Kind: "failure", Subject: design.Cause(f.Failure), Text: f.Failure.Error()})
 	}
@@ -97,6 +103,9 @@ var corrections = map[model.Correction]struct{ plain, cited string }{
 	model.LargeSample: {plain: "with the normal distribution"},
 	model.ResidualDF:  {plain: "with the residual degrees of freedom"},
 	model.CountedDF:   {plain: "with degrees of freedom counted between and within groups"},
+	model.Sandwich: {
+		"in the sandwich form that allows for the sampling weights",
+		"in the sandwich form that allows for the sampling weights (Binder 1983)"},
 	model.Satterthwaite: {
 		"with Satterthwaite's degrees of freedom",
 		"with approximate degrees of freedom (Satterthwaite 1946)"},

@@ -48,10 +48,11 @@ func (f *Fit) Residuals() model.Residuals {
 	res.Pearson = floats.ScaleTo(make([]float64, f.N), 1/e.Sigma, res.Raw)
 	res.Normalised = slices.Clone(res.Pearson)
 	if e.Mixed != nil {
-		floats.DivTo(res.Pearson, res.Raw, arrange(e.Mixed.SD))
+		floats.DivTo(res.Pearson, res.Raw, arrange(f.residualSD()))
 		res.Normalised = arrange(e.Mixed.Normalised)
 	}
 	TabulateResiduals(&res, f.Simulated, slice.Pick(d.SheetRows, order))
+	res.Notes = append(res.Notes, f.residualNotes()...)
 	return res
 }
 
@@ -69,7 +70,7 @@ func (f *Fit) Autocorrelation(lags int) model.Autocorrelation {
 	pearson := floats.SubTo(make([]float64, f.N), d.Y, f.asResponse(e.Fitted()))
 	normalised := pearson
 	if e.Mixed != nil {
-		floats.Div(pearson, e.Mixed.SD)
+		floats.Div(pearson, f.residualSD())
 		normalised = e.Mixed.Normalised
 	}
 	var a model.Autocorrelation
@@ -94,13 +95,13 @@ func (f *Fit) Autocorrelation(lags int) model.Autocorrelation {
 	return a
 }
 
-// asResponse puts a curve at the fit's rows on the scale of the response.
+// asResponse puts a curve at the fit's rows on the scale of the response, as it was sampled.
 func (f *Fit) asResponse(curve []float64) []float64 {
 	e := f.Estimate
-	if e.Errors.Link == nil {
+	if e.Errors.Link == nil && e.Limits == nil {
 		return curve
 	}
-	return slice.Map(slice.Sequence(len(curve)), func(row int) float64 { return e.Distribution(e.Data, row, curve[row]).Mean() })
+	return slice.Map(slice.Sequence(len(curve)), func(row int) float64 { return e.Observed(e.Data, row, curve[row]).Mean() })
 }
 
 // TabulateResiduals gives residuals their table, with the rows numbered as the sheet has them.

@@ -44,6 +44,9 @@ func Sample(ctx context.Context, s *design.Spec, d *design.Data, simulated bool,
 	case s.Text.Likelihood != "":
 		return nil, errors.New("a Bayesian fit samples the random effects, and approximates no likelihood: leave Likelihood (--likelihood) empty")
 	}
+	if err := s.Problem(d, nil).CheckSampler(); err != nil {
+		return nil, err
+	}
 	d = s.WithImplied(d)
 	pilot, err := estimation.FitPilot(ctx, s, d)
 	if err != nil {

@@ -175,7 +175,7 @@ func (w *Draws) Replicate(at bayes.Point, along *design.Data, rng *rand.Rand) (y
 		}
 		noise = rho*noise + math.Sqrt(1-rho*rho)*rng.NormFloat64()
 		if y[row] = math.NaN(); w.possible(mean) {
-			y[row] = w.distribution(psi, d, row, mean).Quantile(distuv.UnitNormal.CDF(noise))
+			y[row] = m.Limits.Truncate(w.distribution(psi, d, row, mean)).Quantile(distuv.UnitNormal.CDF(noise))
 		}
 	}
 	return y, slice.Map(curve, m.Family.Natural)

@@ -27,6 +27,7 @@ type options struct {
 	read  *frame.ReadOptions
 	json  bool
 	bayes bayesflags.Flags
+	also  sourceFlags
 
 	// At most one of these replaces the single fit.
 	method, average, use                string
@@ -65,6 +66,10 @@ func (o *options) register(c cli.Command) {
 	c.StringVar(&m.AgeReadings, "age-readings", "", "`COLUMNS` of two or more readers, from which to estimate that error")
 	c.StringVar(&m.SizeError, "size-error", "", "the `SD` of the error in each size of a tagged animal, or the word estimate")
 	c.StringVar(&m.AgeColumn, "age-column", "", "the `COLUMN` that is the age, when a typed formula leaves that open")
+	c.StringVar(&m.SizeLimits, "size-limits", "", "the `LIMITS` of size within which animals could enter the sample, as 45: or 20:80")
+	c.StringVar(&m.Stratified, "stratified", "", "ages are from a subsample of each size class, and rows with no age are the rest: the classes' `WIDTH`, or their column")
+	c.StringVar(&m.SamplingWeights, "sampling-weights", "", "a `COLUMN` of how many animals each row stands for")
+	o.also.register(c)
 	c.StringVar(&m.Correction, "correction", "", "`NAME` of the correction to standard errors: small-sample or none")
 	labelflag.Register(c.FlagSet, &m.Labels)
 	c.BoolVar(&m.SkipChecks, "no-checks", false, "do not check whether the model suits the data")

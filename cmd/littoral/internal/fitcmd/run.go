@@ -47,6 +47,9 @@ func Run(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 	if err != nil {
 		return err
 	}
+	if o.model.Also, err = o.also.read(&out, o.read.Warn); err != nil {
+		return err
+	}
 	if err := analyse(ctx, df, &out); err != nil {
 		return err
 	}

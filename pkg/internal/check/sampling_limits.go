@@ -1,0 +1,138 @@
+package check
+
+import (
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/littoral-go/littoral/internal/slice"
+	"github.com/littoral-go/littoral/pkg/internal/design"
+	"github.com/littoral-go/littoral/pkg/internal/fitted"
+	"github.com/littoral-go/littoral/pkg/internal/joint"
+)
+
+// An edge is where the sizes end. It is a cut only if it passes three tests, since a wrong variance
+// or a skewed scatter passes any one of them.
+const (
+	// The fit expects at least this many rows beyond it. In a sound sample that number is exponential with mean 1.
+	missingBeyond = 5
+	// The piled rows nearest to it lie within pileWidth SDs. In a normal tail they spread over about 0.8.
+	piled, pileWidth = 6, 0.5
+	// The limit lowers the deviance by this much, under the best of several shapes of scatter. A limit put at
+	// the last size gains chi-squared on 2 df by chance, and so this is passed once in a thousand samples.
+	cutGain = 13.8
+)
+
+// cutOff finds sizes that end sharply where the fit expects more.
+func cutOff(c *Case) *finding {
+	s := c.Fit.Spec
+	if _, plain := s.Response.Name(); !plain || s.Sizes != nil || s.Serial || s.REML || c.Fit.N < 5*piled {
+		return nil
+	}
+	lower, upper := edgeOf(c.Fit, -1), edgeOf(c.Fit, 1)
+	if lower+upper == "" {
+		return nil
+	}
+	shapes := c.shapesOfScatter()
+	whole, _ := c.bestOf(shapes, "")
+	candidates := slices.Compact([]string{lower + ":", lower + ":" + upper, ":" + upper})
+	var cure *fitted.Fit
+	var shape scatterShape
+	gain := 0.0
+	for _, limits := range slices.DeleteFunc(candidates, func(limits string) bool { return limits == ":" }) {
+		price := cutGain
+		if limits[0] != ':' && limits[len(limits)-1] != ':' {
+			price *= 2
+		}
+		if cut, own := c.bestOf(shapes, limits); cut != nil && whole.AIC-cut.AIC-price > gain {
+			cure, shape, gain = cut, own, whole.AIC-cut.AIC-price
+		}
+	}
+	if cure == nil {
+		return nil
+	}
+	// A limit can matter to the model as it stands, or only once its scatter has been mended.
+	changed := those(changes(coefficients(c.Fit), coefficients(cure)), change.moves)
+	if len(changed) == 0 && len(those(changes(coefficients(whole), coefficients(cure)), change.moves)) == 0 {
+		return nil
+	}
+	if len(changed) == 0 {
+		changed = those(changes(coefficients(c.Fit), coefficients(cure)), func(change) bool { return true })
+	}
+	return &finding{gain: c.Fit.AIC - cure.AIC, cure: cure, text: fmt.Sprintf(
+		"Sizes are cut off sharply: every %s is %s, where the fit expects more beyond. If gear or a rule kept the others out, the curve is biased. "+
+			"Allowing for that, %s. Use %s%s.",
+		s.Response.Names()[0], cure.Spec.LimitsInWords(), sayEstimates(changed), c.say("SizeLimits", "size-limits", cure.Text.SizeLimits), shape.advice)}
+}
+
+// edgeOf gives a round limit just beyond the sizes on one side, −1 or 1, or "" if they taper there.
+func edgeOf(f *fitted.Fit, side float64) string {
+	e, d := f.Estimate, f.Estimate.Data
+	outermost := largest(slice.Map(d.Y, func(y float64) float64 { return side * y }), piled, math.Inf(-1))
+	sizes := slice.Pick(d.Y, outermost)
+	edge, spread := slices.Min(sizes), slices.Max(sizes)-slices.Min(sizes)
+	if side > 0 {
+		edge = slices.Max(sizes)
+	}
+	curve, sd := e.Fitted(), 0.0
+	for _, row := range outermost {
+		sd += e.Distribution(d, row, curve[row]).StdDev() / piled
+	}
+	if !(spread < pileWidth*sd) {
+		return ""
+	}
+	limit := edge + side*design.RoundingStep(d.Y)/2
+	if spread > 0 && math.Abs(limit-edge) < spread/piled { // the true limit is within about two gaps of the last size
+		for unit := math.Pow(10, math.Ceil(math.Log10(sd))); ; unit /= 10 {
+			if limit = side * math.Ceil(side*edge/unit) * unit; math.Abs(limit-edge) <= spread/2 {
+				break
+			}
+		}
+	}
+	// Sizes that end near 0 are bounded by nature.
+	if side < 0 && limit < sd {
+		return ""
+	}
+	beyond := 0.0
+	for row := 0; row < d.Len() && beyond < missingBeyond; row++ {
+		if own := e.Distribution(d, row, curve[row]); side < 0 {
+			beyond += own.CDF(limit)
+		} else {
+			beyond += own.Survival(limit)
+		}
+	}
+	if !(beyond >= missingBeyond) {
+		return ""
+	}
+	return number(limit, 10)
+}
+
+// scatterShape is the model's own errors, or others whose scatter grows with size.
+type scatterShape struct {
+	edit   func(*design.Text)
+	advice string
+}
+
+func (c *Case) shapesOfScatter() []scatterShape {
+	shapes := []scatterShape{{edit: func(*design.Text) {}}}
+	if s := c.Fit.Spec; s.Errors == joint.Normal && len(s.Factors) == 0 {
+		shapes = append(shapes,
+			scatterShape{func(t *design.Text) { t.Variance = "power" }, ", with " + c.say("Variance", "variance", "power")},
+			scatterShape{func(t *design.Text) { t.Family = "lognormal" }, ", with " + c.say("Family", "family", "lognormal")})
+	}
+	return shapes
+}
+
+// bestOf fits each shape with some limits or none, and gives the best by AIC. It is nil if none can be fitted.
+func (c *Case) bestOf(shapes []scatterShape, limits string) (best *fitted.Fit, its scatterShape) {
+	for i, shape := range shapes {
+		own := c.Fit
+		if i > 0 || limits != "" {
+			own = c.refit(func(t *design.Text) { shape.edit(t); t.SizeLimits, t.Likelihood = limits, "" })
+		}
+		if own != nil && (best == nil || own.AIC < best.AIC) {
+			best, its = own, shape
+		}
+	}
+	return best, its
+}
