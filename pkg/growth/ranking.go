@@ -92,6 +92,9 @@ func rank(simulated bool, title string, trials []trial, by criterion, label func
 	if slices.ContainsFunc(candidates, func(c Candidate) bool { return c.Failure == "" && math.IsNaN(c.AICc) }) {
 		t.Notes = append(t.Notes, "AICc is missing where a model has too many parameters for so few rows.")
 	}
+	if best := candidates[0].Model; best.Stratified != "" || best.SamplingWeights != "" {
+		t.Notes = append(t.Notes, fitted.WeightedCriteria)
+	}
 	r := Ranking{Table: t, Candidates: candidates, Best: candidates[0].Model, Criterion: by.name}
 	r.noteBoundaries(trials, label)
 	r.warn(warningsOf(trials, label)...)
