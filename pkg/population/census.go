@@ -90,6 +90,9 @@ func FitRates(ctx context.Context, df dataframe.DataFrame, m Model) (Rates, erro
 	if own.Census = c; c.Check() != nil {
 		return Rates{}, c.Check()
 	}
+	if m.Growth.SizeError != "" && m.Growth.Formula == "" { // the same line, as the curve that can take an error in size
+		m.Growth.Formula = fmt.Sprintf("fabens(%s, %s)", formula.Quote(c.Size), census.Interval)
+	}
 	m.Survival.Family = cmp.Or(m.Survival.Family, "binomial")
 	for _, rate := range []struct {
 		name, response string

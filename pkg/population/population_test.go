@@ -14,6 +14,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/littoral-go/littoral/data"
 	"github.com/littoral-go/littoral/internal/citation"
 	"github.com/littoral-go/littoral/internal/designs"
 	"github.com/littoral-go/littoral/internal/slice"
@@ -23,6 +24,7 @@ import (
 	"github.com/littoral-go/littoral/pkg/frame"
 	"github.com/littoral-go/littoral/pkg/growth"
 	"github.com/littoral-go/littoral/pkg/model"
+	"github.com/littoral-go/littoral/pkg/survival"
 	"github.com/littoral-go/littoral/pkg/table"
 )
 
@@ -411,4 +413,51 @@ func TestWidening(t *testing.T) {
 	s := newWidening(5, len(replicates)).sample([]float64{0}, replicates, never).all([]string{""})[0]
 	near(t, "the half width", (s.Upper-s.Lower)/2, 2.776, 0.08)
 	near(t, "the SE", s.SE, 1, 0.02)
+}
+
+// The corals are simulated with true growth of SD 0.83, and measured with an error of SD 0.6.
+func TestErrorOfMeasurementIsLeftOut(t *testing.T) {
+	slow.Skip(t)
+	rng, errors := rand.New(rand.NewPCG(1, 1)), map[[2]float64]float64{}
+	errorOf := func(coral, year float64) float64 {
+		key := [2]float64{coral, year}
+		if errors[key] == 0 {
+			errors[key] = 0.6 * rng.NormFloat64()
+		}
+		return errors[key]
+	}
+	df := designs.Census{Quadrats: slices.Repeat([]int{30}, 10)}.Design().Simulate(1)
+	df = frame.Derive(df, "length", func(v ...float64) float64 { return v[0] + errorOf(v[1], v[2]) }, "length", "coral", "year")
+	df = frame.Derive(df, "next", func(v ...float64) float64 { return v[0] + errorOf(v[1], v[2]+1) }, "next", "coral", "year")
+	m := simulatedModel()
+	if plain := must(Fit(df, m)).Of("growth.SD"); plain.Lower < 1 {
+		t.Errorf("as measured, growth has an SD of %+v", plain)
+	}
+	m.Growth.SizeError = "0.6"
+	r := must(Fit(df, m))
+	near(t, "the SD of true growth", r.Of("growth.SD").Estimate, 0.83, 0.08)
+	near(t, "the mean size", r.Of("meanSize").Estimate, 8.11, 0.5)
+	says(t, r.Methods().Paragraph(), "left out of the kernel", "10 levels of quadrat were resampled whole")
+}
+
+// Where all animals are alike, λ is survival plus recruits, so the equilibria are where survival is 1 − 0.45.
+func TestThresholdOfTheAlgaesHump(t *testing.T) {
+	slow.Skip(t)
+	design := data.GracilariaDesign()
+	design.Initial, design.DensityError = 40, 0
+	df, m := design.Simulate(1), survival.Model{Density: "density", Survival: "survival", Method: survival.OLS}
+	fit := must(survival.Fit(df, m))
+	r := must(Project(t.Context(), Rates{Survival: fit, Recruits: 0.45}, Options{}))
+	for _, name := range []string{"alleeThreshold", "capacity"} {
+		s := r.Of(name)
+		near(t, "survival at the "+name, fit.At(s.Estimate), 0.55, 1e-8)
+		near(t, "the true survival there", design.Truth.At(s.Estimate), 0.55, 0.04)
+		// At a limit, 0.55 is at the edge of the fitted curve's own band.
+		band := fit.Summarise(model.Scalar("", func(at model.Point) float64 { return fit.SurvivalAt(at, s.Lower) }), 0.95)[0]
+		near(t, "the band's edge at its lower limit", min(math.Abs(band.Lower-0.55), math.Abs(band.Upper-0.55)), 0, 0.005)
+	}
+	says(t, r.String(), "(simulated data)", "the Allee threshold", "Recruitment is assumed")
+	says(t, must(Project(t.Context(), Rates{Survival: fit, Recruits: 0.1}, quick)).String(), "declines at every density")
+	says(t, must(Project(t.Context(), Rates{Survival: fit, Recruits: 1.1}, quick)).String(), "no Allee threshold", "no capacity")
+	t.Log(r)
 }

@@ -1,7 +1,6 @@
 package population
 
 import (
-	"cmp"
 	"errors"
 	"fmt"
 	"math"
@@ -16,7 +15,6 @@ import (
 	"github.com/littoral-go/littoral/pkg/internal/estimation"
 	"github.com/littoral-go/littoral/pkg/internal/fitted"
 	"github.com/littoral-go/littoral/pkg/internal/joint"
-	"github.com/littoral-go/littoral/pkg/mixed"
 	"github.com/littoral-go/littoral/pkg/model"
 	"github.com/littoral-go/littoral/pkg/population/internal/census"
 	"github.com/littoral-go/littoral/pkg/population/internal/kernel"
@@ -27,6 +25,8 @@ type rate struct {
 	name   string
 	source model.Uncertainty
 	record model.Record
+	// sampled says that it is a posterior.
+	sampled bool
 	// Either fit and average are set, or byDensity is.
 	fit       *fitted.Fit
 	average   *design.Average
@@ -51,7 +51,12 @@ type reading struct {
 }
 
 func readEstimate(e *estimation.Estimate) reading {
-	if e.Mixed != nil {
+	if e.UncertainSizes() { // animals grow by their true sizes
+		density, psi := e.Mixed.Density()
+		return reading{e.Beta, e, func(d *design.Data, row int, curve float64) joint.Distribution {
+			return density.OfTrueSize(psi, e.Distribution(d, row, curve))
+		}}
+	} else if e.Mixed != nil {
 		return reading{e.Beta, e, e.Distribution}
 	}
 	// Least squares too gives the SD of maximum likelihood, as every other fit does.
@@ -65,10 +70,13 @@ func readEstimate(e *estimation.Estimate) reading {
 // newRate prepares a fit of a formula.
 func (p *population) newRate(name string, source model.Uncertainty) (r *rate, err error) {
 	f := fitted.Of(source)
+	if f == nil {
+		return nil, errors.New("this is no fit that can be read: give one from package growth or survival, made in this cell")
+	}
 	if err := f.Err(); err != nil {
 		return nil, err
 	}
-	r = &rate{name: name, source: source, record: f.Record(), fit: f, parameters: f.Spec.Coefficients, centre: readEstimate(f.Estimate)}
+	r = &rate{name: name, source: source, record: f.Record(), sampled: f.Bayesian(), fit: f, parameters: f.Spec.Coefficients, centre: readEstimate(f.Estimate)}
 	numeric, categorical := f.Spec.Predictors()
 	r.columns = slices.Concat(numeric, categorical)
 	for _, column := range numeric {
@@ -253,12 +261,6 @@ func (r *rate) mean(at reading, sizes []float64, density, most float64) []float6
 func (r *rate) matrix(at reading, g kernel.Grid, density, scatter float64) *kernel.Band {
 	sizes, edges := g.Midpoints(), r.response(g.Edges())
 	d, curve, between, nodes := r.curve(at, sizes, density)
-	errorsAt := at.errors
-	if sd := trueScatter(at.estimate, sizes, curve); sd != nil {
-		errorsAt = func(_ *design.Data, row int, curve float64) joint.Distribution {
-			return distuv.Normal{Mu: curve, Sigma: sd[row]}
-		}
-	}
 	parts := make([]joint.Distribution, len(nodes))
 	return kernel.NewGrowth(g.Cells, func(from int) func(int) float64 {
 		for k, n := range nodes {
@@ -266,7 +268,7 @@ func (r *rate) matrix(at reading, g kernel.Grid, density, scatter float64) *kern
 			if r.fit.Spec.Errors.Support == joint.Positive { // a line may fall below 0 where there are no animals
 				centre = max(centre, edges[1]/2)
 			}
-			parts[k] = errorsAt(d, from, centre)
+			parts[k] = at.errors(d, from, centre)
 		}
 		return func(edge int) (below float64) {
 			y := curve[from] + (edges[edge]-curve[from])/scatter
@@ -278,34 +280,8 @@ func (r *rate) matrix(at reading, g kernel.Grid, density, scatter float64) *kern
 	})
 }
 
-// trueScatter is the SD of true growth at each size, for a fit that tells it from the error of
-// measurement; for any other it is nil. Of a change in size, the share g = exp(−K·dt) is left after
-// one interval. That damps good and bad spells, by Simpson's rule, and lets through 1 − g of an
-// animal's lasting difference in Linf, which a model of size alone must treat as fresh.
-func trueScatter(e *estimation.Estimate, sizes, curve []float64) (sd []float64) {
-	if e.Mixed == nil {
-		return nil
-	}
-	at := slices.IndexFunc(e.Mixed.Components, func(c mixed.Component) bool { return c.Name == joint.LastingName })
-	if at < 0 {
-		return nil
-	}
-	last := len(sizes) - 1
-	g := (curve[last] - curve[0]) / (sizes[last] - sizes[0])
-	spells := e.Sigma * math.Sqrt((1+4*g+g*g)/6)
-	for i, size := range sizes {
-		sd = append(sd, cmp.Or(math.Hypot(spells, e.Mixed.Components[at].Estimate*(curve[i]-g*size)), math.SmallestNonzeroFloat64))
-	}
-	return sd
-}
-
 // usualScatter is the SD of the response of growth, for an animal of the mean size.
 func (r *rate) usualScatter(at reading, density float64) float64 {
-	mean := r.average.Mean(r.size)
-	sizes := []float64{mean, mean + stat.StdDev(r.sizes, nil)}
-	d, curve, between, _ := r.curve(at, sizes, density)
-	if sd := trueScatter(at.estimate, sizes, curve); sd != nil {
-		return math.Hypot(sd[0], between[0])
-	}
+	d, curve, between, _ := r.curve(at, []float64{r.average.Mean(r.size)}, density)
 	return math.Hypot(at.errors(d, 0, curve[0]).StdDev(), between[0])
 }

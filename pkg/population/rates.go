@@ -65,6 +65,9 @@ type population struct {
 	logScale bool
 }
 
+var errOpenDensity = errors.New("the number at which an Open (--open) population settles is found only for rates that do not " +
+	"depend on density: leave density out of them")
+
 func (r Rates) check() error {
 	sized := r.Growth != nil
 	switch {
@@ -81,8 +84,7 @@ func (r Rates) check() error {
 	case r.Open && r.Parents != "":
 		return errors.New("recruits from elsewhere have no parents here: give Open (--open) or Parents (--parents), not both")
 	case r.Open && r.Density != "":
-		return errors.New("the number at which an Open (--open) population settles is found for rates that do not depend on density: " +
-			"leave density out of the formulas, or give its column another name than N and set it with At (--at)")
+		return errOpenDensity
 	case !sized && r.Parents != "":
 		return errors.New("without a fit of Growth all animals are alike, so Parents has no sizes to use")
 	}

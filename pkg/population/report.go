@@ -85,7 +85,7 @@ func (r *Result) rateTable() table.Table {
 	t.Columns = append(slices.Delete(t.Columns, 2, 3), withLimits("elasticity", elasticities)...) // in place of the SE
 	for i, name := range []string{"elasticity", "from", "to"} {
 		own := &t.Columns[len(t.Columns)-3+i]
-		own.Name, own.Style, own.Decimals = name, table.Fixed, 4
+		own.Heading, own.Style, own.Decimals = name, table.Fixed, 4
 	}
 	t.Notes = []string{"An elasticity is the percentage by which " + r.targetName() + " changes when a parameter is made 1% larger."}
 	return t
@@ -125,6 +125,7 @@ func (r *Result) targetName() string { return targetName(r.Open) }
 func (r *Result) conclusion() (lines []string) {
 	say := func(format string, values ...any) { lines = append(lines, fmt.Sprintf(format, values...)) }
 	s := r.target()
+	lines = r.equilibria()
 	if r.Open {
 		say("With recruits from elsewhere there is no λ. The number of animals settles at %s.", inWords(s))
 	} else {
@@ -134,13 +135,13 @@ func (r *Result) conclusion() (lines []string) {
 	if !math.IsNaN(r.LostDead) && !math.IsNaN(r.LostAlive) {
 		say("With the unknown fates counted as deaths %s is %s, and as survivals %s.", r.targetName(), formatTarget(r.Open, r.LostDead), formatTarget(r.Open, r.LostAlive))
 	}
-	lines = append(lines, r.equilibria()...)
 	survival, recruitment := find(r.Elasticities, "survival"), find(r.Elasticities, "recruitment")
 	say("The elasticity of %s is %.3f to survival and %.3f to recruitment.", r.targetName(), survival.Estimate, recruitment.Estimate)
 	parts := slices.SortedStableFunc(slices.Values(partNames), func(a, b string) int { return cmp.Compare(r.Doubt[b], r.Doubt[a]) })
-	if !math.IsNaN(r.Doubt[parts[0]]) {
-		say("Most doubt comes from %s (%.0f%%; %s %.0f%%, %s %.0f%%), so measure that next.",
-			parts[0], 100*r.Doubt[parts[0]], parts[1], 100*r.Doubt[parts[1]], parts[2], 100*r.Doubt[parts[2]])
+	// A rate that is assumed, or has no effect, brings no doubt.
+	if parts = slices.DeleteFunc(parts, func(part string) bool { return !(r.Doubt[part] > 0) }); len(parts) > 1 {
+		shares := slice.Map(parts, func(part string) string { return fmt.Sprintf("%s %.0f%%", part, 100*r.Doubt[part]) })
+		say("Most doubt comes from %s, so measure that next (%s).", parts[0], strings.Join(shares, ", "))
 	}
 	return lines
 }
@@ -148,13 +149,16 @@ func (r *Result) conclusion() (lines []string) {
 // verdict says whether the population grows, and claims no more than the checks leave standing.
 func (r *Result) verdict() string {
 	s, where, trend := r.target(), "At these rates", "grows"
-	if slices.Contains(namesOf(r.Answers), capacityName) {
+	byDensity := slices.Contains(namesOf(r.Answers), capacityName)
+	if byDensity {
 		where = "At its mean density"
 	}
 	if s.Upper < 1 {
 		trend = "declines"
 	}
 	switch {
+	case !(s.Lower > 1 || s.Upper < 1) && byDensity:
+		return where + " the data do not show whether the population grows or declines"
 	case !(s.Lower > 1 || s.Upper < 1):
 		return "The data do not show whether the population grows or declines"
 	case r.tooNarrow() || (r.LostDead-1)*(r.LostAlive-1) < 0:
@@ -232,7 +236,7 @@ func (p *projection) notes(r *Result, s *sampler) (notes []string) {
 	}
 	say("%s", p.recruitmentInWords())
 	if p.densities != nil {
-		say("%s and the other rates of the long run are for a density of %.4g.", p.targetName(), p.usualDensity())
+		say("λ, its elasticities and the times are for the mean density, %.4g, from which the projection starts.", p.usualDensity())
 	}
 	if held := p.heldInWords(); held != "" {
 		say("The rates are for %s.", held)
@@ -300,7 +304,9 @@ func (p *population) ratesInWords() table.Methods {
 	for _, r := range p.fitted() {
 		var own table.Methods
 		if r.fit != nil {
-			own = r.fit.ModelInWords()
+			if own = r.fit.ModelInWords(); r.fit.Spec.UncertainSizes() {
+				own.Say("The error of measurement was left out of the kernel.")
+			}
 			m.Say("For %s, %d rows were fitted by %s.", r.name, r.fit.N, r.record.Estimator)
 		} else if describer, ok := r.source.(table.Describer); ok {
 			own = describer.Methods()

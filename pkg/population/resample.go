@@ -130,7 +130,7 @@ func (s *sampler) add(p *population) error {
 		switch {
 		case r.fit == nil || r.fit.Bayesian():
 			own.draw = s.byDraws(r)
-		case len(r.fit.Spec.Terms) > 0 || r.fit.Spec.Serial || r.fit.Spec.Reading != nil:
+		case len(r.fit.Spec.Terms) > 0 || r.fit.Spec.Serial || r.fit.Spec.Reading != nil && !r.hasColumn(p.Group):
 			own.draw = s.byOwnScheme(r, p.Group)
 		case p.ofCensus(r):
 			own.draw = s.byUnits(r, groups, slice.Pick(ofSheet, r.fit.Estimate.Data.Rows))
@@ -216,11 +216,14 @@ func refit(ctx context.Context, f *fitted.Fit, d model.Data) (reading, error) {
 }
 
 // byOwnScheme serves a fit whose rows depend on each other, and which alone knows how to keep that:
-// it resamples the groups if they are in its model, and else simulates.
+// it resamples the groups if they are in its model, or else whole animals, or else simulates.
 func (s *sampler) byOwnScheme(r *rate, group string) func(context.Context, *rand.Rand, map[*pool][]int) (reading, error) {
-	scheme, err := r.fit.Scheme(model.BootstrapOptions{By: group})
-	if err != nil {
-		scheme, _ = r.fit.Scheme(model.BootstrapOptions{}) // every fit can simulate
+	var scheme fitted.Scheme
+	for _, o := range []model.BootstrapOptions{{By: group, Rows: true}, {Rows: true}, {}} { // every fit can do the last
+		var err error
+		if scheme, err = r.fit.Scheme(o); err == nil {
+			break
+		}
 	}
 	s.effective = min(s.effective, float64(r.fit.Estimate.FewestLevels()))
 	s.how = append(s.how, fmt.Sprintf("%s was refitted to samples %s", r.name, scheme.How))
@@ -232,8 +235,8 @@ func (s *sampler) byOwnScheme(r *rate, group string) func(context.Context, *rand
 // byDraws takes a posterior's draws, or those of a curve of density.
 func (s *sampler) byDraws(r *rate) func(context.Context, *rand.Rand, map[*pool][]int) (reading, error) {
 	from := "its posterior"
-	if r.fit == nil {
-		from = "the distribution of its estimates"
+	if !r.sampled {
+		from = "the normal distribution of its estimates"
 	}
 	s.how = append(s.how, r.name+" was drawn from "+from)
 	return func(_ context.Context, rng *rand.Rand, _ map[*pool][]int) (reading, error) {

@@ -31,6 +31,7 @@ func (a *Average) Across(column string, x []float64) *Data {
 			}
 		}
 	}
+	_ = a.spec.setBaselines(d) // they were computed before, and here any value is allowed
 	return d
 }
 

@@ -157,21 +157,7 @@ func (s *Spec) nearestLevel(column string, v float64) int {
 
 // Along repeats the row with the curve's first column, usually age, set to x
 // wherever the model uses it: in the curve, in covariates and in the variance.
-func (a *Average) Along(x []float64) *Data {
-	name, d := a.spec.Inputs[0], a.Take(make([]int, len(x)))
-	d.Inputs[0], d.Covariates = x, a.covariates(name, x)
-	for i, t := range d.Variance {
-		if t.Column == name && t.Covariate != nil {
-			d.Variance[i].Covariate = x
-		} else if t.Column == name {
-			for row, v := range x {
-				t.Strata[row] = a.spec.nearestLevel(name, v)
-			}
-		}
-	}
-	_ = a.spec.setBaselines(d) // they were computed before, and here any value is allowed
-	return d
-}
+func (a *Average) Along(x []float64) *Data { return a.Across(a.spec.Inputs[0], x) }
 
 func (s *Spec) set(c columns, setting string) error {
 	name, value, _ := strings.Cut(setting, "=")

@@ -35,6 +35,14 @@ From a census, with a row for each animal at each census, or with its next size 
 From one sample of ages, mortality and turnover:
   littoral population corals.csv --ages age --group site`
 
+var sections = append([]cli.Section{
+	{Title: "The census", Flags: "size time id alive next survived recruit group lost"},
+	{Title: "The rates", Flags: "growth growth-family growth-variance size-error survival parents open density no-checks"},
+	{Title: "Questions", Flags: "years tables derive at by"},
+	{Title: "How they are answered", Flags: "samples seed cells"},
+	{Title: "One sample of ages", Flags: "ages first-age covariate"},
+}, cli.SharedSections...)
+
 type options struct {
 	model      population.Model
 	ages       population.AgeSample
@@ -59,6 +67,7 @@ func (o *options) register(c cli.Command) {
 	c.StringVar(&m.Growth.Formula, "growth", "", "the `FORMULA` of the next size, like 'log(next) ~ log(length)' or 'next ~ fabens(length, dt)' (default: a line)")
 	c.StringVar(&m.Growth.Family, "growth-family", "", "the `NAME` of its errors: normal, student, lognormal or gamma")
 	c.StringVar((*string)(&m.Growth.Variance), "growth-variance", "", "its variance `FUNCTION`: power, exp or constpower")
+	c.StringVar(&m.Growth.SizeError, "size-error", "", "take the error of measurement out of growth: its `SD`, or the word estimate")
 	c.StringVar(&m.Survival.Formula, "survival", "", "the `FORMULA` of the logit of survival, like 'survived ~ length + log(N)', where N counts the group (default: a line)")
 	c.StringVar(&m.Parents, "parents", "", "share out recruits in proportion to an `EXPRESSION`, like 'length^2'")
 	c.BoolVar(&m.Open, "open", false, "recruits come from elsewhere: find the number at which the population settles")
@@ -70,6 +79,7 @@ func (o *options) register(c cli.Command) {
 	c.IntVar(&m.Samples, "samples", 0, "the `NUMBER` of replicates, from 100 to 20000 (1000)")
 	c.IntVar(&m.Cells, "cells", 0, "the `NUMBER` of cells, in hundreds up to 1600 (default: as many as are needed)")
 	c.BoolVar(&o.tables, "tables", false, "add the table by size, and the projection")
+	c.BoolVar(&m.Growth.SkipChecks, "no-checks", false, "do not check the fits of growth and survival")
 	c.VisitAll(func(f *flag.Flag) { o.ofCensus = append(o.ofCensus, f.Name) })
 
 	c.StringVar(&o.ages.Ages, "ages", "", "estimate mortality from this `COLUMN` of ages")
@@ -115,6 +125,7 @@ func Run(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 	var o options
 	var out output.Output
 	command := cli.NewCommand("population", help)
+	command.Sections = sections
 	o.register(command)
 	out.Register(command.FlagSet)
 	files, err := command.Read(args, 1, stdout)
@@ -157,6 +168,7 @@ func Run(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 
 func (o *options) analyse(ctx context.Context, df dataframe.DataFrame) (result, error) {
 	m := o.model
+	m.Survival.SkipChecks = m.Growth.SkipChecks
 	if o.ages.Ages != "" {
 		o.ages.Group, o.ages.Labels = m.Group, m.Labels
 		return population.FitAges(df, o.ages)
