@@ -10,9 +10,15 @@ import (
 	"github.com/littoral-go/littoral/pkg/mixed/internal/lindstrom"
 )
 
-const unchecked = "These estimates are those of nlme's approximation, which can be several standard errors off. " +
-	"They could not be checked, as no maximum of the exact likelihood was found. " +
-	"Treat them as rough, and try fewer random effects or a simpler variance."
+// unchecked is the caution for an answer that could not be audited.
+func (f *fitter) unchecked() []string {
+	simpler := "fewer random effects or a simpler variance"
+	if len(f.problem.Random) == 0 {
+		simpler = "a simpler variance"
+	}
+	return []string{"These estimates are those of nlme's approximation, which can be several standard errors off. " +
+		"They could not be checked, as no maximum of the exact likelihood was found. Treat them as rough, and try " + simpler + "."}
+}
 
 // auditedFit reports nlme's answer, with a caution if it is far from the marginal likelihood's maximum.
 func (f *fitter) auditedFit(ctx context.Context, s *lindstrom.Solution) (*Result, error) {
@@ -35,7 +41,7 @@ func (f *fitter) audit(ctx context.Context, s *lindstrom.Solution) []string {
 		p := f.alternation()
 		p.REML, p.ExactREML, p.Errors = false, false, f.spec.Errors.Clone()
 		if s = lindstrom.Fit(ctx, p); s == nil || !s.Converged {
-			return []string{unchecked}
+			return f.unchecked()
 		}
 	}
 	off, measured := f.errorByOneStep(ctx, s)
@@ -48,7 +54,7 @@ func (f *fitter) audit(ctx context.Context, s *lindstrom.Solution) []string {
 			best = f.maximise(ctx, "", s)
 		}
 		if !best.Converged {
-			return []string{unchecked}
+			return f.unchecked()
 		}
 		off = errorFrom(s, best)
 	}

@@ -5,6 +5,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/littoral-go/littoral/pkg/internal/marginal"
 	"github.com/littoral-go/littoral/pkg/mixed/internal/lindstrom"
 )
 
@@ -53,7 +54,20 @@ func (f *fitter) marginalFit(ctx context.Context, start *lindstrom.Solution) (*R
 	if math.IsInf(best.Deviance, 1) && start == nil {
 		return nil, ErrUndefined
 	}
-	return f.fromMaximum(best), nil
+	return f.fromMaximum(f.polish(ctx, best)), nil
+}
+
+// polish makes the covariance of a small fit as exact as it can be.
+func (f *fitter) polish(ctx context.Context, best maximum) maximum {
+	in, err := f.refinedIntegral(best.method, best.Refinement)
+	if err != nil || !best.Converged || !worthPolishing(len(f.model.Y), f.work(in)) {
+		return best
+	}
+	if end := f.frame.Maximise(ctx, in, marginal.Search{From: best.Psi, Near: best.Maximum, Polish: true}); end.Converged {
+		end.Refinement, end.Evaluations = best.Refinement, best.Evaluations+end.Evaluations
+		best.Maximum = end
+	}
+	return best
 }
 
 // psiOf is an alternating fit as parameters of the joint density.

@@ -93,7 +93,8 @@ var searchLimits = marginal.Limits{
 	EffectVariance: 10,
 	// Fixed effects that have run off to a plateau have no slope there either. Their standard
 	// errors then span hundreds of times the scatter of the data.
-	FixedSE: 300,
+	FixedSE:  300,
+	Patience: patience,
 }
 
 // sameDeviance is the difference below which two searches have ended at one maximum. Each stops
@@ -130,6 +131,17 @@ func nestingAffordable(work int) bool { return work < 2_000_000 }
 
 // checkAffordable reports whether one evaluation may be spent on measuring Laplace's error.
 func checkAffordable(work int) bool { return quadratureAffordable(work / 5) }
+
+// worthPolishing reports whether to compute the final Hessian a second time, more exactly. The error of
+// the first falls as the root of the rows, and is seen only along the bent ridges of small data.
+func worthPolishing(rows, work int) bool { return rows <= 2000 && work < 100_000 }
+
+// patience is how many evaluations a search may take with next to no gain. The end of a sound one takes
+// a few for each parameter. Creeping along a ridge may yet find a maximum, and is allowed where it is cheap.
+func patience(parameters, work int) int {
+	const creeping = 2_000_000
+	return 20 + 6*parameters + creeping/max(work, 1)
+}
 
 // Cost: the start.
 

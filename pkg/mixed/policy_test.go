@@ -25,6 +25,8 @@ func TestPolicy(t *testing.T) {
 		"one step":               {oneStepMeasures(1.9), oneStepMeasures(2.1) || oneStepMeasures(math.NaN())},
 		"a trusted integral":     {integralTrusted(0.24), integralTrusted(0.26) || integralTrusted(math.NaN())},
 		"a start by nlme":        {alternationHelps(300, 99) && alternationHelps(2000, 100), alternationHelps(1999, 100)},
+		"polishing":              {worthPolishing(2000, 99_000), worthPolishing(2001, 1) || worthPolishing(10, 100_000)},
+		"patience":               {patience(5, 1000) > 1000, patience(5, 1e6) > 60},
 		"a pilot":                {worthAPilot(1000), worthAPilot(999)},
 		"a higher maximum":       {better(converged(9.99), converged(10)), better(converged(10-1e-5), converged(10))},
 		"a higher failure":       {better(failed(8.9), converged(10)), better(failed(9.1), converged(10))},

@@ -71,16 +71,14 @@ func AddScaled(out []float64, scale float64, x []float64) {
 	}
 }
 
-// Dot is the product of a and as many elements of b, in two running sums so that the additions overlap.
-func Dot(a, b []float64) (sum float64) {
-	odd := 0.0
-	for b = b[:len(a)]; len(a) >= 2 && len(b) >= 2; a, b = a[2:], b[2:] {
-		sum, odd = sum+a[0]*b[0], odd+a[1]*b[1]
+// Dot is the product of a and as many elements of b, in four running sums.
+func Dot(a, b []float64) float64 {
+	b = b[:len(a)]
+	var sums [4]float64
+	for i := dotWide(&sums, a, b); i < len(a); i++ {
+		sums[i%4] += float64(a[i] * b[i])
 	}
-	if len(a) > 0 {
-		sum += a[0] * b[0]
-	}
-	return sum + odd
+	return (sums[0] + sums[1]) + (sums[2] + sums[3])
 }
 
 // Fill sets every element of out to v.

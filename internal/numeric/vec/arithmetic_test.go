@@ -57,3 +57,14 @@ func TestLogIsAccurate(t *testing.T) {
 		}
 	}
 }
+
+// The sum of the first n squares is n(n + 1)(2n + 1)/6.
+func TestDot(t *testing.T) {
+	var x []float64
+	for n := range 23 {
+		if got, want := Dot(x, append(x[:n:n], 99)), float64(n*(n+1)*(2*n+1)/6); got != want {
+			t.Errorf("%d squares add up to %v, want %v", n, got, want)
+		}
+		x = append(x, float64(n+1))
+	}
+}

@@ -32,6 +32,9 @@ func affineWide(out, x []float64, scale, shift float64) int
 //go:noescape
 func addScaledWide(out, x []float64, scale float64) int
 
+//go:noescape
+func dotWide(sums *[4]float64, a, b []float64) int
+
 // expWide stops at the first four elements that are not all within ±700.
 //
 //go:noescape

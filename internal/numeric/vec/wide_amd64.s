@@ -89,6 +89,32 @@ TEXT ·addScaledWide(SB), NOSPLIT, $0-64
 	MOVQ         AX, ret+56(FP)
 	RET
 
+TEXT ·dotWide(SB), NOSPLIT, $0-64
+	MOVQ    sums+0(FP), DI
+	MOVQ    a_base+8(FP), SI
+	MOVQ    a_len+16(FP), CX
+	MOVQ    b_base+32(FP), DX
+	XORQ    AX, AX
+	ANDQ    $-4, CX
+	JZ      none
+	CMPB    ·wide(SB), $0
+	JEQ     none
+	VXORPD  Y0, Y0, Y0
+
+loop:
+	VMOVUPD (SI)(AX*8), Y1
+	VMULPD  (DX)(AX*8), Y1, Y1
+	VADDPD  Y1, Y0, Y0
+	ADDQ    $4, AX
+	CMPQ    AX, CX
+	JLT     loop
+	VMOVUPD Y0, (DI)
+	VZEROUPPER
+
+none:
+	MOVQ    AX, ret+56(FP)
+	RET
+
 #define TERM(I, REG) VBROADCASTSD ·expTerms+(8*I)(SB), REG
 
 TEXT ·expWide(SB), NOSPLIT, $0-56

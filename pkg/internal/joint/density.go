@@ -102,13 +102,13 @@ func (d *Density) Share(n, tasks int, work func(w *Worker, task, lo, hi int)) {
 func (d *Density) Place(offsets []float64, cells []Span, u []float64) {
 	b, r := d.Model.Blocks, len(d.Model.Random)
 	for _, c := range cells {
-		members := dense.Part(b.Members, int(c.Slot), b.Width)
-		for a := range r {
+		members, own, at := dense.Part(b.Members, int(c.Slot), b.Width), dense.Part(offsets, int(c.Slot), r), 0
+		for a := range own {
 			sum := 0.0
-			for j, l := range dense.Part(d.Loading, a, b.Width) {
-				sum += l * u[members[j]]
+			for _, member := range members {
+				sum, at = sum+d.Loading[at]*u[member], at+1
 			}
-			offsets[int(c.Slot)*r+a] = sum
+			own[a] = sum
 		}
 	}
 }

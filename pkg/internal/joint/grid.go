@@ -18,31 +18,50 @@ type strip struct {
 	oneRow       bool
 }
 
-// PushGrids is [Worker.Push] for rows that are wanted at many offsets.
-func (w *Worker) PushGrids(grids []Grid, offsets [][]float64, order Order, sums [][]float64) {
-	w.eachGrid(grids, sums, func() [][]float64 {
-		w.spreadOffsets(offsets)
-		return w.cost.push(w.batch, order)
-	})
-}
-
-// PullGrids is [Worker.Pull] for rows that are wanted at many offsets. It fills as many sums as it is given.
-func (w *Worker) PullGrids(grids []Grid, offsets [][]float64, order Order, weights, sums [][]float64) {
-	w.eachGrid(grids, sums, func() [][]float64 {
-		w.spreadOffsets(offsets)
-		w.spreadStrips(w.batch.weights, weights)
-		return w.cost.pull(w.batch, order, w.gradient)
-	})
-}
-
-// eachGrid packs the grids into batches, and sums over rows the columns that work makes of each.
-func (w *Worker) eachGrid(grids []Grid, sums [][]float64, work func() [][]float64) {
-	b, order := w.batch, w.model.Blocks.Order
+// PushGrids is [Worker.Push] for rows that are wanted at many offsets. Derivatives by offsets
+// outside the set are given as 0.
+func (w *Worker) PushGrids(grids []Grid, offsets [][]float64, order Order, set OffsetSet, sums [][]float64) {
+	cost := w.along(set, order)
 	for _, column := range sums {
 		clear(column)
 	}
+	w.elements = set.elements(w.elements, order, len(offsets))
+	w.eachGrid(grids, func() {
+		w.spreadOffsets(offsets)
+		columns := cost.push(w.batch, order)
+		for _, k := range w.elements {
+			w.collect(sums[k], columns[k])
+		}
+	})
+}
+
+// PullGrids is [Worker.Pull] for rows that are wanted at many offsets, and leaves out the cost. The weights
+// of derivatives by offsets outside the set must be 0.
+func (w *Worker) PullGrids(grids []Grid, offsets [][]float64, order Order, set OffsetSet, weights, sums [][]float64) {
+	cost := w.along(set, order)
+	for _, column := range sums {
+		clear(column)
+	}
+	if cost == w.cost {
+		set = AllOffsets(len(offsets))
+	}
+	w.elements = set.elements(w.elements, order, len(offsets))
+	w.eachGrid(grids, func() {
+		w.spreadOffsets(offsets)
+		for _, k := range w.elements {
+			w.spreadStrips(w.batch.weights[k], weights[k])
+		}
+		for a, column := range cost.pull(w.batch, order, w.gradient)[:len(sums)] {
+			w.collect(sums[a], column)
+		}
+	})
+}
+
+// eachGrid packs the grids into batches, and works on each.
+func (w *Worker) eachGrid(grids []Grid, work func()) {
+	b, order := w.batch, w.model.Blocks.Order
 	flush := func() {
-		w.collect(sums, work())
+		work()
 		w.work += len(b.rows)
 		b.rows, w.strips = b.rows[:0], w.strips[:0]
 	}
@@ -82,38 +101,30 @@ func (w *Worker) eachGrid(grids []Grid, sums [][]float64, work func() [][]float6
 }
 
 func (w *Worker) spreadOffsets(offsets [][]float64) {
-	w.spreadStrips(w.batch.offsets, offsets)
+	for a, values := range offsets {
+		w.spreadStrips(w.batch.offsets[a], values)
+	}
 	w.addHeld()
 }
 
-// spreadStrips gives each element of the batch the values of its point.
-func (w *Worker) spreadStrips(columns, values [][]float64) {
-	for k, from := range values {
-		column := columns[k]
-		for _, s := range w.strips {
-			if s.oneRow {
-				copy(column[s.at:s.at+s.n], from[s.point:])
-			} else {
-				vec.Fill(column[s.at:s.at+s.n], from[s.point])
-			}
+// spreadStrips gives each element of a column of the batch the value of its point.
+func (w *Worker) spreadStrips(column, values []float64) {
+	for _, s := range w.strips {
+		if s.oneRow {
+			copy(column[s.at:s.at+s.n], values[s.point:])
+		} else {
+			vec.Fill(column[s.at:s.at+s.n], values[s.point])
 		}
 	}
 }
 
-// collect adds each element of the batch to the sums of its point.
-func (w *Worker) collect(sums, columns [][]float64) {
-	for k, to := range sums {
-		column := columns[k]
-		for _, s := range w.strips {
-			part := column[s.at : s.at+s.n]
-			if !s.oneRow {
-				to[s.point] += vec.Sum(part)
-				continue
-			}
-			own := to[s.point:][:len(part)]
-			for i, v := range part {
-				own[i] += v
-			}
+// collect adds each element of a column of the batch to the sum of its point.
+func (w *Worker) collect(sums, column []float64) {
+	for _, s := range w.strips {
+		if part := column[s.at : s.at+s.n]; s.oneRow {
+			vec.AddScaled(sums[s.point:s.point+s.n], 1, part)
+		} else {
+			sums[s.point] += vec.Sum(part)
 		}
 	}
 }

@@ -23,6 +23,30 @@ const (
 // Len is how many numbers an order has, for r offsets.
 func (o Order) Len(r int) int { return [...]int{1, 1 + r, 1 + r + dense.Triangle(r)}[o] }
 
+// OffsetSet has a bit for each of some offsets. Derivatives by a few are much cheaper than those by all,
+// above all where the curve is linear in them.
+type OffsetSet uint
+
+// AllOffsets is the set of r offsets.
+func AllOffsets(r int) OffsetSet { return 1<<r - 1 }
+
+// elements lists the positions, in an order for r offsets, of the cost and its derivatives by the set.
+func (s OffsetSet) elements(dst []int, order Order, r int) []int {
+	dst = append(dst[:0], 0)
+	for a := 0; a < r && order >= Gradient; a++ {
+		if s>>a&1 == 0 {
+			continue
+		}
+		dst = append(dst, 1+a)
+		for b := 0; b <= a && order == Hessian; b++ {
+			if s>>b&1 == 1 {
+				dst = append(dst, 1+r+dense.Packed(a, b))
+			}
+		}
+	}
+	return dst
+}
+
 // kernel is the cost of one row, and the two things that are asked of it at each order.
 //
 // To push is to compute the cost and its derivatives by the offsets. To pull is to
@@ -39,7 +63,10 @@ type kernel struct {
 	ageAt               int // the input that takes true ages, if they are uncertain
 	curve               symbolic.Node
 
-	mutex      sync.Mutex
+	mutex *sync.Mutex // of the graph
+	// set is the offsets by which the expansion is taken.
+	set        OffsetSet
+	narrowed   map[OffsetSet]*kernel
 	expansion  []symbolic.Node // the cost and its derivatives, as far as they have been needed
 	push, pull [Hessian + 1]*symbolic.Tape
 
@@ -48,7 +75,7 @@ type kernel struct {
 }
 
 func newKernel(m *Model) *kernel {
-	k := &kernel{graph: symbolic.NewGraph()}
+	k := &kernel{graph: symbolic.NewGraph(), mutex: &sync.Mutex{}, set: AllOffsets(len(m.Random)), narrowed: map[OffsetSet]*kernel{}}
 	for range m.Random {
 		k.offsets = append(k.offsets, k.input(true))
 	}
@@ -80,12 +107,35 @@ func (k *kernel) expand(order Order) []symbolic.Node {
 	return k.expansion[:order.Len(r)]
 }
 
+// within is the expansion in the kernel's set of offsets, with a stand-in for the rest.
+func (k *kernel) within(order Order, rest symbolic.Node) []symbolic.Node {
+	all := k.expand(order)
+	nodes := slices.Repeat([]symbolic.Node{rest}, len(all))
+	for _, i := range k.set.elements(nil, order, len(k.offsets)) {
+		nodes[i] = all[i]
+	}
+	return nodes
+}
+
+// along is the kernel for a smaller set of offsets.
+func (k *kernel) along(set OffsetSet) *kernel {
+	k.mutex.Lock()
+	defer k.mutex.Unlock()
+	if k.narrowed[set] == nil {
+		k.narrowed[set] = &kernel{
+			graph: k.graph, mutex: k.mutex, isColumn: k.isColumn, offsets: k.offsets, weights: k.weights,
+			columns: k.columns, predictors: k.predictors, set: set, expansion: slices.Clone(k.expansion),
+		}
+	}
+	return k.narrowed[set]
+}
+
 // pushing gives the tape whose outputs are the expansion.
 func (k *kernel) pushing(order Order) *symbolic.Tape {
 	k.mutex.Lock()
 	defer k.mutex.Unlock()
 	if k.push[order] == nil {
-		k.push[order] = k.graph.Compile(k.expand(order), k.isColumn)
+		k.push[order] = k.graph.Compile(k.within(order, k.expansion[0]), k.isColumn) // the cost stands in for free
 	}
 	return k.push[order]
 }
@@ -100,7 +150,8 @@ func (k *kernel) pulling(order Order) *symbolic.Tape {
 		for _, p := range k.predictors {
 			by = append(by, p.node)
 		}
-		k.pull[order] = k.graph.Compile(append(k.graph.Gradient(k.expand(order), k.weights, by), k.expansion[0]), k.isColumn)
+		slopes := k.graph.Gradient(k.within(order, symbolic.Zero), k.weights, by)
+		k.pull[order] = k.graph.Compile(append(slopes, k.expansion[0]), k.isColumn)
 	}
 	return k.pull[order]
 }

@@ -9,23 +9,42 @@ import (
 // It serves one goroutine. Offsets, weights and results are in runs, one for each Slot.
 type Worker struct {
 	model    *Model
+	at       *point
 	cost     rowCost
+	narrowed map[OffsetSet]rowCost
 	batch    *batch
 	pieces   []Span  // of the batch: positions in it, and the slot
 	strips   []strip // or these, for grids
+	elements []int   // of an expansion, that are wanted of grids
 	gradient []float64
 	work     int
 }
 
 func newWorker(m *Model, at *point) *Worker {
-	w := &Worker{model: m, batch: newBatch(len(m.Random)), gradient: make([]float64, len(m.Box.Start))}
+	w := &Worker{model: m, at: at, batch: newBatch(len(m.Random)), gradient: make([]float64, len(m.Box.Start))}
 	if w.cost = newDirect(m, at); m.Ages != nil {
 		w.cost = newMixture(m, at, w.cost)
 	}
 	return w
 }
 
-// Push sets each span's sums to its cost and that's derivatives by the offsets.
+// along gives the cost with its derivatives by some offsets alone. What it pushes for the others means nothing.
+func (w *Worker) along(set OffsetSet, order Order) rowCost {
+	if order == Value || set == AllOffsets(len(w.model.Random)) || w.model.Ages != nil {
+		return w.cost
+	}
+	if w.narrowed[set] == nil {
+		if w.narrowed == nil {
+			w.narrowed = map[OffsetSet]rowCost{}
+		}
+		narrow := *w.model
+		narrow.kernel = w.model.kernel.along(set)
+		w.narrowed[set] = newDirect(&narrow, w.at)
+	}
+	return w.narrowed[set]
+}
+
+// Push sets the sums of each span, which must have rows, to its cost and that's derivatives by the offsets.
 func (w *Worker) Push(spans []Span, offsets []float64, order Order, sums []float64) {
 	size := order.Len(len(w.model.Random))
 	w.each(spans, sums, size, func() [][]float64 {
@@ -51,36 +70,54 @@ func (w *Worker) Pull(spans []Span, offsets []float64, order Order, weights, sum
 // each packs the spans into batches, and sums the columns that work makes of each.
 func (w *Worker) each(spans []Span, sums []float64, size int, work func() [][]float64) {
 	b, order := w.batch, w.model.Blocks.Order
-	flush := func() {
+	begun := false // whether the batch's first piece goes on from the last batch
+	flush := func(goesOn bool) {
 		for k, column := range work() {
-			for _, p := range w.pieces {
-				sums[int(p.Slot)*size+k] += vec.Sum(column[p.Lo:p.Hi])
+			first := &sums[int(w.pieces[0].Slot)*size+k]
+			before := *first
+			if len(w.pieces) == len(b.rows) { // a row each
+				for i, p := range w.pieces {
+					sums[int(p.Slot)*size+k] = column[i]
+				}
+			} else {
+				for _, p := range w.pieces {
+					sums[int(p.Slot)*size+k] = vec.Sum(column[p.Lo:p.Hi])
+				}
+			}
+			if begun {
+				*first += before
 			}
 		}
-		b.rows, w.pieces = b.rows[:0], w.pieces[:0]
+		b.rows, w.pieces, begun = b.rows[:0], w.pieces[:0], goesOn
 	}
 	for _, s := range spans {
-		w.work += int(s.Hi-s.Lo) + 4 // what is done with a span costs as much as a few rows
-		for k := range size {
-			sums[int(s.Slot)*size+k] = 0
-		}
+		w.work += int(s.Hi-s.Lo) + 2 // what is done with a span costs as much as two rows
 		for lo := s.Lo; lo < s.Hi; {
 			from := int32(len(b.rows))
 			count := min(s.Hi-lo, symbolic.Chunk-from)
-			b.rows, w.pieces = append(b.rows, order[lo:lo+count]...), append(w.pieces, Span{from, from + count, s.Slot})
+			b.rows, w.pieces = b.rows[:from+count], append(w.pieces, Span{from, from + count, s.Slot})
+			for i, row := range order[lo : lo+count] {
+				b.rows[int(from)+i] = row
+			}
 			if lo += count; len(b.rows) == symbolic.Chunk {
-				flush()
+				flush(lo < s.Hi)
 			}
 		}
 	}
 	if len(b.rows) > 0 {
-		flush()
+		flush(false)
 	}
 }
 
 // spread gives each row of the batch the values of its slot.
 func (w *Worker) spread(columns [][]float64, values []float64) {
 	for k, column := range columns {
+		if len(w.pieces) == len(w.batch.rows) {
+			for i, p := range w.pieces {
+				column[i] = values[int(p.Slot)*len(columns)+k]
+			}
+			continue
+		}
 		for _, p := range w.pieces {
 			vec.Fill(column[p.Lo:p.Hi], values[int(p.Slot)*len(columns)+k])
 		}

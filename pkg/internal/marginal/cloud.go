@@ -32,14 +32,23 @@ type cloud struct {
 	loading  []float64
 	r, width int // the offsets, and the elements of u that reach a row
 
+	// along is the offsets whose derivatives are wanted.
+	along joint.OffsetSet
+
 	n     int
 	grids []joint.Grid
 	// u is in use up to n, and may be longer. The others are what was last pushed or pulled.
 	u, offsets, sums, pulled columns
 }
 
-func newCloud(d *joint.Density) cloud {
+// newCloud is for derivatives by the elements of u, among those that reach a row, from lo to hi-1.
+func newCloud(d *joint.Density, lo, hi int) cloud {
 	c := cloud{loading: d.Loading, r: len(d.Model.Random), width: d.Model.Blocks.Width}
+	for _, e := range newSparseLoading(d.Model).elements {
+		if lo <= e.member && e.member < hi {
+			c.along |= 1 << e.offset
+		}
+	}
 	c.u.resize(c.width, 0)
 	return c
 }
@@ -82,12 +91,12 @@ func (c *cloud) place() {
 
 // push sets the sums, at the offsets last placed.
 func (c *cloud) push(order joint.Order) {
-	c.worker.PushGrids(c.grids, c.offsets, order, c.sums.resize(order.Len(c.r), c.n))
+	c.worker.PushGrids(c.grids, c.offsets, order, c.along, c.sums.resize(order.Len(c.r), c.n))
 }
 
 // pull differentiates the weighted sums, at the offsets last placed, and adds the derivatives by the loading.
 func (c *cloud) pull(order joint.Order, weights columns, byLoading []float64) {
-	c.worker.PullGrids(c.grids, c.offsets, order, weights, c.pulled.resize(c.r, c.n))
+	c.worker.PullGrids(c.grids, c.offsets, order, c.along, weights, c.pulled.resize(c.r, c.n))
 	for a, slopes := range c.pulled {
 		for j, u := range c.u {
 			byLoading[a*c.width+j] += vec.Dot(slopes, u)

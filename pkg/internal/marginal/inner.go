@@ -102,9 +102,6 @@ func subtractProduct(dst, a, b []float64) {
 func (in *integrator) seekInnerModes() {
 	const maxRounds = 25
 	c, s, last := &in.cloud, &in.inner, in.q-1
-	if s.active.u == nil {
-		s.active = cloud{loading: c.loading, r: c.r, width: c.width, u: make(columns, c.width)}
-	}
 	active := &s.active
 	active.worker, s.searches = c.worker, s.searches[:0]
 	for _, g := range c.grids {

@@ -78,8 +78,10 @@ type integrator struct {
 }
 
 func newIntegrator(d *joint.Density, p *plan) *integrator {
+	q := p.outer + p.inner
 	return &integrator{
-		plan: p, builder: builder{layout: &p.layout}, cloud: newCloud(d), q: p.outer + p.inner,
+		plan: p, builder: builder{layout: &p.layout}, q: q,
+		cloud: newCloud(d, p.outer, q), inner: innerEffects{active: newCloud(d, p.outer, q)},
 		byLoading: make([]float64, len(d.Loading)),
 	}
 }

@@ -99,49 +99,36 @@ func (l *Laplace) pullCurvature() {
 	m, d := l.modes, l.modes.Density
 	b, r := d.Model.Blocks, len(d.Model.Random)
 	b.Pattern.Invert(m.Factor, l.inverse, 0, b.Size)
-	size, spread := joint.Hessian.Len(r), make([]float64, len(d.Loading)) // M H⁻¹
-	curved := make([]float64, len(d.Loading))
+	products := m.loading.products
+	byProduct := make([]float64, len(products))
+	clear(l.weights)
 	for cell := range b.Cells {
-		clear(spread)
-		entries := dense.Part(b.Entries, cell, dense.Triangle(b.Width))
-		for i := range b.Width {
-			for j, entry := range entries[:i+1] {
-				s := l.inverse[entry]
-				for at := 0; at < len(spread); at += b.Width {
-					if spread[at+j] += d.Loading[at+i] * s; j < i {
-						spread[at+i] += d.Loading[at+j] * s
-					}
-				}
-			}
-			entries = entries[i+1:]
-		}
-		weights := dense.Part(l.weights, cell, size)
-		clear(weights)
+		entries, hessian := dense.Part(b.Entries, cell, dense.Triangle(b.Width)), m.expansion(cell)[1+r:]
+		weights := dense.Part(l.weights, cell, m.size)
 		weights[0] = 1
-		halfCovariance(weights[1+r:], spread, d.Loading, r)
-		curve(curved, m.expansion(cell)[1+r:], spread, r)
-		dense.AddScaled(l.byLoading, 1, curved)
+		for i := range products {
+			p := &products[i]
+			s := l.inverse[entries[p.entry]]
+			if p.row == p.column { // half the trace counts each other element of the lower triangle once
+				s /= 2
+			}
+			weights[1+r+p.hessian] += s * p.value
+			byProduct[i] += s * hessian[p.hessian]
+		}
+	}
+	for i, p := range products {
+		l.byLoading[p.first] += byProduct[i] * d.Loading[p.second]
+		l.byLoading[p.second] += byProduct[i] * d.Loading[p.first]
 	}
 	d.Pull(joint.Hessian, l.weights, l.sums)
 	copy(l.shift, m.U)
 	for cell := range b.Cells {
-		for a, slope := range dense.Part(l.sums, cell, r+1)[:r] {
-			for j, member := range dense.Part(b.Members, cell, b.Width) {
-				l.shift[member] += slope * d.Loading[a*b.Width+j]
-				l.byLoading[a*b.Width+j] += slope * m.U[member]
-			}
+		slopes, members := dense.Part(l.sums, cell, r+1), dense.Part(b.Members, cell, b.Width)
+		for i := range m.loading.elements {
+			e := &m.loading.elements[i]
+			l.shift[members[e.member]] += slopes[e.offset] * e.value
+			l.byLoading[e.at] += slopes[e.offset] * m.U[members[e.member]]
 		}
-	}
-}
-
-// halfCovariance sets the weights of a packed Hessian in r offsets that make half its product with spread·loading'.
-func halfCovariance(weights, spread, loading []float64, r int) {
-	for a := range r {
-		width := len(loading) / r
-		for c := 0; c <= a; c++ {
-			weights[dense.Packed(a, c)] = dense.Dot(dense.Part(spread, a, width), loading[c*width:])
-		}
-		weights[dense.Packed(a, a)] /= 2
 	}
 }
 
@@ -150,26 +137,24 @@ func halfCovariance(weights, spread, loading []float64, r int) {
 func (l *Laplace) pullModes() {
 	m, d := l.modes, l.modes.Density
 	b, r := d.Model.Blocks, len(d.Model.Random)
-	if r == 0 {
-		return
-	}
 	b.Pattern.Solve(m.Factor, l.shift, 0, b.Size)
+	elements := m.loading.elements
+	clear(l.weights[:len(b.Cells)*(1+r)])
 	for cell := range b.Cells {
-		weights := dense.Part(l.weights, cell, 1+r)
-		clear(weights)
-		for a, slope := range m.expansion(cell)[1 : 1+r] {
-			for j, member := range dense.Part(b.Members, cell, b.Width) {
-				weights[1+a] -= d.Loading[a*b.Width+j] * l.shift[member]
-				l.byLoading[a*b.Width+j] -= slope * l.shift[member]
-			}
+		weights, sums, members := dense.Part(l.weights, cell, 1+r), m.expansion(cell), dense.Part(b.Members, cell, b.Width)
+		for i := range elements {
+			e := &elements[i]
+			v := l.shift[members[e.member]]
+			weights[1+e.offset] -= e.value * v
+			l.byLoading[e.at] -= sums[1+e.offset] * v
 		}
 	}
 	d.Pull(joint.Gradient, l.weights, l.sums)
 	for cell := range b.Cells {
-		for a, slope := range dense.Part(l.sums, cell, r+1)[:r] {
-			for j, member := range dense.Part(b.Members, cell, b.Width) {
-				l.byLoading[a*b.Width+j] += slope * m.U[member]
-			}
+		slopes, members := dense.Part(l.sums, cell, r+1), dense.Part(b.Members, cell, b.Width)
+		for i := range elements {
+			e := &elements[i]
+			l.byLoading[e.at] += slopes[e.offset] * m.U[members[e.member]]
 		}
 	}
 }

@@ -38,6 +38,8 @@ type Limits struct {
 	EffectVariance float64
 	// FixedSE is the standard error, in a Frame's coordinates, of fixed effects that are not determined.
 	FixedSE float64
+	// Patience gives newton.Search's, from the number of parameters and the work of one evaluation.
+	Patience func(parameters, work int) int
 }
 
 // Maximum is where a search of the likelihood ended.
@@ -75,6 +77,8 @@ type Search struct {
 	Known []*Maximum
 	// EffectVariance, unless it is 0, is a lower limit than the frame's.
 	EffectVariance float64
+	// Polish says that From is Near's maximum, and asks only for newton.Search.Polish.
+	Polish bool
 }
 
 // Scaled is the maximum as it would roughly be with the data repeated so many times, to serve as [Search.Near].
@@ -226,7 +230,14 @@ func (o *objective) minimise(search *newton.Search) *Maximum {
 		search.Steady = o.steady
 	}
 	end := &Maximum{Deviance: math.Inf(1)}
-	o.survey(search.X)
+	search.Patience = o.frame.limits.Patience(k, o.in.Passes()*m.PassWork())
+	if o.survey(search.X); o.search.Polish {
+		end.Converged = search.Polish(o.ctx, o.deviance)
+		end.Deviance = search.Deviance
+		o.survey(search.X)
+		o.evaluate(search.X, make([]float64, k)) // which leaves the modes there
+		return end
+	}
 	for round := range rounds {
 		end.Converged = search.Secant(o.ctx, o.deviance, limit-o.evaluations)
 		end.Deviance = search.Deviance

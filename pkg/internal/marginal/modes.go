@@ -23,6 +23,8 @@ type Modes struct {
 	// and Factor the factor of the Hessian of h.
 	U, Sums, Factor []float64
 
+	loading    sparseLoading // as at the last search
+	size       int           // of a cell's expansion
 	tolerance  float64
 	searches   []search
 	base, step []float64
@@ -49,11 +51,11 @@ const (
 
 // NewModes begins at zero.
 func NewModes(d *joint.Density) *Modes {
-	b := d.Model.Blocks
+	b, size := d.Model.Blocks, joint.Hessian.Len(len(d.Model.Random))
 	return &Modes{
 		Density: d, U: make([]float64, b.Size), base: make([]float64, b.Size), step: make([]float64, b.Size),
-		Sums: make([]float64, len(b.Cells)*joint.Hessian.Len(len(d.Model.Random))), Factor: make([]float64, b.Pattern.Len()),
-		searches: make([]search, len(b.Clusters)),
+		Sums: make([]float64, len(b.Cells)*size), Factor: make([]float64, b.Pattern.Len()),
+		searches: make([]search, len(b.Clusters)), loading: newSparseLoading(d.Model), size: size,
 	}
 }
 
@@ -70,12 +72,17 @@ func (m *Modes) centre(dst []float64, cluster, first int) {
 	}
 }
 
-// curvature sets dst to the Hessian of some cells' cost in the elements of u that reach them, which must be the same.
+// curvature sets the lower triangle of dst to the Hessian of some cells' cost in the elements of u that
+// reach them, which must be the same.
 func (m *Modes) curvature(dst []float64, cellLo, cellHi int) {
-	d := m.Density
+	r, width := len(m.Density.Model.Random), m.Density.Model.Blocks.Width
 	clear(dst)
 	for cell := cellLo; cell < cellHi; cell++ {
-		addBlock(dst, m.expansion(cell)[1+len(d.Model.Random):], d.Loading, len(d.Model.Random), 0, d.Model.Blocks.Width)
+		hessian := m.expansion(cell)[1+r:]
+		for i := range m.loading.products {
+			p := &m.loading.products[i]
+			dst[p.row*width+p.column] += p.value * hessian[p.hessian]
+		}
 	}
 }
 
@@ -115,6 +122,7 @@ func (m *Modes) otherModes(ctx context.Context, axes, n int, reach float64) [][]
 func (m *Modes) solve(ctx context.Context, tolerance float64) bool {
 	d, b := m.Density, m.Density.Model.Blocks
 	m.active, m.tolerance = m.active[:0], tolerance
+	m.loading.set(d.Loading)
 	for c := range m.searches {
 		m.searches[c], m.active = search{cost: math.Inf(1)}, append(m.active, c)
 	}
@@ -128,9 +136,8 @@ func (m *Modes) solve(ctx context.Context, tolerance float64) bool {
 		}
 		d.Push(m.cells, m.U, joint.Hessian, m.Sums)
 		d.Share(len(m.active), min(1+len(m.cells)/1024, 16), func(_ *joint.Worker, _, lo, hi int) {
-			scratch := make([]float64, len(d.Loading))
 			for _, c := range m.active[lo:hi] {
-				m.advance(c, round >= maxRounds, scratch)
+				m.advance(c, round >= maxRounds)
 			}
 		})
 		still := m.active[:0]
@@ -150,7 +157,7 @@ func (m *Modes) solve(ctx context.Context, tolerance float64) bool {
 }
 
 // advance judges a cluster's last move and makes the next.
-func (m *Modes) advance(c int, last bool, scratch []float64) {
+func (m *Modes) advance(c int, last bool) {
 	s, cluster := &m.searches[c], m.Density.Model.Blocks.Clusters[c]
 	u, base, step := m.U[cluster.Lo:cluster.Hi], m.base[cluster.Lo:cluster.Hi], m.step[cluster.Lo:cluster.Hi]
 	cost := dense.Dot(u, u) / 2
@@ -168,10 +175,10 @@ func (m *Modes) advance(c int, last bool, scratch []float64) {
 		}
 	default:
 		stuck := !first && s.fraction == 0
-		exact, longest := m.direct(c, 1e-5, scratch)
+		exact, longest := m.direct(c, 1e-5)
 		if !exact || longest > maxStep {
 			// The prior alone gives a pivot of 1, which keeps the step within reason.
-			exact, longest = m.direct(c, 1, scratch)
+			exact, longest = m.direct(c, 1)
 		}
 		s.cost, s.fraction = cost, min(1, maxStep/longest)
 		// Rounding can keep a large cluster a little short of atMode.
@@ -187,28 +194,26 @@ func (m *Modes) advance(c int, last bool, scratch []float64) {
 }
 
 // direct finds a cluster's Newton step, with pivots no less than floor.
-func (m *Modes) direct(c int, floor float64, scratch []float64) (exact bool, longest float64) {
+func (m *Modes) direct(c int, floor float64) (exact bool, longest float64) {
 	d, b := m.Density, m.Density.Model.Blocks
 	s, cluster, r := &m.searches[c], b.Clusters[c], len(d.Model.Random)
 	clear(m.Factor[b.Pattern.Diagonal(cluster.Lo):b.Pattern.Diagonal(cluster.Hi)])
 	for j := cluster.Lo; j < cluster.Hi; j++ {
 		m.Factor[b.Pattern.Diagonal(j)], m.step[j] = 1, m.U[j]
 	}
+	step, factor, elements, products := m.step, m.Factor, m.loading.elements, m.loading.products
 	for cell := cluster.CellLo; cell < cluster.CellHi; cell++ {
-		sums, entries := m.expansion(cell), dense.Part(b.Entries, cell, dense.Triangle(b.Width))
-		curve(scratch, sums[1+r:], d.Loading, r)
-		for i, member := range dense.Part(b.Members, cell, b.Width) {
-			for a := range r {
-				l := d.Loading[a*b.Width+i]
-				if l == 0 {
-					continue
-				}
-				m.step[member] += l * sums[1+a]
-				for j, v := range scratch[a*b.Width : a*b.Width+i+1] {
-					m.Factor[entries[j]] += l * v
-				}
+		sums, members := m.expansion(cell), dense.Part(b.Members, cell, b.Width)
+		for i := range elements {
+			if e := &elements[i]; e.value != 0 { // which must stay 0 against an infinite slope
+				step[members[e.member]] += e.value * sums[1+e.offset]
 			}
-			entries = entries[i+1:]
+		}
+		hessian, entries := sums[1+r:], dense.Part(b.Entries, cell, dense.Triangle(b.Width))
+		for i := range products {
+			if p := &products[i]; p.value != 0 {
+				factor[entries[p.entry]] += p.value * hessian[p.hessian]
+			}
 		}
 	}
 	s.logDet, exact = b.Pattern.Factor(m.Factor, cluster.Lo, cluster.Hi, floor)
@@ -222,43 +227,5 @@ func (m *Modes) direct(c int, floor float64, scratch []float64) (exact bool, lon
 }
 
 func (m *Modes) expansion(cell int) []float64 {
-	return dense.Part(m.Sums, cell, joint.Hessian.Len(len(m.Density.Model.Random)))
-}
-
-// curve sets dst to the product of a Hessian in r offsets, packed, and the loading.
-func curve(dst, hessian, loading []float64, r int) {
-	if r == 0 {
-		return
-	}
-	clear(dst)
-	width, at := len(loading)/r, 0
-	for a := range r {
-		for b := 0; b <= a; b, at = b+1, at+1 {
-			dense.AddScaled(dst[a*width:(a+1)*width], hessian[at], loading[b*width:])
-			if b < a {
-				dense.AddScaled(dst[b*width:(b+1)*width], hessian[at], loading[a*width:])
-			}
-		}
-	}
-}
-
-// addBlock adds to dst, n×n, the Hessian in n elements of u, which begin at a column of the loading.
-func addBlock(dst, hessian, loading []float64, r, column, n int) {
-	width := len(loading) / r
-	for a := range r {
-		for b := range r {
-			w := hessian[dense.Packed(a, b)]
-			for i := range n {
-				dense.AddScaled(dst[i*n:(i+1)*n], w*loading[a*width+column+i], loading[b*width+column:])
-			}
-		}
-	}
-}
-
-// identity sets dst, n×n, to the identity times scale.
-func identity(dst []float64, n int, scale float64) {
-	clear(dst)
-	for i := range n {
-		dst[i*n+i] = scale
-	}
+	return dense.Part(m.Sums, cell, m.size)
 }

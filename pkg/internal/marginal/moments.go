@@ -30,9 +30,10 @@ type moments struct {
 
 func newMoments(l *Layered) *moments {
 	d := l.joint.Density
+	q := len(d.Model.Terms[l.term].Effects)
 	vector := func() []float64 { return make([]float64, len(d.Loading)) }
 	return &moments{
-		cloud: newCloud(d), u: l.joint.U, q: len(d.Model.Terms[l.term].Effects),
+		cloud: newCloud(d, q, d.Model.Blocks.Width), u: l.joint.U, q: q,
 		average: make([]float64, dense.Triangle(len(d.Model.Random))), byLoading: vector(), spread: vector(), scratch: vector(),
 	}
 }
@@ -213,4 +214,29 @@ func (m *moments) pull(groups []*layer, order joint.Order, own float64, score fu
 		}
 	}
 	m.cloud.pull(order, m.weights, m.byLoading)
+}
+
+// curve sets dst to the product of a Hessian in r offsets, packed, and the loading.
+func curve(dst, hessian, loading []float64, r int) {
+	clear(dst)
+	width, at := len(loading)/r, 0
+	for a := range r {
+		for b := 0; b <= a; b, at = b+1, at+1 {
+			dense.AddScaled(dst[a*width:(a+1)*width], hessian[at], loading[b*width:])
+			if b < a {
+				dense.AddScaled(dst[b*width:(b+1)*width], hessian[at], loading[a*width:])
+			}
+		}
+	}
+}
+
+// halfCovariance sets the weights of a packed Hessian in r offsets that make half its product with spread·loading'.
+func halfCovariance(weights, spread, loading []float64, r int) {
+	for a := range r {
+		width := len(loading) / r
+		for c := 0; c <= a; c++ {
+			weights[dense.Packed(a, c)] = dense.Dot(dense.Part(spread, a, width), loading[c*width:])
+		}
+		weights[dense.Packed(a, a)] /= 2
+	}
 }

@@ -85,3 +85,24 @@ func probeRule(q int) (probes rule) {
 	}
 	return probes
 }
+
+// addBlock adds to dst, n×n, the Hessian in n elements of u, which begin at a column of the loading.
+func addBlock(dst, hessian, loading []float64, r, column, n int) {
+	width := len(loading) / r
+	for a := range r {
+		for b := range r {
+			w := hessian[dense.Packed(a, b)]
+			for i := range n {
+				dense.AddScaled(dst[i*n:(i+1)*n], w*loading[a*width+column+i], loading[b*width+column:])
+			}
+		}
+	}
+}
+
+// identity sets dst, n×n, to the identity times scale.
+func identity(dst []float64, n int, scale float64) {
+	clear(dst)
+	for i := range n {
+		dst[i*n+i] = scale
+	}
+}

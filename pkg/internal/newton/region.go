@@ -53,6 +53,8 @@ type Search struct {
 	Relative int
 	// Rows is the number of terms in the deviance, with which its rounding grows.
 	Rows float64
+	// Patience is how many evaluations a Secant search may take with next to no gain, or 0 for any number.
+	Patience int
 	// Steady is for a Costly deviance that adapts itself to x, and so has small steps that would spoil
 	// differences. It is that deviance as it was last adapted. It is nil for any other.
 	Steady Costly

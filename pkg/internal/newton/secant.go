@@ -36,10 +36,10 @@ func (n *Search) Secant(ctx context.Context, f Costly, limit int) bool {
 	}
 	// moved is the distance from where the Hessian was computed, and age the steps since.
 	radius, moved, age, failures := 1.0, math.Inf(1), 0, 0
-	renew := !n.Known
+	renew, watch := !n.Known, progress{deviance: n.Deviance}
 	for used := 0; used < limit && ctx.Err() == nil; used++ {
 		if renew {
-			n.curvature(ctx, f)
+			n.curvature(ctx, f, false)
 			used, moved, age, failures = used+k, 0, 0, 0
 		}
 		length, promised := n.propose(k, radius)
@@ -77,15 +77,63 @@ func (n *Search) Secant(ctx context.Context, f Costly, limit int) bool {
 			copy(n.grad, n.other)
 			n.Deviance, moved, age = deviance, moved+promised, age+1
 		}
+		if watch.stalled(n.Deviance, used, n.Patience) {
+			return false
+		}
 		renew = age > 0 && (failures > 2+k/2 || age > 10+3*k)
 	}
 	return false
 }
 
+// progress remembers when the deviance last fell by enough to matter.
+type progress struct {
+	deviance float64
+	used     int
+}
+
+// stalled reports that it has not for so many evaluations, as when a search creeps along a ridge to infinity.
+func (p *progress) stalled(deviance float64, used, patience int) bool {
+	const matters = 0.1 // a third of a standard error
+	if deviance < p.deviance-matters {
+		p.deviance, p.used = deviance, used
+	}
+	return patience > 0 && used > p.used+patience
+}
+
+// Polish follows a search that has converged, and whose Hessian is Known. It takes Newton steps for as long as they
+// shorten, and then computes the Hessian by central differences. That matters along a bent ridge, whose slight curvature
+// is swamped by the error of forward differences, and by any distance from the crest. It reports whether a minimum remains.
+func (n *Search) Polish(ctx context.Context, f Costly) bool {
+	const steps, none = 5, 1e-14
+	k, before := len(n.X), nearby
+	if n.Deviance = f(n.X, n.grad); n.Steady != nil {
+		f = n.Steady
+	}
+	last := slices.Clone(n.X)
+	for range steps {
+		_, promised := n.propose(k, 0.01)
+		if !(promised < before) || math.IsInf(n.Deviance, 1) {
+			copy(n.X, last)
+			n.Deviance = f(n.X, n.grad)
+			break
+		}
+		if before = promised; promised < none {
+			break
+		}
+		n.shortenToBox(k, &promised)
+		copy(last, n.X)
+		copy(n.X, n.trial)
+		n.Deviance = f(n.X, n.grad)
+	}
+	n.curvature(ctx, f, true)
+	_, promised := n.propose(k, 0.01)
+	return promised < nearby && !math.IsInf(n.Deviance, 1) && ctx.Err() == nil
+}
+
 // curvature computes the Hessian from differences of the gradient. They are taken along the
 // axes of the last Hessian, and are short where that is steep, so that the error in a steep
 // direction does not swamp the curvature of a flat one.
-func (n *Search) curvature(ctx context.Context, f Costly) {
+func (n *Search) curvature(ctx context.Context, f Costly, central bool) {
 	k, base := len(n.X), slices.Clone(n.grad)
 	if n.Steady != nil {
 		if f = n.Steady; math.IsInf(f(n.X, base), 1) {
@@ -105,15 +153,20 @@ func (n *Search) curvature(ctx context.Context, f Costly) {
 	axes, changes := mat.NewDense(k, k, n.vectors), mat.NewDense(k, k, nil)
 	for j := 0; j < k && ctx.Err() == nil; j++ {
 		step := 2e-3 / math.Sqrt(max(math.Abs(n.values[j]), 1))
+		sides := 0.0
 		for _, h := range []float64{step, -step} {
 			for i, x := range n.X {
 				n.trial[i] = x + h*axes.At(i, j)
 			}
-			if !math.IsInf(f(n.trial, n.other), 1) {
-				floats.Scale(1/h, floats.SubTo(changes.RawRowView(j), n.other, base))
+			if math.IsInf(f(n.trial, n.other), 1) {
+				continue
+			}
+			floats.AddScaled(changes.RawRowView(j), 1/h, floats.SubTo(n.other, n.other, base))
+			if sides++; !central {
 				break
 			}
 		}
+		floats.Scale(1/max(sides, 1), changes.RawRowView(j))
 	}
 	hessian := mat.NewDense(k, k, n.Hessian)
 	hessian.Mul(axes, changes)
