@@ -13,8 +13,11 @@
 //	schnute(age)         L1, L2, a, b    Schnute's general curve
 //	gompertz(age)        Linf, K, b      Linf·exp(−b·exp(−K·age))
 //	logistic(age)        Linf, K, b      Linf/(1 + b·exp(−K·age))
+//	gompertzL0(age)      Linf, K, L0     the Gompertz curve by its size at birth; also logisticL0
+//	gompertzti(age)      Linf, K, ti     by its age of fastest growth; also logisticti
 //	richards(age)        Linf, K, b, M   Linf·(1 − b·exp(−K·age))^M
 //	fabens(length1, dt)  Linf, K         length1 + (Linf − length1)·(1 − exp(−K·dt))
+//	gompertztag(length1, dt)  Linf, K    the Gompertz curve for recaptures; also logistictag
 //	grotag(length1, dt)  g1, g2          the same, by its growth at two sizes (Francis)
 //	grotagseasonal(length1, time1, dt)   also u, w
 //
@@ -60,7 +63,7 @@ type Model struct {
 	Random string
 	// Diagonal makes the random effects uncorrelated.
 	Diagonal bool
-	// Variance lets the residual SD change between rows.
+	// Variance lets the residual SD change between rows. For recaptures, "constprop" is GROTAG's.
 	Variance mixed.Variance
 	// Correlation relates the errors within a group, or in all rows without a Group.
 	Correlation mixed.Correlation

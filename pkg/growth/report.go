@@ -94,7 +94,7 @@ func (r *Result) Report() table.Report {
 	if e := r.core().Estimate; e.Serial && e.Time == "" {
 		report.Summary = append(report.Summary, strings.TrimSuffix("AR(1) runs over the rows in the order given, within each "+e.SeriesName(), ", within each ")+".")
 	}
-	report.Tables = []table.Table{r.Table()}
+	report.Tables = append([]table.Table{r.Table()}, r.core().LevelParameters()...)
 	if r.core().Estimate.Mixed == nil {
 		report.Summary = append(report.Summary, fmt.Sprintf("Residual SD %.4g.", r.Sigma))
 	} else if len(r.Components) > 0 {

@@ -6,6 +6,7 @@
 package design
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"maps"
@@ -132,7 +133,7 @@ func Parse(df dataframe.DataFrame, text Text, library Library) (*Spec, error) {
 func (s *Spec) parseFormula(df dataframe.DataFrame) error {
 	f, err := formula.Parse(s.Formula)
 	if err != nil {
-		return err
+		return cmp.Or(s.checkBarTerm(), err)
 	}
 	if f, err = s.withReferences(df, f); err != nil {
 		return err
@@ -179,7 +180,7 @@ func (s *Spec) parseFormula(df dataframe.DataFrame) error {
 		return fmt.Errorf("%w (the named curves are %s)", err, s.library.names())
 	}
 	if len(free) == 0 {
-		return errors.New("the model has nothing to estimate: use a curve such as vonbert(age), give parameters a value in Start (--start), or hold fewer")
+		return s.nothingToEstimate(df)
 	}
 	for _, name := range frame.Names(s.Log) {
 		p, err := s.parameter(name, "Log")

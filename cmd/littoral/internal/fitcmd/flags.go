@@ -15,13 +15,6 @@ import (
 	"github.com/littoral-go/littoral/pkg/model"
 )
 
-const help = `littoral fit FILE --model 'length ~ vonbert(age)' [flags]
-
-Fits a growth curve, or any formula, to a CSV, text or xlsx file. These curves need no
-starting values: vonbert, vonbert0, vonbertc, vonbertomega, vonbertL0, francis, seasonal,
-gompertz, logistic, richards and schnute, each of (age); and for tags, fabens(length1, dt),
-grotag(length1, dt) and grotagseasonal(length1, time1, dt).`
-
 type options struct {
 	model growth.Model
 	read  *frame.ReadOptions
@@ -52,7 +45,7 @@ func (o *options) register(c cli.Command) {
 	c.StringVar(&m.Group, "group", "", "the `COLUMN` of sites or other groups")
 	c.StringVar(&m.Random, "random", "", "`PARAMETERS` that vary between groups, as 'Linf + K'")
 	c.BoolVar(&m.Diagonal, "diagonal", false, "make the random effects uncorrelated")
-	c.StringVar((*string)(&m.Variance), "variance", "", "`FUNCTION`: power, exp, constpower or ident(COLUMN), joined by *")
+	c.StringVar((*string)(&m.Variance), "variance", "", "`FUNCTION`: power, exp, constpower, constprop (GROTAG's, for tags) or ident(COLUMN), joined by *")
 	c.StringVar((*string)(&m.Correlation), "correlation", "", "`KIND`: ar1 over row order, or car1(COLUMN)")
 	c.BoolVar(&m.REML, "reml", false, "use restricted maximum likelihood, as R's nlme() computes it")
 	c.BoolVar(&m.ExactREML, "exact-reml", false, "maximise the restricted likelihood in full, as R's lme() does")
