@@ -95,11 +95,11 @@ func (each *Each) tabulate(m Model, names []string, selection *frame.Selection) 
 		case err != nil:
 			outcomes[g] = design.Cause(err)
 			if !slices.Contains(outcomes[:g], outcomes[g]) {
-				notes = append(notes, fmt.Sprintf("%s: %v.", each.Groups[g], err))
+				notes = append(notes, fmt.Sprintf("%s: %v.", each.Groups[g], each.Fits[g].failure(err)))
 			}
 		case len(fit.Warnings) > 0:
 			outcomes[g] = "converged, with a caution"
-			for _, note := range fit.core().Cautions() {
+			for _, note := range fit.Record().Notes {
 				kind := sameKind(note)
 				if cautioned[kind] = append(cautioned[kind], each.Groups[g]); len(cautioned[kind]) == 1 {
 					cautions = append(cautions, note)
@@ -123,6 +123,40 @@ func (each *Each) tabulate(m Model, names []string, selection *frame.Selection) 
 	each.Table = fitted.NewTable(selection.Simulated, fmt.Sprintf("%s, for each %s", m, each.Group), append(columns, table.Text("outcome", outcomes...))...)
 	each.Notes = notes
 }
+
+// failure is why a fit failed, without the findings that err adds to it.
+func (r *Result) failure(err error) error {
+	if r.core() == nil {
+		return err
+	}
+	return r.core().Failure
+}
+
+// Checks lists what the checks found in every group.
+func (each *Each) Checks() []model.Finding {
+	found := []model.Finding{}
+	for g := 0; each != nil && g < len(each.Fits); g++ {
+		for _, f := range each.Fits[g].Record().Findings {
+			f.Text = each.Groups[g] + ": " + f.Text
+			found = append(found, f)
+		}
+	}
+	return found
+}
+
+// Report puts the findings above the table.
+func (each *Each) Report() table.Report {
+	report := each.Table.Report()
+	report.Warnings = slice.Map(each.Checks(), func(f model.Finding) string { return f.Text })
+	report.Leading = len(report.Warnings)
+	return report
+}
+
+// String prints the report as text.
+func (each *Each) String() string { return each.Report().String() }
+
+// HTML is the report as HTML.
+func (each *Each) HTML() string { return each.Report().HTML() }
 
 // Contrasts tests every pair of groups that were fitted, in each coefficient, by
 // Welch's t: each group keeps its own residual variance. A level of 0 means 0.95.

@@ -170,6 +170,13 @@ func TestNewbornsOffTheCurve(t *testing.T) {
 	only(t, fit, "misfit", "the points lie above it", "vonbert is 133 better by AIC", "K is 0.1569", "not 0.2419", "--model 'length_cm ~ vonbert(age_agreed)'")
 }
 
+// The heaviest of 51 species lie far from one curve only if the scatter is taken as constant.
+func TestScatterIsNotTakenForTypos(t *testing.T) {
+	m := growth.Model{Formula: "weight_g ~ a*length_mm^b", Start: map[string]float64{"a": 1e-5, "b": 3}}
+	fit, _ := growth.Fit(read(t, "../../data/reef_fish_polynesia.csv"), m)
+	only(t, fit, "misfit", "--variance power")
+}
+
 func TestEveryWayOfFittingIsChecked(t *testing.T) {
 	ctx, df := context.Background(), read(t, "site_covariate.csv")
 	row := slices.Index(df.Names(), "length")
@@ -187,7 +194,10 @@ func TestEveryWayOfFittingIsChecked(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	contains(t, each.String(), "Row 12 ")
+	contains(t, each.String(), "Warning: s0: Row 12 ")
+	if found := each.Checks(); len(found) == 0 || !slices.Equal(found[0].Rows, []int{12}) {
+		t.Errorf("the groups' findings are %+v", found)
+	}
 	refit, err := choice.Fit.Refit(ctx, choice.Fit.Simulate(random(1)))
 	if err == nil && refit.Record().Checked != nil {
 		t.Error("a refit was checked")

@@ -140,7 +140,7 @@ func (c *Case) run() (checked []string, findings []model.Finding) {
 			f.kind, found = own.kind, append(found, f)
 		}
 	}
-	for _, f := range oneForEachCause(found) {
+	for _, f := range c.oneForEachCause(found) {
 		findings = append(findings, model.Finding{Kind: f.kind, Text: f.text, Rows: append([]int{}, f.rows...)})
 	}
 	return slices.Compact(checked), findings
@@ -149,7 +149,7 @@ func (c *Case) run() (checked []string, findings []model.Finding) {
 // oneForEachCause keeps, of the rival explanations of the residuals, the one of greatest gain.
 // Wild rows spoil every other, so they are that one unless a better cure makes them ordinary.
 // Short of those, pseudoreplication is a fault of the design, whatever else is wrong.
-func oneForEachCause(found []*finding) []*finding {
+func (c *Case) oneForEachCause(found []*finding) []*finding {
 	var best, wild *finding
 	for _, f := range found {
 		if f.kind == Influence {
@@ -158,7 +158,7 @@ func oneForEachCause(found []*finding) []*finding {
 			best = f
 		}
 	}
-	if wild != nil && (best == nil || !best.accommodates(wild)) {
+	if wild != nil && (best == nil || !c.accommodates(best, wild)) {
 		best = wild
 	}
 	return slices.DeleteFunc(found, func(f *finding) bool {
@@ -168,17 +168,20 @@ func oneForEachCause(found []*finding) []*finding {
 	})
 }
 
-// accommodates reports whether a cure gains more than leaving out some rows, and fits those too.
-func (f *finding) accommodates(wild *finding) bool {
+// accommodates reports whether a cure gains more than leaving out some rows, and is not decided by them.
+func (c *Case) accommodates(f, wild *finding) bool {
 	if f.cure == nil || wild.gain == 0 || f.gain <= wild.gain {
 		return false
 	}
-	still := suspectRows(regressionOf(f.cure))
-	return !slices.ContainsFunc(still.rows, func(row int) bool { return slices.Contains(wild.rows, row) })
+	still := influence(&Case{ctx: c.ctx, options: c.options, Fit: f.cure, Regression: regressionOf(f.cure)})
+	return still == nil || !slices.ContainsFunc(still.rows, func(row int) bool { return slices.Contains(wild.rows, row) })
 }
 
 // converged reports whether there is a fit of a formula, with estimates.
 func (c *Case) converged() bool { return c.Fit != nil && c.Fit.Err() == nil }
+
+// costly reports a fit that is not worth refitting to describe a misfit.
+func (c *Case) costly() bool { return len(c.Fit.Spec.Terms) > 0 && c.Fit.N > manyRows }
 
 // say words an edit.
 func (c *Case) say(field, flag, value string) string {

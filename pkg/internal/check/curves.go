@@ -9,6 +9,7 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 
+	"github.com/littoral-go/littoral/internal/slice"
 	"github.com/littoral-go/littoral/pkg/formula"
 	"github.com/littoral-go/littoral/pkg/internal/design"
 	"github.com/littoral-go/littoral/pkg/internal/estimation"
@@ -77,6 +78,12 @@ func (c *Case) likeliest(others []otherCurve) (best []otherCurve) {
 	f, e := c.Fit, c.Fit.Estimate
 	residuals := floats.SubTo(make([]float64, f.N), e.Data.Y, e.Fitted())
 	y := floats.AddTo(make([]float64, f.N), e.Values(e.Data, e.Beta, nil), residuals)
+	const enough = 600 // rows, to tell which curve follows a plain pattern
+	rows := slice.Sequence(min(f.N, enough))
+	for i := range rows {
+		rows[i] = i * f.N / len(rows)
+	}
+	residuals = slice.Pick(residuals, rows)
 	var bestMerit float64
 	for _, other := range others {
 		text := f.Text
@@ -89,11 +96,11 @@ func (c *Case) likeliest(others []otherCurve) (best []otherCurve) {
 		if err != nil || sample.Len() != len(y) {
 			continue
 		}
-		pilot, err := estimation.FitPilot(c.ctx, spec, sample.WithResponse(y))
+		pilot, err := estimation.FitPilot(c.ctx, spec, sample.WithResponse(y).Take(rows))
 		if err != nil || pilot.Failure != nil {
 			continue
 		}
-		gain := float64(f.N)*math.Log(floats.Dot(residuals, residuals)/pilot.Best.RSS) - 2*float64(len(pilot.Best.Params)-len(e.Beta))
+		gain := float64(len(rows))*math.Log(floats.Dot(residuals, residuals)/pilot.Best.RSS) - 2*float64(len(pilot.Best.Params)-len(e.Beta))
 		if other.merit(gain) > bestMerit+tie {
 			best, bestMerit = []otherCurve{other}, other.merit(gain)
 		}

@@ -31,14 +31,12 @@ func misfit(c *Case) *finding {
 		side = "below"
 	}
 	fault := fmt.Sprintf("The curve misses the data: near %s %s the points lie %s it.", c.Fit.Spec.Inputs[0], number(p.worst, 3), side)
+	if c.costly() {
+		return c.misfitWithoutRefit(p, fault)
+	}
 	base, cure := c.bestCurve(p.share >= plainShare)
 	if cure == nil {
-		if p.share < grossShare || p.chance >= levelOfCurve/10 || len(c.Fit.Spec.Terms) > 0 && p.share < 2*grossShare {
-			return nil
-		}
-		return &finding{gain: p.gain, text: fmt.Sprintf(
-			"%s That pattern is %.0f%% of the scatter, so estimates and predictions may be biased. Plot the residuals, and try another curve or a narrower range of the data.",
-			fault, 100*p.share)}
+		return c.misfitWithoutCure(p, fault)
 	}
 	list := changes(c.Regression.Estimates(), coefficients(cure.fit))
 	if !cure.alike { // only the first parameter of a curve, its size, means the same in another
@@ -56,6 +54,30 @@ func misfit(c *Case) *finding {
 		}
 	}
 	return &finding{gain: gain, cure: cure.fit, text: fmt.Sprintf("%s %s is %.0f better by AIC%s. %s.", fault, cure.name, gain, effect, cure.advice)}
+}
+
+func (p pattern) describe(fault, advice string) *finding {
+	return &finding{gain: p.gain, text: fmt.Sprintf(
+		"%s That pattern is %.0f%% of the scatter, so estimates and predictions may be biased. %s.", fault, 100*p.share, advice)}
+}
+
+// misfitWithoutCure asks for more evidence, since no refit confirms it; and for more still with
+// random effects, whose linearisation leaves a slight pattern of its own.
+func (c *Case) misfitWithoutCure(p pattern, fault string) *finding {
+	gross := p.share >= 2*grossShare || p.share >= grossShare && len(c.Fit.Spec.Terms) == 0
+	if !gross || p.chance >= levelOfCurve/10 {
+		return nil
+	}
+	return p.describe(fault, "Plot the residuals, and try another curve or a narrower range of the data")
+}
+
+func (c *Case) misfitWithoutRefit(p pattern, fault string) *finding {
+	if p.share >= plainShare && c.Fit.Spec.Errors.Link == nil {
+		if best := c.likeliest(c.otherCurves()); best != nil {
+			return p.describe(fault, best[0].name+" follows the data better. "+best[0].advice)
+		}
+	}
+	return c.misfitWithoutCure(p, fault)
 }
 
 // residuals is nil unless there is a fit whose residuals should show no pattern.

@@ -30,6 +30,10 @@ const worthRefit = 0.5
 // has to move a limit of an interval by this share of the coefficient's natural size.
 const noticeable = 0.03
 
+// Beyond manyRows, a refit with random effects takes seconds. So many rows make the one-step
+// approximations good, and a misfit is then described by those alone.
+const manyRows = 2000
+
 // clearGain is the fall in AIC from which another model is clearly the better.
 const clearGain = 6.0
 

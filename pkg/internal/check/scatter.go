@@ -11,6 +11,7 @@ import (
 	"github.com/littoral-go/littoral/internal/numeric/dense"
 	"github.com/littoral-go/littoral/pkg/formula"
 	"github.com/littoral-go/littoral/pkg/internal/design"
+	"github.com/littoral-go/littoral/pkg/internal/uncertainty"
 	"github.com/littoral-go/littoral/pkg/mixed"
 )
 
@@ -37,11 +38,25 @@ func scatter(c *Case) *finding {
 	if other := c.scatterBetweenGroups(rows, sizes); other.chance < found.chance {
 		found = other
 	}
-	if found.chance >= levelOfScatter || !c.errorsMayBeWrong(rows, sizes) {
+	if found.chance >= levelOfScatter {
+		return nil
+	}
+	sandwich := c.sandwich(rows, sizes)
+	if !slices.ContainsFunc(sandwich, func(own change) bool { return c.isWrongBy(own, worthRefit) }) {
 		return nil
 	}
 	if len(c.Fit.Spec.Factors) > 0 {
 		found.cure = c.Fit.Text.Variance.Times(found.cure)
+	}
+	say := func(effect string) string {
+		return fmt.Sprintf("%s, which the model does not follow. Allowing for that, %s. Use %s.", found.fault, effect, c.say("Variance", "variance", string(found.cure)))
+	}
+	if c.costly() {
+		wrong := those(sandwich, func(own change) bool { return c.isWrongBy(own, 1) })
+		if len(wrong) == 0 {
+			return nil
+		}
+		return &finding{text: say("roughly, " + sayError(wrong))}
 	}
 	cure := c.refit(func(t *design.Text) { t.Variance = found.cure })
 	if cure == nil || c.Fit.AIC-cure.AIC < clearGain {
@@ -55,8 +70,7 @@ func scatter(c *Case) *finding {
 	if moved := those(changed, change.moves); len(moved) > 0 {
 		effect = sayEstimates(moved)
 	}
-	return &finding{gain: c.Fit.AIC - cure.AIC, cure: cure, text: fmt.Sprintf(
-		"%s, which the model does not follow. Allowing for that, %s. Use %s.", found.fault, effect, c.say("Variance", "variance", string(found.cure)))}
+	return &finding{gain: c.Fit.AIC - cure.AIC, cure: cure, text: say(effect)}
 }
 
 // scatterAlongCurve is Glejser's test, of the residuals' sizes against the rank of the fitted value.
@@ -114,8 +128,8 @@ func (c *Case) scatterBetweenGroups(rows []int, sizes []float64) unevenness {
 	}
 }
 
-// errorsMayBeWrong compares each standard error with the sandwich one, in which a row has its own variance.
-func (c *Case) errorsMayBeWrong(rows []int, sizes []float64) bool {
+// sandwich changes each standard error to the one in which every row has its own variance.
+func (c *Case) sandwich(rows []int, sizes []float64) (list []change) {
 	p := c.residuals()
 	k, variance := len(p.u), p.squares/p.df
 	excess, pull := make([]float64, k), make([]float64, k)
@@ -131,10 +145,13 @@ func (c *Case) errorsMayBeWrong(rows []int, sizes []float64) bool {
 	inverse := dense.Inverse(make([]float64, k*k), p.root, k)
 	for a, s := range c.Regression.Estimates() {
 		ratio := math.Sqrt(max(1+excess[a]/inverse[a*k+a], 0))
-		wrong := math.Abs(math.Log(ratio)) >= worthRefit*math.Log(largeRatio)
-		if wrong && math.Abs(ratio-1)*(s.Upper-s.Estimate) >= worthRefit*noticeable*c.naturalSize(a) {
-			return true
-		}
+		list = append(list, change{s, uncertainty.Student(s.Name, s.Estimate, ratio*s.SE, s.DF, 0.95)})
 	}
-	return false
+	return list
+}
+
+// isWrongBy reports whether an interval changes by some share of what would matter and be noticed.
+func (c *Case) isWrongBy(own change, share float64) bool {
+	size := c.naturalSize(slices.Index(c.Fit.Spec.Coefficients, own.before.Name))
+	return math.Abs(math.Log(own.widening())) >= share*math.Log(largeRatio) && math.Abs(own.after.Upper-own.before.Upper) >= share*noticeable*size
 }

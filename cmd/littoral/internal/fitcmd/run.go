@@ -201,6 +201,7 @@ func (o *options) fitEach(ctx context.Context, df dataframe.DataFrame, out *outp
 	if cmp.Or(each.Errors...) != nil {
 		failure = errors.New("not every group could be fitted: the table gives the causes")
 	}
+	out.Member("checks", each.Checks())
 	if out.Add("groups", each, failure); o.contrasts == "" {
 		return nil
 	}
