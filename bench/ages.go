@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"os"
 	"slices"
 	"strings"
 
@@ -92,6 +93,7 @@ func (c correction) run(ctx context.Context, seed uint64) (attempts, error) {
 	outcomes, err := resample.Map(ctx, *samples, seed, func(_ int, rng *rand.Rand) outcome {
 		df, o := c.design.Simulate(rng.Uint64()), outcome{spread: math.NaN()}
 		for i, m := range []growth.Model{c.model, c.plain} {
+			m.SkipChecks = true
 			fit, err := growth.FitContext(ctx, df, m)
 			if err != nil {
 				continue
@@ -149,6 +151,7 @@ func correctionsTable(ctx context.Context, cells []correction, names ...string) 
 			return table.Table{}, err
 		}
 		rows = append(rows, a)
+		fmt.Fprintf(os.Stderr, "%s: bias %.1f%%, coverage %.0f%%\n", c.name, a.bias(a.corrected), a.coverage(a.corrected, "K"))
 	}
 	column := func(title string, digits int, of func(attempts) float64) table.Column {
 		return table.Decimals(title, digits, slice.Map(rows, of)...)
@@ -168,5 +171,9 @@ func correctionsTable(ctx context.Context, cells []correction, names ...string) 
 		table.Counts("failed", slice.Map(rows, func(a attempts) int { return *samples - len(a.corrected) })...),
 		column("uncorrected: bias in K", 1, func(a attempts) float64 { return a.bias(a.uncorrected) }),
 		column("uncorrected: K covered", 0, func(a attempts) float64 { return a.coverage(a.uncorrected, "K") }))
+	for _, name := range names {
+		covered := slice.Map(rows, func(a attempts) float64 { return a.coverage(a.corrected, name) })
+		t.Notes = append(t.Notes, fmt.Sprintf("Over all the cells, %s is covered in %.1f%%.", name, stat.Mean(covered, nil)))
+	}
 	return t, nil
 }

@@ -114,6 +114,11 @@ func (m *Model) poseErrors(s *scales, o bayes.Options) {
 			// The density carries the prior on the distribution of ages; this one is too wide to matter.
 			u.Name, u.Nuisance, u.Scale, u.Range, u.Default = fmt.Sprint("age density ", j.ScaleAt+i-j.AgesAt+1), true, 1, bayes.Real, prior("normal", 0, 100)
 		}
+		for _, source := range j.Sources() {
+			if source.At == j.ScaleAt+i {
+				u.Scale = source.Most / 5
+			}
+		}
 		m.Problem.Errors, e.links = append(m.Problem.Errors, u), append(e.links, c.Link)
 	}
 	_ = e.inverse.Inverse(matrix) // it is triangular, with no 0 on its diagonal
