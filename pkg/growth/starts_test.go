@@ -6,18 +6,12 @@ import (
 	"math/rand/v2"
 	"testing"
 
-	"github.com/go-gota/gota/dataframe"
-
 	"github.com/littoral-go/littoral/internal/testkit/slow"
 	"github.com/littoral-go/littoral/pkg/growth"
 	"github.com/littoral-go/littoral/pkg/mixed"
 )
 
-// The expected values for these files are R's, from ../shared/cases/wrong/README.md.
-func wrongCase(t *testing.T, name string) dataframe.DataFrame {
-	return readShared(t, "../cases/wrong/"+name+".csv")
-}
-
+// The expected values for the files in ../shared/cases/wrong are R's, from its README.
 func TestAFalseMinimumIsLeft(t *testing.T) {
 	fit := must(growth.Fit(wrongCase(t, "false_minimum"), growth.Model{
 		Formula: "n1 ~ n0*exp(-alpha*days)/(1+beta*n0*(1-exp(-alpha*days))/alpha)", Start: map[string]float64{"alpha": 0.01, "beta": 0.001},
