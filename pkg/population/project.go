@@ -182,7 +182,7 @@ func (p *projection) solve(s state, g kernel.Grid) (o outcome, valid bool) {
 		o.answers = append(o.answers, long.Settled)
 	} else if p.densities != nil {
 		r0 := func(density float64) float64 { return p.atDensity(k, s, g, density).R0() }
-		threshold, capacity := kernel.Equilibria(r0, slices.Max(p.densities))
+		threshold, capacity := kernel.Equilibria(r0, density, slices.Max(p.densities))
 		o.answers = append(o.answers, threshold, capacity)
 	}
 

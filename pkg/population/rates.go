@@ -134,6 +134,11 @@ func (p *population) checkColumns() error {
 			return fmt.Errorf("the projection runs over all sizes, so At (--at) cannot set %s", name)
 		}
 	}
+	for _, r := range p.fitted() {
+		if r.density != "" && (slices.Min(r.densities) < 0 || slices.Max(r.densities) == 0) {
+			return fmt.Errorf("the density, %s, must be a number of animals or their mass: not centred, and not a logarithm", r.density)
+		}
+	}
 	if p.Density != "" && !slices.ContainsFunc(p.fitted(), func(r *rate) bool { return r.density != "" }) {
 		return fmt.Errorf("no rate depends on the Density (--density), %s: put it in the formula of survival", p.Density)
 	}

@@ -14,13 +14,13 @@ const (
 )
 
 // Equilibria finds the densities at which a population just replaces itself, on either side of the
-// best density. The threshold is 0 if a sparse population grows, and the capacity infinite if a
+// peak that is nearest to the usual density. The threshold is 0 if a sparse population grows, and the capacity infinite if a
 // crowded one does. If it grows at no density, the threshold is infinite and the capacity 0.
-func Equilibria(r0 func(density float64) float64, greatest float64) (threshold, capacity float64) {
+func Equilibria(r0 func(density float64) float64, usual, greatest float64) (threshold, capacity float64) {
 	density := func(rung float64) float64 { return greatest * math.Pow(10, rung/rungsPerTenfold) }
 	// The excess has the sign of λ − 1, and stays finite where R0 does not.
 	excess := func(rung float64) float64 { return 1 - 2/(1+r0(density(rung))) }
-	peak, height := summit(excess)
+	peak, height := summit(excess, max(rungsPerTenfold*math.Log10(usual/greatest), -rungsBelow))
 	if !(height > 0) {
 		return math.Inf(1), 0
 	}
@@ -37,23 +37,32 @@ func Equilibria(r0 func(density float64) float64, greatest float64) (threshold, 
 	return crossing(-1, 0), crossing(1, math.Inf(1))
 }
 
-// summit finds the highest rung up to the greatest density observed, and climbs further only while
-// the curve rises: a polynomial may turn up again where there are no data. If that rung is not
-// above zero, a peak between the rungs may still be.
-func summit(f func(rung float64) float64) (rung, height float64) {
-	height = math.Inf(-1)
-	try := func(at float64) {
-		if value := f(at); value > height {
+// summit climbs from a rung until it is above zero, towards the nearest peak and not to the highest: a polynomial may turn up
+// again where there are hardly any data. Only if that peak is below zero does it look at the other
+// rungs up to the greatest density observed.
+func summit(f func(rung float64) float64, start float64) (rung, height float64) {
+	rung, height = start, f(start)
+	try := func(at float64) bool {
+		if at < -rungsBelow || at > rungsAbove {
+			return false
+		}
+		value := f(at)
+		if value > height {
 			rung, height = at, value
 		}
+		return rung == at
 	}
-	for at := -float64(rungsBelow); at <= 0 || at == rung+1 && at <= rungsAbove; at++ {
+	climb := func() {
+		for step := 1.0; !(height > 0) && step > 1e-3; {
+			if !try(rung-step) && !try(rung+step) {
+				step /= 2
+			}
+		}
+	}
+	climb()
+	for at := 0.0; !(height > 0) && at >= -rungsBelow; at-- {
 		try(at)
 	}
-	for step := 0.5; !(height > 0) && step > 1e-3; step /= 2 {
-		centre := rung
-		try(centre - step)
-		try(centre + step)
-	}
+	climb()
 	return rung, height
 }

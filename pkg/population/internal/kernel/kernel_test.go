@@ -99,14 +99,15 @@ func TestEquilibria(t *testing.T) {
 		r0                  func(float64) float64
 		threshold, capacity float64
 	}{
-		"a hump":                {func(n float64) float64 { return max(2-(n-5)*(n-5)/9, 0) }, 2, 8},
-		"a hump between rungs":  {func(n float64) float64 { return max(1.01-(n-5.6)*(n-5.6), 0) }, 5.5, 5.7},
-		"crowding alone":        {func(n float64) float64 { return 4 / (1 + n) }, 0, 3},
-		"company alone":         {func(n float64) float64 { return n / 20 }, 20, inf},
-		"doomed":                {func(n float64) float64 { return 0.9 / (1 + n) }, inf, 0},
-		"a cubic's second rise": {func(n float64) float64 { return 0.5/(1+n) + max(n-30, 0) }, inf, 0},
+		"a hump":                    {func(n float64) float64 { return max(2-(n-5)*(n-5)/9, 0) }, 2, 8},
+		"a hump between rungs":      {func(n float64) float64 { return max(1.01-(n-5.6)*(n-5.6), 0) }, 5.5, 5.7},
+		"crowding alone":            {func(n float64) float64 { return 4 / (1 + n) }, 0, 3},
+		"company alone":             {func(n float64) float64 { return n / 20 }, 20, inf},
+		"a hump, and a higher edge": {func(n float64) float64 { return max(2-(n-4)*(n-4)/4, 0) + 9*max(n-9, 0) }, 2, 6},
+		"doomed":                    {func(n float64) float64 { return 0.9 / (1 + n) }, inf, 0},
+		"a cubic's second rise":     {func(n float64) float64 { return 0.5/(1+n) + max(n-30, 0) }, inf, 0},
 	} {
-		threshold, capacity := Equilibria(c.r0, 10)
+		threshold, capacity := Equilibria(c.r0, 3, 10)
 		if !floats.EqualApprox([]float64{threshold, capacity}, []float64{c.threshold, c.capacity}, 1e-7) {
 			t.Errorf("%s gave %v and %v", name, threshold, capacity)
 		}
