@@ -152,6 +152,18 @@ func All() []Design {
 		{Name: "6 sites, random Linf", Fault: "sites differ in K", Kind: "pseudoreplication", Target: "K.T", columns: siteColumns, Cure: randomLinfAndK,
 			Model: growth.Model{Formula: atAge, Group: "site", Random: "Linf", Fixed: []string{"K ~ T"}},
 			draw:  sites(6, 30, func(faulty bool) (_, _ float64) { return 4, when(faulty, 0.04, 0) }, unspoilt)},
+		{Name: "8 sites, a true slope", Fault: "sites differ in K", Kind: "pseudoreplication", Target: "K.T", Truth: 0.01, columns: siteColumns, Cure: randomLinfAndK,
+			Model: growth.Model{Formula: atAge, Group: "site", Fixed: []string{"K ~ T"}},
+			draw: func(rng *rand.Rand, faulty bool, row func(...float64)) {
+				for site := range 8 {
+					t := rng.NormFloat64()
+					k := 0.3 + 0.01*t + when(faulty, 0.02, 0)*rng.NormFloat64()
+					for range 15 {
+						age := 0.5 + 11*rng.Float64()
+						row(float64(site), t, age, vonbert(100, k, age+0.3)+4*rng.NormFloat64())
+					}
+				}
+			}},
 		{Name: "40 fish of 5 rings", Fault: "fish differ", Kind: "pseudoreplication", Target: "Linf.T", columns: siteColumns, Cure: randomLinfAndK,
 			Model: growth.Model{Formula: atAge, Group: "site", Fixed: []string{"Linf ~ T"}},
 			draw:  sites(40, 5, func(faulty bool) (_, _ float64) { return when(faulty, 8, 0), when(faulty, 0.03, 0) }, unspoilt)},

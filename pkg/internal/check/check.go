@@ -147,7 +147,7 @@ func (c *Case) run() (checked []string, findings []model.Finding) {
 }
 
 // oneForEachCause keeps, of the rival explanations of the residuals, the one of greatest gain.
-// Wild rows spoil every other, so they are that one unless a better cure makes them ordinary.
+// Wild rows spoil every test of the residuals, so they are that one unless a better cure makes them ordinary.
 // Short of those, pseudoreplication is a fault of the design, whatever else is wrong.
 func (c *Case) oneForEachCause(found []*finding) []*finding {
 	var best, wild *finding
@@ -162,9 +162,13 @@ func (c *Case) oneForEachCause(found []*finding) []*finding {
 		best = wild
 	}
 	return slices.DeleteFunc(found, func(f *finding) bool {
-		ofDesign := f.kind == Pseudoreplication && best != wild
-		isRival := f == wild || f.gain > 0 && !ofDesign && !math.IsInf(f.gain, 1)
-		return isRival && f != best
+		switch {
+		case f == best || math.IsInf(f.gain, 1):
+			return false
+		case best != nil && best == wild:
+			return f.kind != Separation && f.kind != Method
+		}
+		return f == wild || f.gain > 0 && f.kind != Pseudoreplication
 	})
 }
 

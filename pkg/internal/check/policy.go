@@ -12,7 +12,9 @@ const (
 	levelOfDispersion = 0.01
 	levelOfUnits      = 0.005
 	// A covariate with one value a group puts the design itself in doubt, so less is asked of the data.
-	levelOfUnitsWithCovariate = 0.025
+	// Less still is asked if its test is significant, and the finding then needs the cure to overturn that.
+	levelOfUnitsWithCovariate = 0.015
+	levelOfUnitsInDoubt       = 0.1
 )
 
 // A cure has consequence if it moves an estimate by largeShift standard errors, or changes the

@@ -15,6 +15,7 @@ import (
 	"github.com/littoral-go/littoral/pkg/formula"
 	"github.com/littoral-go/littoral/pkg/frame"
 	"github.com/littoral-go/littoral/pkg/internal/design"
+	"github.com/littoral-go/littoral/pkg/model"
 )
 
 var _ = register(check{Pseudoreplication, func(c *Case) bool { return c.residuals() != nil && len(c.groupings()) > 0 }, pseudoreplication})
@@ -106,7 +107,7 @@ func (c *Case) pseudoreplicationBy(g grouping) *finding {
 	// only for the sake of a covariate. Anything else is a choice among models, and no fault.
 	modelled := g.term >= 0 || len(g.columns) == 1 && hasOwnCoefficients(e, g.columns[0])
 	var have, compared, differing []int
-	covariate, p := "", c.residuals()
+	covariate, p, sure := "", c.residuals(), false
 	for k, parameter := range e.Params {
 		if c.variesWith(parameter, g) {
 			have = append(have, k)
@@ -123,7 +124,12 @@ func (c *Case) pseudoreplicationBy(g grouping) *finding {
 		if g.term >= 0 && g.term != e.FinestTerm() {
 			p = project(e.Standardise(g.term))
 		}
-		if p != nil && p.chanceOfNoVariance(p.Slopes[parameter.At], members) < level {
+		if p == nil {
+			continue
+		}
+		chance := p.chanceOfNoVariance(p.Slopes[parameter.At], members)
+		inDoubt := name != "" && chance < levelOfUnitsInDoubt && c.hasSignificantSlope(parameter)
+		if sure = sure || chance < level; chance < level || inDoubt {
 			differing = append(differing, k)
 		}
 	}
@@ -149,11 +155,11 @@ func (c *Case) pseudoreplicationBy(g grouping) *finding {
 			continue
 		}
 		changed := those(changes(c.Regression.Estimates(), coefficients(cure)), func(own change) bool { return own.widens() || own.moves() })
-		if len(changed) == 0 {
-			return nil
-		}
 		isSlope := func(own change) bool {
 			return e.Data.Covariates[slices.Index(e.Coefficients, own.before.Name)] != nil && own.widens()
+		}
+		if len(changed) == 0 || !sure && !slices.ContainsFunc(those(changed, isSlope), change.overturns) {
+			return nil
 		}
 		effect, instead := sayEstimates(changed), ""
 		if slopes := those(changed, isSlope); len(slopes) > 0 {
@@ -167,10 +173,14 @@ func (c *Case) pseudoreplicationBy(g grouping) *finding {
 		return &finding{gain: max(c.Fit.AIC-cure.AIC, 0), cure: cure, text: fmt.Sprintf(
 			"%s Allowing for that, %s. Use %s%s.", fault, effect, c.say("Effects", "effect", line), instead)}
 	}
-	if covariate == "" {
+	if covariate == "" || !sure {
 		return nil
 	}
 	return &finding{text: fault + " Its standard error is too small, and random effects could not be fitted: fit each level alone, and compare those estimates."}
+}
+
+func (c *Case) hasSignificantSlope(p design.Parameter) bool {
+	return slices.ContainsFunc(c.Regression.Estimates()[p.At+1:p.At+p.N], func(s model.Summary) bool { return s.P < significant })
 }
 
 // variesWith reports whether a parameter has a random effect of the grouping.
