@@ -164,11 +164,19 @@ func (a *Analysis) Label(column string) string { return a.Pooled.Labels[column] 
 // Describe summarises X and Y, for each group if they are few enough to read.
 func (a *Analysis) Describe() (table.Table, error) {
 	const mostGroups = 16
-	if a.Group == "" || len(a.groupings[0].sizes) > mostGroups {
-		return frame.Describe(a.Data, "", a.X, a.Y)
+	group := a.Group
+	if group != "" && len(a.groupings[0].sizes) > mostGroups {
+		group = ""
 	}
-	return frame.Describe(a.Data, a.Group, a.X, a.Y)
+	t, err := frame.Describe(a.Data, group, a.X, a.Y)
+	if err == nil {
+		t.Columns[0].Text = slice.Map(t.Columns[0].Text, a.named)
+	}
+	return t, err
 }
+
+// named is a column's label, or else its name.
+func (a *Analysis) named(column string) string { return cmp.Or(a.Label(column), column) }
 
 // WhyNotEach says why the groups are not worth fitting one by one, or is empty if they are.
 func (a *Analysis) WhyNotEach() string {
@@ -213,8 +221,17 @@ func (a *Analysis) Design() string {
 }
 
 // Fit fits the chosen model to the rows on which it was ranked or, with priors, samples it.
+// Its Methods tell of the ranking.
 func (a *Analysis) Fit(ctx context.Context, list Shortlist) (*Result, error) {
-	if m := list.Chosen; a.sampling != nil {
+	fit, err := a.fit(ctx, list.Chosen)
+	if err == nil {
+		fit.core().Search = list.search()
+	}
+	return fit, err
+}
+
+func (a *Analysis) fit(ctx context.Context, m Model) (*Result, error) {
+	if a.sampling != nil {
 		m.Likelihood = ""
 		return FitBayes(ctx, a.Data, m, *a.sampling)
 	}
@@ -222,7 +239,7 @@ func (a *Analysis) Fit(ctx context.Context, list Shortlist) (*Result, error) {
 	if err != nil {
 		return nil, err
 	}
-	return fitAndCheck(ctx, a.Data, list.Chosen, fitted.Options{Also: also}, check.Options{Word: asSetting})
+	return fitAndCheck(ctx, a.Data, m, fitted.Options{Also: also}, check.Options{Word: asSetting})
 }
 
 // mostListedGroups is about as many rows as a reader takes in.

@@ -96,7 +96,7 @@ func TestMaleSharksHaveTheHigherK(t *testing.T) {
 		}
 		wantInText(t, d.Report().String(), "The curve differs with Sex (p = 0.000", "Linf is higher for Female than for Male, by 19.9",
 			"K is higher for Male than for Female, by 0.0125", "which could be chance.")
-		wantInText(t, r.fit.Methods().And(d).String(), "The effect of Sex on the whole curve was tested")
+		wantInText(t, r.fit.Methods().And(d).String(), `"without Sex" was tested against "with Sex"`, "candidate models")
 
 		predicted, err := r.Predict(r.fit)
 		if err != nil || len(predicted) != 1 || predicted[0].Len() != 3 {

@@ -54,13 +54,9 @@ func (a *Analysis) Differences(ctx context.Context, chosen *Result) (Differences
 		if !slices.Contains(termsOf(d.Fit.Model.Fixed), term) {
 			continue
 		}
-		name := columnOf(term)
-		if label := a.Label(name); label != "" {
-			name = label
-		}
 		var sentences []string
 		if d.Fit.Posterior == nil {
-			sentences = append(sentences, d.test(ctx, a, also, term, name))
+			sentences = append(sentences, d.test(ctx, a, also, term))
 		}
 		if _, labelled := d.Fit.core().Spec.Levels[columnOf(term)]; labelled {
 			sentences = append(sentences, d.contrast(columnOf(term))...)
@@ -107,18 +103,19 @@ func (d *Differences) complete(fit *Result, err error) {
 
 // test asks whether the whole curve depends on a term. Tests of one parameter at a time can all
 // miss that, since Linf and K make up for each other.
-func (d *Differences) test(ctx context.Context, a *Analysis, also frame.Need, term, name string) string {
-	without := d.Fit.Model
-	without.Name, without.Fixed = "", withoutTerm(without.Fixed, term)
+func (d *Differences) test(ctx context.Context, a *Analysis, also frame.Need, term string) string {
+	name, with, without := a.named(columnOf(term)), *d.Fit, d.Fit.Model
+	with.Model.Name = "with " + name
+	without.Name, without.Fixed = "without "+name, withoutTerm(without.Fixed, term)
 	simpler, err := fitOn(ctx, a.Data, without, also)
 	var test Test
 	if err == nil {
-		test, err = LikelihoodRatioContext(ctx, simpler, d.Fit)
+		test, err = LikelihoodRatioContext(ctx, simpler, &with)
 	}
 	if err != nil {
 		return fmt.Sprintf("The effect of %s on the whole curve could not be tested (%s).", name, design.Cause(err))
 	}
-	d.Method.Say("The effect of %s on the whole curve was tested against the model without it, by the %s test.", name, test.Method)
+	d.Method = d.Method.And(test)
 	verdict := "The curve does not clearly differ with"
 	if test.P <= 0.05 {
 		verdict = "The curve differs with"

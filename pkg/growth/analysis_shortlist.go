@@ -74,7 +74,7 @@ func (a *Analysis) allows(m Model) bool {
 func (s Shortlist) Report() table.Report {
 	report := s.Ranking.Report()
 	report.Tables[0].Notes = slices.Concat(report.Tables[0].Notes, s.Warnings)
-	report.Summary, report.Warnings, report.Leading = []string{strings.Join(s.Summary, " ")}, s.Doubts, len(s.Doubts)
+	report.Summary, report.Warnings, report.Leading = s.Summary, s.Doubts, len(s.Doubts)
 	return report
 }
 

@@ -9,6 +9,7 @@ import (
 	"github.com/littoral-go/littoral/pkg/internal/check"
 	"github.com/littoral-go/littoral/pkg/internal/design"
 	"github.com/littoral-go/littoral/pkg/internal/fitted"
+	"github.com/littoral-go/littoral/pkg/model"
 )
 
 // fitChecked makes a fit that the user will read, with the given kinds of check or else all.
@@ -30,8 +31,9 @@ func fitAndCheck(ctx context.Context, df dataframe.DataFrame, m Model, o fitted.
 }
 
 // checked is a fit from a search, once it has been chosen.
-func (r *Result) checked(ctx context.Context) *Result {
+func (r *Result) checked(ctx context.Context, search *model.Search) *Result {
 	f := r.core()
+	f.Search = search
 	check.Run(ctx, f, check.Options{})
 	return newResult(f)
 }

@@ -20,7 +20,8 @@ import (
 type ChooseOptions struct {
 	// Model needs a Formula. Its Random lists the parameters that may vary between
 	// the levels of its Group: by default the first two. A Variance in it is tried in
-	// place of power. Everything else in it is part of every candidate.
+	// place of power and, for recaptures, of constprop.
+	// Everything else in it is part of every candidate.
 	Model Model
 	// Covariates, On and BIC are as in [SearchOptions].
 	Covariates, On string
@@ -47,7 +48,7 @@ type Choice struct {
 func Choose(ctx context.Context, df dataframe.DataFrame, options ChooseOptions) (Choice, error) {
 	c, told, err := choose(ctx, df, options, nil)
 	if err == nil {
-		c.Fit = c.Fit.checked(ctx)
+		c.Fit = c.Fit.checked(ctx, Shortlist{Ranking: c.Ranking, Rank: c.Rank}.search())
 		c.Notes = slices.Concat([]string{told.chosen}, told.remarks, c.Notes)
 		c.warn(told.doubts...)
 	}
@@ -64,6 +65,11 @@ func choose(ctx context.Context, df dataframe.DataFrame, options ChooseOptions, 
 	})
 	if err != nil {
 		return Choice{}, account{}, err
+	}
+	// Between captures, scatter goes with the growth made more than with the size reached.
+	forTags := s.spec.Curve.Incremental() && s.spec.Likelihood != string(mixed.NLME)
+	if forTags && options.Model.Variance == "" && s.Variances != nil {
+		s.Variances = []mixed.Variance{mixed.ConstProp, mixed.Power}
 	}
 	s.allows = allows
 	for i, p := range s.spec.Params {

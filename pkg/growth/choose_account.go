@@ -9,6 +9,7 @@ import (
 
 	"github.com/littoral-go/littoral/internal/words"
 	"github.com/littoral-go/littoral/pkg/frame"
+	"github.com/littoral-go/littoral/pkg/mixed"
 )
 
 // An account tells the reader of a ranking what was tried, what was taken, and whether that mattered.
@@ -70,7 +71,7 @@ func (s *search) sayTried() string {
 	if ways == nil {
 		return "The settings leave only one model."
 	}
-	return fmt.Sprintf("The search compared %d forms of the one curve, which differ in %s.", len(s.list), words.And(ways))
+	return fmt.Sprintf("The search compared %d models with the same kind of curve. They differ in %s.", len(s.list), words.And(ways))
 }
 
 func appendNew(list []string, item string) []string {
@@ -81,10 +82,15 @@ func appendNew(list []string, item string) []string {
 }
 
 func scatterInWords(m Model) string {
-	if m.Variance == "" {
+	switch m.Variance {
+	case "":
 		return "even"
+	case mixed.Power:
+		return "a power of the size"
+	case mixed.ConstProp:
+		return "rising with the growth made"
 	}
-	return "changing by the " + string(m.Variance) + " function"
+	return string(m.Variance)
 }
 
 func familyInWords(m Model) string {
@@ -130,7 +136,7 @@ func (s *search) weighErrors(ctx context.Context, a *account, chosen trial) {
 	if plain.err != nil || s.behind(plain, chosen) < 0 {
 		return
 	}
-	with := fmt.Sprintf("with %s errors and no variance function, which is worse by %.1f in %s", familyInWords(plain.Model), s.behind(plain, chosen), s.criterion().name)
+	with := fmt.Sprintf("with %s errors and no change in their spread, a model that is worse by %.1f in %s", familyInWords(plain.Model), s.behind(plain, chosen), s.criterion().name)
 	if moved := largestShift(chosen.fit, plain.fit); moved.notable() {
 		a.remarks = append(a.remarks, fmt.Sprintf("The choice of errors matters: %s, %s.", with, moved))
 	} else {

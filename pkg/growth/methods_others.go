@@ -37,9 +37,7 @@ func (r Ranking) howRanked() table.Methods {
 }
 
 // Methods describes the chosen fit, and how it was chosen.
-func (c Choice) Methods() table.Methods {
-	return c.Fit.Methods().And(Shortlist{Ranking: c.Ranking, Rank: c.Rank})
-}
+func (c Choice) Methods() table.Methods { return c.Fit.Methods() }
 
 // Methods says how the model was chosen.
 func (s Shortlist) Methods() table.Methods {

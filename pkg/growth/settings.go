@@ -97,11 +97,9 @@ func (s Settings) formula() (text, x, y string, err error) {
 	case s.Before == "" || s.Elapsed == "":
 		return "", "", "", errors.New(`recaptures need before, the column of sizes at release, and elapsed, like "dt" or "years(date1, date2)"; or else tag and date`)
 	}
-	if curve == "vonbert" || curve == "vonbert0" {
-		curve = "fabens"
-	}
-	if curve != "fabens" && curve != "grotag" {
-		return "", "", "", fmt.Errorf("the curve %s does not suit recaptures with these settings: use vonbert, which is then fabens, or grotag", curve)
+	curve = cmp.Or(formsForRecaptures[curve], curve)
+	if c := subject.Library.Named(curve); c == nil || len(c.Args) != 2 {
+		return "", "", "", fmt.Errorf("the curve %s does not suit recaptures with these settings: use vonbert, which is then fabens, or grotag, gompertz or logistic", curve)
 	}
 	text = fmt.Sprintf("%s ~ %s(%s, %s)", quote(s.Size), curve, quote(s.Before), quote(s.Elapsed))
 	if s.Increment {
@@ -109,5 +107,7 @@ func (s Settings) formula() (text, x, y string, err error) {
 	}
 	return text, s.Before, s.Size, nil
 }
+
+var formsForRecaptures = map[string]string{"vonbert": "fabens", "vonbert0": "fabens", "gompertz": "gompertztag", "logistic": "logistictag"}
 
 func isTagged(curve string) bool { return subject.Library.Named(curve).Incremental() }
