@@ -75,7 +75,7 @@ func Analyse(df dataframe.DataFrame, s Settings) (*Analysis, error) {
 
 	base := s.withErrors(df, a.Pooled)
 	if a.Full = a.withGroups(base); len(a.groupings) == 1 && len(a.groupings[0].columns) == 1 {
-		base.Group, base.Random = a.Group, a.varying // the search tries the ways in which one column can act
+		base.Group, base.Random = a.Group, a.Full.Random // the search tries the ways in which one column can act
 	} else {
 		base = a.Full // and likewise the first column's fixed effects, if it has any
 		base.Fixed = slices.DeleteFunc(slices.Clone(base.Fixed), func(line string) bool { return onlyOf(line, a.Group) })
@@ -140,7 +140,7 @@ func (a *Analysis) withGroups(m Model) Model {
 	m.Group = a.Group
 	for _, g := range a.groupings {
 		term := strings.Join(slice.Map(g.columns, quote), "/")
-		if len(g.sizes) <= mostFixedLevels {
+		if len(g.sizes) <= m.mostFixedLevels() {
 			if len(g.sizes) > 1 {
 				m = separate(m, a.varying, g.columns[0])
 			}
@@ -208,8 +208,10 @@ func (a *Analysis) Design() string {
 		switch n := len(g.sizes); {
 		case n < 2:
 			say("%s has only one level.", g.columns[0])
-		case n <= mostFixedLevels:
+		case n <= tooFewForVariance:
 			say("The %d levels of %s are too few to estimate a variance from, so they differ by fixed effects.", n, g.columns[0])
+		case n <= a.Full.mostFixedLevels():
+			say("The %d levels of %s differ by fixed effects, since sampling weights allow no random ones.", n, g.columns[0])
 		default:
 			say("The %d levels of %s, of %d to %d rows, differ by random effects on %s.", n, g.columns[0], slices.Min(g.sizes), slices.Max(g.sizes), a.varying)
 		}

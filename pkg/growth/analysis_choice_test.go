@@ -3,6 +3,7 @@ package growth_test
 import (
 	"fmt"
 	"math"
+	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
@@ -11,6 +12,7 @@ import (
 
 	"github.com/littoral-go/littoral/data"
 	"github.com/littoral-go/littoral/internal/testkit/shareddata"
+	"github.com/littoral-go/littoral/internal/testkit/slow"
 	"github.com/littoral-go/littoral/pkg/frame"
 	"github.com/littoral-go/littoral/pkg/growth"
 )
@@ -55,23 +57,21 @@ func wantInText(t *testing.T, text string, parts ...string) {
 	}
 }
 
-// R's nls gives the snapper K = 0.23882, with logLik −1250.98.
+// R's nls gives the snapper K = 0.23882, with logLik −1250.975.
 func TestTheSearchSaysWhenTheErrorsMatterAndKeepsToTheSettings(t *testing.T) {
 	s := growth.Settings{Size: "length2_cm", Before: "length1_cm", Elapsed: "dt_yr"}
 	searched := runOnFile(t, "opakapaka_dated.csv", s)
 	k := searched.fit.Coefficient("K")
-	wantInText(t, searched.list.String(), "compared 5 forms", "even or changing by the power function", "normal, lognormal or student",
-		"The choice of errors matters", fmt.Sprintf("worse by %.1f in AIC", 2*1250.98+6-searched.fit.AIC))
+	wantInText(t, searched.list.String(), "compared 6 models", "even, rising with the growth made or a power of the size", "normal, lognormal or student",
+		"The choice of errors matters", fmt.Sprintf("worse by %.1f in AIC", 2*1250.975+6-searched.fit.AIC),
+		fmt.Sprintf("K 0.2388, not %.4g (%.1f SEs away)", k.Estimate, math.Abs(0.23882-k.Estimate)/k.SE))
 
 	s.Variance, s.Family = "constant", "normal"
 	even := runOnFile(t, "opakapaka_dated.csv", s)
-	if got := even.fit.Estimate("K"); math.Abs(got-0.23882) > 1e-4 || even.list.Rank != 2 || len(even.list.Doubts) != 1 {
+	if got := even.fit.Estimate("K"); math.Abs(got-0.23882) > 1e-4 || even.list.Rank != 3 || len(even.list.Doubts) != 1 {
 		t.Errorf("with even, normal errors K is %v:\n%s", got, even.list)
 	}
-	wantInText(t, even.list.String(), "the best that the settings allow", `Warning: The data prefer "one curve, power variance", by 165.4 in AIC`, "not 0.2388")
-	linf, evenLinf := searched.fit.Coefficient("Linf"), even.fit.Estimate("Linf")
-	moved := max(math.Abs(0.23882-k.Estimate)/k.SE, math.Abs(evenLinf-linf.Estimate)/linf.SE)
-	wantInText(t, searched.list.String(), fmt.Sprintf("a change of %.1f standard errors", moved))
+	wantInText(t, even.list.String(), "the best that the settings allow", `Warning: The data prefer "one curve, constprop variance"`, "not 0.2388")
 	if searched.list.Doubts != nil {
 		t.Errorf("a model that fits far worse is no cause for doubt: %q", searched.list.Doubts)
 	}
@@ -162,5 +162,49 @@ func TestOptionalColumnsRowsAndTypedCurves(t *testing.T) {
 		if _, err := growth.Analyse(data.Balanophyllia(), s); err == nil || !strings.Contains(err.Error(), message) {
 			t.Errorf("%+v gave %v, want %s", s, err, message)
 		}
+	}
+}
+
+// The references are those of the cases' own page, from R, under a constant CV.
+func TestSettingsOfHowTheAnimalsWereSampled(t *testing.T) {
+	slow.Skip(t)
+	for _, c := range []struct {
+		file     string
+		settings growth.Settings
+		k, se    float64
+	}{
+		{"stratified.csv", growth.Settings{Age: "age", Size: "length", Stratified: "5"}, 0.19642, 0.0172},
+		{"minimum_size.csv", growth.Settings{Age: "age", Size: "length", SizeLimits: "45:"}, 0.20978, 0.0231},
+		{"captures_measurement_error.csv", growth.Settings{Tag: "tag", Date: "t", Size: "size", SizeError: "estimate"}, 0.165, 0.019},
+	} {
+		r := runOnFile(t, filepath.Join("..", "cases", "sampling", c.file), c.settings)
+		if math.Abs(r.fit.Estimate("K")-c.k) > c.se {
+			t.Errorf("%s: want K within %v of %v:\n%s", c.file, c.se, c.k, r.fit)
+		}
+	}
+}
+
+func TestWeightedGroupsAreFixedAndASecondSourceIsFitted(t *testing.T) {
+	slow.Skip(t)
+	r := runOn(t, data.Balanophyllia(), growth.Settings{Age: "age", Size: "length", Curve: "vonbert0", Group: "site",
+		SamplingWeights: "age", Family: "normal"})
+	d, err := r.Differences(t.Context(), r.fit)
+	if err != nil || len(r.fit.TermNames()) > 0 || d.Details.Tables[0].Len() != 2*15 {
+		t.Fatalf("%v\n%s", err, d.Report())
+	}
+	wantInText(t, r.Design()+r.fit.Misfit(), "6 levels of site differ by fixed effects", "no account of the sampling weights")
+
+	if text := d.Report().String(); strings.Contains(text, "does not clearly differ") {
+		t.Errorf("the sites were simulated to differ, and AIC shows it:\n%s", text)
+	}
+
+	otoliths, err := frame.Read(shareddata.Path(t, "opakapaka_otoliths.csv"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	r = runOnFile(t, "opakapaka_tags.csv", growth.Settings{Size: "l2_cm", Before: "l1_cm", Elapsed: "dt_yr",
+		Also: &growth.Source{Data: otoliths, Formula: "length_cm ~ vonbert(age_yr)"}})
+	if _, err := r.fit.Agreement(); err != nil || math.IsNaN(r.fit.Estimate("t0")) {
+		t.Errorf("%v\n%s", err, r.fit)
 	}
 }

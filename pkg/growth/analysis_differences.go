@@ -116,13 +116,19 @@ func (d *Differences) test(ctx context.Context, a *Analysis, also frame.Need, te
 		return fmt.Sprintf("The effect of %s on the whole curve could not be tested (%s).", name, design.Cause(err))
 	}
 	d.Method = d.Method.And(test)
-	verdict := "The curve does not clearly differ with"
-	if test.P <= 0.05 {
-		verdict = "The curve differs with"
+	evidence := fmt.Sprintf("%s; %s test of %s", words.P(test.P), test.Method, words.And(parametersWith(d.Fit.Model.Fixed, term)))
+	switch gain := simpler.AIC - d.Fit.AIC; {
+	case test.P <= 0.05:
+		return fmt.Sprintf("The curve differs with %s (%s).", name, evidence)
+	case gain > decisiveGain:
+		return fmt.Sprintf("The evidence on %s is mixed: the test is not clear (%s), yet AIC is lower by %.1f with it.", name, evidence, gain)
 	}
-	on := words.And(parametersWith(d.Fit.Model.Fixed, term))
-	return fmt.Sprintf("%s %s (%s; %s test of %s).", verdict, name, words.P(test.P), test.Method, on)
+	return fmt.Sprintf("The curve does not clearly differ with %s (%s).", name, evidence)
 }
+
+// decisiveGain is the difference in AIC beyond which the worse model has almost no support (Burnham
+// and Anderson 2002). A Wald test can miss such a difference, where Linf and K lie along a curved ridge.
+const decisiveGain = 10
 
 // contrast adds the table of pairs of levels. Of just two levels, it says which is the higher in each parameter.
 func (d *Differences) contrast(column string) (sentences []string) {

@@ -36,6 +36,7 @@ func TestSettingsBecomeModels(t *testing.T) {
 		"length ~ vonbert(age); K ~ factor(coast); random K | site/age":                              {Group: "site/age, coast", Varying: "K"},
 		"length ~ vonbert(age); K ~ factor(warm); random K | warm:site; gamma family; age error 10%": {Group: "warm/site", Varying: "K", Family: "gamma", AgeError: "10%"},
 		"length ~ vonbert(age); ages read by age, T":                                                 {AgeError: "age, T"},
+		"length ~ gompertztag(R, T)":                                                                 {Curve: "gompertz", Before: "R", Elapsed: "T"},
 		"length ~ fabens(R, T) - R":                                                                  {Before: "R", Elapsed: "T", Increment: true},
 	} {
 		s.Age, s.Size = "age", "length"
@@ -45,7 +46,7 @@ func TestSettingsBecomeModels(t *testing.T) {
 	}
 	for message, s := range map[string]growth.Settings{
 		`"sight"`: {Group: "sight"}, `"depth"`: {Covariates: "depth"}, "not a parameter": {Group: "site", Varying: "Z"}, "need before": {Curve: "fabens"},
-		"not both": {Tag: "site", Before: "R"}, "in tag": {Date: "T"}, "does not suit": {Curve: "gompertz", Before: "R", Elapsed: "T"},
+		"not both": {Tag: "site", Before: "R"}, "in tag": {Date: "T"}, "does not suit": {Curve: "richards", Before: "R", Elapsed: "T"},
 	} {
 		s.Age, s.Size = "age", "length"
 		if _, err := growth.Analyse(corals, s); err == nil || !strings.Contains(err.Error(), message) {
@@ -136,7 +137,7 @@ func TestFindingsComeFromTheFit(t *testing.T) {
 	}
 	length[150] += 3
 	fit, _ = growth.Fit(dataframe.New(series.New(age, series.Float, "age"), series.New(length, series.Float, "length")), growth.Model{Formula: "length ~ vonbert0(age)"})
-	for _, want := range []string{"is 55% of Linf", "spread 3.00 times", "1 of 300 rows", "about 0.8", "42.65 at age 2.5."} {
+	for _, want := range []string{"is 55% of Linf", "spread 3.00 times", "1 of 300 rows", "about 0.8", "in row 151, 42.65 at age 2.5."} {
 		if got := fit.Findings() + fit.Misfit(); !strings.Contains(got, want) {
 			t.Errorf("want %q in %q", want, got)
 		}

@@ -81,9 +81,15 @@ func choose(ctx context.Context, df dataframe.DataFrame, options ChooseOptions, 
 		if s.positive {
 			s.Families = append(s.Families, "lognormal")
 		}
-		if !s.spec.Serial {
+		if hasHistories := s.spec.SizeError != ""; !s.spec.Serial && !hasHistories {
 			s.Families = append(s.Families, "student")
 		}
+		s.Families = slices.DeleteFunc(s.Families, func(family string) bool { // which the rest of the model may refuse
+			m := base
+			m.Family = family
+			_, err := m.parse(df)
+			return err != nil
+		})
 	}
 	var c Choice
 	if c.Ranking, err = s.run(ctx, s.shortName); err != nil {

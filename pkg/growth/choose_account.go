@@ -113,7 +113,7 @@ func (s *search) weighBest(a *account, chosen, best trial) {
 		return
 	}
 	text := fmt.Sprintf("The data prefer %q, by %.1f in %s", s.shortName(best.Model), lead, s.criterion().name)
-	if moved := largestShift(chosen.fit, best.fit); moved.notable() {
+	if moved := shiftBetween(chosen.fit, best.fit); moved.notable() {
 		a.doubts = append(a.doubts, fmt.Sprintf("%s, and with it %s. Give a reason for ruling it out, or report both.", text, moved))
 	} else {
 		a.remarks = append(a.remarks, text+", though it moves no parameter of the typical curve by a standard error.")
@@ -137,7 +137,7 @@ func (s *search) weighErrors(ctx context.Context, a *account, chosen trial) {
 		return
 	}
 	with := fmt.Sprintf("with %s errors and no change in their spread, a model that is worse by %.1f in %s", familyInWords(plain.Model), s.behind(plain, chosen), s.criterion().name)
-	if moved := largestShift(chosen.fit, plain.fit); moved.notable() {
+	if moved := shiftBetween(chosen.fit, plain.fit); moved.notable() {
 		a.remarks = append(a.remarks, fmt.Sprintf("The choice of errors matters: %s, %s.", with, moved))
 	} else {
 		a.remarks = append(a.remarks, fmt.Sprintf("The choice of errors matters little to the typical curve: %s, no parameter moves by a standard error.", with))
@@ -153,7 +153,7 @@ func (s *search) weighRivals(a *account, chosen trial, ranked []trial) {
 			continue
 		}
 		rivals++
-		if moved := largestShift(chosen.fit, t.fit); moved.size > farthest.size {
+		if moved := shiftBetween(chosen.fit, t.fit); moved.largest > farthest.largest {
 			farthest, name = moved, s.shortName(t.Model)
 		}
 	}
@@ -167,33 +167,31 @@ func (s *search) weighRivals(a *account, chosen trial, ranked []trial) {
 	}
 }
 
-// A shift is the change in a parameter of the typical curve, from one model to another.
+// A shift is how the typical curve changes from one model to another.
 type shift struct {
-	parameter string
-	from, to  float64
-	size      float64 // in standard errors of the first
+	largest float64  // in standard errors of the first model
+	changes []string // one for each parameter that moves notably
 }
 
-func (s shift) notable() bool { return s.size > notableShift }
+func (s shift) notable() bool { return s.changes != nil }
 
-func (s shift) String() string {
-	return fmt.Sprintf("the typical %s is %.4g, not %.4g, a change of %.1f standard errors", strings.Trim(s.parameter, "`"), s.to, s.from, s.size)
-}
+func (s shift) String() string { return "the typical curve has " + strings.Join(s.changes, ", and ") }
 
-// largestShift compares two fits of one curve at the mean covariates, where their parameters mean the same.
-func largestShift(from, to *Result) (largest shift) {
+// shiftBetween compares two fits of one curve at the mean covariates, where their parameters mean the same.
+func shiftBetween(from, to *Result) (s shift) {
 	before, err := from.parametersAt("")
 	if err != nil {
-		return largest
+		return s
 	}
 	after, err := to.parametersAt("")
 	if err != nil {
-		return largest
+		return s
 	}
 	for i, p := range before {
-		if size := math.Abs(after[i].Estimate-p.Estimate) / p.SE; size > largest.size && p.SE > 0 {
-			largest = shift{p.Name, p.Estimate, after[i].Estimate, size}
+		if size := math.Abs(after[i].Estimate-p.Estimate) / p.SE; p.SE > 0 && size > notableShift {
+			s.largest = max(s.largest, size)
+			s.changes = append(s.changes, fmt.Sprintf("%s %.4g, not %.4g (%.1f SEs away)", p.Name, after[i].Estimate, p.Estimate, size))
 		}
 	}
-	return largest
+	return s
 }

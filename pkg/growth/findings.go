@@ -117,7 +117,10 @@ func (r *Result) Misfit() string {
 	if r.Err() != nil {
 		return ""
 	}
-	res := r.Residuals()
+	if r.core().Spec.Weighted() {
+		return "These residuals take no account of the sampling weights, so they need not be normal, or centred on zero."
+	}
+	res, rows := r.Residuals(), r.Record().Rows
 	order, text := slice.Sequence(len(res.Rows)), ""
 	if slices.ContainsFunc(r.core().Estimate.Terms, func(t design.RandomTerm) bool { return r.N < 4*len(t.Levels) }) {
 		text = "With so few rows in a group, the random effects take up much of each row's error, so these residuals look smaller than they are, and unevenly so. "
@@ -134,12 +137,12 @@ func (r *Result) Misfit() string {
 	text += fmt.Sprintf("Beyond %d SDs of the curve: %d of %d rows, where chance would give about %.1f.",
 		far, len(outliers), r.N, 2*distuv.UnitNormal.Survival(far)*float64(r.N))
 	if len(outliers) > 0 {
-		text += " Farthest: " + words.And(slice.Map(outliers[:min(len(outliers), named)], func(i int) string {
+		text += " Farthest: " + strings.Join(slice.Map(outliers[:min(len(outliers), named)], func(i int) string {
 			if res.X == nil {
-				return fmt.Sprintf("%s %.4g", res.YName, res.Observed[i])
+				return fmt.Sprintf("in row %d, %s %.4g", rows[i], res.YName, res.Observed[i])
 			}
-			return fmt.Sprintf("%.4g at %s %.4g", res.Observed[i], res.XName, res.X[i])
-		})) + "."
+			return fmt.Sprintf("in row %d, %.4g at %s %.4g", rows[i], res.Observed[i], res.XName, res.X[i])
+		}), "; ") + "."
 	}
 	return text
 }

@@ -81,8 +81,20 @@ type search struct {
 	allows func(Model) bool
 }
 
-// mostFixedLevels is the most levels that are too few to estimate a variance from.
-const mostFixedLevels = 3
+// Groups differ by fixed effects if they are too few to estimate a variance from. Sampling weights
+// allow no random effects, so with them more groups are fixed, up to as many as can be compared.
+const (
+	tooFewForVariance  = 3
+	mostWeightedLevels = 12
+)
+
+// mostFixedLevels is the most groups that differ by fixed effects in a model.
+func (m Model) mostFixedLevels() int {
+	if m.Stratified+m.SamplingWeights != "" {
+		return mostWeightedLevels
+	}
+	return tooFewForVariance
+}
 
 func newSearch(df dataframe.DataFrame, options SearchOptions) (*search, error) {
 	if options.Model.REML || options.Model.ExactREML {
@@ -147,7 +159,7 @@ func (s *search) run(ctx context.Context, label func(Model) string) (Ranking, er
 		return Ranking{}, err
 	}
 	r := s.rank(fmt.Sprintf("Search for %s on %d rows, the best first", best.Formula, s.first().N), by, label)
-	if s.levels > 1 && s.levels <= mostFixedLevels {
+	if s.levels > 1 && s.levels <= tooFewForVariance {
 		r.explain(fmt.Sprintf("%s has %d levels, too few to estimate a variance from, so they differ by fixed effects.", s.spec.Group, s.levels))
 	}
 	return r, nil
@@ -236,7 +248,7 @@ func (s *search) structures(m Model) []Model {
 	models := []Model{m}
 	switch {
 	case s.levels < 2:
-	case s.levels <= mostFixedLevels:
+	case s.levels <= m.mostFixedLevels():
 		for _, set := range append(subsets(s.names[:min(len(s.names), 3)]), strings.Join(s.names, " + ")) {
 			models = append(models, separate(m, set, s.spec.Group))
 		}

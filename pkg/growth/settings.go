@@ -32,6 +32,10 @@ type Settings struct {
 	Likelihood string
 	// AgeError is as in [Model], or lists the columns of several readers as its AgeReadings does.
 	AgeError string
+	// These are as in [Model]. Under Stratified or SamplingWeights, groups differ by fixed effects.
+	SizeError, SizeLimits, Stratified, SamplingWeights string
+	// Also is a second source, such as otoliths beside tags, or nil.
+	Also *Source
 	// Priors, like "Linf ~ normal(18, 5); K ~ normal(0.2, 0.1)" or "default", make the
 	// chosen fit Bayesian, drawn with Seed. They name the parameters of the full model, so
 	// that is the one chosen unless Choice names another.

@@ -89,6 +89,10 @@ func qualified(label, words string) string {
 // withErrors gives a model what the settings say of how the data were measured and sampled.
 func (s Settings) withErrors(df dataframe.DataFrame, m Model) Model {
 	m.Family, m.Likelihood, m.AgeError = s.Family, s.Likelihood, s.AgeError
+	m.SizeError, m.SizeLimits, m.Stratified, m.SamplingWeights = s.SizeError, s.SizeLimits, s.Stratified, s.SamplingWeights
+	if s.Also != nil {
+		m.Also = []Source{*s.Also}
+	}
 	if variance := strings.TrimSpace(s.Variance); !slices.Contains([]string{"constant", "even", "none"}, strings.ToLower(variance)) {
 		m.Variance = mixed.Variance(variance)
 	}

@@ -9,6 +9,7 @@ import (
 	"github.com/littoral-go/littoral/cmd/littoral/internal/cli"
 	"github.com/littoral-go/littoral/cmd/littoral/internal/labelflag"
 	"github.com/littoral-go/littoral/cmd/littoral/internal/readflags"
+	"github.com/littoral-go/littoral/internal/assign"
 	"github.com/littoral-go/littoral/internal/words"
 	"github.com/littoral-go/littoral/pkg/frame"
 	"github.com/littoral-go/littoral/pkg/growth"
@@ -112,27 +113,7 @@ func (o *options) register(c cli.Command) {
 
 // assignments reads "a=1,b=2" into a map.
 func assignments(into *map[string]float64) func(string) error {
-	return func(text string) error {
-		if *into == nil {
-			*into = map[string]float64{}
-		}
-		for field := range strings.SplitSeq(text, ",") {
-			if strings.TrimSpace(field) == "" {
-				continue
-			}
-			name, number, _ := strings.Cut(field, "=")
-			name = strings.Trim(name, "` ")
-			v, err := strconv.ParseFloat(strings.TrimSpace(number), 64)
-			if err != nil || name == "" {
-				return fmt.Errorf("%q is not NAME=NUMBER: write 'a=1.5,b=2', with a decimal point", field)
-			}
-			if _, twice := (*into)[name]; twice {
-				return fmt.Errorf("%s is given twice", name)
-			}
-			(*into)[name] = v
-		}
-		return nil
-	}
+	return func(text string) error { return assign.Numbers(into, text) }
 }
 
 func (o *options) folds() (growth.Folds, error) {
