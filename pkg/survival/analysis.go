@@ -247,6 +247,15 @@ func (a Analysis) Methods(ctx context.Context) (table.Methods, error) {
 	} else if fit.HasPeak {
 		m.Say(humpTestInWords)
 	}
+	if a.Choose && fit.Model.canPeak() {
+		m.Say("The curve was compared by AIC with a straight line and with the Beverton–Holt and exponential curves.")
+	}
+	if matters, err := a.MethodMatters(ctx); err != nil {
+		return m, err
+	} else if matters && a.Choose {
+		m.Say("To see what error in density would change, the curve was also fitted by the six methods of Vieira et al. (2016), " +
+			"and by structural maximum likelihood (Carroll et al. 2006) over a range of error SDs.")
+	}
 	intervals, err := a.Bootstrap(ctx)
 	if err != nil {
 		return m, err

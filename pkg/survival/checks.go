@@ -52,7 +52,9 @@ func (r *Result) allowForSeparation() {
 	j.takeCoefficients(r.joint.fit)
 	j.Groups, j.Contrasts, j.Factors = nil, nil, nil
 	_ = r.compareLevels(*r.joint) // as it did before, without error
-	r.withdraw(undetermined)
+	if j.Groups != nil { // the finding names the group, and a lower degree would not help
+		r.withdraw(undetermined)
+	}
 }
 
 // word says a cure in the terms of a survival model.
