@@ -164,37 +164,40 @@ func monotoneTable(ctx context.Context) (table.Table, error) {
 }
 
 // survivalChecksTable gives how often sound fits have a finding, and how often LOLS on counts has.
+// Each tank is stocked at its density, and survival falls from 0.9 at the lowest to about 0.5.
 func survivalChecksTable(ctx context.Context) (table.Table, error) {
+	even, lopsided := []float64{10, 20, 30, 40}, []float64{4, 4, 4, 4, 8, 8, 16}
 	cases := []struct {
-		name    string
-		method  survival.Method
-		curve   survival.Curve
-		degree  int
-		records int
+		name            string
+		method          survival.Method
+		degree, records int
+		densities       []float64
 	}{
-		{"binomial line, 12 records", survival.Binomial, "", 1, 12},
-		{"binomial cubic, 48 records", survival.Binomial, "", 3, 48},
-		{"Beverton–Holt, 24 records", survival.Binomial, survival.BevertonHolt, 1, 24},
-		{"OLS quadratic, 24 records", survival.OLS, "", 2, 24},
-		{"LOLS line, 24 records (unsuited)", survival.LOLS, "", 1, 24},
+		{"binomial line, 12 records", survival.Binomial, 1, 12, even},
+		{"binomial cubic, 48 records", survival.Binomial, 3, 48, even},
+		{"binomial line, 42 records, most of 4 animals", survival.Binomial, 1, 42, lopsided},
+		{"OLS quadratic, 24 records", survival.OLS, 2, 24, even},
+		{"LOLS line, 24 records (unsuited)", survival.LOLS, 1, 24, even},
+		{"LOLS line, 42 records, most of 4 animals (unsuited)", survival.LOLS, 1, 42, lopsided},
 	}
 	var designs []string
 	for _, c := range cases {
 		designs = append(designs, c.name)
 	}
-	truth := func(v float64) float64 { return inverseLogit(1.2 - 0.04*v) }
-	columns := []string{"any finding", "the band misses the truth at 40", "it misses, with no finding"}
-	return rateTable("Counts at four densities", designs, columns, func(i int) ([]float64, int, error) {
+	columns := []string{"any finding", "the band misses the truth at the highest density", "it misses, with no finding"}
+	return rateTable("The checks of survival fits", designs, columns, func(i int) ([]float64, int, error) {
 		c, m := cases[i], tanksModel
-		m.Method, m.Curve, m.Degree = c.method, c.curve, c.degree
+		m.Method, m.Degree = c.method, c.degree
+		lowest, highest := c.densities[0], c.densities[len(c.densities)-1]
+		truth := func(v float64) float64 { return inverseLogit(2.2 - 2.1*(v-lowest)/(highest-lowest)) }
 		return tankRates(ctx, m, func(rng *rand.Rand) dataframe.DataFrame {
 			return tanksFrame(rng, c.records, func(i int) tank {
-				v := float64(10 * (1 + i%4))
+				v := c.densities[i%len(c.densities)]
 				return tank{density: v, initial: v, chance: truth(v)}
 			})
 		}, func(fit *survival.Result) []bool {
-			lower, upper := fit.Band(40)
-			found, misses := len(fit.Record().Findings) > 0, truth(40) < lower || truth(40) > upper
+			lower, upper := fit.Band(highest)
+			found, misses := len(fit.Record().Findings) > 0, truth(highest) < lower || truth(highest) > upper
 			return []bool{found, misses, misses && !found}
 		})
 	})

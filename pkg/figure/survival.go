@@ -19,7 +19,7 @@ func survivalChart(r *survival.Result) chart {
 		c.yLabel += " / " + labelOf(record, r.Model.Initial)
 	}
 	if r.Model.Elapsed != "" {
-		c.yLabel += fmt.Sprintf(", over %.4g %s", r.Model.Interval, labelOf(record, r.Model.Elapsed))
+		c.yLabel += fmt.Sprintf(" (%s = %.4g)", labelOf(record, r.Model.Elapsed), r.Model.Interval)
 	}
 	return c
 }

@@ -87,3 +87,14 @@ func TestNoPeakIsMarkedWithoutEvidence(t *testing.T) {
 		}
 	}
 }
+
+func TestSurvivalFiguresReadTheRecord(t *testing.T) {
+	df := dataframe.ReadCSV(strings.NewReader("stocked,left\n4,4\n4,3\n4,3\n8,6\n8,5\n8,6\n16,9\n16,7\n16,8"))
+	m := survival.Model{Density: "stocked", Survival: "left", Initial: "stocked", Curve: survival.BevertonHolt, Labels: map[string]string{"left": "Survivors"}}
+	svg := string(must(figure.Survival(must(survival.Fit(df, m))).SVG()))
+	for _, want := range []string{"stocked at a point", "Beverton–Holt curve", "Survivors / stocked"} {
+		if !strings.Contains(svg, want) {
+			t.Errorf("the figure lacks %q", want)
+		}
+	}
+}

@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 
 	"github.com/littoral-go/littoral/internal/files/jsonnum"
+	"github.com/littoral-go/littoral/pkg/internal/fitted"
 	"github.com/littoral-go/littoral/pkg/mixed"
 	"github.com/littoral-go/littoral/pkg/model"
 )
@@ -152,50 +153,14 @@ func (r *Result) MarshalJSON() ([]byte, error) {
 	return json.Marshal(out)
 }
 
-type jsonPosterior struct {
-	Estimate     jsonnum.Float `json:"estimate"`
-	SE           jsonnum.Float `json:"se"`
-	Lower        jsonnum.Float `json:"lower"`
-	Upper        jsonnum.Float `json:"upper"`
-	Median       jsonnum.Float `json:"median"`
-	Positive     jsonnum.Float `json:"positive"`
-	Rhat         jsonnum.Float `json:"rhat"`
-	ESS          jsonnum.Float `json:"ess"`
-	TailESS      jsonnum.Float `json:"essTail"`
-	Prior        *string       `json:"prior"`
-	DefaultPrior bool          `json:"defaultPrior"`
-	PriorShare   jsonnum.Float `json:"priorShare"`
-}
-
-type jsonSampling struct {
-	Chains      int    `json:"chains"`
-	Draws       int    `json:"draws"`
-	Warmup      int    `json:"warmup"`
-	Thin        int    `json:"thin"`
-	Seed        uint64 `json:"seed"`
-	Divergences int    `json:"divergences"`
-}
-
 // posteriorJSON gives the coefficients and components of a Bayesian fit their own fields.
 func (r *Result) posteriorJSON(common jsonResult) ([]byte, error) {
-	type f = jsonnum.Float
-	p := r.Posterior
 	out := struct {
 		jsonResult
-		Coefficients map[string]jsonPosterior `json:"coefficients"`
-		Components   map[string]jsonPosterior `json:"components"`
-		Sampling     jsonSampling             `json:"sampling"`
-	}{common, map[string]jsonPosterior{}, map[string]jsonPosterior{}, jsonSampling{p.Chains, p.Draws, p.Warmup, p.Thin, p.Seed, p.Divergences}}
-	for i, s := range p.Parameters {
-		own := jsonPosterior{f(s.Mean), f(s.SD), f(s.Lower), f(s.Upper), f(s.Median), f(s.Positive), f(s.Rhat), f(s.ESS), f(s.TailESS), nil, s.DefaultPrior, f(s.PriorShare)}
-		if s.Prior != "" {
-			own.Prior = &s.Prior
-		}
-		if i < len(r.Coefficients) {
-			out.Coefficients[s.Name] = own
-		} else {
-			out.Components[s.Name] = own
-		}
-	}
+		Coefficients map[string]fitted.ParameterJSON `json:"coefficients"`
+		Components   map[string]fitted.ParameterJSON `json:"components"`
+		Sampling     fitted.SamplingJSON             `json:"sampling"`
+	}{jsonResult: common}
+	out.Coefficients, out.Components, out.Sampling = r.core().PosteriorJSON()
 	return json.Marshal(out)
 }

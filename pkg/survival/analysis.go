@@ -149,7 +149,7 @@ func (a Analysis) Conclusion(ctx context.Context) (string, error) {
 	case !asked.canPeak():
 		return line.trend(), nil
 	case m.monotone() != nil: // the test is the line's, since this curve was chosen for its fit
-		return fmt.Sprintf("Survival falls with density (%s), with no clear evidence of a hump. By %s, it goes %s.",
+		return fmt.Sprintf("Survival falls with density (%s for a straight line), with no clear evidence of a hump. By %s, it goes %s.",
 			pText(line.trendP()), m.monotone().words, fit.course()), nil
 	case !m.canPeak():
 		return "There is no clear evidence of a hump. " + line.trend(), nil

@@ -18,7 +18,9 @@ func (out *Intervals) Table() table.Table {
 		return table.Table{}
 	}
 	t := fitted.SummaryTable(out.Fit.Simulated, "", out.Parameters, out.Level)
-	t.Columns[2].Name = "bootstrap SE"
+	if t.Columns[2].Name = "bootstrap SE"; out.Fit.Model.monotone() != nil {
+		t.Title = out.Fit.Table().Title
+	}
 	return t
 }
 

@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/littoral-go/littoral/pkg/frame"
 	"github.com/littoral-go/littoral/pkg/survival"
 	"github.com/littoral-go/littoral/pkg/table"
 )
@@ -57,5 +58,15 @@ func TestCensusTimes(t *testing.T) {
 	}
 	if _, err := visits(-1, "1 a", "2 a"); err == nil {
 		t.Error("a negative interval was accepted")
+	}
+}
+
+func TestASightingLeftOutIsNoted(t *testing.T) {
+	sheet := csv("pool,id,date,L,D,m2", "A,a,1,10,2,1", "A,b,1,10,2,1", "A,a,2,10,2,1", "A,b,2,90,2,1")
+	census := survival.Census{Pool: "pool", Individual: "id", Time: "date", Length: "L", Diameter: "D", Area: "m2"}
+	records := must(survival.FromCensus(frame.Where(sheet, "L < 50"), census))
+	says(t, strings.Join(records.Notes, " "), "left out counts as a death")
+	if notes := must(survival.FromCensus(sheet, census)).Notes; len(notes) > 0 {
+		t.Error(notes)
 	}
 }

@@ -52,7 +52,7 @@ func (r *Result) allowForSeparation() {
 	j.takeCoefficients(r.joint.fit)
 	j.Groups, j.Contrasts, j.Factors = nil, nil, nil
 	_ = r.compareLevels(*r.joint) // as it did before, without error
-	if j.Groups != nil { // the finding names the group, and a lower degree would not help
+	if j.Groups != nil {          // the finding names the group, and a lower degree would not help
 		r.withdraw(undetermined)
 	}
 }

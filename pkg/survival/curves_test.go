@@ -95,7 +95,7 @@ func TestTheHumpTakesUnequalTimes(t *testing.T) {
 	m.Degree, m.Elapsed = 1, "days"
 	fit := must(survival.Fit(falling(), m))
 	same(t, "a line", append(column(fit.Polynomial(), "estimate"), fit.Joint.LogLik), append(want.Estimate, want.LogLik), 1e-4, 0)
-	says(t, fit.Methods().String(), "survival over 10 units", "s(t) = s^t")
+	says(t, fit.Methods().String(), "an interval of 10 in", "s(t) = s^t")
 }
 
 func TestGroupsOfAMonotoneCurveMatchR(t *testing.T) {

@@ -21,7 +21,7 @@ func (m Model) jointSettings() string {
 		parts = append([]string{m.Link + " link"}, parts...)
 	}
 	if m.Elapsed != "" {
-		parts = append(parts, fmt.Sprintf("survival over %.4g units of %s", m.Interval, m.Elapsed))
+		parts = append(parts, fmt.Sprintf("survival over the time in which %s is %.4g", m.Elapsed, m.Interval))
 	}
 	return "Model: " + strings.Join(parts, "; ") + "."
 }

@@ -25,7 +25,7 @@ func (r *Result) sayJointModel(m *table.Methods, asHump bool) {
 		if own.Curve == BevertonHolt {
 			overTime, risk = own.monotone().overTime, "the risk of death fell within a record as its density did"
 		}
-		m.Say("Records covered unequal times (%s), so s is survival over %.4g units of that time, t is measured in such intervals, and %s.",
+		m.Say("Records covered unequal times (%s), so s is survival over an interval of %.4g in those units, t is measured in such intervals, and %s.",
 			label(own.Elapsed), own.Interval, risk)
 		m.Equations = append(m.Equations, overTime)
 	}

@@ -94,7 +94,7 @@ func (k *Ranking) Table() table.Table {
 	column := func(name string, places int, of func(*Result) float64) table.Column {
 		return table.Decimals(name, places, slice.Map(results, of)...)
 	}
-	t := table.New("", table.Text("curve", slice.Map(results, func(r *Result) string { return r.Label })...),
+	t := table.New("Curves by AIC", table.Text("curve", slice.Map(results, func(r *Result) string { return r.Label })...),
 		column("df", 0, func(r *Result) float64 { _, df := r.likelihood(); return df }),
 		column("logLik", 2, func(r *Result) float64 { logLik, _ := r.likelihood(); return logLik }),
 		column("AIC", 1, (*Result).aic), column("ΔAIC", 1, func(r *Result) float64 { return math.Round(10*(r.aic()-results[0].aic())) / 10 }))

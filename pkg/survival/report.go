@@ -139,6 +139,7 @@ func (r *Result) Table() table.Table {
 		t.Notes = []string{"LOLS tends to overstate smax and b0. Its standard errors are often too small: prefer the bootstrap's."}
 	}
 	if c := r.Model.monotone(); c != nil {
+		t.Title = "Parameters of the " + c.name + " curve"
 		t.Notes = []string{fmt.Sprintf("In %s, a is survival extrapolated to a density of 0 and, if b is above 0, %s.", c.equation, c.meaning)}
 		if list[0].Estimate > 1 && slices.Max(r.Survival) <= 1 {
 			t.Notes = append(t.Notes, "Here a is above 1, so the curve does not hold far below the lowest density.")

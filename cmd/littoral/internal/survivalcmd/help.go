@@ -1,11 +1,6 @@
 package survivalcmd
 
-import (
-	"flag"
-	"fmt"
-	"io"
-	"strings"
-)
+import "github.com/littoral-go/littoral/cmd/littoral/internal/cli"
 
 const help = `Usage: littoral survival FILE --density COL --survival COL [flags]
 
@@ -27,36 +22,15 @@ A census sheet, with a row for each frond at each census:
 
 A curve with no peak is a result. A fit that does not converge exits non-zero.`
 
-// tasks groups the flags. Those that none lists are for reading the file, and come last.
-var tasks = []struct{ title, flags string }{
-	{"The data", "density survival initial elapsed interval where drop-rows label"},
-	{"The curve, and how it is fitted", "curve degree method no-checks"},
-	{"Counts, covariates and repeated units", "fixed effect link overdispersion likelihood"},
-	{"Comparing groups", "by group each within permutations statistic holm alpha"},
-	{"Limits, and quantities of your own", "derive bootstrap samples intervals blocks level seed"},
-	{"Error in density", "density-error survival-error density-error-column survival-error-column absolute-errors sensitivity density-errors"},
-	{"The paper's other methods", "two-step weights covariance classes phi"},
-	{"A Bayesian fit", "bayes prior chains draws save-draws"},
-	{"A census sheet", "pool individual time length diameter area unit records"},
-	{"Output", "json methods save overwrite"},
-}
-
-func printHelp(w io.Writer, set *flag.FlagSet) {
-	shown := map[string]bool{}
-	show := func(f *flag.Flag) {
-		if f != nil && !shown[f.Name] {
-			value, usage := flag.UnquoteUsage(f)
-			fmt.Fprintf(w, "  --%-18s %s\n", f.Name+" "+value, usage)
-			shown[f.Name] = true
-		}
-	}
-	fmt.Fprintln(w, help)
-	for _, task := range tasks {
-		fmt.Fprintf(w, "\n%s:\n", task.title)
-		for _, name := range strings.Fields(task.flags) {
-			show(set.Lookup(name))
-		}
-	}
-	fmt.Fprint(w, "\nReading and saving files:\n")
-	set.VisitAll(show)
-}
+var sections = append([]cli.Section{
+	{Title: "The data", Flags: "density survival initial elapsed interval"},
+	{Title: "The curve, and how it is fitted", Flags: "curve degree method no-checks"},
+	{Title: "Counts, covariates and repeated units", Flags: "fixed effect link overdispersion likelihood"},
+	{Title: "Comparing groups", Flags: "by group each within permutations statistic holm alpha"},
+	{Title: "Limits, and quantities of your own", Flags: "derive bootstrap samples intervals blocks level seed"},
+	{Title: "Error in density",
+		Flags: "density-error survival-error density-error-column survival-error-column absolute-errors sensitivity density-errors"},
+	{Title: "The paper's other methods", Flags: "two-step weights covariance classes phi"},
+	{Title: "A Bayesian fit", Flags: "bayes prior chains draws save-draws"},
+	{Title: "A census sheet", Flags: "pool individual time length diameter area unit records"},
+}, cli.SharedSections...)

@@ -5,7 +5,6 @@ package survivalcmd
 import (
 	"context"
 	"errors"
-	"flag"
 	"fmt"
 	"io"
 	"slices"
@@ -27,10 +26,8 @@ func Run(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 	o, read := register(command.FlagSet), readflags.Register(command.FlagSet)
 	var out output.Output
 	out.Register(command.FlagSet)
-	files, err := command.Read(args, 1, io.Discard)
-	if errors.Is(err, flag.ErrHelp) {
-		printHelp(stdout, command.FlagSet)
-	}
+	command.Sections = sections
+	files, err := command.Read(args, 1, stdout)
 	if err != nil {
 		return err
 	}

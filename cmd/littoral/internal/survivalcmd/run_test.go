@@ -238,7 +238,7 @@ func TestFlagsReachTheOutput(t *testing.T) {
 		sample + "--label density=Biomass --methods":                                    "V (Biomass)",
 		falling + "--survival plain --curve exponential --by cage --derive b[open]":     "a curve for each cage",
 		falling + "--survival loose --method binomial --degree 1 --overdispersion none": "--overdispersion always",
-		"--help": "Comparing groups:",
+		"--help": "Comparing groups",
 	} {
 		if text, _ := run(t, args); !strings.Contains(text, want) {
 			t.Errorf("%s: want %q in\n%s", args, want, text)
