@@ -303,6 +303,11 @@ func (a Analysis) groups(ctx context.Context, all *table.Methods) (GroupFindings
 	}
 	if m.joint() {
 		tests, err := CompareGroups(ctx, a.Data, m.Within(frame.Names(a.Blocks)...))
+		// A curve that was chosen for all the rows may not suit one group, such as one without deaths.
+		if chosen := m.monotone() != nil && a.chooses(a.asked()); err == nil && chosen && !tests.Fit.Converged {
+			all.Say("That curve could not be fitted to every group, so the groups were given straight lines.")
+			tests, err = CompareGroups(ctx, a.Data, m.withCurve(Hump, 1).Within(frame.Names(a.Blocks)...))
+		}
 		if err != nil {
 			return GroupFindings{}, err
 		}

@@ -1,6 +1,7 @@
 package survival_test
 
 import (
+	"math"
 	"slices"
 	"strings"
 	"testing"
@@ -118,4 +119,31 @@ func TestWhereOneGroupAllSurvivesItsContrastIsByTheLikelihood(t *testing.T) {
 	if says(t, fit.Warnings[0], "cage closed", "828.8"); !(fit.Joint.Contrasts[0].List[0].P < 1e-15 && fit.Joint.Coefficients[1].P < 1e-15) {
 		t.Error(fit)
 	}
+}
+
+func TestGroupsGetLinesIfTheChosenCurveDoesNotSuitOne(t *testing.T) {
+	df := falling()
+	survivors, cages, densities := df.Col("plain").Float(), df.Col("cage").Records(), df.Col("density").Float()
+	for i := range survivors {
+		if cages[i] == "closed" && densities[i] == 4 {
+			survivors[i] = 30 // all of them
+		}
+	}
+	a := survival.Analysis{Data: df.Mutate(series.New(survivors, series.Float, "plain")), Model: binomial("plain"), Samples: 20, Choose: true}
+	a.Model.Group = "cage"
+	says(t, must(a.Groups(t.Context())).Report().String(), "The curves differ by cage", "on the logit scale")
+	says(t, must(a.Methods(t.Context())).Paragraph(), "the groups were given straight lines")
+}
+
+func TestTheCureOfPseudoreplicationNamesTheCurvesOwnParameters(t *testing.T) {
+	df := falling()
+	survivors, densities, depths := df.Col("plain").Float(), df.Col("density").Float(), make([]float64, df.Nrow())
+	for i := range survivors { // each pool has a depth, and a slope of its own about density 19
+		depths[i] = float64(i / 6 % 3)
+		survivors[i] = math.Round(15 + (densities[i]-19)*0.1*(float64(i/6)-6) + float64(i%2))
+	}
+	df = df.Mutate(series.New(survivors, series.Float, "plain")).Mutate(series.New(depths, series.Float, "depth"))
+	m := binomial("plain")
+	m.Method, m.Degree, m.Fixed, m.Effects = survival.OLS, 1, []string{"Vopt ~ depth"}, []string{"pool"}
+	says(t, must(survival.Fit(df, m)).Warnings[0], "depth has one value for each pool", "Vopt | pool")
 }

@@ -155,3 +155,11 @@ func TestWhatAMonotoneCurveCannotDoIsRefused(t *testing.T) {
 		t.Error("it was sampled")
 	}
 }
+
+func TestARandomRateHasPositiveLimits(t *testing.T) {
+	m := withCurve(survival.BevertonHolt, "pooled")
+	m.Effects = []string{"b | pool"}
+	fit := must(survival.Fit(falling(), m))
+	b, logged := fit.Parameters()[1], fit.Joint.Limits[1]
+	same(t, "limits of b", []float64{b.Lower, b.Upper}, []float64{math.Exp(logged.Lower), math.Exp(logged.Upper)}, 1e-4, 0)
+}

@@ -22,7 +22,7 @@ const (
 
 // enoughToChoose is the fewest residual degrees of freedom with which the AIC may decide on
 // overdispersion. With ten records it so often misses some that a true null is rejected in 9 to 10%
-// of samples; at this many, in about 6%.
+// of samples; at this many, in 5 to 7%.
 const enoughToChoose = 30
 
 // fitGeneral fits the general form, and settles "auto" overdispersion.

@@ -216,6 +216,10 @@ func (r *Result) Parameters() []model.Summary {
 		for k, s := range r.polynomialDelta().Summarise(read, 0.95) {
 			list[k] = uncertainty.Student(s.Name, s.Estimate, s.SE, df[k], 0.95)
 		}
+		if b := &list[1]; r.Model.logsRate() { // it cannot be negative, so its limits are taken on that scale
+			factor := math.Exp((b.Upper - b.Estimate) / b.Estimate)
+			b.Lower, b.Upper = b.Estimate/factor, b.Estimate*factor
+		}
 	}
 	return list
 }

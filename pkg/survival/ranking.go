@@ -99,6 +99,9 @@ func (k *Ranking) Table() table.Table {
 		column("logLik", 2, func(r *Result) float64 { logLik, _ := r.likelihood(); return logLik }),
 		column("AIC", 1, (*Result).aic), column("ΔAIC", 1, func(r *Result) float64 { return math.Round(10*(r.aic()-results[0].aic())) / 10 }))
 	t.Notes, t.Simulated = []string{"The data hardly tell apart curves whose AIC differs by less than about 2."}, k.Curves.Simulated
+	if slices.ContainsFunc(results, func(r *Result) bool { return r.Model.shapeVaries() }) {
+		t.Notes = append(t.Notes, "What acts on b acts on the slope of a polynomial, so the curves also differ in how their groups may vary.")
+	}
 	for _, r := range results {
 		if !r.Converged {
 			t.Notes = append(t.Notes, fmt.Sprintf("No estimate (%s): %s.", r.Label, r.Cause))
