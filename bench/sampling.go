@@ -23,6 +23,7 @@ import (
 
 func init() {
 	parts["sampling"] = samplingTable
+	parts["sampling-levels"] = samplingLevelsTable
 	parts["sampling-checks"] = samplingChecksTable
 }
 
@@ -135,6 +136,8 @@ func samplingTable(ctx context.Context) (table.Table, error) {
 		sampledBy("simulated, 10 aged a class, weighted", stratified, growth.Model{Stratified: "5"}),
 		sampledBy("simulated, 10 aged a class, weighted, power variance", stratified, growth.Model{Stratified: "5", Variance: "power"}),
 		sampledBy("simulated, 3 aged a class, weighted, power variance", designs.Stratified(1000, 3), growth.Model{Stratified: "5", Variance: "power"}),
+		sampledBy("simulated, 12 hauls, weighted, hauls ignored", designs.StratifiedHauls(12, 20), growth.Model{Stratified: "5", Variance: "power"}),
+		sampledBy("simulated, 12 hauls, weighted, hauls as the Group", designs.StratifiedHauls(12, 20), growth.Model{Stratified: "5", Variance: "power", Group: "haul"}),
 		sampledBy("simulated, over 45 cm, limit ignored", cut, growth.Model{}),
 		sampledBy("simulated, over 45 cm, truncated, power variance", cut, growth.Model{SizeLimits: "45:", Variance: "power"}),
 		sampledBy("simulated, over 45 cm, truncated, constant variance (wrong)", cut, growth.Model{SizeLimits: "45:"}),
@@ -142,8 +145,8 @@ func samplingTable(ctx context.Context) (table.Table, error) {
 		withTags("simulated, 100 tags with 100 otoliths", 100, 0.2),
 		withTags("simulated, 20 tags with 20 otoliths", 20, 0.2),
 	}
-	for i, m := range []growth.Model{{}, {Stratified: "50"}} {
-		cod, err := codSubsamples("real cod, 20 aged a class, "+[]string{"design ignored", "weighted"}[i], m)
+	for i, m := range []growth.Model{{}, {Stratified: "50"}, {Stratified: "50", Variance: "power"}} {
+		cod, err := codSubsamples("real cod, 20 aged a class, "+[]string{"design ignored", "weighted", "weighted, power variance"}[i], m)
 		if err != nil {
 			return table.Table{}, err
 		}
@@ -160,6 +163,26 @@ func samplingTable(ctx context.Context) (table.Table, error) {
 	})
 }
 
+// samplingLevelsTable adds to each model a covariate that has no effect.
+func samplingLevelsTable(ctx context.Context) (table.Table, error) {
+	cases := []sampledCase{
+		sampledBy("weighted, sex on Linf and K", designs.Stratified(5000, 10), growth.Model{Stratified: "5", Variance: "power", Fixed: []string{"Linf + K ~ factor(sex)"}}),
+		sampledBy("weighted, 3 aged a class, sex on Linf and K", designs.Stratified(1000, 3), growth.Model{Stratified: "5", Fixed: []string{"Linf + K ~ factor(sex)"}}),
+		sampledBy("weighted, 12 hauls as the Group, depth on Linf", designs.StratifiedHauls(12, 20), growth.Model{Stratified: "5", Group: "haul", Fixed: []string{"Linf ~ depth"}}),
+	}
+	headings := []string{"rejected at 5%, %", "preferred by AIC, %"}
+	return sampledTable(ctx, "Tests of simulated samples", cases, false, headings, func(_ sampledCase, df dataframe.DataFrame, big *growth.Result) []float64 {
+		m := big.Model
+		m.Fixed = nil
+		small, _ := growth.FitContext(ctx, df, m) // the test reports a failure
+		test, err := growth.LikelihoodRatioContext(ctx, small, big)
+		if err != nil {
+			return nil
+		}
+		return []float64{percentIf(test.P < 0.05), percentIf(big.AIC < small.AIC)}
+	})
+}
+
 func samplingChecksTable(ctx context.Context) (table.Table, error) {
 	whole := func(fish int) designs.Design { return designs.WithinSizes(fish, 0, math.Inf(1)) }
 	cases := []sampledCase{
@@ -173,6 +196,7 @@ func samplingChecksTable(ctx context.Context) (table.Table, error) {
 		sampledBy("fault: 10 aged a class", designs.Stratified(2000, 10), growth.Model{}),
 		sampledBy("fault: 500 fish over 45 cm", designs.WithinSizes(500, 45, math.Inf(1)), growth.Model{}),
 		sampledBy("fault: 150 fish over 45 cm", designs.WithinSizes(150, 45, math.Inf(1)), growth.Model{}),
+		sampledBy("fault: truncated, with the wrong variance", designs.WithinSizes(500, 45, math.Inf(1)), growth.Model{SizeLimits: "45:"}),
 		withTags("fault: K of the tags a fifth higher", 100, 0.24),
 	}
 	headings := []string{"sampling, %", "disagreement, %", "any finding, %"}

@@ -32,6 +32,26 @@ func Stratified(measured, perClass int) Design {
 	}}
 }
 
+// StratifiedHauls is such a sample from some hauls of 200 fish, between which Linf has an SD of 5.
+// Each haul has its own depth, which has no effect.
+func StratifiedHauls(hauls, perClass int) Design {
+	return Design{"stratified hauls", 100, 0.2, []string{"haul", "depth", "age", "length"}, func(rng *rand.Rand, row func(...float64)) {
+		factors, depths, aged := make([]float64, hauls), make([]float64, hauls), map[float64]int{}
+		for haul := range hauls {
+			factors[haul], depths[haul] = 1+0.05*rng.NormFloat64(), rng.NormFloat64()
+		}
+		for i := range 200 * hauls {
+			age, length := sampledFish(rng, 0.3)
+			haul := i % hauls
+			length *= factors[haul]
+			if aged[math.Floor(length/5)]++; aged[math.Floor(length/5)] > perClass {
+				age = math.NaN()
+			}
+			row(float64(haul), depths[haul], age, length)
+		}
+	}}
+}
+
 // WithinSizes is some fish whose lengths lie within limits. A least size of 45 takes all those of age 1, and nine in ten of age 2.
 func WithinSizes(fish int, least, greatest float64) Design {
 	return Design{"size limits", 100, 0.2, []string{"age", "length"}, func(rng *rand.Rand, row func(...float64)) {

@@ -10,6 +10,7 @@ import (
 
 	"github.com/go-gota/gota/dataframe"
 
+	"github.com/littoral-go/littoral/internal/files/origin"
 	"github.com/littoral-go/littoral/internal/release"
 	"github.com/littoral-go/littoral/kernelext/internal/memo"
 )
@@ -79,7 +80,7 @@ func locateResult(values ...any) (dir, key string, err error) {
 
 func loadResult[R any](dir, key string) (result R, found bool) {
 	if df, isFrame := any(&result).(*dataframe.DataFrame); isFrame {
-		packed, found := memo.Load[memo.Frame](dir, key)
+		packed, found := memo.Load[origin.Packed](dir, key)
 		*df = packed.Unpack()
 		return result, found
 	}
@@ -91,7 +92,7 @@ func saveResult[R any](dir, key string, result R) error {
 		if df.Err != nil || df.Ncol() == 0 {
 			return errors.New("the data frame is empty or holds an error")
 		}
-		return memo.Save(dir, key, memo.Pack(*df))
+		return memo.Save(dir, key, origin.Pack(*df))
 	}
 	return memo.Save(dir, key, result)
 }

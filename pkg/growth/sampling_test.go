@@ -85,7 +85,7 @@ func TestStratifiedAgreesWithR(t *testing.T) {
 	fit := sampledFit(t, df, m)
 	m.Correction = "none"
 	plain := sampledFit(t, df, m)
-	for i, want := range [][4]float64{{99.175229, 3.7900697, 3.8408488, 68.895645}, {0.19647106, 0.017870217, 0.018124237, 73.814263}} {
+	for i, want := range [][4]float64{{99.175229, 3.7900697, 3.2482376, 68.895645}, {0.19647106, 0.017870217, 0.014971829, 73.814263}} {
 		c := fit.Coefficients[i]
 		agreesTo(t, c.Name, c.Estimate, want[0], 1e-4)
 		agreesTo(t, "its plain SE", plain.Coefficients[i].SE, want[1], 2e-3)
@@ -99,7 +99,7 @@ func TestStratifiedAgreesWithR(t *testing.T) {
 	if r := fit.Record(); r.Correction != model.Sandwich || r.Unaged != 4812 || fit.Dropped != 0 || fit.N != 188 || fit.Warnings != nil {
 		t.Errorf("got %v, %d unaged, %d dropped, %d used, and %q", r.Correction, r.Unaged, fit.Dropped, fit.N, fit.Warnings)
 	}
-	saysAll(t, fit.String(), "188 rows with an age used, weighted to stand for 5000 measured in 21 classes, 0 incomplete", "design-based AIC 692.0", "sandwich")
+	saysAll(t, fit.String(), "188 rows used, standing for 5000 measured in 21 classes, 0 incomplete", "design-based AIC 692.0", "sandwich")
 	saysAll(t, fit.Methods().String(), "subsample of 5000 measured animals, stratified in 21 classes of length of width 5", "Binder 1983")
 	encoded, _ := json.Marshal(fit)
 	saysAll(t, string(encoded), `"unaged":4812`, `"correction":"sandwich"`)
@@ -116,9 +116,15 @@ func TestStratifiedAgreesWithR(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	agreesTo(t, "the profile's width", profile.List[0].Upper-profile.List[0].Lower, 4*3.84, 0.1)
-	// The two-phase formula, which counts the gain from stratifying, gives an SE of 3.20 in R.
-	agreesTo(t, "the bootstrap's width", boot.List[0].Upper-boot.List[0].Lower, 4*3.2, 0.2)
+	agreesTo(t, "the profile's width", profile.List[0].Upper-profile.List[0].Lower, 4*3.25, 0.1)
+	agreesTo(t, "the bootstrap's width", boot.List[0].Upper-boot.List[0].Lower, 4*3.25, 0.2)
+
+	hauls := slice.Map(slice.Sequence(df.Nrow()), func(row int) int { return (row + 1) % 12 })
+	m.Group = "haul"
+	clustered := sampledFit(t, df.Mutate(series.New(hauls, series.Int, "haul")), m)
+	agreesTo(t, "the SE of Linf between hauls", clustered.Coefficients[0].SE, 4.7566789, 2e-3)
+	agreesTo(t, "its df", clustered.Coefficients[0].DF, 11, 0)
+	saysAll(t, clustered.String(), "allow for differences between the levels of haul")
 }
 
 // A width, a column of classes and a column of weights in any units are three ways to say one thing.
@@ -185,6 +191,20 @@ func TestWeightedTestsAndRefusals(t *testing.T) {
 		_, err = growth.Fit(df, with(edit))
 		refusedFor(t, err, reason)
 	}
+}
+
+// Depth has no effect, but hauls differ. Only with hauls as the units is it held to their few degrees of freedom.
+func TestWeightedGroupsAreUnits(t *testing.T) {
+	df := designs.StratifiedHauls(12, 20).Simulate(1)
+	m := growth.Model{Formula: sizeAtAge, Stratified: "5", Fixed: []string{"Linf ~ depth"}}
+	byRow := sampledFit(t, df, m)
+	m.Group = "haul"
+	byHaul := sampledFit(t, df, m)
+	if a, b := byRow.Coefficient("Linf.depth"), byHaul.Coefficient("Linf.depth"); b.SE < 1.3*a.SE || b.DF > 8 || byHaul.AIC < byRow.AIC+2 {
+		t.Errorf("by row %+v with AIC %v, and by haul %+v with AIC %v", a, byRow.AIC, b, byHaul.AIC)
+	}
+	boot, _ := growth.Bootstrap(context.Background(), byHaul, growth.BootstrapOptions{Samples: 39})
+	saysAll(t, boot.Scheme, "whole levels of haul")
 }
 
 func TestSizeLimitsAgreeWithR(t *testing.T) {

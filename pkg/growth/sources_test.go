@@ -65,7 +65,11 @@ func TestSourcesAgreeWithR(t *testing.T) {
 // Laslett's model gives Linf 64.30 (SE 1.02) and K 0.2685 (0.0137), in ../shared/cases/sampling.
 func TestSourcesWithSizeError(t *testing.T) {
 	fits := bothWays(t, "estimate")
-	for _, fit := range fits {
+	for i, fit := range fits {
+		agreesTo(t, "Linf", fit.Estimate("Linf"), 64.3018, 0.5*1.021/64.3018)
+		agreesTo(t, "K", fit.Estimate("K"), 0.268484, 0.5*0.01373/0.268484)
+		a, _ := fit.Agreement()
+		agreesTo(t, "logLik of the otoliths alone", a.Alone[1-i].LogLik, -367.688, 1e-5)
 		agreesTo(t, "K in either order", fit.Estimate("K"), fits[0].Estimate("K"), 1e-3)
 		agreesTo(t, "its SE in either order", fit.Coefficient("K").SE, fits[0].Coefficient("K").SE, 1e-2)
 		saysAll(t, findingOfKind(fit, "disagreement"), "The sources disagree about Linf and K")
@@ -109,7 +113,7 @@ func TestQuestionsOfSeveralSources(t *testing.T) {
 	held.Hold, held.Log = map[string]float64{"t0": fit.Estimate("t0")}, "K"
 	agreesTo(t, "K with t0 held", math.Exp(sampledFit(t, tags, held).Estimate("logK")), fit.Estimate("K"), 1e-4)
 
-	// Three young ages show no asymptote, and still give the tags their t0.
+	// Two young ages show no asymptote, and still give the tags their t0.
 	young := frame.Filter(otoliths, "age", func(age float64) bool { return age <= 2 })
 	pieced := sampledFit(t, tags, tagsWithOtoliths(young))
 	agreesTo(t, "t0", pieced.Estimate("t0"), designs.SampledT0, 0.2)
@@ -157,4 +161,14 @@ func TestSourcesWithRandomEffects(t *testing.T) {
 		agreesTo(t, name, got.Estimate(name), want.Estimate(name), 2e-3)
 	}
 	agreesTo(t, "the SE of K", got.Coefficient("K").SE, want.Coefficient("K").SE, 0.05)
+}
+
+func TestFurtherSourcesAreChecked(t *testing.T) {
+	otoliths := designs.WithinSizes(100, 0, math.Inf(1)).Simulate(2)
+	lengths := otoliths.Col("length").Float()
+	lengths[6] *= 10
+	m := tagsWithOtoliths(otoliths.Mutate(series.New(lengths, series.Float, "length")))
+	m.Also[0].Variance = ""
+	fit := sampledFit(t, designs.ExactTags(100, 0.2).Simulate(1), m)
+	saysAll(t, findingOfKind(fit, "influence"), "In length ~ vonbert(age), fitted alone: Row 7 (", "that source's Data")
 }

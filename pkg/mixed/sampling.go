@@ -28,7 +28,7 @@ func (p *Problem) checkSampling(family *joint.Family) error {
 		return fmt.Errorf("%s take each row by itself, and SizeError (--size-error) takes each animal's history whole: leave one of the two out", option)
 	case weighted && len(p.Random) > 0:
 		return errors.New(weights + " would bias the variances of random effects, since a heavy row is not many animals of its group: " +
-			"give the groups fixed effects (--fixed), or leave them out")
+			"name five or more groups in Group (--group) alone, and the standard errors will allow for them, or give them fixed effects (--fixed)")
 	case weighted && p.Readings != nil:
 		return errors.New(weights + " have no standard errors yet where ages are uncertain: leave AgeError and AgeReadings empty")
 	case limited && !family.CanBeTruncated():

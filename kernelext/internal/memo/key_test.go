@@ -132,8 +132,8 @@ func TestAFrameKeepsItsRowNumbersAndIsKeyedOnThem(t *testing.T) {
 		return key
 	}
 	dir := t.TempDir()
-	check(t, Save(dir, "key", Pack(titled)))
-	packed, _ := Load[Frame](dir, "key")
+	check(t, Save(dir, "key", origin.Pack(titled)))
+	packed, _ := Load[origin.Packed](dir, "key")
 	restored := packed.Unpack()
 	if rows := origin.Trace(restored).Rows; !slices.Equal(rows, []int{3, 4}) {
 		t.Errorf("the stored frame has the rows %v", rows)

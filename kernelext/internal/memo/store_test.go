@@ -14,6 +14,8 @@ import (
 
 	"github.com/go-gota/gota/dataframe"
 	"github.com/go-gota/gota/series"
+
+	"github.com/littoral-go/littoral/internal/files/origin"
 )
 
 func Example() {
@@ -131,7 +133,7 @@ func TestOnlyOurUnusedEntriesArePruned(t *testing.T) {
 }
 
 func TestFramesKeepEveryDigitAndGap(t *testing.T) {
-	df := Pack(dataframe.New(
+	df := origin.Pack(dataframe.New(
 		series.New([]float64{1e-9, math.NaN(), 1.0 / 3}, series.Float, "x"),
 		series.New([]string{"007", "", "NaN"}, series.String, "tag"),
 		series.New([]string{"1", "NaN", "3"}, series.Int, "n"))).Unpack()

@@ -19,8 +19,15 @@ scores <- slopes(rows, fit$p)
 influence <- scores %*% fit$cov
 x <- slopes(function(p) vonbert(p, d$age), fit$p)[, 1:3] / sd(fit$p)
 reach <- (w * x) %*% fit$cov[1:3, 1:3]
+corrected <- influence / sqrt(1 - hat(sqrt(w) * x, FALSE))
+class <- floor(d$length / 5)
+n <- ave(class, class, FUN = length)
+centred <- corrected - apply(corrected, 2, ave, class)
+twoPhase <- ifelse(n > 1, 1 / d$w, 1) * corrected^2 + ifelse(n > 1, (1 - 1 / d$w) * n / (n - 1), 0) * centred^2
+# Taking every twelfth row as one cluster, with no correction.
+clustered <- rowsum(influence, as.integer(rownames(d)) %% 12)
 cat("stratified", fit$p, "\n plain SE", sqrt(colSums(influence^2)),
-  "\n corrected SE", sqrt(colSums(influence^2 / (1 - hat(sqrt(w) * x, FALSE)))),
+  "\n corrected SE", sqrt(colSums(twoPhase)), "\n clustered SE", sqrt(colSums(clustered^2)),
   "\n df", colSums(reach^2)^2 / colSums(reach^4),
   "\n logLik and AIC", fit$logLik, 2 * sum(influence * scores) - 2 * fit$logLik, "\n")
 

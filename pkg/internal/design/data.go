@@ -25,6 +25,8 @@ type Data struct {
 	// StandsFor is how many animals each row stands for, and Class its position among the [Strata]. Either may be nil.
 	StandsFor []float64
 	Class     []int
+	// Measured counts the rows of each class, aged or not.
+	Measured []int
 	// Also holds the rows of the sources after the first. Take and WithResponse leave them as they are.
 	Also []*Data
 
@@ -44,7 +46,7 @@ func (d *Data) Take(rows []int) *Data {
 		Y: slice.Pick(d.Y, rows), Group: slice.Pick(d.Group, rows), Time: slice.Pick(d.Time, rows),
 		Implied: slice.Pick(d.Implied, rows), Variance: slices.Clone(d.Variance),
 		Weights: slice.Pick(d.Weights, rows), Trials: slice.Pick(d.Trials, rows), Expected: slice.Pick(d.Expected, rows), GridOf: d.GridOf,
-		StandsFor: slice.Pick(d.StandsFor, rows), Class: slice.Pick(d.Class, rows), Also: d.Also,
+		StandsFor: slice.Pick(d.StandsFor, rows), Class: slice.Pick(d.Class, rows), Measured: d.Measured, Also: d.Also,
 	}
 	for _, c := range d.Terms {
 		out.Terms = append(out.Terms, slice.Pick(c, rows))

@@ -18,8 +18,8 @@ import (
 
 // Strata describes a sample that was measured in full, and then aged class by class.
 type Strata struct {
-	// Rows counts the measured rows of each class that has aged ones.
-	Rows []int
+	// Classes counts those that have aged rows.
+	Classes int
 	// Measured counts all the rows that have a class, and Unaged those of them that have no age.
 	Measured, Unaged int
 	// Unmatched counts the rows of classes in which none was aged. Classes of a width are then joined
@@ -156,7 +156,7 @@ func (s *Spec) stratify(sample *Sample, measured *frame.Selection, animals []flo
 	}
 	classes, strata := slices.Sorted(maps.Keys(aged)), sample.Strata
 	totals := make([]float64, len(classes))
-	strata.Rows = make([]int, len(classes))
+	strata.Classes, sample.Measured = len(classes), make([]int, len(classes))
 	for i, row := range measured.Rows {
 		at, matched := slices.BinarySearch(classes, classOf[row])
 		if !matched {
@@ -168,7 +168,7 @@ func (s *Spec) stratify(sample *Sample, measured *frame.Selection, animals []flo
 				at--
 			}
 		}
-		totals[at], strata.Rows[at] = totals[at]+animals[row], strata.Rows[at]+1
+		totals[at], sample.Measured[at] = totals[at]+animals[row], sample.Measured[at]+1
 	}
 	for i, row := range sample.Rows {
 		at, _ := slices.BinarySearch(classes, classOf[row])
@@ -177,11 +177,13 @@ func (s *Spec) stratify(sample *Sample, measured *frame.Selection, animals []flo
 	}
 }
 
-// EffectiveRows is the size of a simple random sample that would give a mean as precisely (Kish 1965).
-func (d *Data) EffectiveRows() float64 { return floats.Sum(d.SamplingWeights()) }
+// Classes lists the rows of each class of a stratified sample. Any other has one class.
+func (d *Data) Classes() [][]int {
+	return (&Data{Rows: d.Rows, Group: d.Class}).Members(len(d.Measured))
+}
 
-// SamplingWeights are in proportion to StandsFor, and add up to the effective number of rows. The
-// weighted likelihood is then free of their units, and its differences are on about the usual scale.
+// SamplingWeights are in proportion to StandsFor, and add up to the effective number of rows (Kish 1965).
+// The weighted likelihood is then free of their units, and its differences are on about the usual scale.
 func (d *Data) SamplingWeights() []float64 {
 	if d.StandsFor == nil {
 		return nil

@@ -85,7 +85,7 @@ func (e *Estimate) groupNotes() (notes []model.Note) {
 	}
 	groups := len(e.Levels[e.Group])
 	if len(e.Effects) == 0 {
-		if !e.Serial && len(e.Beta) == len(e.Params) && len(e.Factors) == 0 {
+		if !e.Serial && len(e.Beta) == len(e.Params) && len(e.Factors) == 0 && !e.Clustered() {
 			notes = append(notes, OneCurve.Of(e.Group))
 		}
 		return notes

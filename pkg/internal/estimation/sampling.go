@@ -29,56 +29,167 @@ func (e *Estimate) curvature() *mat.SymDense {
 	return own
 }
 
-// allowForWeights makes u the sandwich. That understates the variance where a few rows decide an
-// estimate, since the curve is drawn towards them. So, as Bell and McCaffrey (2002) advise, each row's
-// squared influence is divided by 1 − leverage, and the degrees of freedom count the rows that matter.
+// fewestClusters is the least number of groups that can be taken as a sample of groups. Fewer are
+// more likely to be sexes or treatments, and would leave next to no degrees of freedom.
+const fewestClusters = 5
+
+// Clustered reports whether the standard errors of a weighted fit take each level of the Group, and not each
+// row, as drawn independently. That stands in for the random effects which such a fit cannot have.
+func (e *Estimate) Clustered() bool {
+	return e.Weighted() && len(e.Levels[e.Group]) >= fewestClusters && !e.UsesAsFactor(e.Group)
+}
+
+// allowForWeights makes u the sandwich. That understates the variance where a few units decide an estimate,
+// since the curve is drawn towards them. So, as Bell and McCaffrey (2002) advise, each unit's influence is
+// divided by √(1 − leverage), and the degrees of freedom count the units that matter.
 func (e *Estimate) allowForWeights(u *Uncertainty) {
-	if !e.WantsCorrection() {
-		return
+	n, p, influence := e.Data.Len(), len(e.Beta), e.Mixed.Sandwich().Influence
+	if u.units = slices.Collect(slices.Chunk(slice.Sequence(n), 1)); e.Clustered() {
+		u.units = slices.DeleteFunc(e.Data.Members(len(e.Levels[e.Group])), func(rows []int) bool { return rows == nil })
+		u.within = float64(max(len(u.units)-1, 1))
+		u.DF = slices.Repeat([]float64{u.within}, p)
 	}
-	n, p, weights := e.Data.Len(), len(e.Beta), e.Data.SamplingWeights()
 	_, slopes := e.slopesAtEffects()
-	sd, roots := e.workingSD(), slice.Map(weights, math.Sqrt)
-	var basis design.Span
+	sd, roots := e.workingSD(), slice.Map(e.Data.SamplingWeights(), math.Sqrt)
 	for _, column := range slopes {
 		floats.Div(column, sd)
 		floats.Mul(column, roots)
-		basis.Add(slices.Clone(column))
-		floats.Mul(column, roots)
 	}
-	// reach holds the influence of each row, were its residual one SD.
-	u.Cov, u.reach = mat.NewSymDense(p, nil), &mat.Dense{}
-	u.reach.Mul(mat.NewDense(p, n, slices.Concat(slopes...)).T(), e.curvature())
-	for row, influence := range e.Mixed.Sandwich().Influence {
-		leverage := 0.0
-		for _, axis := range basis {
-			leverage += axis[row] * axis[row]
+	x := mat.NewDense(p, n, slices.Concat(slopes...))
+	var information mat.SymDense
+	information.SymOuterK(1, x)
+	leverages, corrected := newLeverages(&information, x)
+	if corrected = corrected && e.WantsCorrection(); corrected {
+		u.reach = &mat.Dense{}
+		u.reach.Mul(x.T(), e.curvature())
+		u.reach.Apply(func(row, _ int, v float64) float64 { return v * roots[row] }, u.reach)
+	}
+	u.Cov = mat.NewSymDense(p, nil)
+	var totals []*mat.VecDense
+	for _, rows := range u.units {
+		total := mat.NewVecDense(p, nil)
+		for _, row := range rows {
+			floats.Add(total.RawVector().Data, influence[row][:p])
 		}
-		// A row that alone decides a coefficient has no residual, and its influence is then the model's.
-		kept := min(leverage, mostLeverage)
-		u.Cov.SymRankOne(u.Cov, 1/(1-kept), mat.NewVecDense(p, influence[:p]))
-		u.Cov.SymRankOne(u.Cov, (leverage-kept)/(1-mostLeverage), u.reach.RowView(row))
+		if corrected {
+			// A unit that alone decides a coefficient leaves no residual, and its influence is then the model's.
+			if beyond := leverages.correct(total, rows); beyond > 0 {
+				for _, row := range rows {
+					u.Cov.SymRankOne(u.Cov, beyond, u.reach.RowView(row))
+				}
+			}
+		}
+		u.Cov.SymRankOne(u.Cov, 1, total)
+		totals = append(totals, total)
 	}
-	for k := range u.DF {
+	if corrected && e.Data.Measured != nil && !e.Clustered() {
+		creditStrata(u.Cov, e.Data, totals)
+	}
+	for k := 0; corrected && k < p; k++ {
 		u.DF[k] = u.weightedDF(design.Unit(k, p))
 	}
 }
 
-// mostLeverage is where a row's own residual begins to say too little of its error.
-const mostLeverage = 0.9
+// creditStrata makes the sandwich of independent rows that of a two-phase sample (Särndal, Swensson and Wretman
+// 1992, section 9.4). The number aged in each class was fixed, so the unaged share of a class adds only the scatter
+// of its rows' influences about their own mean. A class of one row shows no such scatter, and is left as it is.
+func creditStrata(cov *mat.SymDense, d *design.Data, influences []*mat.VecDense) {
+	for class, rows := range d.Classes() {
+		if len(rows) < 2 {
+			continue
+		}
+		n := float64(len(rows))
+		unaged, mean := max(1-n/float64(d.Measured[class]), 0), mat.NewVecDense(cov.SymmetricDim(), nil)
+		for _, row := range rows {
+			mean.AddScaledVec(mean, 1/n, influences[row])
+			cov.SymRankOne(cov, unaged/(n-1), influences[row])
+		}
+		cov.SymRankOne(cov, -unaged*n*n/(n-1), mean)
+	}
+}
+
+// leverages holds a weighted design in the coordinates where its information is the identity.
+type leverages struct {
+	// root takes the coefficients to those coordinates, and inverse back.
+	root, inverse mat.TriDense
+	rows          mat.Dense
+}
+
+// newLeverages takes the slopes, with a column for each row. It fails if they are collinear.
+func newLeverages(information *mat.SymDense, slopes *mat.Dense) (*leverages, bool) {
+	var cholesky mat.Cholesky
+	if !cholesky.Factorize(information) {
+		return nil, false
+	}
+	l := &leverages{}
+	cholesky.UTo(&l.root)
+	_ = l.inverse.InverseTri(&l.root) // the only error is a warning of mixed units
+	l.rows.Mul(slopes.T(), &l.inverse)
+	return l, true
+}
+
+// correct enlarges the influence of a unit's rows. It gives how far, from 0 to 1, their leverage goes beyond
+// the point at which residuals begin to say too little of errors.
+func (l *leverages) correct(influence *mat.VecDense, rows []int) (beyond float64) {
+	const most = 0.9
+	enlarge := func(leverage float64) float64 {
+		beyond = max(beyond, (leverage-most)/(1-most))
+		return 1 / math.Sqrt(1-min(leverage, most))
+	}
+	if len(rows) == 1 {
+		own := l.rows.RawRowView(rows[0])
+		influence.ScaleVec(enlarge(floats.Dot(own, own)), influence)
+		return beyond
+	}
+	own := mat.NewSymDense(influence.Len(), nil)
+	for _, row := range rows {
+		own.SymRankOne(own, 1, l.rows.RowView(row))
+	}
+	var eigen mat.EigenSym
+	if !eigen.Factorize(own, true) {
+		return 1
+	}
+	var axes mat.Dense
+	var whitened, along mat.VecDense
+	eigen.VectorsTo(&axes)
+	whitened.MulVec(&l.root, influence)
+	along.MulVec(axes.T(), &whitened)
+	floats.Mul(along.RawVector().Data, slice.Map(eigen.Values(nil), enlarge))
+	whitened.MulVec(&axes, &along)
+	influence.MulVec(&l.inverse, &whitened)
+	return beyond
+}
 
 // weightedDF is Satterthwaite's degrees of freedom for the sandwich variance of a combination of the coefficients.
 func (u *Uncertainty) weightedDF(combination []float64) float64 {
 	var reach mat.VecDense
 	reach.MulVec(u.reach, mat.NewVecDense(len(combination), combination))
-	var squares, fourths float64
-	for _, v := range reach.RawVector().Data {
-		squares, fourths = squares+v*v, fourths+v*v*v*v
+	var total, squares float64
+	for _, rows := range u.units {
+		variance := 0.0
+		for _, row := range rows {
+			variance += reach.AtVec(row) * reach.AtVec(row)
+		}
+		total, squares = total+variance, squares+variance*variance
 	}
-	if fourths == 0 {
+	if squares == 0 {
 		return u.within
 	}
-	return min(squares*squares/fourths, u.within)
+	return min(total*total/squares, u.within)
+}
+
+// EffectiveParameters is what an information criterion charges a weighted fit for. Where groups are the
+// units, each coefficient costs more by as much as they widen its variance.
+func (e *Estimate) EffectiveParameters() float64 {
+	parameters := e.Mixed.Sandwich().Parameters
+	var cholesky mat.Cholesky
+	if !e.Clustered() || !cholesky.Factorize(e.curvature()) {
+		return parameters
+	}
+	var added, relative mat.Dense
+	added.Sub(e.Uncertainty().Cov, e.Cov)
+	_ = cholesky.SolveTo(&relative, &added) // the only error is a warning of mixed units
+	return parameters + relative.Trace()
 }
 
 // scaling gives the factor that makes a Wald statistic over its number of combinations an F, and

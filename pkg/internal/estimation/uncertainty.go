@@ -70,6 +70,8 @@ type Uncertainty struct {
 	share float64
 	// reach is set for a corrected sandwich. It has the influence of each row on the coefficients, under the model.
 	reach *mat.Dense
+	// units lists the rows of each thing that a sandwich takes as drawn independently.
+	units [][]int
 }
 
 // Corrected reports whether the errors allow for the estimation of the variances.

@@ -80,6 +80,8 @@ func (f *Fit) Scheme(o model.BootstrapOptions) (Scheme, error) {
 		return Scheme{}, errors.New("resampling would vary the first source alone: leave Rows and By (--resample) empty, to draw every source from the model")
 	case o.By != "":
 		return wholeLevels(e, o.By)
+	case e.Clustered():
+		return wholeLevels(e, e.Group)
 	case e.Weighted():
 		return f.designScheme(), nil
 	case !o.Rows:
@@ -130,7 +132,11 @@ func wholeLevels(e *estimation.Estimate, column string) (Scheme, error) {
 		s.Caution = fmt.Sprintf("Every sample has the same levels of %s, so the intervals are for those levels, and leave out the variation between them. ", strings.Join(outside, " and "))
 	}
 	if len(g.Members) < estimation.EnoughLevels {
-		s.Caution += fmt.Sprintf("%d levels are few to resample, so these intervals are unreliable. Prefer samples drawn from the model.", len(g.Members))
+		better := "samples drawn from the model"
+		if e.Weighted() {
+			better = "the Wald intervals"
+		}
+		s.Caution += fmt.Sprintf("%d levels are few to resample, so these intervals are unreliable. Prefer %s.", len(g.Members), better)
 	}
 	return s, nil
 }

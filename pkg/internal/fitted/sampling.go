@@ -11,7 +11,6 @@ import (
 	"gonum.org/v1/gonum/stat/distuv"
 
 	"github.com/littoral-go/littoral/internal/slice"
-	"github.com/littoral-go/littoral/pkg/internal/design"
 	"github.com/littoral-go/littoral/pkg/model"
 	"github.com/littoral-go/littoral/pkg/table"
 )
@@ -19,19 +18,18 @@ import (
 // resampleDesign repeats a weighted design. Of the n rows of each class it draws n − 1, which gives their
 // mean its right variance (Rao and Wu 1988), and the class's total varies as its count of measured animals would.
 func (f *Fit) resampleDesign(rng *rand.Rand) model.Data {
-	d, strata := f.Estimate.Data, f.Sample.Strata
-	classes := 1
-	if strata != nil {
-		classes = len(strata.Rows)
-	}
+	d := f.Estimate.Data
 	var rows []int
 	var factors []float64
-	for class, members := range (&design.Data{Rows: d.Rows, Group: d.Class}).Members(classes) {
+	for class, members := range d.Classes() {
+		if members == nil {
+			continue
+		}
 		drawn, measured := max(len(members)-1, 1), 1.0 // a lone row stands for its whole class, right or wrong
 		factor := float64(len(members)) / float64(drawn)
-		if strata != nil {
+		if d.Measured != nil {
 			if len(members) > 1 {
-				measured = float64(strata.Rows[class])
+				measured = float64(d.Measured[class])
 			}
 			factor *= distuv.Gamma{Alpha: measured, Beta: measured, Src: rng}.Rand()
 		}
@@ -55,8 +53,8 @@ func (f *Fit) designScheme() Scheme {
 
 // penalty is the number of parameters that an information criterion charges for.
 func (f *Fit) penalty() float64 {
-	if sandwich := f.Estimate.Mixed.Sandwich(); sandwich != nil {
-		return sandwich.Parameters
+	if f.Spec.Weighted() {
+		return f.Estimate.EffectiveParameters()
 	}
 	return float64(f.DF)
 }
@@ -95,13 +93,16 @@ func (f *Fit) RowsInWords(used string) string {
 	if f.Sample != nil {
 		dropped = f.Incomplete()
 		if s := f.Sample.Strata; s != nil {
-			text = fmt.Sprintf("%s with an age used, weighted to stand for %d measured in %d classes", used, s.Measured, len(s.Rows))
+			text = fmt.Sprintf("%s used, standing for %d measured in %d classes", used, s.Measured, s.Classes)
 		}
 		for _, other := range f.Sample.Others {
 			text += fmt.Sprintf(", and %d for %s", other.Len(), other.Spec.Formula)
 		}
 	}
-	return fmt.Sprintf("%s, %d incomplete rows dropped.", text, dropped)
+	if text = fmt.Sprintf("%s, %d incomplete rows dropped.", text, dropped); f.Err() == nil && f.Estimate.Clustered() {
+		text += " The standard errors allow for differences between the levels of " + f.Spec.Group + "."
+	}
+	return text
 }
 
 // saySampling says how the animals entered the sample, and how that was allowed for.
@@ -116,7 +117,10 @@ func (f *Fit) saySampling(m *table.Methods) {
 			classes = fmt.Sprintf("classes of %s of width %s", s.Response.Names()[0], s.Stratified)
 		}
 		m.Say("Ages came from a subsample of %d measured animals, stratified in %d %s; each aged animal was weighted by the number measured over the number aged in its class.",
-			strata.Measured, len(strata.Rows), classes)
+			strata.Measured, strata.Classes, classes)
+	}
+	if f.Estimate.Clustered() {
+		m.Say("Each level of %s was taken as one independent unit in the standard errors.", s.Group)
 	}
 	if s.Sizes != nil {
 		m.Say("Only animals whose %s was %s could enter the sample, so each row's density was divided by the probability of that (the truncated likelihood).",
