@@ -127,7 +127,8 @@ func TestStratifiedAgreesWithR(t *testing.T) {
 	saysAll(t, clustered.String(), "allow for differences between the levels of haul")
 }
 
-// A width, a column of classes and a column of weights in any units are three ways to say one thing.
+// A width, a column of classes and a column of weights in any units are three ways to say one thing,
+// but for the correction, which credits the classes where it knows them.
 func TestThreeWaysToWeight(t *testing.T) {
 	df := designs.Stratified(1500, 6).Simulate(3)
 	ages, classes := df.Col("age").Float(), slice.Map(df.Col("length").Float(), func(v float64) float64 { return math.Floor(v / 5) })
@@ -139,10 +140,11 @@ func TestThreeWaysToWeight(t *testing.T) {
 	}
 	df = df.Mutate(series.New(classes, series.Float, "class"))
 	df = df.Mutate(series.New(slice.Map(classes, func(c float64) float64 { return 1000 * measured[c] / aged[c] }), series.Float, "w"))
-	want := sampledFit(t, df, growth.Model{Formula: sizeAtAge, Stratified: "5"})
+	want := sampledFit(t, df, growth.Model{Formula: sizeAtAge, Stratified: "5", Correction: "none"})
 	complete, _ := growth.Complete(df, want.Model)
 	for _, got := range []*growth.Result{
-		sampledFit(t, df, growth.Model{Formula: sizeAtAge, Stratified: "class"}), sampledFit(t, df, growth.Model{Formula: sizeAtAge, SamplingWeights: "w"}),
+		sampledFit(t, df, growth.Model{Formula: sizeAtAge, Stratified: "class", Correction: "none"}),
+		sampledFit(t, df, growth.Model{Formula: sizeAtAge, SamplingWeights: "w", Correction: "none"}),
 		sampledFit(t, complete, want.Model),
 	} {
 		agreesTo(t, "K", got.Estimate("K"), want.Estimate("K"), 1e-5)
