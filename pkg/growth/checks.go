@@ -22,6 +22,7 @@ func fitAndCheck(ctx context.Context, df dataframe.DataFrame, m Model, o fitted.
 	o.Subject = subject
 	f, err := fitted.New(ctx, df, design.Text(m), o)
 	check.Run(ctx, f, checks)
+	check.RunOnSources(ctx, f, checks)
 	if err != nil && f != nil {
 		for _, finding := range f.Findings {
 			err = fmt.Errorf("%w\nThe likely cause: %s", err, finding.Text)
@@ -35,5 +36,6 @@ func (r *Result) checked(ctx context.Context, search *model.Search) *Result {
 	f := r.core()
 	f.Search = search
 	check.Run(ctx, f, check.Options{})
+	check.RunOnSources(ctx, f, check.Options{})
 	return newResult(f)
 }

@@ -110,7 +110,8 @@ type Model struct {
 	// and no age are the rest. It is the width of the classes, which are counted from 0, or a column of classes.
 	Stratified string
 	// SamplingWeights is a column: how many animals each row stands for. With it or Stratified, standard
-	// errors, the bootstrap, tests and rankings allow for the design, and random effects are refused.
+	// errors, the bootstrap, tests and rankings allow for the design. Random effects are refused: the standard
+	// errors allow instead for a Group of five or more levels.
 	SamplingWeights string
 	// Also lists further sources, such as otoliths beside tags, whose parameters of the same name are shared.
 	// Start, Hold, Log, Fixed and SizeError reach them; the other fields are for the model's own rows.

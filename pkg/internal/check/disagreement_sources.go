@@ -11,7 +11,7 @@ import (
 // RunOnSources adds to a checked fit of several sources what is wrong with each of them alone. In the
 // joint fit, any disagreement would pass for a fault in the residuals of all.
 func RunOnSources(ctx context.Context, f *fitted.Fit, o Options) {
-	if f.Err() != nil || f.Text.SkipChecks {
+	if f.Err() != nil || f.Text.SkipChecks || f.Spec.Sources == nil {
 		return
 	}
 	joint := slices.Clone(f.Checked)
