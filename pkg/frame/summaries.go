@@ -129,6 +129,8 @@ func (f *summaryFinder) weigh(r, next row, s signs) bool {
 	}
 	if s.edge {
 		allowed *= ifAtAnEdge
+	} else if !unlikeData && !f.found { // amid rows just like it, one that equals their means is an average animal
+		statistics = sumsAlone
 	}
 	if f.found {
 		allowed *= ifOthersFound

@@ -66,6 +66,7 @@ func (t *tally) add(v float64) {
 
 // The statistics that a figure is compared with; each set includes the one before.
 const (
+	sumsAlone    = 1
 	sumsAndMeans = 2
 	andSpreads   = 7
 	andExtremes  = 9
