@@ -110,8 +110,8 @@ func (t *trial) leastSquares(ctx context.Context, sites int) {
 	// An error leaves an interval empty, and it is then counted as not given.
 	wald, _ := fit.Wald(0)
 	profile, _ := growth.Profile(ctx, fit, 0)
-	drawn, _ := growth.Bootstrap(ctx, fit, growth.BootstrapOptions{Samples: bootstrapSamples, Seed: t.seed})
-	rows, _ := growth.Bootstrap(ctx, fit, growth.BootstrapOptions{Samples: bootstrapSamples, Seed: t.seed, Rows: true})
+	drawn, _ := fit.Bootstrap(ctx, growth.BootstrapOptions{Samples: bootstrapSamples, Seed: t.seed})
+	rows, _ := fit.Bootstrap(ctx, growth.BootstrapOptions{Samples: bootstrapSamples, Seed: t.seed, Rows: true})
 	t.judgeAll("Wald", wald, d.Truth(), "Linf", "K")
 	t.judgeAll("profile", profile, d.Truth(), "Linf", "K")
 	t.judgeAll("bootstrap", drawn, d.Truth(), "Linf", "K")
@@ -132,7 +132,7 @@ func (t *trial) ordinary(ctx context.Context, sites int) {
 	if sites > 6 {
 		return // few sites are where the bootstrap is in doubt, and it is most of the study's time
 	}
-	if drawn, err := growth.Bootstrap(ctx, fit, growth.BootstrapOptions{Samples: bootstrapSamples, Seed: t.seed}); err == nil {
+	if drawn, err := fit.Bootstrap(ctx, growth.BootstrapOptions{Samples: bootstrapSamples, Seed: t.seed}); err == nil {
 		t.judgeMixed("bootstrap", drawn, truth, "K")
 	}
 }

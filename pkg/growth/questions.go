@@ -70,12 +70,6 @@ func (r *Result) TermNames() (names []string) {
 	return r.core().TermNames()
 }
 
-// Proportions gives each row's count over its Trials, in the order of [Result.Residuals].
-// It is nil for a model without Trials.
-func (r *Result) Proportions() []float64 {
-	return r.core().Proportions()
-}
-
 // Wald gives estimate ± t·SE for the fixed effects, and the like on a transformed
 // scale for the variance components; for a Bayesian fit, credible intervals. A level of 0 means 0.95.
 func (r *Result) Wald(level float64) (Intervals, error) {
@@ -127,17 +121,12 @@ func Profile(ctx context.Context, fit *Result, level float64) (Intervals, error)
 	return fit.core().Profile(ctx, level)
 }
 
-// Bootstrap is the function [Bootstrap], for this fit.
-func (r *Result) Bootstrap(ctx context.Context, options BootstrapOptions) (Intervals, error) {
-	return Bootstrap(ctx, r, options)
-}
-
 // Bootstrap gives intervals by refitting many samples. Fixed effects get
 // studentised intervals, which hold their level with few groups; variance
 // components get bias-corrected percentile intervals (Efron 1981).
 // Samples that give no fit are counted.
-func Bootstrap(ctx context.Context, fit *Result, options BootstrapOptions) (Intervals, error) {
-	return fit.core().Bootstrap(ctx, options)
+func (r *Result) Bootstrap(ctx context.Context, options BootstrapOptions) (Intervals, error) {
+	return r.core().Bootstrap(ctx, options)
 }
 
 // Derive works out expressions such as "Linf*K", "age at half size = log(2)/K" or

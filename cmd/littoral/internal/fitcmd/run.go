@@ -172,7 +172,7 @@ func (o *options) intervalsOf(ctx context.Context, fit *growth.Result) (growth.I
 	case "profile":
 		return growth.Profile(ctx, fit, o.bootstrap.Level)
 	case "bootstrap":
-		return growth.Bootstrap(ctx, fit, o.bootstrap)
+		return fit.Bootstrap(ctx, o.bootstrap)
 	}
 	return growth.Intervals{}, fmt.Errorf("--intervals takes wald, profile or bootstrap, not %q", o.intervals)
 }
