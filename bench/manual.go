@@ -10,7 +10,7 @@ import (
 // store puts a study's table in the manual, in place of what stands between
 // <!-- bench NAME --> and <!-- end -->.
 func store(name, markdown string) error {
-	pages, err := filepath.Glob("docs/*.md")
+	pages, err := filepath.Glob("docs/reference/*.md")
 	if err != nil {
 		return err
 	}
@@ -25,5 +25,5 @@ func store(name, markdown string) error {
 			return os.WriteFile(page, []byte(before+opening+strings.TrimSpace(markdown)+"\n\n"+closing+after), 0o600)
 		}
 	}
-	return fmt.Errorf("no page under docs has a place marked %s", strings.TrimSpace(opening))
+	return fmt.Errorf("no page under docs/reference has a place marked %s", strings.TrimSpace(opening))
 }

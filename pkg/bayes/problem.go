@@ -3,7 +3,7 @@
 //
 // Most users need only [Options] and [Posterior], through growth.FitBayes. [Sample] is
 // the engine beneath: it takes a [Problem], which is a log-likelihood with its gradient
-// and a name and default prior for each parameter. docs/bayes.md gives the methods.
+// and a name and default prior for each parameter. docs/reference/bayes.md gives the methods.
 package bayes
 
 import (
