@@ -7,8 +7,6 @@ import (
 	"slices"
 	"strings"
 
-	"gonum.org/v1/gonum/stat/distuv"
-
 	"github.com/littoral-go/littoral/internal/slice"
 	"github.com/littoral-go/littoral/internal/words"
 	"github.com/littoral-go/littoral/pkg/internal/check"
@@ -39,7 +37,7 @@ func (f *findings) warn(format string, values ...any) {
 // check sets the result's Checks and Warnings, and its bounds for unknown fates.
 func (p *projection) check(ctx context.Context, r *Result, s *sampler, best outcome) error {
 	var f findings
-	p.checkGroups(ctx, &f, r)
+	p.checkUnits(ctx, &f, r.target())
 	r.LostDead, r.LostAlive = p.checkFates(ctx, &f, r.target(), p.grids)
 	p.checkData(&f, p.grids)
 	p.checkEquilibria(&f, best)
@@ -153,11 +151,12 @@ func (p *population) checkReach(f *findings, g grids) {
 		return
 	}
 	// Of n animals from the stable sizes, a share of about 2/(n + 1) lies outside their range by chance.
+	// A cell that touches the range may hold recruits of just the smallest size, and so may the next.
 	tolerated := 0.05 + 2/float64(len(p.sizes)+1)
 	smallest, largest := slices.Min(p.sizes), slices.Max(p.sizes)
 	stable, edges, beyond := p.kernel(p.estimates(), g.fine, p.usualDensity()).Solve().Stable, g.fine.Edges(), 0.0
 	for i, share := range stable {
-		if edges[i] > largest || edges[i+1] < smallest {
+		if edges[max(i-1, 0)] > largest || edges[min(i+2, len(stable))] < smallest {
 			beyond += share
 		}
 	}
@@ -186,8 +185,9 @@ func (g grids) check(f *findings) {
 			"The answers depend on that edge. Fit a curve with a limit, such as fabens.", 100*g.atEdge, g.fine.Low, g.fine.High)
 	}
 	if !g.converged {
-		f.add(check.Method, nil, "The grid of %d cells is too coarse for the scatter in growth: with half as many, the first answer changes by %.2g. "+
-			"Use more Cells (--cells), up to %d, or fit growth on the log scale.", g.fine.Cells, g.change, maxCells)
+		f.add(check.Method, nil, "The grid of %d cells is too coarse for the scatter in growth: with half as many, the first answer changes by %.2g, "+
+			"and the limits are less sure still. Leave Cells (--cells) empty or, if sizes span a wide range, fit Growth (--growth) as "+
+			"'log(next) ~ log(size)'.", g.fine.Cells, g.change)
 	} else if !g.coarseSuffices {
 		f.add(check.Method, nil, "The replicates were solved on %d cells, which is too few for these rates, so the limits are approximate. "+
 			"Set Cells (--cells) to %d, which is slower.", g.coarse.Cells, g.fine.Cells)
@@ -205,90 +205,6 @@ func (s *sampler) check(f *findings, failed, samples int) {
 		f.add(check.Method, nil, "%d of %d replicates gave no fit, as happens with very few deaths, so the limits are too narrow. "+
 			"Try a simpler rate, such as Survival (--survival) '~ 1'.", failed, samples)
 	}
-}
-
-// checkGroups looks, when no Group is named, for a column whose levels differ in how they fare
-// by more than their animals would make them, and gives the limits from resampling those.
-func (p *projection) checkGroups(ctx context.Context, f *findings, r *Result) {
-	if p.census == nil || p.Group != "" {
-		return
-	}
-	_, units, _ := p.censusUnits() // which fails only for a Group
-	column, least := "", 0.05
-	for _, candidate := range p.census.OtherColumns() {
-		inModel := slices.ContainsFunc(p.fitted(), func(r *rate) bool { return slices.Contains(r.columns, candidate) })
-		if labels, err := census.Labels(p.census.Source, candidate); err == nil && !inModel {
-			if chance := clustering(p.census.Rows, units, labels); chance < least {
-				column, least = candidate, chance
-			}
-		}
-	}
-	if column == "" {
-		return
-	}
-	grouped := *p.population
-	grouped.Group = column
-	s, err := newSampler(&grouped)
-	if err != nil {
-		return
-	}
-	targets, _, err := replicate(ctx, s, p.options, []*population{&grouped}, func(states []state) ([]float64, bool) {
-		target := p.kernel(states[0], p.coarse, p.usualDensity()).Solve().Target()
-		return []float64{target}, !math.IsNaN(target)
-	})
-	if err != nil {
-		return
-	}
-	wide := newWidening(s.effective, len(targets)).sample([]float64{r.target().Estimate}, targets, always).all([]string{""})[0]
-	verdict := ""
-	if !p.Open && wide.Lower < 1 && wide.Upper > 1 {
-		verdict = ", which shows neither growth nor decline"
-	}
-	f.add(check.Pseudoreplication, nil, "Animals of the same %s fare alike, so these limits are too narrow. Resampling it whole, %s is %s to %s%s: "+
-		"set Group (--group) to %[1]s.", column, p.targetName(), p.format(wide.Lower), p.format(wide.Upper), verdict)
-}
-
-// clustering is the p-value for differences between the levels of a column, in the sum of survival and
-// recruits a head, which is near λ. It is 1 for a column that cannot be a grouping: one with few levels,
-// with hardly more rows than levels, or that changes within a unit.
-func clustering(rows []census.Row, units, labels []string) float64 {
-	const fewestLevels, fewestUnitsEach = 3, 3
-	var known, survivors, parents, recruits float64
-	for _, r := range rows {
-		if !math.IsNaN(r.Survived) {
-			known, survivors = known+1, survivors+r.Survived
-		}
-		parents, recruits = parents+count(r.Parent), recruits+count(r.Counted)
-	}
-	byUnit, levelOf := map[string]float64{}, map[string]string{}
-	var order []string
-	for _, r := range rows {
-		unit := units[r.At]
-		if before, seen := levelOf[unit]; labels[r.At] == "" || seen && before != labels[r.At] {
-			return 1
-		} else if !seen {
-			order, levelOf[unit] = append(order, unit), labels[r.At]
-		}
-		if byUnit[unit] += (count(r.Counted) - count(r.Parent)*recruits/parents) / parents; !math.IsNaN(r.Survived) {
-			byUnit[unit] += (r.Survived - survivors/known) / known
-		}
-	}
-	// Each level's sum is weighed against the variance that so many independent units would give it.
-	levels := newPool("", true)
-	members := levels.join(slice.Map(order, func(unit string) string { return levelOf[unit] }))
-	if len(levels.rows) < fewestLevels || len(order) < fewestUnitsEach*len(levels.rows) {
-		return 1
-	}
-	var within, between float64
-	for level := range levels.rows {
-		sum := 0.0
-		for _, unit := range members.rows[level] {
-			sum, within = sum+byUnit[order[unit]], within+byUnit[order[unit]]*byUnit[order[unit]]
-		}
-		between += sum * sum
-	}
-	df := max(levels.effective()-1, 1)
-	return distuv.ChiSquared{K: df}.Survival((df + 1) * between / within)
 }
 
 func count(counted bool) float64 {

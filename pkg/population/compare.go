@@ -94,6 +94,9 @@ func Compare(ctx context.Context, rates []Rates, o Options) (*Comparison, error)
 	c.Paragraph.Say("Each rate's contribution to the difference is the change made by exchanging it, averaged over all orders of exchange.")
 	s.describeLimits(&c.Paragraph, o, failed)
 	c.Notes = []string{fmt.Sprintf("Limits come from %d replicates, in which %s.", len(c.Samples), s.describe())}
+	if both[0].densities != nil || both[1].densities != nil {
+		c.Notes = append(c.Notes, "Where a rate depends on density, each population is at its own mean density.")
+	}
 	return c, ctx.Err()
 }
 
@@ -159,6 +162,9 @@ func contrast(both []*population, states []state, g kernel.Grid) []float64 {
 			default:
 				share += change / 6
 			}
+		}
+		if math.Abs(share) < 1e-10*targets[0] { // which is the error of solving for λ
+			share = 0
 		}
 		values = append(values, share)
 	}

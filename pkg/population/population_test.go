@@ -23,6 +23,8 @@ import (
 	"github.com/littoral-go/littoral/pkg/bayes"
 	"github.com/littoral-go/littoral/pkg/frame"
 	"github.com/littoral-go/littoral/pkg/growth"
+	"github.com/littoral-go/littoral/pkg/internal/design"
+	"github.com/littoral-go/littoral/pkg/internal/joint"
 	"github.com/littoral-go/littoral/pkg/model"
 	"github.com/littoral-go/littoral/pkg/survival"
 	"github.com/littoral-go/littoral/pkg/table"
@@ -130,17 +132,40 @@ func TestUnknownFates(t *testing.T) {
 	}
 }
 
-// The elasticity to each parameter is checked against a change of 1% in the state.
+// stretched is a distribution made wider about a centre.
+type stretched struct {
+	joint.Distribution
+	centre, factor float64
+}
+
+func (s stretched) CDF(y float64) float64 {
+	return s.Distribution.CDF(s.centre + (y-s.centre)/s.factor)
+}
+
+// The elasticity to each parameter is checked against whole projections with it a little changed.
 func TestElasticitiesToParameters(t *testing.T) {
-	for _, open := range []bool{false, true} {
-		rates := must(FitRates(t.Context(), corals(t), coralModel()))
-		if rates.Open = open; !open {
+	for _, c := range []struct {
+		open   bool
+		growth growth.Model
+	}{{}, {open: true}, {growth: growth.Model{Formula: "log(next) ~ log(length)"}}, {growth: growth.Model{Family: "gamma"}}} {
+		m := coralModel()
+		m.Growth = c.growth
+		rates := must(FitRates(t.Context(), corals(t), m))
+		if rates.Open = c.open; !c.open {
 			rates.Parents = "length^2"
 		}
 		p := must(newProjection(rates, quick))
 		o, _ := p.solve(p.estimates(), p.fine)
 		for i, own := range p.parameters(p.estimates()) {
-			want := math.Log(p.target(own.scaled(1.001), p.grids)/p.target(own.scaled(1/1.001), p.grids)) / (2 * math.Log(1.001))
+			target := func(factor float64) float64 {
+				s := own.scaled(factor)
+				errors := s.growth.errors
+				s.growth.errors = func(d *design.Data, row int, curve float64) joint.Distribution {
+					return stretched{errors(d, row, curve), curve, s.scatter}
+				}
+				return p.target(s, p.grids)
+			}
+			want := math.Log(target(1.001)/target(1/1.001)) / (2 * math.Log(1.001))
 			near(t, own.name, o.byParameter[i], want, 1e-4+1e-3*math.Abs(want))
 		}
 	}
@@ -443,15 +468,15 @@ func TestErrorOfMeasurementIsLeftOut(t *testing.T) {
 // Where all animals are alike, λ is survival plus recruits, so the equilibria are where survival is 1 − 0.45.
 func TestThresholdOfTheAlgaesHump(t *testing.T) {
 	slow.Skip(t)
-	design := data.GracilariaDesign()
-	design.Initial, design.DensityError = 40, 0
-	df, m := design.Simulate(1), survival.Model{Density: "density", Survival: "survival", Method: survival.OLS}
+	algae := data.GracilariaDesign()
+	algae.Initial, algae.DensityError = 40, 0
+	df, m := algae.Simulate(1), survival.Model{Density: "density", Survival: "survival", Method: survival.OLS}
 	fit := must(survival.Fit(df, m))
 	r := must(Project(t.Context(), Rates{Survival: fit, Recruits: 0.45}, Options{}))
 	for _, name := range []string{"alleeThreshold", "capacity"} {
 		s := r.Of(name)
 		near(t, "survival at the "+name, fit.At(s.Estimate), 0.55, 1e-8)
-		near(t, "the true survival there", design.Truth.At(s.Estimate), 0.55, 0.04)
+		near(t, "the true survival there", algae.Truth.At(s.Estimate), 0.55, 0.04)
 		// At a limit, 0.55 is at the edge of the fitted curve's own band.
 		band := fit.Summarise(model.Scalar("", func(at model.Point) float64 { return fit.SurvivalAt(at, s.Lower) }), 0.95)[0]
 		near(t, "the band's edge at its lower limit", min(math.Abs(band.Lower-0.55), math.Abs(band.Upper-0.55)), 0, 0.005)
@@ -459,5 +484,4 @@ func TestThresholdOfTheAlgaesHump(t *testing.T) {
 	says(t, r.String(), "(simulated data)", "the Allee threshold", "Recruitment is assumed")
 	says(t, must(Project(t.Context(), Rates{Survival: fit, Recruits: 0.1}, quick)).String(), "declines at every density")
 	says(t, must(Project(t.Context(), Rates{Survival: fit, Recruits: 1.1}, quick)).String(), "no Allee threshold", "no capacity")
-	t.Log(r)
 }

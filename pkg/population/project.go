@@ -187,8 +187,14 @@ func (p *projection) solve(s state, g kernel.Grid) (o outcome, valid bool) {
 	}
 
 	const change = 1e-5 // small beside any curvature, and large beside the tails that the kernel leaves out
+	ofGrowth := p.growthEffect(s, g, k, long)
 	for _, own := range p.parameters(s) {
-		effect := long.Effect(k, p.withPart(k, own.part, own.scaled(1+change), g, density))
+		var effect float64
+		if changed := own.scaled(1 + change); own.part == growthPart {
+			effect = ofGrowth(changed)
+		} else {
+			effect = long.Effect(k, p.withPart(k, own.part, changed, g, density))
+		}
 		o.parameters, o.byParameter = append(o.parameters, own.value), append(o.byParameter, effect/change/long.Target())
 	}
 	bySurvival, byRecruitment := long.Elasticities(k)
@@ -205,6 +211,28 @@ func (p *projection) solve(s state, g kernel.Grid) (o outcome, valid bool) {
 		o.numbers = append(o.numbers, floats.Sum(numbers))
 	}
 	return o, !math.IsNaN(long.Target() + floats.Sum(long.Stable) + floats.Sum(o.byRate))
+}
+
+// growthEffect gives the change in λ from a small change in growth, which moves and stretches the
+// distribution of next sizes. It is nil without a fit of growth.
+func (p *projection) growthEffect(s state, g kernel.Grid, k kernel.Kernel, long kernel.Solution) func(changed state) float64 {
+	if p.growth == nil {
+		return nil
+	}
+	sizes, density := g.Midpoints(), p.usualDensity()
+	byShift, byStretch := long.GrowthSlopes(k, p.growth.response(sizes))
+	curve, sd := p.growth.moments(s.growth, sizes, density)
+	return func(changed state) (effect float64) {
+		moved, stretched := p.growth.moments(changed.growth, sizes, density)
+		for i := range sizes {
+			stretch := changed.scatter - 1
+			if ratio := stretched[i] / sd[i]; !math.IsNaN(ratio) { // very heavy tails have no SD
+				stretch += ratio - 1
+			}
+			effect += byShift[i]*(moved[i]-curve[i]-stretch*curve[i]) + byStretch[i]*stretch
+		}
+		return effect
+	}
 }
 
 // withinReach keeps a projected density above 0, whose logarithm a formula may take.

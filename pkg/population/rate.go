@@ -257,8 +257,8 @@ func (r *rate) mean(at reading, sizes []float64, density, most float64) []float6
 	return means
 }
 
-// matrix gives growth on a grid, with its scatter about the curve multiplied by a factor.
-func (r *rate) matrix(at reading, g kernel.Grid, density, scatter float64) *kernel.Band {
+// matrix gives growth on a grid.
+func (r *rate) matrix(at reading, g kernel.Grid, density float64) *kernel.Band {
 	sizes, edges := g.Midpoints(), r.response(g.Edges())
 	d, curve, between, nodes := r.curve(at, sizes, density)
 	parts := make([]joint.Distribution, len(nodes))
@@ -271,17 +271,19 @@ func (r *rate) matrix(at reading, g kernel.Grid, density, scatter float64) *kern
 			parts[k] = at.errors(d, from, centre)
 		}
 		return func(edge int) (below float64) {
-			y := curve[from] + (edges[edge]-curve[from])/scatter
 			for k, n := range nodes {
-				below += n.weight * parts[k].CDF(y)
+				below += n.weight * parts[k].CDF(edges[edge])
 			}
 			return below
 		}
 	})
 }
 
-// usualScatter is the SD of the response of growth, for an animal of the mean size.
-func (r *rate) usualScatter(at reading, density float64) float64 {
-	d, curve, between, _ := r.curve(at, []float64{r.average.Mean(r.size)}, density)
-	return math.Hypot(at.errors(d, 0, curve[0]).StdDev(), between[0])
+// moments gives the curve of growth at some sizes, and the SD of the response about it.
+func (r *rate) moments(at reading, sizes []float64, density float64) (curve, sd []float64) {
+	d, curve, sd, _ := r.curve(at, sizes, density)
+	for i, between := range sd {
+		sd[i] = math.Hypot(at.errors(d, i, curve[i]).StdDev(), between)
+	}
+	return curve, sd
 }

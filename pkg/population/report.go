@@ -33,7 +33,7 @@ func (r *Result) Report() table.Report {
 	return report
 }
 
-// tooNarrow reports whether groups that were not resampled put the limits in doubt.
+// tooNarrow reports whether another unit to resample puts the limits in doubt.
 func (r *Result) tooNarrow() bool {
 	return len(r.Checks) > 0 && r.Checks[0].Kind == check.Pseudoreplication
 }
@@ -157,12 +157,14 @@ func (r *Result) verdict() string {
 		trend = "declines"
 	}
 	switch {
-	case !(s.Lower > 1 || s.Upper < 1) && byDensity:
+	case includesOne(s) && byDensity:
 		return where + " the data do not show whether the population grows or declines"
-	case !(s.Lower > 1 || s.Upper < 1):
+	case includesOne(s):
 		return "The data do not show whether the population grows or declines"
 	case r.tooNarrow() || (r.LostDead-1)*(r.LostAlive-1) < 0:
 		return fmt.Sprintf("%s the population %s, but the warnings put that in doubt", where, trend)
+	case len(r.Checks) > 0:
+		return fmt.Sprintf("%s the population %s, but see the warnings", where, trend)
 	}
 	return fmt.Sprintf("%s the population %s", where, trend)
 }
@@ -246,7 +248,8 @@ func (p *projection) notes(r *Result, s *sampler) (notes []string) {
 		say("If the animals were counted in quadrats or sites, name that column in Group (--group).")
 	}
 	if p.growth != nil {
-		say("The grid has %d cells from %.4g to %.4g. With half as many, %s changes by %.1g.", p.fine.Cells, p.fine.Low, p.fine.High, p.targetName(), p.change)
+		say("The grid has %d cells from %.4g to %.4g. With half as many, %s changes by about %.1g.",
+			p.fine.Cells, p.fine.Low, p.fine.High, p.targetName(), max(p.change, 1e-9))
 	}
 	return notes
 }

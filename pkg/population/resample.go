@@ -88,13 +88,16 @@ type replicator struct {
 
 func newSampler(populations ...*population) (*sampler, error) {
 	s := &sampler{censuses: map[*fittedCensus]members{}, effective: math.Inf(1)}
-	for _, p := range populations {
+	first := 0 // counts the pools of the first population
+	for i, p := range populations {
 		if err := s.add(p); err != nil {
 			return nil, err
+		} else if i == 0 {
+			first = len(s.pools)
 		}
 	}
 	var how []string
-	for _, own := range s.pools {
+	for i, own := range s.pools {
 		if len(own.rows) < 2 {
 			return nil, fmt.Errorf("there is only one %s, so nothing shows how they differ: leave Group (--group) empty, to resample animals", own.unit)
 		}
@@ -103,6 +106,9 @@ func newSampler(populations ...*population) (*sampler, error) {
 			how = append(how, fmt.Sprintf("the %d levels of %s were resampled whole", len(own.rows), own.unit))
 		} else {
 			how = append(how, fmt.Sprintf("the %d %s were resampled", len(own.rows), own.unit))
+		}
+		if i >= first {
+			how[i] = "for the second, " + how[i]
 		}
 	}
 	s.how = append(how, s.how...)

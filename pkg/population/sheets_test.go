@@ -15,20 +15,20 @@ import (
 	"github.com/littoral-go/littoral/pkg/frame"
 )
 
-// animal is a row of a simulated census.
-type animal struct{ quadrat, coral, year, length, recruit, survived, next float64 }
+// record is a row of a simulated census.
+type record struct{ quadrat, coral, year, length, recruit, survived, next float64 }
 
-func simulatedAnimals() (animals []animal) {
+func simulatedAnimals() (animals []record) {
 	df := designs.Census{Quadrats: slices.Repeat([]int{20}, 8)}.Design().Simulate(1)
 	for i := range df.Nrow() {
 		at := func(column int) float64 { return df.Elem(i, column).Float() }
-		animals = append(animals, animal{at(0), at(1), at(2), at(3), at(4), at(5), at(6)})
+		animals = append(animals, record{at(0), at(1), at(2), at(3), at(4), at(5), at(6)})
 	}
 	return animals
 }
 
 // sheet writes a file, with any number of lines for each animal, and reads it.
-func sheet(t *testing.T, header string, lines func(a animal) string) dataframe.DataFrame {
+func sheet(t *testing.T, header string, lines func(a record) string) dataframe.DataFrame {
 	text := header + "\n"
 	for _, a := range simulatedAnimals() {
 		text += strings.ReplaceAll(lines(a), "NaN", "")
@@ -42,13 +42,13 @@ func sheet(t *testing.T, header string, lines func(a animal) string) dataframe.D
 
 const pairsHeader, longHeader = "quadrat,coral,year,length,recruit,survived,next", "quadrat,coral,year,length,recruit,alive"
 
-func pairLine(a animal) string {
+func pairLine(a record) string {
 	return fmt.Sprintf("q%v,c%v,%v,%v,%v,%v,%v\n", a.quadrat, a.coral, a.year, a.length, a.recruit, a.survived, a.next)
 }
 
 // changed writes pairs after a change to each animal. One whose year is then NaN is left out.
-func changed(change func(a *animal)) func(animal) string {
-	return func(a animal) string {
+func changed(change func(a *record)) func(record) string {
+	return func(a record) string {
 		if change(&a); math.IsNaN(a.year) {
 			return ""
 		}
@@ -63,8 +63,8 @@ func longModel() Model {
 }
 
 // longLines writes an animal's row, and that of its death.
-func longLines(time func(a animal, year float64) string, alive, dead string) func(animal) string {
-	return func(a animal) string {
+func longLines(time func(a record, year float64) string, alive, dead string) func(record) string {
+	return func(a record) string {
 		text := fmt.Sprintf("q%v,c%v,%s,%v,%v,%s\n", a.quadrat, a.coral, time(a, a.year), a.length, a.recruit, alive)
 		if a.survived == 0 && dead != "" {
 			text += fmt.Sprintf("q%v,c%v,%s,,0,%s\n", a.quadrat, a.coral, time(a, a.year+1), dead)
@@ -73,14 +73,14 @@ func longLines(time func(a animal, year float64) string, alive, dead string) fun
 	}
 }
 
-func inYears(_ animal, year float64) string { return fmt.Sprint(year) }
+func inYears(_ record, year float64) string { return fmt.Sprint(year) }
 
 func TestEveryFormOfASheetGivesOneAnswer(t *testing.T) {
 	want := must(Fit(sheet(t, pairsHeader, pairLine), simulatedModel()))
 	if len(want.Warnings) > 0 {
 		t.Errorf("a faultless census was warned of %q", want.Warnings)
 	}
-	overDays := func(a animal, year float64) string { return fmt.Sprintf("%v-06-%02.0f", year, 1+3*a.quadrat) }
+	overDays := func(a record, year float64) string { return fmt.Sprintf("%v-06-%02.0f", year, 1+3*a.quadrat) }
 	absentDead, withFormulas, recruited := longModel(), longModel(), map[float64]float64{}
 	absentDead.Lost = "dead"
 	withFormulas.Growth.Formula, withFormulas.Survival.Formula = "length2 ~ fabens(length1, dt)", "alive ~ size"
@@ -92,11 +92,11 @@ func TestEveryFormOfASheetGivesOneAnswer(t *testing.T) {
 		"with formulas":           {sheet(t, longHeader, longLines(inYears, "1", "0")), withFormulas},
 		"words, and several days": {sheet(t, longHeader, longLines(overDays, "Alive", "dead")), longModel()},
 		"the dead are absent":     {sheet(t, longHeader, longLines(inYears, "yes", "")), absentDead},
-		"a recruit stays marked": {sheet(t, pairsHeader, changed(func(a *animal) {
+		"a recruit stays marked": {sheet(t, pairsHeader, changed(func(a *record) {
 			recruited[a.coral] = max(recruited[a.coral], a.recruit)
 			a.recruit = recruited[a.coral]
 		})), simulatedModel()},
-		"recruits listed ahead": {sheet(t, "quadrat,year,length,recruit,survived,next", func(a animal) (text string) {
+		"recruits listed ahead": {sheet(t, "quadrat,year,length,recruit,survived,next", func(a record) (text string) {
 			if a.recruit == 1 {
 				text = fmt.Sprintf("q%v,%v,,1,,%v\n", a.quadrat, a.year-1, a.length)
 			}
@@ -119,7 +119,7 @@ func TestEveryFormOfASheetGivesOneAnswer(t *testing.T) {
 // A quadrat that joins late, or leaves early, must not dilute or swell the recruits a head.
 func TestQuadratsThatJoinAndLeave(t *testing.T) {
 	var recruits, parents float64
-	df := sheet(t, pairsHeader, changed(func(a *animal) {
+	df := sheet(t, pairsHeader, changed(func(a *record) {
 		first, last := 2007+count(a.quadrat < 3), 2010-count(a.quadrat > 5)
 		if a.year == last {
 			a.survived, a.next = math.NaN(), math.NaN()
@@ -137,26 +137,26 @@ func TestQuadratsThatJoinAndLeave(t *testing.T) {
 
 func TestFaultsOfASheet(t *testing.T) {
 	nan := math.NaN()
-	for want, change := range map[string]func(*animal){
-		"no deaths are recorded": func(a *animal) { a.survived += count(a.survived == 0) },
-		"marks no recruits":      func(a *animal) { a.recruit = 0 },
-		"only one census":        func(a *animal) { a.year += []float64{nan, 0}[int(count(a.year == 2008))] },
-		"no recruit has a size": func(a *animal) {
+	for want, change := range map[string]func(*record){
+		"no deaths are recorded": func(a *record) { a.survived += count(a.survived == 0) },
+		"marks no recruits":      func(a *record) { a.recruit = 0 },
+		"only one census":        func(a *record) { a.year += []float64{nan, 0}[int(count(a.year == 2008))] },
+		"no recruit has a size": func(a *record) {
 			a.length, a.next = []float64{a.length, nan}[int(a.recruit)], []float64{a.next, nan}[int(a.recruit)]
 		},
-		"two successive":     func(a *animal) { a.next = nan },
-		`holds "2" in row 2`: func(a *animal) { a.survived = 2 },
-		"only one quadrat":   func(a *animal) { a.quadrat = 1 },
+		"two successive":     func(a *record) { a.next = nan },
+		`holds "2" in row 2`: func(a *record) { a.survived = 2 },
+		"only one quadrat":   func(a *record) { a.quadrat = 1 },
 	} {
 		if _, err := Fit(sheet(t, pairsHeader, changed(change)), simulatedModel()); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("got %v, want %q", err, want)
 		}
 	}
 	long := longLines(inYears, "1", "0")
-	for want, lines := range map[string]func(animal) string{
+	for want, lines := range map[string]func(record) string{
 		"set Lost (--lost) to dead":      longLines(inYears, "1", ""),
-		"rows 2 and 3 are the same anim": func(a animal) string { return long(a) + long(a) },
-		"row 2": func(a animal) string {
+		"rows 2 and 3 are the same anim": func(a record) string { return long(a) + long(a) },
+		"row 2": func(a record) string {
 			if a.coral == 0 {
 				return "q0,c0,2007,big,0,1\n"
 			}
@@ -170,12 +170,25 @@ func TestFaultsOfASheet(t *testing.T) {
 }
 
 func TestWarningsOfASheet(t *testing.T) {
-	for want, change := range map[string]func(*animal){
-		"unequal, from 1 to 3 years":       func(a *animal) { a.year += 2 * count(a.year == 2010) },
-		"Animals that died have a next si": func(a *animal) { a.next = []float64{a.next, 5}[int(count(a.survived == 0))] },
-		"count as only 2.0":                func(a *animal) { a.quadrat = math.Mod(a.quadrat, 2) },
-		"In the fit of growth:":            func(a *animal) { a.next *= 1 + 9*count(a.coral == 3 && a.year == 2008) },
+	for want, change := range map[string]func(*record){
+		"unequal, from 1 to 3 years":       func(a *record) { a.year += 2 * count(a.year == 2010) },
+		"Animals that died have a next si": func(a *record) { a.next = []float64{a.next, 5}[int(count(a.survived == 0))] },
+		"count as only 2.0":                func(a *record) { a.quadrat = math.Mod(a.quadrat, 2) },
+		"In the fit of growth:":            func(a *record) { a.next *= 1 + 9*count(a.coral == 3 && a.year == 2008) },
 	} {
 		says(t, strings.Join(must(Fit(sheet(t, pairsHeader, changed(change)), simulatedModel())).Warnings, "\n"), want)
 	}
+}
+
+// Quadrats that are copies of one another agree perfectly, which is no evidence of growth.
+func TestGroupsThatAgreeByLuck(t *testing.T) {
+	df := sheet(t, pairsHeader, func(a record) (text string) {
+		for copied := 0.0; copied < 4 && a.coral < 21; copied++ {
+			own := a
+			own.quadrat, own.coral = copied, a.coral+1000*copied
+			text += pairLine(own)
+		}
+		return text
+	})
+	says(t, must(Fit(df, simulatedModel())).String(), "put that in doubt", "agree more closely", "neither growth nor decline")
 }

@@ -15,7 +15,7 @@ import (
 // state is one value of everything that a kernel is made of: the estimates, or a replicate of them.
 type state struct {
 	survival, growth, recruitment reading
-	// scatter multiplies that of growth, and is 1 except in finding its elasticity.
+	// scatter multiplies the SD of growth in finding its elasticity. A kernel ignores it.
 	scatter float64
 	// recruits is their number a head, or in all if the population is open. With a fit of
 	// recruitment it is 1. meanWeight is the mean of the weights of their parents.
@@ -129,7 +129,7 @@ func (p *population) withPart(k kernel.Kernel, part int, s state, g kernel.Grid,
 	case part == growthPart && p.growth == nil:
 		k.Growth = kernel.NewGrowth(1, func(int) func(int) float64 { return nil })
 	case part == growthPart:
-		k.Growth = p.growth.matrix(s.growth, g, density, s.scatter)
+		k.Growth = p.growth.matrix(s.growth, g, density)
 	default:
 		k.Recruits, k.Fecundity = p.recruitSizes(s, g), p.weights(g.Midpoints())
 		if p.recruitment != nil {
@@ -206,7 +206,8 @@ func (p *population) parameters(s state) (list []parameter) {
 	coefficients(p.survival, survivalPart, func(s *state) *reading { return &s.survival })
 	coefficients(p.growth, growthPart, func(s *state) *reading { return &s.growth })
 	if p.growth != nil {
-		add("growth.SD", growthPart, p.growth.usualScatter(s.growth, p.usualDensity()), func(s *state, factor float64) { s.scatter = factor })
+		_, sd := p.growth.moments(s.growth, []float64{p.growth.average.Mean(p.growth.size)}, p.usualDensity())
+		add("growth.SD", growthPart, sd[0], func(s *state, factor float64) { s.scatter = factor })
 	}
 	coefficients(p.recruitment, recruitmentPart, func(s *state) *reading { return &s.recruitment })
 	if p.recruitment == nil {

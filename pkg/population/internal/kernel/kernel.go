@@ -78,6 +78,22 @@ func (s Solution) Effect(solved, other Kernel) float64 {
 	return floats.Dot(s.Value, change)
 }
 
+// GrowthSlopes gives, for the survivors of each cell, the change in Target when their next sizes y become
+// y + a + b·y, per unit of a and of b. That needs no other matrix of growth, which is the dearest part of
+// a kernel. The sizes are those of the cells, on the scale on which they change.
+func (s Solution) GrowthSlopes(k Kernel, sizes []float64) (byShift, byStretch []float64) {
+	slopes, moments := make([]float64, len(sizes)), make([]float64, len(sizes))
+	for i := 1; i < len(sizes)-1; i++ { // the end cells hold their animals, however those move
+		slopes[i] = (s.Value[i+1] - s.Value[i-1]) / (sizes[i+1] - sizes[i-1])
+		moments[i] = slopes[i] * sizes[i]
+	}
+	for i, n := range s.numbers() {
+		byShift = append(byShift, n*k.Survival[i]*floats.Dot(k.Growth.filled(i, slopes)))
+		byStretch = append(byStretch, n*k.Survival[i]*floats.Dot(k.Growth.filled(i, moments)))
+	}
+	return byShift, byStretch
+}
+
 // Elasticities gives those of Target to the survival and to the recruitment of each cell.
 // Arrivals are counted in the cells at which they arrive.
 func (s Solution) Elasticities(k Kernel) (survival, recruitment []float64) {
