@@ -8,11 +8,14 @@ import (
 	"github.com/littoral-go/littoral/pkg/growth"
 )
 
-// Fitted draws the figure that suits a fit: [Sources] for several sources, [Recaptures] for tagged animals,
-// [ObservedFitted] if the formula has no column to draw against, and otherwise [Curves].
+// Fitted draws the figure that suits a fit: [Sources] for several sources, [Tracks] or [Recaptures] for
+// tagged animals, [ObservedFitted] if the formula has no column to draw against, and otherwise [Curves].
 func Fitted(fit *growth.Result) *Figure {
 	if fit.Err() == nil && fit.Model.Also != nil {
 		return Sources(fit)
+	}
+	if fit.Err() == nil && fit.Model.SizeError != "" {
+		return Tracks(fit)
 	}
 	if _, err := fit.Recaptures(); err == nil {
 		return Recaptures(fit)

@@ -49,6 +49,7 @@ func features(m growth.Model, record model.Record) (phrases []string) {
 	add(m.Variance != "", "uneven scatter")
 	add(m.Correlation != "", "correlated errors")
 	add(m.AgeError+m.AgeReadings != "", "error in the ages")
+	add(m.SizeError != "", "error in the sizes")
 	return phrases
 }
 

@@ -13,6 +13,8 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/littoral-go/littoral/internal/designs"
+	"github.com/littoral-go/littoral/internal/testkit/slow"
+	"github.com/littoral-go/littoral/pkg/bayes"
 	"github.com/littoral-go/littoral/pkg/frame"
 	"github.com/littoral-go/littoral/pkg/growth"
 	"github.com/littoral-go/littoral/pkg/model"
@@ -47,6 +49,7 @@ func TestSizeErrorRemovesTheBias(t *testing.T) {
 	near(t, "the change", column(fit.SizeCorrection(), "change, %")[1], 100*(fit.Estimate("K")/plain.Estimate("K")-1), 1e-3)
 	near(t, "the SD of the quantile residuals", stat.StdDev(fit.Residuals().Normalised, nil), 1, 0.03)
 	wantIn(t, fit.String(), "The 450 rows make 150 histories, joined by tag.", "The data show error of measurement (sd.size).", "sigma from 0 to about 0.3")
+	wantIn(t, fit.Methods().String(), "measured with an error whose SD was estimated", "its own asymptote")
 	wantIn(t, string(must(json.Marshal(fit))), `"sizesAsMeasured":{"K":0.350`)
 	if fit.DF != 5 || fit.LogLik < plain.LogLik+30 || len(fit.Warnings) > 0 {
 		t.Errorf("logLik %v on %d df, and with exact sizes %v; warnings %q", fit.LogLik, fit.DF, plain.LogLik, fit.Warnings)
@@ -237,6 +240,56 @@ func TestTracksAndTheirBand(t *testing.T) {
 	}
 	band := must(fit.Band(growth.BandOptions{X: []float64{5}, Individual: true}))
 	near(t, "half the band", (band.Upper[0]-band.Lower[0])/2, 1.96*0.4, 0.1)
+}
+
+// Both bootstraps, and the sampler, must agree with the Wald interval.
+func TestSizeErrorUnderOtherInference(t *testing.T) {
+	slow.Skip(t)
+	df := designs.Captures{Animals: 40, Least: 3, Most: 3, Lasting: 0.08}.Design().Simulate(4)
+	m := withSizeError
+	m.SizeError = "0.3"
+	fit := must(growth.Fit(df, m))
+	want := must(fit.Wald(0.8)).Of("K")
+	sampled := must(growth.FitBayes(t.Context(), df, m, bayes.Options{}))
+	band := func(fit *growth.Result) float64 {
+		b := must(fit.Band(growth.BandOptions{X: []float64{5}, Individual: true}))
+		return b.Upper[0] - b.Lower[0]
+	}
+	near(t, "the posterior's band", band(sampled), band(fit), 0.15*band(fit))
+	for name, got := range map[string]growth.Intervals{
+		"drawn":     must(fit.Bootstrap(t.Context(), growth.BootstrapOptions{Samples: 99, Level: 0.8})),
+		"resampled": must(fit.Bootstrap(t.Context(), growth.BootstrapOptions{Samples: 99, Level: 0.8, Rows: true})),
+		"credible":  must(sampled.Wald(0.8)),
+		"profile":   must(growth.Profile(t.Context(), fit, 0.8)),
+	} {
+		near(t, name+": lower limit", got.Of("K").Lower, want.Lower, 0.3*(want.Upper-want.Lower))
+		near(t, name+": upper limit", got.Of("K").Upper, want.Upper, 0.3*(want.Upper-want.Lower))
+	}
+}
+
+// Whatever the data, there is a fit with finite errors or a refusal, and never a panic.
+func TestSizeErrorOnAwkwardData(t *testing.T) {
+	few := designs.Captures{Animals: 10, Least: 2, Most: 2}.Design().Simulate(1)
+	df := designs.Captures{Animals: 40, Least: 2, Most: 4}.Design().Simulate(1)
+	before, dt := df.Col("length1").Float(), df.Col("dt").Float()
+	for name, df := range map[string]dataframe.DataFrame{
+		"ten records":        few,
+		"three records":      few.Subset([]int{0, 1, 2}),
+		"a slipped point":    nudged(df, "length1", 0, 9*before[0]),
+		"one size at first":  with(few, "length1", func(int) float64 { return 3 }),
+		"no time at liberty": nudged(df, "dt", 2, -dt[2]),
+		"no scatter":         with(df, "length2", func(row int) float64 { return before[row] + (10-before[row])*(1-math.Exp(-0.3*dt[row])) }),
+	} {
+		fit, err := growth.Fit(df, growth.Model{Formula: recaptured, SizeError: "estimate"})
+		if err != nil {
+			t.Logf("%s: %v", name, err)
+			wantError(t, err, ": ")
+		} else if k := fit.Coefficient("K"); !(k.SE > 0) || strings.Contains(fit.String(), "NaN") || !(math.Abs(k.Estimate-0.3) < 3*k.SE || len(fit.Warnings) > 0) {
+			t.Errorf("%s: %v", name, fit)
+		} else {
+			t.Logf("%s: %v %v", name, k, fit.Warnings)
+		}
+	}
 }
 
 func TestSizeErrorRefusals(t *testing.T) {

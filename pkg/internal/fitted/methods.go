@@ -216,9 +216,22 @@ func sayErrors(m *table.Methods, e *estimation.Estimate) {
 	} else if e.Serial {
 		m.Say("They had continuous first-order autocorrelation%s, over %s.", within, e.Time)
 	}
-	if e.UncertainAges() {
-		m.Say("Age was taken to be read with normal error, %s; true age was integrated out over a distribution estimated along with the curve, which could vary with any covariates and groups (Carroll et al. 2006).", ageErrorInWords(e.Text))
+	if e.UncertainSizes() {
+		m.Say("%s", sizeErrorInWords(e.Text))
 	}
+	if e.UncertainAges() {
+		m.Say("Age was taken to be read with normal error, %s, before any rounding; true age was integrated out over a distribution estimated along with the curve, which could vary with any covariates and groups (Carroll et al. 2006).", ageErrorInWords(e.Text))
+	}
+}
+
+func sizeErrorInWords(t design.Text) string {
+	sd := strings.TrimSpace(t.SizeError)
+	if strings.EqualFold(sd, "estimate") {
+		sd = "estimated"
+	}
+	return "Those errors were of growth itself, and built up over time. Every size, the first included, was also taken to be measured with an error whose SD was " + sd +
+		", and each animal had its own asymptote, which scaled its whole track. True sizes were integrated out, " +
+		"over a distribution of first sizes that was estimated along with the curve (Carroll et al. 2006)."
 }
 
 func ageErrorInWords(t design.Text) string {
