@@ -59,7 +59,7 @@ func (a growthAnswer) agrees(fit *growth.Result) error {
 
 // race times one fit on both sides, from data already in memory.
 func race(ctx context.Context, df dataframe.DataFrame, m growth.Model, start []float64, runs int) (r row, fit *growth.Result, err error) {
-	r.Ours, err = median(10*runs+1, func() error { fit, err = growth.Fit(df, m); return err })
+	r.Ours, err = medianProcessorTime(10*runs+1, func() error { fit, err = growth.Fit(df, m); return err })
 	if err != nil {
 		return r, nil, err
 	}
@@ -137,7 +137,7 @@ func coralRows(ctx context.Context) ([]row, error) {
 	}
 	accurate := c.race
 	c.model.Likelihood = ""
-	accurate.Ours, err = median(71, func() error { _, err := growth.Fit(c.df, c.model); return err })
+	accurate.Ours, err = medianProcessorTime(71, func() error { _, err := growth.Fit(c.df, c.model); return err })
 	return []row{
 		c.race.named("Balanophyllia c model, 238 simulated rows, as nlme", "nlme", 100),
 		accurate.named("the same by default", "nlme", 20),
@@ -158,9 +158,9 @@ func processRow(ctx context.Context, alone row, df dataframe.DataFrame, m growth
 	if err := table.FromFrame("", df).Save(file); err != nil {
 		return row{}, err
 	}
-	alone.Ours, err = median(51, func() error {
+	alone.Ours, err = medianProcessorTime(51, func() error {
 		return exec.CommandContext(ctx, program, "fit", file, "--json", "--model", m.Formula, "--fixed", m.Fixed[0], "--group", m.Group,
-			"--random", m.Random, "--variance", string(m.Variance), "--correlation", string(m.Correlation)).Run()
+			"--random", m.Random, "--variance", string(m.Variance), "--correlation", string(m.Correlation), "--likelihood", m.Likelihood).Run()
 	})
 	return alone, err
 }
@@ -174,7 +174,7 @@ func leaveOneOutRows(ctx context.Context) ([]row, error) {
 		return nil, err
 	}
 	var v growth.Validation
-	ours, err := median(5, func() (err error) { v, err = growth.CrossValidate(ctx, c.fit, growth.Folds{}); return err })
+	ours, err := medianProcessorTime(5, func() (err error) { v, err = growth.CrossValidate(ctx, c.fit, growth.Folds{}); return err })
 	if err != nil {
 		return nil, err
 	}

@@ -10,7 +10,6 @@ import (
 	"os/exec"
 	"runtime"
 	"syscall"
-	"time"
 
 	"github.com/go-gota/gota/dataframe"
 	"github.com/go-gota/gota/series"
@@ -73,7 +72,7 @@ func scaleTable(ctx context.Context) (table.Table, error) {
 		table.Text("design", slice.Map(sizes, func(s size) string { return s.Name })...),
 		table.Text("likelihood", slice.Map(sizes, func(s size) string { return s.Likelihood })...),
 		table.Counts("rows", slice.Map(sizes, func(s size) int { return s.Rows })...),
-		table.Decimals("seconds", 2, slice.Map(sizes, func(s size) float64 { return s.Seconds })...),
+		table.Decimals("processor seconds", 2, slice.Map(sizes, func(s size) float64 { return s.Seconds })...),
 		table.Decimals("peak MB", 0, slice.Map(sizes, func(s size) float64 { return s.megabytes })...)), nil
 }
 
@@ -83,10 +82,10 @@ func scaleChild(ctx context.Context, job string) (status int) {
 	if err == nil {
 		c := scaledCases[which]
 		df := c.simulate(factor)
-		began := time.Now()
+		began := processorTime()
 		var fit *growth.Result
 		if fit, err = growth.FitContext(ctx, df, c.model); err == nil {
-			err = json.NewEncoder(os.Stdout).Encode(size{Name: c.name, Likelihood: fit.Likelihood, Rows: fit.N, Seconds: time.Since(began).Seconds()})
+			err = json.NewEncoder(os.Stdout).Encode(size{Name: c.name, Likelihood: fit.Likelihood, Rows: fit.N, Seconds: (processorTime() - began).Seconds()})
 		}
 	}
 	if err != nil {

@@ -23,46 +23,114 @@ var (
 
 func init() { parts["tmb"] = ratios("Laplace's approximation", tmbRows) }
 
-// tmbJob is a von Bertalanffy curve whose Varies, 0 for Linf and 1 for K, vary with each of Groups.
-// TMB starts from round numbers near the answer.
+// tmbJob is a von Bertalanffy curve with random terms. With First it is Fabens's form, and Age is the time at large.
 type tmbJob struct {
-	Name, File, Size, Age string
-	Groups                []string
-	Varies                []int
-	Logged                bool
-	Start, SD             []float64
-	Sigma                 float64
+	Name, File, Size, First, Age string
+	Sex                          string // keeps only the rows of one
+	Terms                        []tmbTerm
+	Logged                       bool
+	// TMB starts from round numbers near the answer: Linf, K and t0, and the SDs of the first two.
+	Start [3]float64
+	SD    [2]float64
+	Sigma float64
+}
+
+// tmbTerm says whether Linf and K vary with a column, or with several joined by colons.
+type tmbTerm struct {
+	Group   string
+	Linf, K bool
+}
+
+func (t tmbTerm) effect() string {
+	var names []string
+	if t.Linf {
+		names = append(names, "Linf")
+	}
+	if t.K {
+		names = append(names, "K")
+	}
+	return strings.Join(names, " + ") + " | " + t.Group
+}
+
+// varying gives the same effects to each of some groupings.
+func varying(linf, k bool, groups ...string) []tmbTerm {
+	return slice.Map(groups, func(group string) tmbTerm { return tmbTerm{group, linf, k} })
+}
+
+// realData is the full path of a file, since R works in another folder.
+func realData(name string) string {
+	folder, _ := filepath.Abs(*dataFolder) // R is told of a folder that is not there
+	return filepath.Join(folder, name)
+}
+
+// with names a job and gives it its terms.
+func (j tmbJob) with(name string, terms ...tmbTerm) tmbJob {
+	j.Name, j.Terms = name, terms
+	return j
+}
+
+// logged puts Linf and K on the log scale, and gives their starts there.
+func (j tmbJob) logged(start [3]float64, sd [2]float64) tmbJob {
+	j.Logged, j.Start, j.SD = true, start, sd
+	return j
+}
+
+func codJob() tmbJob {
+	return tmbJob{
+		File: realData("cod_bering.csv"), Size: "length_mm", Age: "age_yr",
+		Start: [3]float64{1100, 0.15, -0.2}, SD: [2]float64{70, 0.02}, Sigma: 50,
+	}
+}
+
+func troutJob() tmbJob {
+	return tmbJob{
+		File: realData("brook_trout_tags.csv"), Size: "length_mm", Age: "age_yr",
+		Start: [3]float64{450, 0.15, -0.3}, SD: [2]float64{50, 0.02}, Sigma: 10,
+	}
 }
 
 func tmbJobs() []tmbJob {
-	folder, _ := filepath.Abs(*dataFolder) // R is told of a folder that is not there
-	cod, trout := filepath.Join(folder, "cod_bering.csv"), filepath.Join(folder, "brook_trout_tags.csv")
-	rings, three := filepath.Join(folder, "../cases/mixed/rings_simulated.csv"), []string{"stratum", "haul", "year"}
+	rings := tmbJob{
+		File: realData("../cases/mixed/rings_simulated.csv"), Size: "length", Age: "age",
+		Start: [3]float64{680, 0.26, 0.28}, SD: [2]float64{77, 0.068}, Sigma: 17,
+	}
+	logCod := codJob().logged([3]float64{7, -2, -0.2}, [2]float64{0.05, 0.1})
+	logTrout := troutJob().logged([3]float64{6, -2, -0.3}, [2]float64{0.1, 0.1})
 	return []tmbJob{
-		{"simulated rings, Linf + K by fish", rings, "length", "age", []string{"id"}, []int{0, 1}, false, []float64{680, 0.26, 0.28}, []float64{77, 0.068}, 17},
-		{"the same on the log scale", rings, "length", "age", []string{"id"}, []int{0, 1}, true, []float64{6.5, -1.4, 0.28}, []float64{0.1, 0.2}, 17},
-		{"cod, Linf by haul", cod, "length_mm", "age_yr", []string{"haul"}, []int{0}, false, []float64{1100, 0.15, -0.2}, []float64{70}, 50},
-		{"cod, log K by stratum, haul and year", cod, "length_mm", "age_yr", three, []int{1}, true, []float64{7, -2, -0.2}, []float64{0.05}, 50},
-		{"cod, log Linf + log K by all three", cod, "length_mm", "age_yr", three, []int{0, 1}, true, []float64{7, -2, -0.2}, []float64{0.05, 0.1}, 50},
-		{"trout, log Linf by fish and year", trout, "length_mm", "age_yr", []string{"fish", "year"}, []int{0}, true, []float64{6, -2, -0.3}, []float64{0.1}, 10},
+		rings.with("simulated rings, Linf + K by fish", varying(true, true, "id")...),
+		rings.logged([3]float64{6.5, -1.4, 0.28}, [2]float64{0.1, 0.2}).with("the same on the log scale", varying(true, true, "id")...),
+		codJob().with("cod, Linf by haul", varying(true, false, "haul")...),
+		logCod.with("cod, log K by stratum, haul and year", varying(false, true, "stratum", "haul", "year")...),
+		logCod.with("cod, log Linf + log K by all three", varying(true, true, "stratum", "haul", "year")...),
+		logTrout.with("trout, log Linf by fish and year", varying(true, false, "fish", "year")...),
 	}
 }
 
 func (j tmbJob) model() growth.Model {
-	m := growth.Model{Name: j.Name, Formula: growth.Formula(j.Size, "vonbert", j.Age), Likelihood: "laplace"}
+	m := growth.Model{Name: j.Name, Formula: growth.Formula(j.Size, "vonbert", j.Age), Effects: slice.Map(j.Terms, tmbTerm.effect)}
+	if j.First != "" {
+		m.Formula = growth.Formula(j.Size, "fabens", j.First, j.Age)
+	}
 	if j.Logged {
 		m.Log = "Linf + K"
 	}
-	varying := strings.Join(slice.Map(j.Varies, func(k int) string { return []string{"Linf", "K"}[k] }), " + ")
-	m.Effects = slice.Map(j.Groups, func(column string) string { return varying + " | " + column })
 	return m
 }
 
-func tmbRows(ctx context.Context) (rows []row, err error) {
+// askTMB fits a job, compiling the template in a folder unless that is done.
+func askTMB(ctx context.Context, job tmbJob, folder string) (growthAnswer, error) {
 	type input struct {
 		Template, Folder string
 		Jobs             []tmbJob
 	}
+	answers, err := askPeer[input, []growthAnswer](ctx, *rscript, tmbScript, input{tmbTemplate, cmp.Or(*keep, folder), []tmbJob{job}})
+	if err != nil {
+		return growthAnswer{}, err
+	}
+	return answers[0], nil
+}
+
+func tmbRows(ctx context.Context) (rows []row, err error) {
 	folder, err := os.MkdirTemp("", "littoral-bench-")
 	if err != nil {
 		return nil, err
@@ -76,22 +144,24 @@ func tmbRows(ctx context.Context) (rows []row, err error) {
 		if err != nil {
 			return nil, err
 		}
+		m := job.model()
+		m.Likelihood, m.SkipChecks = "laplace", true
 		var fit *growth.Result
-		ours, err := median(5, func() (err error) { fit, err = growth.FitContext(ctx, df, job.model()); return err })
+		ours, err := medianProcessorTime(5, func() (err error) { fit, err = growth.FitContext(ctx, df, m); return err })
 		if err != nil {
 			return nil, err
 		}
-		answers, err := askPeer[input, []growthAnswer](ctx, *rscript, tmbScript, input{tmbTemplate, cmp.Or(*keep, folder), []tmbJob{job}})
+		answer, err := askTMB(ctx, job, folder)
 		if err != nil {
 			return nil, err
 		}
 		peer := "TMB"
-		if !answers[0].Converged {
+		if !answer.Converged {
 			peer = fmt.Sprintf("TMB, which stops at a false maximum; ours is by %s", fit.Likelihood)
-		} else if err := answers[0].agrees(fit); err != nil {
+		} else if err := answer.agrees(fit); err != nil {
 			return nil, err
 		}
-		rows = append(rows, row{job.Name, peer, ours, seconds(answers[0].Seconds), 10})
+		rows = append(rows, row{job.Name, peer, ours, seconds(answer.Seconds), 10})
 	}
 	return rows, nil
 }

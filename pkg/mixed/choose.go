@@ -57,10 +57,13 @@ func (f *fitter) marginalFit(ctx context.Context, start *lindstrom.Solution) (*R
 	return f.fromMaximum(f.polish(ctx, best)), nil
 }
 
-// polish makes the covariance of a small fit as exact as it can be.
+// polish makes the covariance of a small fit as exact as it can be, under quadrature by the finer rule.
 func (f *fitter) polish(ctx context.Context, best maximum) maximum {
-	in, err := f.refinedIntegral(best.method, best.Refinement)
-	if err != nil || !best.Converged || !worthPolishing(len(f.model.Y), f.work(in)) {
+	if !best.Converged {
+		return best
+	}
+	in, err := f.refinedIntegral(best.method, 1)
+	if err != nil || !worthPolishing(len(f.model.Y), f.work(in)) {
 		return best
 	}
 	if end := f.frame.Maximise(ctx, in, marginal.Search{From: best.Psi, Near: best.Maximum, Polish: true}); end.Converged {

@@ -143,11 +143,19 @@ TEXT ·expWide(SB), NOSPLIT, $0-56
 	VMULPD     Y2, Y4, Y4
 	VSUBPD     Y3, Y0, Y0
 	VSUBPD     Y4, Y0, Y0     // r
-	VPSLLQ     $56, Y1, Y2
-	VPSRLQ     $56, Y2, Y2    // bits % steps
-	VPCMPEQQ   Y3, Y3, Y3
-	VPXOR      Y4, Y4, Y4
-	VPGATHERQQ Y3, (DX)(Y2*8), Y4
+
+	// The low byte of each is bits % steps. Four loads are quicker than one gather.
+	VEXTRACTI128 $1, Y1, X2
+	VPEXTRB      $0, X1, R8
+	VPEXTRB      $8, X1, R9
+	VPEXTRB      $0, X2, R10
+	VPEXTRB      $8, X2, R11
+	VMOVSD       (DX)(R8*8), X4
+	VMOVHPD      (DX)(R9*8), X4, X4
+	VMOVSD       (DX)(R10*8), X3
+	VMOVHPD      (DX)(R11*8), X3, X3
+	VINSERTF128  $1, X3, Y4, Y4
+
 	VPSRLQ     $8, Y1, Y1
 	VPSLLQ     $52, Y1, Y1
 	VPADDQ     Y1, Y4, Y4     // scale
