@@ -21,6 +21,8 @@ models <- list(
 
 attempt <- function(work) tryCatch(suppressWarnings(work), error = function(e) NULL)
 
+processor <- function() sum(proc.time()[1:2])
+
 # nlme can loop for ever in compiled code, so a job with a limit on its processor time runs in a process that can be killed.
 limited <- function(work, seconds) {
   if (seconds == 0) return(work)
@@ -41,20 +43,20 @@ answer <- function(job) {
   model <- models[[job$Model]]
   seconds <- numeric()
   for (i in seq_len(job$Runs)) {
-    began <- Sys.time()
+    began <- processor()
     fit <- attempt(model(d, unlist(job$Start)))
-    seconds[i] <- as.numeric(Sys.time() - began, units = "secs")
+    seconds[i] <- processor() - began
   }
   if (is.null(fit)) return(NULL)
   estimates <- if (inherits(fit, "nls")) coef(fit) else fixef(fit)
   out <- list(Converged = TRUE, Seconds = median(seconds), LogLik = as.numeric(logLik(fit)), Estimates = I(unname(estimates)))
   if (job$LeaveOneOut) {
-    began <- Sys.time()
+    began <- processor()
     errors <- vapply(seq_len(nrow(d)), function(i) {
       again <- attempt(model(d[-i, ], unname(estimates)))
       if (is.null(again)) NA else d$length[i] - predict(again, d[i, ])[[1]]
     }, 0)
-    out$Seconds <- as.numeric(Sys.time() - began, units = "secs")
+    out$Seconds <- processor() - began
     out$CV3 <- sqrt(mean(errors^2, na.rm = TRUE))
     out$Failed <- sum(is.na(errors))
   }

@@ -158,10 +158,12 @@ func processRow(ctx context.Context, alone row, df dataframe.DataFrame, m growth
 	if err := table.FromFrame("", df).Save(file); err != nil {
 		return row{}, err
 	}
-	alone.Ours, err = medianProcessorTime(51, func() error {
-		return exec.CommandContext(ctx, program, "fit", file, "--json", "--model", m.Formula, "--fixed", m.Fixed[0], "--group", m.Group,
-			"--random", m.Random, "--variance", string(m.Variance), "--correlation", string(m.Correlation), "--likelihood", m.Likelihood).Run()
-	})
+	arguments := []string{
+		"fit", file, "--json", "--model", m.Formula, "--fixed", m.Fixed[0], "--group", m.Group, "--random", m.Random,
+		"--variance", string(m.Variance), "--correlation", string(m.Correlation), "--likelihood", m.Likelihood,
+	}
+	p, err := medianRun(ctx, 51, program, arguments)
+	alone.Ours = seconds(p.seconds)
 	return alone, err
 }
 

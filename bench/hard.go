@@ -2,6 +2,7 @@ package main
 
 import (
 	"bytes"
+	"cmp"
 	"context"
 	"encoding/json"
 	"errors"
@@ -13,7 +14,6 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
-	"syscall"
 	"time"
 
 	"github.com/littoral-go/littoral/internal/slice"
@@ -120,14 +120,9 @@ func (fit hardFit) measure(ctx context.Context, ours, release, folder string) (r
 		return r, err
 	}
 	r = hardRow{hardFit: fit, tmb: growthAnswer{Seconds: math.NaN()}}
-	runs := make([]process, 3)
-	for i := range runs {
-		if runs[i], err = runCommand(ctx, ours, arguments); err != nil || !runs[i].Converged {
-			return r, errors.Join(err, errors.New("there is no fit"))
-		}
+	if r.ours, err = medianRun(ctx, 3, ours, arguments); err != nil {
+		return r, err
 	}
-	r.ours = runs[0]
-	r.ours.seconds = slices.Sorted(slices.Values(slice.Map(runs, func(p process) float64 { return p.seconds })))[1]
 	if r.release, err = runCommand(ctx, release, arguments); err != nil {
 		return r, err
 	}
@@ -189,6 +184,18 @@ func runCommand(ctx context.Context, program string, arguments []string) (p proc
 	return p, ctx.Err()
 }
 
+// medianRun is the one of median time, among an odd number of runs that must all find a fit.
+func medianRun(ctx context.Context, count int, program string, arguments []string) (_ process, err error) {
+	runs := make([]process, count)
+	for i := range runs {
+		if runs[i], err = runCommand(ctx, program, arguments); err != nil || !runs[i].Converged {
+			return process{}, errors.Join(err, errors.New("the command found no fit"))
+		}
+	}
+	slices.SortFunc(runs, func(a, b process) int { return cmp.Compare(a.seconds, b.seconds) })
+	return runs[count/2], nil
+}
+
 // buildCommands builds this tree's command in a folder, and the release's unless that was given.
 func buildCommands(ctx context.Context, folder string) (ours, release string, err error) {
 	run := func(dir string, input []byte, program string, arguments ...string) (output []byte) {
@@ -213,16 +220,6 @@ func buildCommands(ctx context.Context, folder string) (ours, release string, er
 	return ours, release, err
 }
 
-// processorTime is what this process and those it has waited for have used so far.
-func processorTime() (total time.Duration) {
-	for _, who := range []int{syscall.RUSAGE_SELF, syscall.RUSAGE_CHILDREN} {
-		var usage syscall.Rusage
-		_ = syscall.Getrusage(who, &usage) // which fails only for an unknown who
-		total += time.Duration(usage.Utime.Nano() + usage.Stime.Nano())
-	}
-	return total
-}
-
 // medianProcessorTime is that of an odd number of runs. Other work on the machine changes it far less than it does the clock's.
 func medianProcessorTime(runs int, work func() error) (time.Duration, error) {
 	times := make([]time.Duration, runs)
@@ -231,7 +228,7 @@ func medianProcessorTime(runs int, work func() error) (time.Duration, error) {
 		if err := work(); err != nil {
 			return 0, err
 		}
-		times[i] = processorTime() - began
+		times[i] = seconds(processorTime() - began)
 	}
 	slices.Sort(times)
 	return times[runs/2], nil

@@ -85,7 +85,7 @@ func scaleChild(ctx context.Context, job string) (status int) {
 		began := processorTime()
 		var fit *growth.Result
 		if fit, err = growth.FitContext(ctx, df, c.model); err == nil {
-			err = json.NewEncoder(os.Stdout).Encode(size{Name: c.name, Likelihood: fit.Likelihood, Rows: fit.N, Seconds: (processorTime() - began).Seconds()})
+			err = json.NewEncoder(os.Stdout).Encode(size{Name: c.name, Likelihood: fit.Likelihood, Rows: fit.N, Seconds: processorTime() - began})
 		}
 	}
 	if err != nil {

@@ -109,7 +109,7 @@ func tmbJobs() []tmbJob {
 func (j tmbJob) model() growth.Model {
 	m := growth.Model{Name: j.Name, Formula: growth.Formula(j.Size, "vonbert", j.Age), Effects: slice.Map(j.Terms, tmbTerm.effect)}
 	if j.First != "" {
-		m.Formula = growth.Formula(j.Size, "fabens", j.First, j.Age)
+		m.Formula = fmt.Sprintf("%s ~ fabens(%s, %s)", j.Size, j.First, j.Age)
 	}
 	if j.Logged {
 		m.Log = "Linf + K"

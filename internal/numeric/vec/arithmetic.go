@@ -83,8 +83,8 @@ func Dot(a, b []float64) float64 {
 
 // Fill sets every element of out to v.
 func Fill(out []float64, v float64) {
-	for ; len(out) >= 4; out = out[4:] {
-		out[0], out[1], out[2], out[3] = v, v, v, v
+	if len(out) >= 8 && fillWide(out, v) > 0 {
+		return
 	}
 	for i := range out {
 		out[i] = v

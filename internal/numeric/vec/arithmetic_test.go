@@ -30,6 +30,7 @@ func TestColumnsRoundAsSingleNumbersDo(t *testing.T) {
 		"Chain":     {Chain, ChainOf},
 		"Affine":    {func(out, a, _ []float64) { Affine(out, a, 0.3, 7) }, func(a, _ float64) float64 { return 0.3*a + 7 }},
 		"AddScaled": {func(out, a, b []float64) { copy(out, a); AddScaled(out, 0.3, b) }, func(a, b float64) float64 { return a + float64(0.3*b) }},
+		"Fill":      {func(out, _, _ []float64) { Fill(out, 7) }, func(_, _ float64) float64 { return 7 }},
 		"Exp":       {func(out, a, _ []float64) { Exp(out, a) }, func(a, _ float64) float64 { return ExpOf(a) }},
 		"Log":       {func(out, a, _ []float64) { Log(out, a) }, func(a, _ float64) float64 { return LogOf(a) }},
 	} {

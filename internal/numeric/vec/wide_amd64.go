@@ -35,6 +35,11 @@ func addScaledWide(out, x []float64, scale float64) int
 //go:noescape
 func dotWide(sums *[4]float64, a, b []float64) int
 
+// fillWide needs at least four elements, and does them all.
+//
+//go:noescape
+func fillWide(out []float64, v float64) int
+
 // expWide stops at the first four elements that are not all within ±700.
 //
 //go:noescape

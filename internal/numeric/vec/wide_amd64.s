@@ -115,6 +115,28 @@ none:
 	MOVQ    AX, ret+56(FP)
 	RET
 
+TEXT ·fillWide(SB), NOSPLIT, $0-40
+	MOVQ         out_base+0(FP), DI
+	MOVQ         out_len+8(FP), CX
+	XORQ         AX, AX
+	CMPB         ·wide(SB), $0
+	JEQ          none
+	VBROADCASTSD v+24(FP), Y0
+	SUBQ         $4, CX
+
+loop:
+	VMOVUPD      Y0, (DI)(AX*8)
+	ADDQ         $4, AX
+	CMPQ         AX, CX
+	JLT          loop
+	VMOVUPD      Y0, (DI)(CX*8) // the last four, which may overlap those before
+	LEAQ         4(CX), AX
+	VZEROUPPER
+
+none:
+	MOVQ         AX, ret+32(FP)
+	RET
+
 #define TERM(I, REG) VBROADCASTSD ·expTerms+(8*I)(SB), REG
 
 TEXT ·expWide(SB), NOSPLIT, $0-56

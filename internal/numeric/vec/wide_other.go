@@ -10,5 +10,6 @@ func chainWide(_, _, _ []float64) int             { return 0 }
 func affineWide(_, _ []float64, _, _ float64) int { return 0 }
 func addScaledWide(_, _ []float64, _ float64) int { return 0 }
 func dotWide(_ *[4]float64, _, _ []float64) int   { return 0 }
+func fillWide(_ []float64, _ float64) int         { return 0 }
 func expWide(_, _ []float64) int                  { return 0 }
 func logWide(_, _ []float64) int                  { return 0 }

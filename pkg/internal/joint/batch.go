@@ -14,11 +14,33 @@ import (
 type batch struct {
 	rows             []int32
 	offsets, weights [][]float64
-	latent           []float64 // the true value of a latent input
+	// strips is the rows in runs, if the batch was packed from grids.
+	strips []strip
+	latent []float64 // the true value of a latent input
 }
 
 func newBatch(r int) *batch {
 	return &batch{rows: make([]int32, 0, symbolic.Chunk), offsets: chunks(r), weights: chunks(Hessian.Len(r))}
+}
+
+// gather sets out to a column of data at the batch's rows.
+func (b *batch) gather(out, column []float64) {
+	each := func(at, n int32) {
+		own := out[at : at+n]
+		for j, row := range b.rows[at : at+n] {
+			own[j] = column[row]
+		}
+	}
+	if len(b.strips) == 0 {
+		each(0, int32(len(b.rows)))
+	}
+	for _, s := range b.strips {
+		if s.oneRow {
+			vec.Fill(out[s.at:s.at+s.n], column[b.rows[s.at]])
+		} else {
+			each(s.at, s.n)
+		}
+	}
 }
 
 func chunks(count int) [][]float64 {
@@ -68,9 +90,7 @@ func (d *direct) run(b *batch, kind int, order Order, tape func(Order) *symbolic
 			return column[rows[0]:]
 		}
 		out := d.gathered[i][:padded]
-		for j, row := range rows {
-			out[j] = column[row]
-		}
+		b.gather(out, column)
 		vec.Fill(out[n:], out[n-1])
 		return out
 	}

@@ -63,7 +63,7 @@ func (w *Worker) eachGrid(grids []Grid, work func()) {
 	flush := func() {
 		work()
 		w.work += len(b.rows)
-		b.rows, w.strips = b.rows[:0], w.strips[:0]
+		b.rows, b.strips = b.rows[:0], b.strips[:0]
 	}
 	// reserve adds a strip of up to n elements, and gives the place for its rows.
 	reserve := func(n, point int32, oneRow bool) []int32 {
@@ -72,7 +72,7 @@ func (w *Worker) eachGrid(grids []Grid, work func()) {
 		}
 		at := int32(len(b.rows))
 		n = min(n, symbolic.Chunk-at)
-		b.rows, w.strips = b.rows[:at+n], append(w.strips, strip{at, n, point, oneRow})
+		b.rows, b.strips = b.rows[:at+n], append(b.strips, strip{at, n, point, oneRow})
 		return b.rows[at:]
 	}
 	for _, g := range grids {
@@ -109,7 +109,7 @@ func (w *Worker) spreadOffsets(offsets [][]float64) {
 
 // spreadStrips gives each element of a column of the batch the value of its point.
 func (w *Worker) spreadStrips(column, values []float64) {
-	for _, s := range w.strips {
+	for _, s := range w.batch.strips {
 		if s.oneRow {
 			copy(column[s.at:s.at+s.n], values[s.point:])
 		} else {
@@ -120,7 +120,7 @@ func (w *Worker) spreadStrips(column, values []float64) {
 
 // collect adds each element of a column of the batch to the sum of its point.
 func (w *Worker) collect(sums, column []float64) {
-	for _, s := range w.strips {
+	for _, s := range w.batch.strips {
 		if part := column[s.at : s.at+s.n]; s.oneRow {
 			vec.AddScaled(sums[s.point:s.point+s.n], 1, part)
 		} else {

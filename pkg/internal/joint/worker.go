@@ -13,9 +13,9 @@ type Worker struct {
 	cost     rowCost
 	narrowed map[OffsetSet]rowCost
 	batch    *batch
-	pieces   []Span  // of the batch: positions in it, and the slot
-	strips   []strip // or these, for grids
-	elements []int   // of an expansion, that are wanted of grids
+	pieces   []Span // of the batch: positions in it, and the slot
+	elements []int  // of an expansion, that are wanted of grids
+	scratch  [symbolic.Chunk]float64
 	gradient []float64
 	work     int
 }
@@ -128,8 +128,7 @@ func (w *Worker) spread(columns [][]float64, values []float64) {
 func (w *Worker) addHeld() {
 	for k, held := range w.model.held {
 		column := w.batch.offsets[k][:len(w.batch.rows)]
-		for i, row := range w.batch.rows {
-			column[i] += held[row]
-		}
+		w.batch.gather(w.scratch[:], held)
+		vec.Add(column, column, w.scratch[:])
 	}
 }
