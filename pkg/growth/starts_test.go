@@ -135,3 +135,12 @@ func TestSigmoidCurvesByBirthAndInflection(t *testing.T) {
 		}
 	}
 }
+
+func TestALocalMinimumThatMissesTheDataIsLeft(t *testing.T) {
+	wave := simulate(1, 48, 48, 0.7, func(x float64) float64 { return 10 + 5*math.Sin(2*math.Pi*x/12+0.3) })
+	fit := must(growth.Fit(wave, growth.Model{Formula: "length ~ c + a*sin(2*pi*age/P + f)", Start: map[string]float64{"a": 5, "P": 9, "f": 0, "c": 10}}))
+	near(t, "the period", fit.Estimate("P"), 12, 0.2)
+	peak := simulate(1, 40, 30, 0.5, func(x float64) float64 { return 1 + 5*math.Exp(-(x-22)*(x-22)/8) })
+	fit = must(growth.Fit(peak, growth.Model{Formula: "length ~ c + a*exp(-(age - m)^2/(2*s^2))", Start: map[string]float64{"a": 5, "m": 10, "s": 2, "c": 1}}))
+	near(t, "the peak", fit.Estimate("m"), 22, 0.5)
+}

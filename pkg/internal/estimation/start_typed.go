@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/littoral-go/littoral/internal/slice"
@@ -14,13 +15,14 @@ import (
 	"github.com/littoral-go/littoral/pkg/resample"
 )
 
-// A typed formula has one start, the user's. If the search from there fails, or ends where no
-// sensible curve would, others are tried around it.
+// A typed formula has one start, the user's. If the search from there fails, or ends at a
+// curve that plainly misses the data, others are tried around it.
 
 // searchOn gives the best sound fit from other starts, or else end itself.
 func (s fitter) searchOn(ctx context.Context, d *design.Data, start []float64, end *nls.Result) *nls.Result {
 	sound := s.diagnose(d, end.Params, end.Converged, end.Confounded) == nil
-	if sound && !worseThanConstant(d, end.RSS) || s.CurveOn(d).Linear(slice.Sequence(len(s.Params))...) {
+	few := part(d)
+	if s.CurveOn(d).Linear(slice.Sequence(len(s.Params))...) || sound && !worseThanConstant(d, end.RSS) && !s.residualsRun(few, end.Params) {
 		return end
 	}
 	// A sound fit need not beat one that owes its sum of squares to a pole.
@@ -28,7 +30,6 @@ func (s fitter) searchOn(ctx context.Context, d *design.Data, start []float64, e
 	if s.HasPole(d, end.Params) {
 		bound = math.Inf(1)
 	}
-	few := part(d)
 	var best *nls.Result
 	for _, other := range s.scatteredStarts(start) {
 		r, err := s.leastSquaresWithin(ctx, few, other, briefSearch)
@@ -57,7 +58,7 @@ func (s fitter) scatteredStarts(start []float64) (starts [][]float64) {
 			beta[p.At] = factor * cmp.Or(beta[p.At], 1)
 		}
 	}
-	for _, factor := range []float64{0.1, 10, -1, 0.01} {
+	for _, factor := range []float64{1.25, 0.8, 1.5, 0.67, 2, 0.5, 4, 0.25, 10, 0.1, -1, 0.01} {
 		for _, p := range s.Params[:min(len(s.Params), 8)] {
 			beta := slices.Clone(start)
 			scale(beta, p, factor)
@@ -73,6 +74,20 @@ func (s fitter) scatteredStarts(start []float64) (starts [][]float64) {
 		starts = append(starts, beta)
 	}
 	return starts
+}
+
+// residualsRun reports that neighbours along some column lie on the same side of the curve far
+// more often than by chance, as they do about a false minimum.
+func (s fitter) residualsRun(d *design.Data, beta []float64) bool {
+	const beyondChance = 3 // standard errors of the correlation
+	residuals := s.Values(d, beta, nil)
+	floats.Sub(residuals, d.Y)
+	return slices.ContainsFunc(d.Inputs, func(column []float64) bool {
+		order := make([]int, len(column))
+		floats.ArgsortStable(slices.Clone(column), order)
+		r := slice.Pick(residuals, order)
+		return floats.Dot(r[1:], r[:len(r)-1])*math.Sqrt(float64(len(r))) > beyondChance*floats.Dot(r, r)
+	})
 }
 
 // worseThanConstant reports a sum of squares above that about the mean response.
