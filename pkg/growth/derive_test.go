@@ -168,3 +168,16 @@ func TestASimulatedPIsTheSameInAnyUnits(t *testing.T) {
 	near(t, "the Monte Carlo error", first.MonteCarloError, math.Sqrt(first.P*(1-first.P)/float64(first.Samples)), 1e-4)
 	wantIn(t, first.String(), "Monte Carlo error")
 }
+
+func TestDerivedLimitsFollowTheLevelAndTheBootstrap(t *testing.T) {
+	fit, ctx := must(growth.Fit(simulate(2, 20, 8, 1, vonbert), growth.Model{Formula: "length ~ vonbert0(age)"})), t.Context()
+	wald := must(fit.DeriveWith(ctx, model.DeriveOptions{Level: 0.8}, "Linf"))
+	near(t, "the 80% limit", column(wald.Table, "upper 80%")[0], must(fit.Wald(0.8)).Of("Linf").Upper, 1e-9)
+	wantIn(t, wald.Methods().Paragraph(), "80% Wald intervals by the delta method")
+	options := growth.BootstrapOptions{Samples: 99, Seed: 3}
+	drawn := must(fit.DeriveWith(ctx, model.DeriveOptions{Bootstrap: &options}, "Linf", "size(5)"))
+	near(t, "the bootstrap limit", column(drawn.Table, "upper 95%")[0], must(fit.Bootstrap(ctx, options)).Of("Linf").Upper, 1e-6)
+	wantIn(t, drawn.Methods().Paragraph(), "(Linf and size(5))", "studentised bootstrap")
+	sites := must(growth.Fit(data.Balanophyllia(), growth.Model{Formula: "length ~ vonbert0(age)", Effects: []string{"K | site"}}))
+	wantError(t, second(sites.DeriveWith(ctx, model.DeriveOptions{Bootstrap: &options}, "K[Elba]")), "is of one group")
+}

@@ -145,6 +145,11 @@ func (r *Result) Derive(expressions ...string) (bayes.Summaries, error) {
 	return r.core().Derive(expressions...)
 }
 
+// DeriveWith is [Result.Derive] with limits at any level, or from a bootstrap. Its result can describe itself in Methods.
+func (r *Result) DeriveWith(ctx context.Context, options model.DeriveOptions, expressions ...string) (model.Derived, error) {
+	return r.core().DeriveWith(ctx, options, expressions...)
+}
+
 var _ model.Fit = (*Result)(nil)
 
 // Record says what was done, as data.

@@ -55,9 +55,10 @@ func (r *expressionReader) function(name, where string, arguments int) (curveFun
 		return solve(func(x float64) float64 { return curve(at, x) - y }, lo, hi)
 	}
 	_, centre := r.Estimate.Point()
-	// watch notes an extrapolation, which shows in the answer at the estimates.
+	// watch notes an extrapolation, at the estimates or at any posterior draw.
 	watch := func(at model.Point, x float64) float64 {
-		if (x < lo || x > hi) && slices.Equal(at.Values[:len(s.Coefficients)], centre.Values[:len(s.Coefficients)]) {
+		plausible := r.Bayesian() || slices.Equal(at.Values[:len(s.Coefficients)], centre.Values[:len(s.Coefficients)])
+		if (x < lo || x > hi) && plausible {
 			r.note("Values of %s outside %.4g to %.4g are beyond the data.", s.Inputs[0], lo, hi)
 		}
 		return x

@@ -141,13 +141,20 @@ func (o *options) describe(ctx context.Context, fit *growth.Result, out *output.
 		}
 	}
 	if o.bayes.Derive != nil {
-		derived, err := fit.Derive(o.bayes.Derive...)
+		limits := model.DeriveOptions{Level: o.bootstrap.Level}
+		if o.intervals == "bootstrap" {
+			limits.Bootstrap = &o.bootstrap
+		}
+		derived, err := fit.DeriveWith(ctx, limits, o.bayes.Derive...)
+		if o.intervals == "profile" {
+			derived.Notes = append(derived.Notes, "These limits are by the delta method: only the coefficients are profiled.")
+		}
 		if err != nil {
 			return err
 		}
 		out.Add("derived", derived, nil)
 	}
-	if o.intervals != "" {
+	if o.intervals != "" || o.bootstrap.Level != 0.95 { // the fit's own table is at 95%
 		intervals, err := o.intervalsOf(ctx, fit)
 		if err != nil {
 			return err
@@ -167,7 +174,7 @@ func (o *options) describe(ctx context.Context, fit *growth.Result, out *output.
 
 func (o *options) intervalsOf(ctx context.Context, fit *growth.Result) (growth.Intervals, error) {
 	switch o.intervals {
-	case "wald":
+	case "wald", "":
 		return fit.Wald(o.bootstrap.Level)
 	case "profile":
 		return growth.Profile(ctx, fit, o.bootstrap.Level)
