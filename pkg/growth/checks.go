@@ -23,12 +23,24 @@ func fitAndCheck(ctx context.Context, df dataframe.DataFrame, m Model, o fitted.
 	f, err := fitted.New(ctx, df, design.Text(m), o)
 	check.Run(ctx, f, checks)
 	check.RunOnSources(ctx, f, checks)
-	if err != nil && f != nil {
-		for _, finding := range f.Findings {
-			err = fmt.Errorf("%w\nThe likely cause: %s", err, finding.Text)
-		}
+	return newResult(f), withFindings(err, f)
+}
+
+func withFindings(err error, f *fitted.Fit) error {
+	for i := 0; err != nil && f != nil && i < len(f.Findings); i++ {
+		err = fmt.Errorf("%w\nThe likely cause: %s", err, f.Findings[i].Text)
 	}
-	return newResult(f), err
+	return err
+}
+
+// explainSearch adds to the failure of a whole search any rows that keep its plainest model from being fitted.
+func explainSearch(ctx context.Context, df dataframe.DataFrame, m Model, err error) error {
+	m.Random, m.Variance = "", ""
+	plain, failure := fitChecked(ctx, df, m, fitted.Options{}, check.Influence)
+	if failure == nil {
+		return err
+	}
+	return withFindings(err, plain.core())
 }
 
 // checked is a fit from a search, once it has been chosen.

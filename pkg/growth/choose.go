@@ -47,12 +47,13 @@ type Choice struct {
 // and with families of errors, and then tries the covariates.
 func Choose(ctx context.Context, df dataframe.DataFrame, options ChooseOptions) (Choice, error) {
 	c, told, err := choose(ctx, df, options, nil)
-	if err == nil {
-		c.Fit = c.Fit.checked(ctx, Shortlist{Ranking: c.Ranking, Rank: c.Rank}.search())
-		c.Notes = slices.Concat([]string{told.chosen}, told.remarks, c.Notes)
-		c.warn(told.doubts...)
+	if err != nil {
+		return c, explainSearch(ctx, df, options.Model, err)
 	}
-	return c, err
+	c.Fit = c.Fit.checked(ctx, Shortlist{Ranking: c.Ranking, Rank: c.Rank}.search())
+	c.Notes = slices.Concat([]string{told.chosen}, told.remarks, c.Notes)
+	c.warn(told.doubts...)
+	return c, nil
 }
 
 // choose takes the best of the models that are allowed, unless another is asked for.

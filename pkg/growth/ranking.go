@@ -10,6 +10,7 @@ import (
 
 	"github.com/littoral-go/littoral/internal/slice"
 	"github.com/littoral-go/littoral/pkg/internal/fitted"
+	"github.com/littoral-go/littoral/pkg/mixed"
 	"github.com/littoral-go/littoral/pkg/model"
 	"github.com/littoral-go/littoral/pkg/table"
 )
@@ -135,6 +136,9 @@ func warningsOf(trials []trial, label func(Model) string) (warnings []string) {
 		for _, note := range t.notes {
 			if isBoundary(note) {
 				continue
+			}
+			if note.Kind == "likelihood" && t.Model.Likelihood == string(mixed.NLME) { // each says how far off it is
+				note.Subject = t.Model.Likelihood
 			}
 			kind := sameKind(note)
 			if models[kind] == nil {

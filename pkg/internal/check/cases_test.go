@@ -3,6 +3,7 @@ package check_test
 import (
 	"context"
 	"encoding/json"
+	"fmt"
 	"math"
 	"slices"
 	"strings"
@@ -98,6 +99,8 @@ func TestTypoInFailedFit(t *testing.T) {
 	contains(t, err.Error(), "Row 16")
 	text, _ := json.Marshal(fit)
 	contains(t, string(text), `"checks":[{"kind":"influence","text":"Row 16`, `"rows":[16]`)
+	_, err = growth.Choose(context.Background(), read(t, "serial_in_cell.csv"), growth.ChooseOptions{Model: fit.Model, Families: []string{}, Use: "one curve"})
+	contains(t, fmt.Sprint(err), "The likely cause: Row 16")
 }
 
 func TestLink(t *testing.T) {

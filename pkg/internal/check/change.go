@@ -87,6 +87,10 @@ func sayEstimates(list []change) string {
 func sayError(list []change) string {
 	c := list[max(slices.IndexFunc(list, change.overturns), 0)]
 	text := fmt.Sprintf("the SE of %s is %s, not %s", c.after.Name, number(c.after.SE, 3), number(c.before.SE, 3))
+	if ratio := c.after.SE / c.before.SE; c.widens() && ratio < largeRatio { // the degrees of freedom did it
+		text = fmt.Sprintf("the 95%% interval of %s is %s to %s, not %s to %s",
+			c.after.Name, number(c.after.Lower, 3), number(c.after.Upper, 3), number(c.before.Lower, 3), number(c.before.Upper, 3))
+	}
 	if c.after.P > 0.001 {
 		text += fmt.Sprintf(", and its p is %s, not %s", pValue(c.after.P), pValue(c.before.P))
 	}

@@ -192,6 +192,19 @@ func TestTheWrongCaptureOfAPairIsNamed(t *testing.T) {
 	}
 }
 
+func TestMistypedReading(t *testing.T) {
+	df := simulated(60, []string{"age", "second", "length"}, func(i int, rng *rand.Rand) []float64 {
+		age := 2 + 8*rng.Float64()
+		row := []float64{age + 0.4*rng.NormFloat64(), age + 0.4*rng.NormFloat64(), size(age) + 2*rng.NormFloat64()}
+		if i == 4 {
+			row[1] += 20
+		}
+		return row
+	})
+	fit, _ := growth.Fit(df, growth.Model{Formula: vonbert.Formula, AgeReadings: "age, second"})
+	only(t, fit, "influence", "Row 5 ", "readings apart by")
+}
+
 func TestSeparationAlongACovariate(t *testing.T) {
 	df := simulated(20, []string{"size", "alive"}, func(i int, _ *rand.Rand) []float64 { return []float64{float64(i), float64(i / 10)} })
 	fit, _ := growth.Fit(df, counts("alive ~ a + b*size", ""))

@@ -38,7 +38,7 @@ func suspectRows(r Regression) suspects {
 	case s.positions != nil:
 		s.positions, s.weighty = slices.Compact(slices.Sorted(slices.Values(s.positions))), true
 		if p != nil {
-			s.fall, s.gain = p.worth(p.setAside(s.positions, p.e, p.squares))
+			s.fall, _ = p.worth(p.setAside(s.positions, p.e, p.squares)) // and no gain, since no cure makes such a cell likely
 		}
 	case p != nil:
 		s = p.outliers()

@@ -143,10 +143,10 @@ func (c *Case) pseudoreplicationBy(g grouping) *finding {
 	}
 	// The first two parameters of a curve, its size and its rate, are those that usually vary.
 	usual := differing[:min(len(differing), 2)]
-	if e.Curve != nil && !modelled {
-		usual = slice.Sequence(min(len(e.Params), 2))
-	} else if e.Errors.Link != nil && !modelled {
+	if !sure || e.Curve == nil && e.Errors.Link != nil && !modelled {
 		usual = differing[:1]
+	} else if e.Curve != nil && !modelled {
+		usual = slice.Sequence(min(len(e.Params), 2))
 	}
 	for _, random := range [][]int{slices.Concat(have, compared, usual), slices.Concat(have, compared, differing[:1]), differing[:1]} {
 		line := c.effectLine(random, g)
