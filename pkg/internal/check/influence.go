@@ -41,9 +41,14 @@ func influence(c *Case) *finding {
 		return &finding{rows: gone, text: fmt.Sprintf("%s %s this model from being fitted. Without %s the fit converges, with %s. %s",
 			subject, verbs[1], it, sayValues(cure.Estimates()), advice)}
 	}
-	changed := those(changes(c.Regression.Estimates(), cure.Estimates()), change.matters)
+	changed := those(changes(c.Regression.Estimates(), cure.Estimates()), func(own change) bool {
+		return own.matters() || rows.astray && own.distance() >= strayShift*own.after.SE
+	})
 	if len(changed) == 0 {
 		return nil
+	}
+	if !slices.ContainsFunc(changed, change.matters) {
+		verbs[0] = strings.Replace(verbs[0], "decide", "sway", 1)
 	}
 	return &finding{rows: gone, gain: rows.gain, text: fmt.Sprintf("%s %s this fit. Without %s %s. %s", subject, verbs[0], it, sayEstimates(changed), advice)}
 }

@@ -19,8 +19,8 @@ type suspects struct {
 	positions, rows []int
 	// fall is the share of the sum of squares that goes with them, and gain is as in a finding.
 	fall, gain float64
-	// weighty says that they may be of consequence.
-	weighty bool
+	// weighty says that they may be of consequence, and astray that a cell of each is far beyond its column.
+	weighty, astray bool
 }
 
 // suspectRows finds the cells that are astray or else, if there are none, the outliers.
@@ -36,7 +36,7 @@ func suspectRows(r Regression) suspects {
 	}
 	switch {
 	case s.positions != nil:
-		s.positions, s.weighty = slices.Compact(slices.Sorted(slices.Values(s.positions))), true
+		s.positions, s.weighty, s.astray = slices.Compact(slices.Sorted(slices.Values(s.positions))), true, true
 		if p != nil {
 			s.fall, _ = p.worth(p.setAside(s.positions, p.e, p.squares)) // and no gain, since no cure makes such a cell likely
 		}
@@ -67,9 +67,10 @@ func strays(x []float64) (positions []int) {
 	}
 	top := largest(x, k+1, math.Inf(-1))
 	bottom := largest(floats.ScaleTo(make([]float64, len(x)), -1, x), k+1, math.Inf(-1))
+	median := slices.Sorted(slices.Values(x))[len(x)/2]
 	for _, ends := range [][2][]int{{top, bottom}, {bottom, top}} {
 		for count := len(ends[0]) - 1; count > 0; count-- {
-			if isAstray(x[ends[0][0]], x[ends[0][count-1]], x[ends[0][count]], x[ends[1][0]], count) {
+			if isAstray(x[ends[0][0]], x[ends[0][count-1]], x[ends[0][count]], x[ends[1][0]], median, count) {
 				positions = append(positions, ends[0][:count]...)
 				break
 			}
@@ -97,7 +98,7 @@ func isSpread(x []float64, low, high float64, k int) bool {
 }
 
 // isAstray judges count cells, from the farthest to the nearest, against the rest, which run from edge to other.
-func isAstray(farthest, nearest, edge, other float64, count int) bool {
+func isAstray(farthest, nearest, edge, other, median float64, count int) bool {
 	gap := (nearest - edge) / (edge - other)
 	switch {
 	case edge == other || gap < strayGap:
@@ -105,7 +106,7 @@ func isAstray(farthest, nearest, edge, other float64, count int) bool {
 	case count > 1 && farthest == nearest:
 		return gap >= codeGap
 	case other > 0 && nearest > edge: // sizes that span orders of magnitude have long tails by nature
-		return math.Log(nearest/edge) >= math.Log(edge/other)/2
+		return nearest/edge >= edge/median
 	}
 	return true
 }

@@ -55,4 +55,6 @@ const (
 	// beyond which they are a code such as 999.
 	strayGap = 3.0
 	codeGap  = 10.0
+	// Such a cell is so likely to be a slip that it is named if it moves an estimate by this many errors.
+	strayShift = 0.5
 )
