@@ -34,7 +34,7 @@ type laslettJob struct {
 	Second  []float64 `json:"second"`
 	Elapsed []float64 `json:"elapsed"`
 	Age     []float64 `json:"age"`
-	Length  []float64 `json:"length"`
+	Length  []float64 `json:"measured"`
 }
 
 type laslettAnswer struct {

@@ -73,11 +73,13 @@ func observations(fit GrowthFit) fitRows {
 	return rows
 }
 
-// points draws the observations, each as large as its trials.
+// points draws the observations, each as large as its trials or its sampling weight.
 func (r fitRows) points() layer {
 	l := points(r.X, r.Observed).flagging(r.record)
 	if r.trials != "" {
 		l = l.sized(r.record.Trials, r.trials)
+	} else if r.record.StandsFor != nil {
+		l = l.sized(r.record.StandsFor, "animals")
 	}
 	return l
 }

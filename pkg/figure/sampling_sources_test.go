@@ -4,6 +4,8 @@ import (
 	"math"
 	"testing"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/littoral-go/littoral/internal/designs"
 	"github.com/littoral-go/littoral/pkg/growth"
 )
@@ -23,5 +25,15 @@ func TestSourcesShareOneCurve(t *testing.T) {
 	release := fit.Estimate("t0") - math.Log1p(-tags.Col("length1").Float()[0]/fit.Estimate("Linf"))/fit.Estimate("K")
 	if got, want := recaptures.x[0], release+tags.Col("dt").Float()[0]; math.Abs(got-want) > 1e-3 || len(recaptures.x) != 40 {
 		t.Errorf("the first of %d recaptures is at age %v, want %v", len(recaptures.x), got, want)
+	}
+}
+
+func TestWeightedPointsAreSized(t *testing.T) {
+	fit, err := growth.Fit(designs.Stratified(1000, 4).Simulate(1), growth.Model{Formula: "length ~ vonbert(age)", Stratified: "5"})
+	if err != nil {
+		t.Fatal(err)
+	}
+	if total := floats.Sum(observations(fit).points().sizes); math.Abs(total-1000) > 1e-9 {
+		t.Errorf("the points stand for %v fish, want all 1000", total)
 	}
 }

@@ -328,3 +328,11 @@ func TestSamplingIsFound(t *testing.T) {
 		}
 	}
 }
+
+// Among 25,891 cod even the smallest lie close together, though their numbers taper.
+func TestALargeSampleIsNotCutOff(t *testing.T) {
+	fit := sampledFit(t, sampledFile(t, "cod_bering.csv"), growth.Model{Formula: "length_mm ~ vonbert(age_yr)"})
+	if text := findingOfKind(fit, "sampling"); text != "" {
+		t.Error(text)
+	}
+}

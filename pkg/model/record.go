@@ -13,6 +13,8 @@ type Record struct {
 	Rows []int
 	// Trials follows Rows. It is nil unless the response is counts out of a column of trials.
 	Trials []float64
+	// StandsFor follows Rows too. It is how many animals each stands for, and nil without sampling weights.
+	StandsFor []float64
 	// Incomplete counts those that lacked a value, and Omitted lists those that went by a rule.
 	Incomplete int
 	// Unaged counts the rows of a stratified sample that were only measured. They are not incomplete.

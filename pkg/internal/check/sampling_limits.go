@@ -5,19 +5,24 @@ import (
 	"math"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"github.com/littoral-go/littoral/internal/slice"
 	"github.com/littoral-go/littoral/pkg/internal/design"
 	"github.com/littoral-go/littoral/pkg/internal/fitted"
 	"github.com/littoral-go/littoral/pkg/internal/joint"
 )
 
-// An edge is where the sizes end. It is a cut only if it passes three tests, since a wrong variance
+// An edge is where the sizes end. It is a cut only if it passes all of these tests, since a wrong variance
 // or a skewed scatter passes any one of them.
 const (
 	// The fit expects at least this many rows beyond it. In a sound sample that number is exponential with mean 1.
 	missingBeyond = 5
 	// The piled rows nearest to it lie within pileWidth SDs. In a normal tail they spread over about 0.8.
 	piled, pileWidth = 6, 0.5
+	// The band of that width at the edge has at least this share of the rows of the next band. At a cut 1.5 SDs out it
+	// has a half. The far tail of a very large sample, where even the last rows lie close together, has a fifth or less.
+	pileShare = 1.0 / 3
 	// The limit lowers the deviance by this much, under the best of several shapes of scatter. A limit put at
 	// the last size gains chi-squared on 2 df by chance, and so this is passed once in a thousand samples.
 	cutGain = 13.8
@@ -51,14 +56,11 @@ func cutOff(c *Case) *finding {
 	if cure == nil {
 		return nil
 	}
-	// A limit can matter to the model as it stands, or only once its scatter has been mended.
-	changed := those(changes(coefficients(c.Fit), coefficients(cure)), change.moves)
-	if len(changed) == 0 && len(those(changes(coefficients(whole), coefficients(cure)), change.moves)) == 0 {
+	// The limit itself must matter, and not only the mending of the scatter that comes with it.
+	if len(those(changes(coefficients(whole), coefficients(cure)), change.moves)) == 0 {
 		return nil
 	}
-	if len(changed) == 0 {
-		changed = those(changes(coefficients(c.Fit), coefficients(cure)), func(change) bool { return true })
-	}
+	changed := those(changes(coefficients(c.Fit), coefficients(cure)), func(change) bool { return true })
 	return &finding{gain: c.Fit.AIC - cure.AIC, cure: cure, text: fmt.Sprintf(
 		"Sizes are cut off sharply: every %s is %s, where the fit expects more beyond. If gear or a rule kept the others out, the curve is biased. "+
 			"Allowing for that, %s. Use %s%s.",
@@ -88,6 +90,12 @@ func edgeOf(f *fitted.Fit, side float64) string {
 				break
 			}
 		}
+	}
+	within := func(bands float64) float64 {
+		return float64(floats.Count(func(y float64) bool { return math.Abs(y-limit) < bands*pileWidth*sd }, d.Y))
+	}
+	if within(1) < pileShare*(within(2)-within(1)) {
+		return ""
 	}
 	// Sizes that end near 0 are bounded by nature.
 	if side < 0 && limit < sd {

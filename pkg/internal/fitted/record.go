@@ -37,6 +37,7 @@ func (f *Fit) Record() model.Record {
 		}
 		order := d.InFrameOrder()
 		r.Rows, r.Trials = slice.Pick(d.SheetRows, order), slice.Pick(d.Trials, order)
+		r.StandsFor = slice.Pick(d.StandsFor, order)
 		if f.Sample.Strata != nil {
 			r.Unaged = f.Sample.Strata.Unaged
 		}
