@@ -181,15 +181,16 @@ func CatchCurve(m *population.Mortality) *Figure {
 	if len(rates) == 0 || len(rates) > readable {
 		rates, counts = []model.Summary{{Estimate: m.Answers[0].Estimate}}, m.Counts[:1]
 	}
-	ages := slice.Map(slice.Sequence(len(m.Counts[0])), func(age int) float64 { return float64(age) })
-	left, right := slices.Clone(ages), slices.Clone(ages)
-	floats.AddConst(-0.5, left)
-	floats.AddConst(0.5, right)
+	width := m.Ages[1] - m.Ages[0]
+	left, right := slices.Clone(m.Ages), slices.Clone(m.Ages)
+	floats.AddConst(-width/2, left)
+	floats.AddConst(width/2, right)
+	first, _ := slices.BinarySearch(m.Ages, m.FirstAge-width/2)
 	for g, z := range rates {
-		first := floats.Sum(counts[g][m.FirstAge:]) * -math.Expm1(-z.Estimate)
-		expected := slice.Map(ages[m.FirstAge:], func(age float64) float64 { return first * math.Exp(-z.Estimate*(age-float64(m.FirstAge))) })
+		atFirst := floats.Sum(counts[g][first:]) * -math.Expm1(-z.Estimate*width)
+		expected := slice.Map(m.Ages[first:], func(age float64) float64 { return atFirst * math.Exp(-z.Estimate*(age-m.FirstAge)) })
 		c.panels = append(c.panels, panel{title: z.Name, layers: []layer{
-			bars(left, right, counts[g]).named("Observed"), line(ages[m.FirstAge:], expected).bold().named("Steady mortality"),
+			bars(left, right, counts[g]).named("Observed"), line(m.Ages[first:], expected).bold().named("Steady mortality"),
 		}})
 	}
 	return c.figure()

@@ -69,7 +69,8 @@ func (m *Mortality) Report() table.Report {
 	t := fitted.SummaryTable(m.Simulated, "Answers", m.Answers, level)
 	t.Columns[0].Name, t.Notes = "answer", m.Notes
 	r := table.Report{
-		Title: title, Summary: []string{fmt.Sprintf("If recruitment has been steady, mortality Z is %s for each unit of age.", inWords(m.Answers[0]))},
+		Title: title, Summary: []string{fmt.Sprintf("If recruitment has been steady, "+
+			"mortality Z is %s for each unit of age.", inWords(m.Answers[0]))},
 		Tables: []table.Table{t}, Warnings: m.Warnings, Simulated: m.Simulated,
 	}
 	if len(m.Groups) > 0 {
@@ -116,7 +117,7 @@ func (m *Mortality) MarshalJSON() ([]byte, error) {
 	return json.Marshal(struct {
 		Coefficients map[string]jsonSummary            `json:"coefficients"`
 		Groups       map[string]map[string]jsonSummary `json:"groups"`
-		FirstAge     int                               `json:"firstAge"`
+		FirstAge     float64                           `json:"firstAge"`
 		Notes        []string                          `json:"notes"`
 		jsonFindings
 	}{byName(m.Answers), groups, m.FirstAge, m.Notes, newJSONFindings(m.Simulated, m.Checks, m.Warnings)})

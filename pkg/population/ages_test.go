@@ -10,6 +10,7 @@ import (
 
 	"github.com/go-gota/gota/dataframe"
 
+	"github.com/littoral-go/littoral/internal/slice"
 	"github.com/littoral-go/littoral/pkg/table"
 )
 
@@ -90,4 +91,29 @@ func TestFaultsOfAges(t *testing.T) {
 			t.Errorf("no %s was found:\n%s", kind, m)
 		}
 	}
+}
+
+func TestAgesInOtherSteps(t *testing.T) {
+	ages := geometric(rand.New(rand.NewPCG(3, 1)), 100, 0.3)
+	want := must(FitAges(ofAges(ages...), AgeSample{Ages: "age"}))
+	for _, c := range []struct{ unit, offset float64 }{{12, 0}, {1, 0.5}, {12, 7}} {
+		m := must(FitAges(ofAges(slice.Map(ages, func(age float64) float64 { return c.unit*age + c.offset })...), AgeSample{Ages: "age"}))
+		near(t, "Z's upper limit", m.Of("Z").Upper*c.unit, want.Of("Z").Upper, 1e-9)
+		near(t, "longevity", m.Of("longevity").Estimate, c.unit*want.Of("longevity").Estimate+c.offset, 1e-9)
+		if len(m.Warnings) > 0 {
+			t.Error(m.Warnings)
+		}
+	}
+	says(t, must(FitAges(ofAges(append(ages, 2.3)...), AgeSample{Ages: "age"})).String(), "rounded down")
+}
+
+func TestFewSitesAreNoSampleOfSites(t *testing.T) {
+	rng := rand.New(rand.NewPCG(1, 1))
+	ages := slices.Concat(geometric(rng, 150, 0.25), geometric(rng, 70, 0.6), geometric(rng, 30, 0.4))
+	sites := slices.Concat(slices.Repeat([]string{"A"}, 150), slices.Repeat([]string{"B"}, 70), slices.Repeat([]string{"C"}, 30))
+	m := must(FitAges(table.New("", table.Numbers("age", ages...), table.Text("site", sites...)).Frame(), AgeSample{Ages: "age", Group: "site"}))
+	if z := m.Of("Z"); z.Lower < m.Of("Z[A]").Lower || z.Upper > m.Of("Z[B]").Upper {
+		t.Error(m)
+	}
+	says(t, m.String(), "too few to stand for others")
 }

@@ -85,7 +85,8 @@ func FitRates(ctx context.Context, df dataframe.DataFrame, m Model) (Rates, erro
 	if fate := slices.Index([]string{"dead", "alive"}, own.lost); fate >= 0 {
 		own.given, c = len(c.Lost()), c.WithLost(float64(fate))
 	} else if own.lost != "" {
-		return Rates{}, fmt.Errorf("the fate of the Lost (--lost) is %q: use dead or alive, or leave it empty to leave them out", m.Lost)
+		return Rates{}, fmt.Errorf("the fate of the Lost (--lost) is %q: use dead or alive, "+
+			"or leave it empty to leave them out", m.Lost)
 	}
 	if own.Census = c; c.Check() != nil {
 		return Rates{}, c.Check()
@@ -109,7 +110,7 @@ func FitRates(ctx context.Context, df dataframe.DataFrame, m Model) (Rates, erro
 	}
 	sheet := c.Frame(append(own.wanted, m.Density))
 	m.Growth.Labels, m.Survival.Labels = m.Labels, m.Labels
-	if own.growth, err = fitRate(ctx, sheet, m.Growth, "Growth"); err != nil {
+	if own.growth, err = fitRate(ctx, c.NumberedByNext(sheet), m.Growth, "Growth"); err != nil {
 		return Rates{}, fmt.Errorf("growth, %s: %w", m.Growth.Formula, err)
 	}
 	if own.survival, err = fitRate(ctx, sheet, m.Survival, "Survival"); errors.Is(err, growth.ErrNoConvergence) {
@@ -189,7 +190,8 @@ func completeFormula(c *census.Census, m *growth.Model, response string) ([]stri
 	if names := f.Response.Names(); c.Alive != "" && response == c.Survived && slices.Equal(names, []string{c.Alive}) {
 		f.Response, _ = formula.ParseExpr(formula.Quote(response))
 	} else if len(names) != 1 || !strings.EqualFold(names[0], response) {
-		return nil, fmt.Errorf("its left side must be %s, as in %s ~ %s", response, formula.Quote(response), formula.Quote(c.Size))
+		return nil, fmt.Errorf("its left side must be %s, as in %s ~ %s",
+			response, formula.Quote(response), formula.Quote(c.Size))
 	}
 	m.Formula = f.Response.String() + " ~ " + withCoefficients(c, f.Mean)
 	names := f.Mean.Names()
@@ -204,7 +206,9 @@ func completeFormula(c *census.Census, m *growth.Model, response string) ([]stri
 func withCoefficients(c *census.Census, mean *formula.Expr) string {
 	isColumn := func(name string) bool {
 		_, err := frame.Resolve(c.Source, name)
-		return name == census.Interval || name == census.Number || err == nil && (len(name) > 1 || slices.Contains(c.Source.Names(), name))
+		added := name == census.Interval || name == census.Number
+		// A single letter is a parameter, unless a column is spelt just so.
+		return added || err == nil && (len(name) > 1 || slices.Contains(c.Source.Names(), name))
 	}
 	hasParameters := slices.ContainsFunc(mean.Names(), func(name string) bool { return !isColumn(name) })
 	mean = mean.Rewrite(func(part *formula.Expr) *formula.Expr {

@@ -69,7 +69,8 @@ func (p *population) checkFates(ctx context.Context, f *findings, target model.S
 	}
 	lost, fit := p.census.Lost(), p.survival.fit
 	with := func(fate float64) float64 {
-		again, err := fitted.New(ctx, p.census.WithLost(fate).Frame(append(slices.Clip(p.census.wanted), p.Density)), fit.Text, fit.Options)
+		sheet := p.census.WithLost(fate).Frame(append(slices.Clip(p.census.wanted), p.Density))
+		again, err := fitted.New(ctx, sheet, fit.Text, fit.Options)
 		if err != nil || !slices.Equal(again.Spec.Coefficients, fit.Spec.Coefficients) {
 			return math.NaN()
 		}
@@ -80,7 +81,8 @@ func (p *population) checkFates(ctx context.Context, f *findings, target model.S
 	dead, alive = with(0), with(1)
 	crosses := !p.Open && (dead-1)*(alive-1) < 0
 	if crosses || !(dead >= target.Lower && alive <= target.Upper) {
-		f.add(check.Sampling, census.Numbers(lost), "The unknown fates of %d animals matter: %s is %s if all of them died, and %s if all lived. "+
+		f.add(check.Sampling, census.Numbers(lost), "The unknown fates of %d animals matter: "+
+			"%s is %s if all of them died, and %s if all lived. "+
 			"The estimate and its limits assume that they fared like the others. Find them, or choose with Lost (--lost).",
 			len(lost), p.targetName(), p.format(dead), p.format(alive))
 	}
@@ -127,7 +129,8 @@ func (p *population) checkUnmarked(f *findings, g grids) {
 	before := p.target(s, g)
 	s.recruits *= 1 + float64(len(unmarked))/float64(recruits)
 	if after := p.target(s, g); p.format(after) != p.format(before) {
-		f.add(check.Sampling, census.Numbers(unmarked), "%d animals are first seen after the first census, and are not marked as recruits (%d are). "+
+		f.add(check.Sampling, census.Numbers(unmarked), "%d animals are first seen after the first census, "+
+			"and are not marked as recruits (%d are). "+
 			"They were taken to have been overlooked. Were they recruits like the others, %s would be %s.",
 			len(unmarked), recruits, p.targetName(), p.format(after))
 	}
@@ -139,8 +142,10 @@ func (p *population) checkIntervals(f *findings) {
 	c := p.census
 	intervals := slice.Map(slice.Sequence(max(len(c.Times)-1, 1)), c.IntervalAfter)
 	if shortest, longest := slices.Min(intervals), slices.Max(intervals); longest > tolerated*shortest {
-		f.add(check.Method, nil, "The intervals between censuses are unequal, from %.3g to %.3g %s. One step is their mean, %.3g. "+
-			"A rate whose formula does not use dt treats them as alike: write it in, as in fabens(%s, dt), or keep evenly spaced censuses with --where.",
+		f.add(check.Method, nil, "The intervals between censuses are unequal, from %.3g to %.3g %s. "+
+			"One step is their mean, %.3g. "+
+			"A rate whose formula does not use dt treats them as alike: write it in, as in fabens(%s, dt), "+
+			"or keep evenly spaced censuses with --where.",
 			shortest, longest, p.timeUnit(), c.Step(), c.Size)
 	}
 }
@@ -161,8 +166,10 @@ func (p *population) checkReach(f *findings, g grids) {
 		}
 	}
 	if beyond > tolerated {
-		f.add(check.Misfit, nil, "%.0f%% of the stable population lies beyond the sizes observed, %.4g to %.4g, where the rates are guesses, "+
-			"and so are the answers. Try growth that levels off, or survival that falls again in large animals.", 100*beyond, smallest, largest)
+		f.add(check.Misfit, nil, "%.0f%% of the stable population lies beyond the sizes observed, %.4g to %.4g, "+
+			"where the rates are guesses, "+
+			"and so are the answers. Try growth that levels off, or survival that falls again in large "+
+			"animals.", 100*beyond, smallest, largest)
 	}
 }
 
@@ -173,7 +180,8 @@ func (p *projection) checkEquilibria(f *findings, best outcome) {
 			continue
 		}
 		if lowest, highest := slices.Min(p.densities), slices.Max(p.densities); density < lowest || density > highest {
-			f.add(check.Misfit, nil, "The %s, %.4g, lies outside the densities observed, %.4g to %.4g, so it rests on the shape of the formula.",
+			f.add(check.Misfit, nil, "The %s, %.4g, lies outside the densities observed, %.4g to %.4g, "+
+				"so it rests on the shape of the formula.",
 				map[string]string{thresholdName: "Allee threshold", capacityName: "capacity"}[name], density, lowest, highest)
 		}
 	}
@@ -181,15 +189,19 @@ func (p *projection) checkEquilibria(f *findings, best outcome) {
 
 func (g grids) check(f *findings) {
 	if g.atEdge > crowdedEdge {
-		f.add(check.Misfit, nil, "Growth does not level off: %.2g%% of the stable population is held at the edge of the grid, which runs from %.4g to %.4g. "+
+		f.add(check.Misfit, nil, "Growth does not level off: %.2g%% of the stable population is held at the edge of "+
+			"the grid, which runs from %.4g to %.4g. "+
 			"The answers depend on that edge. Fit a curve with a limit, such as fabens.", 100*g.atEdge, g.fine.Low, g.fine.High)
 	}
 	if !g.converged {
-		f.add(check.Method, nil, "The grid of %d cells is too coarse for the scatter in growth: with half as many, the first answer changes by %.2g, "+
-			"and the limits are less sure still. Leave Cells (--cells) empty or, if sizes span a wide range, fit Growth (--growth) as "+
+		f.add(check.Method, nil, "The grid of %d cells is too coarse for the scatter in growth: with half as many, "+
+			"the first answer changes by %.2g, "+
+			"and the limits are less sure still. Leave Cells (--cells) empty or, if sizes span a wide range, "+
+			"fit Growth (--growth) as "+
 			"'log(next) ~ log(size)'.", g.fine.Cells, g.change)
 	} else if !g.coarseSuffices {
-		f.add(check.Method, nil, "The replicates were solved on %d cells, which is too few for these rates, so the limits are approximate. "+
+		f.add(check.Method, nil, "The replicates were solved on %d cells, which is too few for these rates, "+
+			"so the limits are approximate. "+
 			"Set Cells (--cells) to %d, which is slower.", g.coarse.Cells, g.fine.Cells)
 	}
 }
@@ -199,10 +211,11 @@ func (s *sampler) check(f *findings, failed, samples int) {
 	const enoughGroups = 4
 	if s.effective < enoughGroups {
 		f.add(check.Method, nil, "The groups are few or unequal, and count as only %.1f, so the limits are wide and rough. "+
-			"If they are populations to be compared, and not replicates, use Compare (--by).", s.effective)
+			"More groups would narrow them more than more animals would.", s.effective)
 	}
 	if float64(failed) > (1-level)/2*float64(samples) { // enough to hide a whole tail
-		f.add(check.Method, nil, "%d of %d replicates gave no fit, as happens with very few deaths, so the limits are too narrow. "+
+		f.add(check.Method, nil, "%d of %d replicates gave no fit, as happens with very few deaths, "+
+			"so the limits are too narrow. "+
 			"Try a simpler rate, such as Survival (--survival) '~ 1'.", failed, samples)
 	}
 }

@@ -28,7 +28,8 @@ func (p *projection) checkUnits(ctx context.Context, f *findings, target model.S
 			return
 		}
 		if wide, ok := p.limitsBy(ctx, column, target); ok && wide.Upper-wide.Lower > target.Upper-target.Lower {
-			f.add(check.Pseudoreplication, nil, "Animals of the same %s fare alike, so these limits are too narrow. Resampling it whole, %s: "+
+			f.add(check.Pseudoreplication, nil, "Animals of the same %s fare alike, so these limits are too narrow. "+
+				"Resampling it whole, %s: "+
 				"set Group (--group) to %[1]s.", column, p.limitsInWords(wide))
 		}
 		return
@@ -39,7 +40,8 @@ func (p *projection) checkUnits(ctx context.Context, f *findings, target model.S
 		return
 	}
 	if wide, ok := p.limitsBy(ctx, "", target); ok && includesOne(wide) {
-		f.add(check.Pseudoreplication, nil, "The levels of %s agree more closely than their animals would by chance, so these limits may be "+
+		f.add(check.Pseudoreplication, nil, "The levels of %s agree more closely than their animals would by chance, "+
+			"so these limits may be "+
 			"too narrow. Resampling animals, %s.", p.Group, p.limitsInWords(wide))
 	}
 }

@@ -91,7 +91,8 @@ func Compare(ctx context.Context, rates []Rates, o Options) (*Comparison, error)
 	s.check(&all, failed, o.Samples)
 	c.Checks, c.Warnings, c.Paragraph.Simulated = all.checks, all.warnings, c.Simulated
 	g.describe(&c.Paragraph)
-	c.Paragraph.Say("Each rate's contribution to the difference is the change made by exchanging it, averaged over all orders of exchange.")
+	c.Paragraph.Say("Each rate's contribution to the difference is the change made by exchanging it, " +
+		"averaged over all orders of exchange.")
 	s.describeLimits(&c.Paragraph, o, failed)
 	c.Notes = []string{fmt.Sprintf("Limits come from %d replicates, in which %s.", len(c.Samples), s.describe())}
 	if both[0].densities != nil || both[1].densities != nil {
@@ -109,7 +110,8 @@ func checkComparable(a, b *population) error {
 	case (a.growth == nil) != (b.growth == nil):
 		return errors.New("only one population has sizes: give both a fit of Growth, or neither")
 	case a.census != nil && b.census != nil && max(a.step(), b.step()) > sameStep*min(a.step(), b.step()):
-		return fmt.Errorf("the censuses of one population are %.3g apart and those of the other %.3g, so their rates are not of the same thing",
+		return fmt.Errorf("the censuses of one population are %.3g apart and those of the other %.3g, "+
+			"so their rates are not of the same thing",
 			a.step(), b.step())
 	}
 	return nil

@@ -5,7 +5,6 @@ import (
 	"math"
 	"math/rand/v2"
 
-	"github.com/littoral-go/littoral/pkg/model"
 	"github.com/littoral-go/littoral/pkg/survival"
 )
 
@@ -32,7 +31,7 @@ func (p *population) newDensityCurve() (r *rate, isCurve bool, err error) {
 	if math.IsNaN(r.byDensity(drawn, r.densities[0])) {
 		return nil, true, errors.New("the fit has no standard errors, from which the limits would come: fit it by another method")
 	}
-	values := model.Quantity{Names: make([]string, len(drawn.Values)), At: func(at model.Point, values []float64) { copy(values, at.Values) }}
+	values := themselves(make([]string, len(drawn.Values)))
 	r.centre.beta = estimatesOf(p.Survival.Summarise(values, level))
 	return r, true, nil
 }

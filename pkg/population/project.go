@@ -41,7 +41,8 @@ func (o *Options) complete() error {
 	case o.Samples < fewestSamples || o.Samples > mostSamples:
 		return fmt.Errorf("the Samples (--samples) are %d: use from %d to %d", o.Samples, fewestSamples, mostSamples)
 	case o.Cells < 0 || o.Cells > maxCells || o.Cells%(2*classes) != 0:
-		return fmt.Errorf("the Cells (--cells) are %d: use a multiple of %d up to %d, or leave the choice to Littoral", o.Cells, 2*classes, maxCells)
+		return fmt.Errorf("the Cells (--cells) are %d: use a multiple of %d up to %d, or leave the choice to Littoral",
+			o.Cells, 2*classes, maxCells)
 	case o.Years < 0:
 		return errors.New("the Years (--years) to project cannot be negative")
 	}
@@ -199,7 +200,8 @@ func (p *projection) solve(s state, g kernel.Grid) (o outcome, valid bool) {
 	}
 	bySurvival, byRecruitment := long.Elasticities(k)
 	o.byRate = []float64{floats.Sum(bySurvival), floats.Sum(byRecruitment)}
-	o.stable, o.bySurvival, o.byRecruitment, o.value = inClasses(long.Stable), inClasses(bySurvival), inClasses(byRecruitment), inClasses(long.Value)
+	o.bySurvival, o.byRecruitment = inClasses(bySurvival), inClasses(byRecruitment)
+	o.stable, o.value = inClasses(long.Stable), inClasses(long.Value)
 	floats.Scale(float64(len(o.value))/float64(g.Cells)/floats.Dot(long.Value, k.Recruits), o.value)
 
 	numbers := []float64{p.start}

@@ -76,7 +76,8 @@ func (p *population) newRate(name string, source model.Uncertainty) (r *rate, er
 	if err := f.Err(); err != nil {
 		return nil, err
 	}
-	r = &rate{name: name, source: source, record: f.Record(), sampled: f.Bayesian(), fit: f, parameters: f.Spec.Coefficients, centre: readEstimate(f.Estimate)}
+	r = &rate{name: name, source: source, record: f.Record(), sampled: f.Bayesian(), fit: f}
+	r.parameters, r.centre = f.Spec.Coefficients, readEstimate(f.Estimate)
 	numeric, categorical := f.Spec.Predictors()
 	r.columns = slices.Concat(numeric, categorical)
 	for _, column := range numeric {
@@ -163,9 +164,11 @@ func (p *population) newSurvival() (*rate, error) {
 	proportions := r.fit.Spec.Errors.Link == nil && slices.Min(y) >= 0 && slices.Max(y) <= 1
 	switch {
 	case !plain || r.fit.Spec.Errors.Support != joint.Successes && !proportions:
-		return nil, fmt.Errorf("the response, %s, is no chance of surviving: fit it with the binomial Family", r.fit.Spec.Response)
+		return nil, fmt.Errorf("the response, %s, is no chance of surviving: fit it with the binomial Family",
+			r.fit.Spec.Response)
 	case r.size == "" && len(unset) > 0 && !p.ofCensus(r):
-		return nil, fmt.Errorf("the fit uses %s: if that is the size or the density, list it in Size or Density; if not, give its value in At", words.And(unset))
+		return nil, fmt.Errorf("the fit uses %s: if that is the size or the density, list it in Size or Density; "+
+			"if not, give its value in At", words.And(unset))
 	case r.size != "" && p.growth == nil:
 		return nil, errors.New("the fit depends on size, so the rates need a fit of Growth")
 	}
@@ -183,10 +186,12 @@ func (p *population) newRecruitment() (*rate, error) {
 	case r.fit.Spec.Errors.Support != joint.Counts:
 		return nil, errors.New("the fit must be of counts: use the poisson or negbin Family")
 	case len(unset) > 0:
-		return nil, fmt.Errorf("the fit uses %s: if that is the size, list it in Size; if it counts the parents, set it to 1 in At; "+
+		return nil, fmt.Errorf("the fit uses %s: if that is the size, list it in Size; if it counts the parents, "+
+			"set it to 1 in At; "+
 			"and otherwise give its value in At", words.And(unset))
 	case r.size != "" && (p.Open || p.growth == nil):
-		return nil, errors.New("the fit depends on the size of parents, so the population needs a fit of Growth, and cannot be Open")
+		return nil, errors.New("the fit depends on the size of parents, so the population needs a fit of Growth, " +
+			"and cannot be Open")
 	}
 	return r, nil
 }

@@ -78,7 +78,8 @@ func (r Rates) check() error {
 	case r.Recruitment != nil && (r.Recruits > 0 || r.Parents != ""):
 		return errors.New("a fit of Recruitment already says how many recruits each size leaves: leave out Recruits and Parents")
 	case r.Recruitment == nil && r.Recruits == 0 && r.census == nil:
-		return errors.New("there are no recruits, so the population can only dwindle: give a fit of Recruitment, or assume a number of Recruits")
+		return errors.New("there are no recruits, so the population can only dwindle: give a fit of Recruitment, " +
+			"or assume a number of Recruits")
 	case sized && r.RecruitSize == 0 && r.census == nil:
 		return errors.New("give the size at which recruits are first counted, in RecruitSize and RecruitSD")
 	case r.Open && r.Parents != "":
@@ -129,14 +130,16 @@ func (p *population) checkColumns() error {
 	}
 	for _, setting := range p.settings() {
 		if name := settingName(setting); !slices.Contains(columns, name) {
-			return fmt.Errorf("no rate depends on %s, which At (--at) sets: put it in a formula; they use %s", name, words.And(columns))
+			return fmt.Errorf("no rate depends on %s, which At (--at) sets: put it in a formula; they use %s",
+				name, words.And(columns))
 		} else if p.isSize(name) {
 			return fmt.Errorf("the projection runs over all sizes, so At (--at) cannot set %s", name)
 		}
 	}
 	for _, r := range p.fitted() {
 		if r.density != "" && (slices.Min(r.densities) < 0 || slices.Max(r.densities) == 0) {
-			return fmt.Errorf("the density, %s, must be a number of animals or their mass: not centred, and not a logarithm", r.density)
+			return fmt.Errorf("the density, %s, must be a number of animals or their mass: not centred, and not a logarithm",
+				r.density)
 		}
 	}
 	if p.Density != "" && !slices.ContainsFunc(p.fitted(), func(r *rate) bool { return r.density != "" }) {
@@ -212,7 +215,8 @@ func (p *population) readParents() error {
 		return weights
 	}
 	if mean := stat.Mean(p.weights(p.sizes), nil); !(mean > 0) || math.IsInf(mean, 0) {
-		return fmt.Errorf("under Parents (--parents) %s, no animal that was measured leaves a finite number of recruits above 0", p.Parents)
+		return fmt.Errorf("under Parents (--parents) %s, no animal that was measured leaves a finite number of "+
+			"recruits above 0", p.Parents)
 	}
 	return nil
 }

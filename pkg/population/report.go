@@ -87,7 +87,8 @@ func (r *Result) rateTable() table.Table {
 		own := &t.Columns[len(t.Columns)-3+i]
 		own.Heading, own.Style, own.Decimals = name, table.Fixed, 4
 	}
-	t.Notes = []string{"An elasticity is the percentage by which " + r.targetName() + " changes when a parameter is made 1% larger."}
+	t.Notes = []string{"An elasticity is the percentage by which " + r.targetName() + " changes when a parameter is " +
+		"made 1% larger."}
 	return t
 }
 
@@ -103,9 +104,11 @@ func (r *Result) SizeTable() table.Table {
 		value = "remaining life"
 	}
 	return fitted.NewTable(r.Simulated, title, slices.Concat(
-		[]table.Column{table.Numbers("from", s.Edges[:len(s.Observed)]...), table.Numbers("to", s.Edges[1:]...), table.Numbers("observed", s.Observed...)},
+		[]table.Column{table.Numbers("from", s.Edges[:len(s.Observed)]...), table.Numbers("to",
+			s.Edges[1:]...), table.Numbers("observed", s.Observed...)},
 		withLimits("stable", s.Stable), withLimits(value, s.Value),
-		withLimits("survival elasticity", s.SurvivalElasticity), withLimits("recruitment elasticity", s.RecruitmentElasticity))...)
+		withLimits("survival elasticity", s.SurvivalElasticity), withLimits("recruitment elasticity",
+			s.RecruitmentElasticity))...)
 }
 
 // ProjectionTable lists the numbers expected at each step ahead.
@@ -114,7 +117,8 @@ func (r *Result) ProjectionTable() table.Table {
 		return fitted.FailedTable("Projection", errNoResult)
 	}
 	times := slice.Map(slice.Sequence(len(r.Numbers)), func(step int) float64 { return float64(step) * r.Step })
-	t := fitted.NewTable(r.Simulated, "Projection", append([]table.Column{table.Numbers("ahead", times...)}, withLimits("number", r.Numbers)...)...)
+	t := fitted.NewTable(r.Simulated, "Projection", append([]table.Column{table.Numbers("ahead",
+		times...)}, withLimits("number", r.Numbers)...)...)
 	t.Notes = []string{"The limits are those of the expected number. They leave out chance, and good and bad years."}
 	return t
 }
@@ -133,10 +137,12 @@ func (r *Result) conclusion() (lines []string) {
 		say("The chance that λ is below 1 is %s.", percent(r.ChanceOfDecline))
 	}
 	if !math.IsNaN(r.LostDead) && !math.IsNaN(r.LostAlive) {
-		say("With the unknown fates counted as deaths %s is %s, and as survivals %s.", r.targetName(), formatTarget(r.Open, r.LostDead), formatTarget(r.Open, r.LostAlive))
+		say("With the unknown fates counted as deaths %s is %s, and as survivals %s.",
+			r.targetName(), formatTarget(r.Open, r.LostDead), formatTarget(r.Open, r.LostAlive))
 	}
 	survival, recruitment := find(r.Elasticities, "survival"), find(r.Elasticities, "recruitment")
-	say("The elasticity of %s is %.3f to survival and %.3f to recruitment.", r.targetName(), survival.Estimate, recruitment.Estimate)
+	say("The elasticity of %s is %.3f to survival and %.3f to recruitment.",
+		r.targetName(), survival.Estimate, recruitment.Estimate)
 	parts := slices.SortedStableFunc(slices.Values(partNames), func(a, b string) int { return cmp.Compare(r.Doubt[b], r.Doubt[a]) })
 	// A rate that is assumed, or has no effect, brings no doubt.
 	if parts = slices.DeleteFunc(parts, func(part string) bool { return !(r.Doubt[part] > 0) }); len(parts) > 1 {
@@ -178,7 +184,8 @@ func (r *Result) equilibria() (lines []string) {
 	threshold, capacity := r.Answers[at], r.Answers[at+1]
 	doomed := stat.Mean(slice.Map(r.Samples, func(values []float64) float64 { return count(values[at+1] == 0) }), nil)
 	if capacity.Estimate == 0 {
-		return []string{fmt.Sprintf("There is no Allee threshold and no capacity: the population declines at every density, as it does in %s of the replicates.", percent(doomed))}
+		return []string{fmt.Sprintf("There is no Allee threshold and no capacity: "+
+			"the population declines at every density, as it does in %s of the replicates.", percent(doomed))}
 	}
 	if exists(threshold.Estimate) {
 		lines = append(lines, "Below a density of "+inWords(threshold)+", the Allee threshold, the population dies out.")
@@ -238,7 +245,8 @@ func (p *projection) notes(r *Result, s *sampler) (notes []string) {
 	}
 	say("%s", p.recruitmentInWords())
 	if p.densities != nil {
-		say("λ, its elasticities and the times are for the mean density, %.4g, from which the projection starts.", p.usualDensity())
+		say("λ, its elasticities and the times are for the mean density, %.4g, from which the projection starts.",
+			p.usualDensity())
 	}
 	if held := p.heldInWords(); held != "" {
 		say("The rates are for %s.", held)
@@ -265,16 +273,20 @@ func (p *population) recruitmentInWords() string {
 	case p.recruitment != nil:
 		return "Recruits are the young of the population itself, in the numbers that were fitted."
 	case p.Recruits > 0 && p.Open:
-		return fmt.Sprintf("Recruitment is assumed, not measured: %.4g a step, from elsewhere. The limits leave out its error.", p.Recruits)
+		return fmt.Sprintf("Recruitment is assumed, not measured: %.4g a step, from elsewhere. "+
+			"The limits leave out its error.", p.Recruits)
 	case p.Recruits > 0:
-		return fmt.Sprintf("Recruitment is assumed, not measured: %.4g a head, %s. The limits leave out its error.", p.Recruits, shared)
+		return fmt.Sprintf("Recruitment is assumed, not measured: %.4g a head, %s. The limits leave out its error.",
+			p.Recruits, shared)
 	}
 	recruits := len(p.census.Where(func(r census.Row) bool { return r.Counted }))
 	if p.Open {
-		return fmt.Sprintf("Recruits come from elsewhere, as the %d of %d steps did, whatever the number of animals.", recruits, p.intervals())
+		return fmt.Sprintf("Recruits come from elsewhere, as the %d of %d steps did, whatever the number of animals.",
+			recruits, p.intervals())
 	}
 	parents := len(p.census.Where(func(r census.Row) bool { return r.Parent }))
-	return fmt.Sprintf("The %d recruits are taken as the young of the %d animals of earlier censuses, %s.", recruits, parents, shared)
+	return fmt.Sprintf("The %d recruits are taken as the young of the %d animals of earlier censuses, %s.",
+		recruits, parents, shared)
 }
 
 // methods describes a projection.
@@ -299,7 +311,8 @@ func (p *population) ratesInWords() table.Methods {
 		m.Say("The data were %d records of living animals at %d censuses.", len(c.Rows), len(c.Times))
 		fitted.SayOmitted(&m, c.survival.Record().Omitted)
 		if lost := len(c.Lost()); lost > 0 {
-			m.Say("The %d animals whose fate was unknown were left out of survival, and the result was bounded by counting them as dead and as alive.", lost)
+			m.Say("The %d animals whose fate was unknown were left out of survival, "+
+				"and the result was bounded by counting them as dead and as alive.", lost)
 		} else if c.given > 0 {
 			m.Say("The %d animals whose fate was unknown were counted as %s.", c.given, c.lost)
 		}
@@ -337,10 +350,12 @@ func (g grids) describe(m *table.Methods) {
 }
 
 func (s *sampler) describeLimits(m *table.Methods, o Options, failed int) {
-	m.Say("The 95%% limits are percentiles of %d replicates (Davison and Hinkley 1997), in which %s, with seed %d; %d gave no fit and were left out.",
+	m.Say("The 95%% limits are percentiles of %d replicates (Davison and Hinkley 1997), in which %s, with seed %d; "+
+		"%d gave no fit and were left out.",
 		o.Samples, s.describe(), o.Seed, failed)
 	if !math.IsInf(s.effective, 1) {
-		m.Say("Their departures from the estimates were widened to Student's t on %.1f degrees of freedom, one fewer than the effective number of units.",
+		m.Say("Their departures from the estimates were widened to Student's t on %.1f degrees of freedom, "+
+			"one fewer than the effective number of units.",
 			max(s.effective-1, 1))
 	}
 }

@@ -99,7 +99,8 @@ func newSampler(populations ...*population) (*sampler, error) {
 	var how []string
 	for i, own := range s.pools {
 		if len(own.rows) < 2 {
-			return nil, fmt.Errorf("there is only one %s, so nothing shows how they differ: leave Group (--group) empty, to resample animals", own.unit)
+			return nil, fmt.Errorf("there is only one %s, so nothing shows how they differ: "+
+				"leave Group (--group) empty, to resample animals", own.unit)
 		}
 		s.effective = min(s.effective, own.effective())
 		if own.grouped {
@@ -366,7 +367,12 @@ func (s sample) summarise(q model.Quantity) []model.Summary {
 
 // all summarises the numbers themselves.
 func (s sample) all(names []string) []model.Summary {
-	return s.summarise(model.Quantity{Names: names, At: func(at model.Point, values []float64) { copy(values, at.Values) }})
+	return s.summarise(themselves(names))
+}
+
+// themselves is the values of a point, as a quantity.
+func themselves(names []string) model.Quantity {
+	return model.Quantity{Names: names, At: func(at model.Point, values []float64) { copy(values, at.Values) }}
 }
 
 func always(int) bool { return true }

@@ -192,3 +192,18 @@ func TestGroupsThatAgreeByLuck(t *testing.T) {
 	})
 	says(t, must(Fit(df, simulatedModel())).String(), "put that in doubt", "agree more closely", "neither growth nor decline")
 }
+
+func TestAMistypedSizeIsNamedByItsOwnRow(t *testing.T) {
+	long, rows, wrong := longLines(inYears, "1", "0"), 1, 0
+	df := sheet(t, longHeader, func(a record) string {
+		if wrong == 0 && a.year == 2010 && a.recruit == 0 {
+			a.length, wrong = 10*a.length, rows+1
+		}
+		rows += strings.Count(long(a), "\n")
+		return long(a)
+	})
+	r := must(Fit(df, longModel()))
+	if i := slices.Index(kinds(r.Checks), "influence"); i < 0 || !slices.Equal(r.Checks[i].Rows, []int{wrong}) {
+		t.Errorf("row %d is wrong, and the checks are %v", wrong, r.Checks)
+	}
+}

@@ -64,11 +64,14 @@ func (o *options) register(c cli.Command) {
 	c.StringVar(&m.Next, "next", "", "the `COLUMN` of the size at the next census")
 	c.StringVar(&m.Survived, "survived", "", "with --next, the `COLUMN` that holds 1 or 0, and is empty for an unknown fate")
 	c.StringVar(&m.Recruit, "recruit", "", "the `COLUMN` that holds 1 for a new recruit")
-	c.StringVar(&m.Growth.Formula, "growth", "", "the `FORMULA` of the next size, like 'log(next) ~ log(length)' or 'next ~ fabens(length, dt)' (default: a line)")
+	c.StringVar(&m.Growth.Formula, "growth", "", "the `FORMULA` of the next size, "+
+		"like 'log(next) ~ log(length)' or 'next ~ fabens(length, dt)' (default: a line)")
 	c.StringVar(&m.Growth.Family, "growth-family", "", "the `NAME` of its errors: normal, student, lognormal or gamma")
 	c.StringVar((*string)(&m.Growth.Variance), "growth-variance", "", "its variance `FUNCTION`: power, exp or constpower")
-	c.StringVar(&m.Growth.SizeError, "size-error", "", "take the error of measurement out of growth: its `SD`, or the word estimate")
-	c.StringVar(&m.Survival.Formula, "survival", "", "the `FORMULA` of the logit of survival, like 'survived ~ length + log(N)', where N counts the group (default: a line)")
+	c.StringVar(&m.Growth.SizeError, "size-error", "", "take the error of measurement out of growth: its `SD`, "+
+		"or the word estimate")
+	c.StringVar(&m.Survival.Formula, "survival", "", "the `FORMULA` of the logit of survival, "+
+		"like 'survived ~ length + log(N)', where N counts the group (default: a line)")
 	c.StringVar(&m.Parents, "parents", "", "share out recruits in proportion to an `EXPRESSION`, like 'length^2'")
 	c.BoolVar(&m.Open, "open", false, "recruits come from elsewhere: find the number at which the population settles")
 	c.StringVar(&m.Density, "density", "", "the `COLUMN` of density in a formula: find the Allee threshold and the capacity")
@@ -83,11 +86,13 @@ func (o *options) register(c cli.Command) {
 	c.VisitAll(func(f *flag.Flag) { o.ofCensus = append(o.ofCensus, f.Name) })
 
 	c.StringVar(&o.ages.Ages, "ages", "", "estimate mortality from this `COLUMN` of ages")
-	c.StringVar(&o.ages.FirstAge, "first-age", "", "--ages: the first `AGE` that is fully sampled (default: one more than the commonest)")
+	c.StringVar(&o.ages.FirstAge, "first-age", "", "--ages: the first `AGE` that is fully sampled (default: "+
+		"the next after the commonest)")
 	c.StringVar(&o.ages.Covariate, "covariate", "", "--ages: fit the groups' mortality against this `COLUMN`")
 	o.ofAges = []string{"first-age", "covariate"}
 
-	c.StringVar(&m.Group, "group", "", "the `COLUMN` of quadrats or sites: they are resampled whole or, with --ages, each get a mortality")
+	c.StringVar(&m.Group, "group", "", "the `COLUMN` of quadrats or sites: they are resampled whole or, with --ages, "+
+		"each get a mortality")
 	c.Uint64Var(&m.Seed, "seed", 0, "the `NUMBER` that fixes the replicates")
 	c.Var(&o.derive, "derive", "add an `EXPRESSION` with its limits, like 'lambda^10' or 'Z[Elba] - Z[Genova]'; may be repeated")
 	c.BoolVar(&o.json, "json", false, "print one JSON object")
@@ -109,7 +114,8 @@ func (o *options) check(c cli.Command) (err error) {
 		}
 	})
 	if len(o.at) > 2 || len(o.at) == 2 && o.by != "" {
-		return errors.New("a comparison is of two: give --by, or --at twice. To set several columns, write --at 'temp=18, depth=5'")
+		return errors.New("a comparison is of two: give --by, or --at twice. To set several columns, " +
+			"write --at 'temp=18, depth=5'")
 	}
 	return err
 }
@@ -200,7 +206,8 @@ func (o *options) twoRates(ctx context.Context, df dataframe.DataFrame, m popula
 	}
 	levels := s.Factor(o.by).Levels
 	if len(levels) != 2 {
-		return nil, fmt.Errorf("--by compares two populations, and %s has %d (%s): keep two with --where", o.by, len(levels), words.Some(levels))
+		return nil, fmt.Errorf("--by compares two populations, and %s has %d (%s): keep two with --where",
+			o.by, len(levels), words.Some(levels))
 	}
 	if strings.EqualFold(o.by, m.Group) {
 		return nil, errors.New("--group names the replicates within each population of --by, so they cannot be the same column")

@@ -28,6 +28,8 @@ type Columns struct {
 type Row struct {
 	// At is its position in the frame, and Number its row in the spreadsheet.
 	At, Number int
+	// NextNumber is the row in which Next was typed, if that is another.
+	NextNumber int
 	Census     int
 	// Animal is "" if animals cannot be told apart.
 	Animal, Group        string
@@ -81,12 +83,14 @@ func (c *Census) resolve() error {
 	case c.Size == "" || c.Time == "":
 		return errors.New("name the columns of Size (--size) and Time (--time)")
 	case c.Alive != "" && (c.Next != "" || c.Survived != ""):
-		return errors.New("give Alive (--alive), or Next and Survived (--next, --survived), not both: they are two forms of a sheet")
+		return errors.New("give Alive (--alive), or Next and Survived (--next, --survived), not both: " +
+			"they are two forms of a sheet")
 	case !long && !pairs:
 		return errors.New("say how fates are recorded: ID and Alive (--id, --alive) for a row for each animal at each census, " +
 			"or Next and Survived (--next, --survived) if each row holds its animal's next size and fate")
 	case c.Recruit == "":
-		return errors.New("name the column that marks new recruits in Recruit (--recruit): without recruits a population can only dwindle")
+		return errors.New("name the column that marks new recruits in Recruit (--recruit): " +
+			"without recruits a population can only dwindle")
 	}
 	var used []string
 	for _, name := range []*string{&c.Size, &c.Time, &c.Alive, &c.Next, &c.Survived, &c.Recruit, &c.Group} {
@@ -198,17 +202,21 @@ func (c *Census) Check() error {
 		return fmt.Errorf("column %q holds only one census, and recruits are counted against the animals of the one before: "+
 			"give two or more censuses", c.Time)
 	case count(func(r Row) bool { return r.Survived == 1 }) == 0:
-		return errors.New("no animal is known to have survived from one census to the next: check the columns of animals and of fates")
+		return errors.New("no animal is known to have survived from one census to the next: " +
+			"check the columns of animals and of fates")
 	case count(func(r Row) bool { return r.Survived == 0 }) == 0:
 		advice := "follow more animals, or for longer"
 		if lost := len(c.Lost()); lost > 0 {
 			advice = fmt.Sprintf("if the %d animals that were not found again died, set Lost (--lost) to dead", lost)
 		}
-		return fmt.Errorf("no deaths are recorded, so survival cannot be estimated and the animals would live for ever: %s", advice)
+		return fmt.Errorf("no deaths are recorded, so survival cannot be estimated and the animals would live for ever: %s",
+			advice)
 	case count(func(r Row) bool { return r.Survived == 0 && !math.IsNaN(r.Size) }) == 0:
-		return errors.New("no animal that died had been measured, so there are no deaths to relate to size: give their last sizes")
+		return errors.New("no animal that died had been measured, so there are no deaths to relate to size: " +
+			"give their last sizes")
 	case count(func(r Row) bool { return r.Counted }) == 0:
-		return fmt.Errorf("column %q marks no recruits after the first census, so the population can only dwindle, and has no rate of growth: "+
+		return fmt.Errorf("column %q marks no recruits after the first census, so the population can only dwindle, "+
+			"and has no rate of growth: "+
 			"mark each recruit with 1 at the census where it is first seen", c.Recruit)
 	case count(func(r Row) bool { return r.Recruit && !math.IsNaN(r.Size) }) == 0:
 		return errors.New("no recruit has a size, so they cannot be placed in the population: measure some")
@@ -267,6 +275,25 @@ const (
 	Interval = "dt" // the time to the next census
 	Number   = "N"  // the living animals of the group at that census
 )
+
+// NumberedByNext gives a Frame the numbers of the rows in which its next sizes were typed, as
+// frame.Pair does, so that a fit of growth names the row of a wrong size.
+func (c *Census) NumberedByNext(df dataframe.DataFrame) dataframe.DataFrame {
+	if c.Alive == "" {
+		return df
+	}
+	history, own := origin.Trace(df), frame.RowNumbers(df)
+	history.Rows, history.Columns = slices.Clone(own), slices.Clone(history.Columns)
+	for _, r := range c.Rows {
+		history.Rows[r.At] = cmp.Or(r.NextNumber, r.Number)
+	}
+	for i, name := range df.Names() {
+		if name != c.Next && history.Columns[i].Rows == nil {
+			history.Columns[i].Rows = own
+		}
+	}
+	return origin.Attach(df, history)
+}
 
 // Frame is the sheet with each living animal's fate and next size, to which the rates are fitted.
 // Of Interval and Number, it adds those that are wanted.

@@ -96,7 +96,8 @@ func yesOrNo(df dataframe.DataFrame, column string, yes, no []string) ([]float64
 			values[i] = 1
 		case slices.Contains([]string{"0", "no", "n", "false", "f"}, word) || slices.Contains(no, word):
 		default:
-			return nil, fmt.Errorf("column %q holds %q in row %d: write 1 or %s, 0 or %s, or leave the cell empty if it is not known",
+			return nil, fmt.Errorf("column %q holds %q in row %d: write 1 or %s, 0 or %s, "+
+				"or leave the cell empty if it is not known",
 				column, label, frame.RowNumbers(df)[i], yes[0], no[0])
 		}
 	}

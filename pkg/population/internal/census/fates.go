@@ -35,8 +35,10 @@ func (c *Census) identify(rows []Row) (map[sighting]int, error) {
 		at, repeated = index(rows)
 	}
 	if repeated != nil {
-		return nil, fmt.Errorf("rows %d and %d are the same animal (%s) at the same census: remove one or, if animals are numbered "+
-			"within quadrats, name both columns in ID (--id), as in 'quadrat, colony'", repeated[0].Number, repeated[1].Number, repeated[0].Animal)
+		return nil, fmt.Errorf("rows %d and %d are the same animal (%s) at the same census: remove one or, "+
+			"if animals are numbered "+
+			"within quadrats, name both columns in ID (--id), as in 'quadrat, "+
+			"colony'", repeated[0].Number, repeated[1].Number, repeated[0].Animal)
 	}
 	return at, nil
 }
@@ -71,7 +73,7 @@ func (c *Census) follow(rows []Row) error {
 		switch r.Survived = math.NaN(); {
 		case lastAlive[r.Animal] > r.Census:
 			if r.Survived = 1; listed && alive(rows[next]) {
-				r.Next = rows[next].Size
+				r.Next, r.NextNumber = rows[next].Size, rows[next].Number
 			}
 		case listed && rows[next].Survived == 0:
 			r.Survived = 0
