@@ -252,6 +252,10 @@ func (p *projection) notes(r *Result, s *sampler) (notes []string) {
 		say("The rates are for %s.", held)
 	}
 	say("Limits come from %d replicates, in which %s. They are for years like those observed.", len(r.Samples), s.describe())
+	const fewGroups = 8 // with six that differ much, the limits held the truth in about 90% of simulated censuses
+	if s.effective < fewGroups {
+		say("With so few groups the limits can still be too narrow, if the groups differ much.")
+	}
 	if p.census != nil && p.Group == "" {
 		say("If the animals were counted in quadrats or sites, name that column in Group (--group).")
 	}

@@ -190,7 +190,7 @@ func TestGroupsThatAgreeByLuck(t *testing.T) {
 		}
 		return text
 	})
-	says(t, must(Fit(df, simulatedModel())).String(), "put that in doubt", "agree more closely", "neither growth nor decline")
+	says(t, must(Fit(df, simulatedModel())).String(), "put that in doubt", "so few groups", "agree more closely", "neither growth nor decline")
 }
 
 func TestAMistypedSizeIsNamedByItsOwnRow(t *testing.T) {
