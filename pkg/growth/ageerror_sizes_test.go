@@ -282,12 +282,9 @@ func TestSizeErrorOnAwkwardData(t *testing.T) {
 	} {
 		fit, err := growth.Fit(df, growth.Model{Formula: recaptured, SizeError: "estimate"})
 		if err != nil {
-			t.Logf("%s: %v", name, err)
 			wantError(t, err, ": ")
 		} else if k := fit.Coefficient("K"); !(k.SE > 0) || strings.Contains(fit.String(), "NaN") || !(math.Abs(k.Estimate-0.3) < 3*k.SE || len(fit.Warnings) > 0) {
 			t.Errorf("%s: %v", name, fit)
-		} else {
-			t.Logf("%s: %v %v", name, k, fit.Warnings)
 		}
 	}
 }
@@ -312,6 +309,8 @@ func TestSizeErrorRefusals(t *testing.T) {
 		_, err := growth.Fit(df, m)
 		wantError(t, err, want)
 	}
-	_, err := growth.Fit(nudged(df, "dt", 3, -9), withSizeError)
-	wantError(t, err, "row 5", "before its release")
+	_, err := growth.Fit(df.Subset([]int{0, 2, 4, 6, 8}), withSizeError)
+	wantError(t, err, "5 rows cannot determine")
+	_, err = growth.Fit(nudged(df, "dt", 3, -9), withSizeError)
+	wantError(t, err, "row 4", "before its release")
 }

@@ -192,11 +192,23 @@ func (p *Problem) checkReadings() error {
 	case r.Expected != nil && (len(r.Expected) != n || slices.ContainsFunc(r.Expected, vec.NotFinite)):
 		return errors.New("the Readings need an Expected value for every row, or none")
 	case r.Histories != nil:
-		return r.Histories.Check(n, p.Terms)
+		return r.Histories.Check(n, p.groupings())
 	case r.SD == nil && !(r.Relative > 0) && len(r.Repeats) < 2 || !readInFull(r.Repeats, n):
 		return errors.New("the Readings need an SD, a Relative error, or two or more columns of Repeats, with a reading in every row and different ones in some")
 	}
 	return nil
+}
+
+// groupings is the Terms, or else the groups of Sizes if those have random effects.
+func (p *Problem) groupings() []Term {
+	if len(p.Terms) > 0 || len(p.Random) == 0 {
+		return p.Terms
+	}
+	t := Term{Name: "the groups"}
+	for group, size := range p.Sizes {
+		t.Level = append(t.Level, slices.Repeat([]int{group}, size)...)
+	}
+	return []Term{t}
 }
 
 // Tracks gives package growth each animal of a fit to histories. With effects for each level of each

@@ -95,6 +95,18 @@ func (s *Spec) absorbAnimals(df dataframe.DataFrame) error {
 // loadSizes checks the rows of a fit with error in its sizes.
 func (s *Spec) loadSizes(d *Data) error {
 	h, first := s.histories(d), d.Inputs[s.Reading.Input]
+	const sources = 3
+	if d.Len() <= len(s.Coefficients)+sources {
+		return &Failure{ErrTooFewRows, fmt.Sprintf("%d rows cannot determine the curve and three sources of scatter: leave SizeError (--size-error) empty, or add recaptures", d.Len())}
+	}
+	for t, term := range s.Terms {
+		for row, previous := range h.Previous {
+			if previous >= 0 && d.Terms[t][row] != d.Terms[t][previous] {
+				return fmt.Errorf("an animal's true sizes are estimated together, so it must stay in one level of %s, and rows %d and %d do not: give %[1]s as a covariate, and not as a random term",
+					term.Name, d.SheetRows[previous], d.SheetRows[row])
+			}
+		}
+	}
 	if row := floats.MinIdx(h.Elapsed); h.Elapsed[row] < 0 {
 		return fmt.Errorf("%s is %v in row %d, and a recapture cannot come before its release: correct or remove that row",
 			s.CurveArgs[len(s.CurveArgs)-1], h.Elapsed[row], d.SheetRows[row])

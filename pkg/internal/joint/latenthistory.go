@@ -43,7 +43,7 @@ func (h *Histories) Check(n int, terms []Term) error {
 		followed[previous] = true
 		for _, t := range terms {
 			if t.Level[row] != t.Level[previous] {
-				return fmt.Errorf("an animal's true sizes are estimated together, so it must stay in one level of %s: give that as a covariate, and not as a random term", t.Name)
+				return fmt.Errorf("in Histories, each animal must stay in one level of %s", t.Name)
 			}
 		}
 	}
