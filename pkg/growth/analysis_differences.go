@@ -93,7 +93,8 @@ func (a *Analysis) completed(chosen Model) (m Model, more bool) {
 func (d *Differences) complete(fit *Result, err error) {
 	if err != nil {
 		d.Details.Warnings = []string{fmt.Sprintf("The model with every group and covariate could not be fitted (%s). "+
-			"Only what the search kept is tested, so these p-values are too small.", design.Cause(err))}
+			"Only what the search kept is tested, so these p-values are too small. "+
+			"If a level has few rows, leave it out.", design.Cause(err))}
 		return
 	}
 	d.Fit = fit

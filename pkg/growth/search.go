@@ -135,7 +135,7 @@ func (s *search) run(ctx context.Context, label func(Model) string) (Ranking, er
 	stages := []stage{
 		func(Model) []Model { return slices.DeleteFunc(slices.Clone(crossed), s.costly) },
 		func(Model) []Model {
-			return slices.DeleteFunc(slices.Clone(crossed), func(m Model) bool { return !s.promising(m.Family) })
+			return slices.DeleteFunc(slices.Clone(crossed), func(m Model) bool { return !s.promising(m.Family) || s.tooCostly(m) })
 		},
 		varying(s.Variances[min(len(s.Variances), 1):], withVariance),
 		varying(s.Correlations, func(m *Model, c mixed.Correlation) { m.Correlation = c }),
@@ -159,6 +159,10 @@ func (s *search) run(ctx context.Context, label func(Model) string) (Ranking, er
 		return Ranking{}, err
 	}
 	r := s.rank(fmt.Sprintf("Search for %s on %d rows, the best first", best.Formula, s.first().N), by, label)
+	if i := slices.IndexFunc(crossed, s.tooCostly); i >= 0 && s.promising(crossed[i].Family) {
+		r.explain(fmt.Sprintf("With %d groups, %s errors were tried with one random effect at most, since more would take minutes. To try that, set the family to %[2]s.",
+			s.levels, crossed[i].Family))
+	}
 	if s.levels > 1 && s.levels <= tooFewForVariance {
 		r.explain(fmt.Sprintf("%s has %d levels, too few to estimate a variance from, so they differ by fixed effects.", s.spec.Group, s.levels))
 	}
@@ -226,6 +230,13 @@ func (s *search) errors(m Model) []Model {
 // a thousand times as long as a normal fit. It waits until the family is promising.
 func (s *search) costly(m Model) bool {
 	return m.Family != s.Model.Family && len(frame.Names(m.Random)) > 1
+}
+
+// tooCostly reports a costly model that is not tried at all. Heavy tails can give each group's
+// effects several modes, which take about a tenth of a second a group to sum over.
+func (s *search) tooCostly(m Model) bool {
+	const mostGroups = 100
+	return s.costly(m) && !growsWithSize(m.Family) && s.levels > mostGroups
 }
 
 // promising reports whether a family has given the best fit of some structure.
