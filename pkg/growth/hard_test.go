@@ -93,6 +93,7 @@ func TestChicksInBroodsReachTheTrueMaximum(t *testing.T) {
 	fit := must(growth.Fit(frameOf(columns), growth.Model{
 		Formula: "fed ~ a + b*day", Family: "binomial", Effects: []string{"a | brood/chick"}, SkipChecks: true,
 	}))
+	wantIn(t, fit.String(), "exact, by adaptive quadrature")
 	fed, day := columns["fed"], columns["day"]
 	at := [4]float64{fit.Estimate("a"), fit.Estimate("b"), fit.Estimate("sd.a|brood"), fit.Estimate("sd.a|chick")}
 	logLik := func(p [4]float64, moved int, by float64) float64 {

@@ -26,7 +26,7 @@ func (r *Result) likelihoodLine() []string {
 		return nil
 	case len(e.Mixed.Cautions) > 0:
 		return []string{line + "; see the warning."}
-	case r.Likelihood == string(mixed.Quadrature) && len(e.Terms) > 1:
+	case r.Likelihood == string(mixed.Quadrature) && len(e.Terms) > 1 && !e.Mixed.LevelByLevel:
 		return []string{"Likelihood: adaptive quadrature for the term with most levels, and Laplace's approximation for the others."}
 	case r.Likelihood == string(mixed.Quadrature):
 		return []string{line + "."}

@@ -40,7 +40,7 @@
 //
 //	NLME        a linear mixed model stands in for h   internal/lindstrom
 //	Laplace     h is quadratic about its mode          ../internal/marginal/laplace.go
-//	Quadrature  h is summed over a lattice             ../internal/marginal/quadrature.go
+//	Quadrature  h is summed over a lattice             ../internal/marginal/quadrature.go, nested.go, layered.go
 //
 // By default [Fit] uses Laplace where quadrature shows its error to be negligible, and otherwise
 // Quadrature (maximise.go). NLME then gives only a start. Every threshold of that choice, and of the

@@ -40,11 +40,16 @@ func (f *fitter) refinedIntegral(method Likelihood, refinement int) (marginal.In
 // quadrature integrates the model, or a part of it: both of two nested terms where that is affordable, and
 // otherwise the finest. It is nil if that has too many effects.
 func (f *fitter) quadrature(m *joint.Model, refinement int) marginal.Checked {
-	usual := marginal.NewNested(m, quadratureRule(0))
-	if usual != nil && nestingAffordable(usual.Passes()*f.model.Condensed().PassWork()) {
+	if len(m.Terms) > 1 && f.levelByLevel() {
 		return marginal.NewNested(m, quadratureRule(refinement))
 	}
 	return marginal.NewQuadrature(m, quadratureRule(refinement))
+}
+
+// levelByLevel reports whether the model has two nested terms that quadrature can afford to take both of.
+func (f *fitter) levelByLevel() bool {
+	nested := marginal.NewNested(f.model.Condensed(), quadratureRule(0))
+	return nested != nil && nestingAffordable(f.work(nested))
 }
 
 func (f *fitter) laplaceIsExact() bool { return len(f.model.Terms) == 0 || f.model.AllGaussian() }

@@ -126,7 +126,8 @@ func isRival(devianceAbove, standardErrorsAway float64) bool {
 // evaluation. A search takes some tens of them.
 func quadratureAffordable(work int) bool { return work < 20_000_000 }
 
-// nestingAffordable reports whether the coarser of two nested terms may be integrated too.
+// nestingAffordable reports whether the coarser of two nested terms may be integrated too, given the work
+// of one evaluation. Large data mostly have large coarse groups, for which Laplace's method serves.
 func nestingAffordable(work int) bool { return work < 2_000_000 }
 
 // checkAffordable reports whether one evaluation may be spent on measuring Laplace's error.

@@ -52,7 +52,9 @@ type Result struct {
 
 	// Likelihood is the one that was used.
 	Likelihood Likelihood
-	Inflated   bool
+	// LevelByLevel is true when Quadrature integrated both of two nested terms, and not only the finer.
+	LevelByLevel bool
+	Inflated     bool
 	// Terms has a fit for each random term.
 	Terms []TermFit
 	// Cautions say where the likelihood is off or could not be checked, or why it has no maximum.

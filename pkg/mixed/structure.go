@@ -20,8 +20,9 @@ const (
 	NLME Likelihood = "nlme"
 	// Laplace is Laplace's approximation with the exact Hessian, as in TMB.
 	Laplace Likelihood = "laplace"
-	// Quadrature integrates each group numerically, over all its modes. With several terms it
-	// does so for the one with most levels, and takes the others by Laplace's method.
+	// Quadrature integrates each group numerically, over all its modes. Two nested terms are
+	// integrated level by level, unless the data are large. Otherwise it integrates the term with
+	// most levels, and takes the others by Laplace's method.
 	Quadrature Likelihood = "quadrature"
 	// Exact is what a Result reports when there was nothing to integrate.
 	Exact Likelihood = "exact"

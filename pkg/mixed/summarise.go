@@ -52,6 +52,7 @@ func (f *fitter) fromMaximum(s maximum) *Result {
 	if len(m.Terms) == 0 {
 		r.Likelihood = Exact
 	}
+	r.LevelByLevel = s.method == Quadrature && f.levelByLevel()
 	if !s.Converged {
 		return r
 	}
