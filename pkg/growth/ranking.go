@@ -76,6 +76,13 @@ func rank(simulated bool, title string, trials []trial, by criterion, label func
 			total += math.Exp(-d / 2)
 		}
 	}
+	differences := table.Decimals("Δ"+by.name, 1, delta...)
+	differences.Shown = map[int]string{}
+	for row, d := range delta {
+		if d < 0.1 { // which a table would otherwise give to four digits
+			differences.Shown[row] = strconv.FormatFloat(d, 'f', 1, 64)
+		}
+	}
 	t := fitted.NewTable(simulated, title,
 		table.Text("model", slice.Map(candidates, func(c Candidate) string { return label(c.Model) })...),
 		table.Decimals("df", 0, slice.Map(candidates, func(c Candidate) float64 { return float64(c.DF) + 0*c.LogLik })...),
@@ -83,7 +90,7 @@ func rank(simulated bool, title string, trials []trial, by criterion, label func
 		table.Decimals("AIC", 1, slice.Map(candidates, byAIC.of)...),
 		table.Decimals("AICc", 1, slice.Map(candidates, func(c Candidate) float64 { return c.AICc })...),
 		table.Decimals("BIC", 1, slice.Map(candidates, byBIC.of)...),
-		table.Decimals("Δ"+by.name, 1, delta...),
+		differences,
 		table.Decimals("weight", 3, slice.Map(delta, func(d float64) float64 { return math.Round(1e3*math.Exp(-d/2)/total) / 1e3 })...))
 	for _, c := range candidates {
 		if c.Failure != "" {
