@@ -320,6 +320,9 @@ func TestSamplingIsFound(t *testing.T) {
 	saysAll(t, findingOfKind(fit, "sampling"), "every length is at least 45", "K is 0.2009", "--size-limits 45:", "--variance power")
 	fit = sampledFit(t, designs.WithinSizes(1000, 0, 70).Simulate(1), m)
 	saysAll(t, findingOfKind(fit, "sampling"), "--size-limits :70")
+	// The truth is K 0.2, with a constant CV.
+	fit = sampledFit(t, designs.WithinSizes(500, 45, math.Inf(1)).Simulate(1), growth.Model{Formula: sizeAtAge, SizeLimits: "45:"})
+	saysAll(t, findingOfKind(fit, "sampling"), "rests on the shape of the scatter", "Keep the limits, with")
 	for seed := range uint64(10) {
 		for _, d := range []designs.Design{designs.Stratified(2000, 0), designs.WithinSizes(300, 0, math.Inf(1))} {
 			if text := findingOfKind(sampledFit(t, d.Simulate(seed), m), "sampling"); text != "" {

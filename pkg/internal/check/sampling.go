@@ -20,6 +20,9 @@ var _ = register(check{Sampling, isOfSizeAtAge, func(c *Case) *finding {
 	if f := unevenAgeing(c); f != nil || !c.converged() {
 		return f
 	}
+	if c.Fit.Spec.Sizes != nil {
+		return limitsOnWrongScatter(c)
+	}
 	return cutOff(c)
 }})
 

@@ -31,7 +31,7 @@ const (
 // cutOff finds sizes that end sharply where the fit expects more.
 func cutOff(c *Case) *finding {
 	s := c.Fit.Spec
-	if _, plain := s.Response.Name(); !plain || s.Sizes != nil || s.Serial || s.REML || c.Fit.N < 5*piled {
+	if _, plain := s.Response.Name(); !plain || s.Serial || s.REML || c.Fit.N < 5*piled {
 		return nil
 	}
 	lower, upper := edgeOf(c.Fit, -1), edgeOf(c.Fit, 1)
@@ -65,6 +65,23 @@ func cutOff(c *Case) *finding {
 		"Sizes are cut off sharply: every %s is %s, where the fit expects more beyond. If gear or a rule kept the others out, the curve is biased. "+
 			"Allowing for that, %s. Use %s%s.",
 		s.Response.Names()[0], cure.Spec.LimitsInWords(), sayEstimates(changed), c.say("SizeLimits", "size-limits", cure.Text.SizeLimits), shape.advice)}
+}
+
+// limitsOnWrongScatter finds a truncated fit that a better shape of scatter would change. The limits make up
+// the missing animals from that shape, which then decides the curve even where the residuals hardly show it wrong.
+func limitsOnWrongScatter(c *Case) *finding {
+	if _, plain := c.Fit.Spec.Response.Name(); !plain {
+		return nil
+	}
+	cure, shape := c.bestOf(c.shapesOfScatter(), c.Fit.Text.SizeLimits)
+	gain := c.Fit.AIC - cure.AIC
+	changed := those(changes(coefficients(c.Fit), coefficients(cure)), change.moves)
+	if gain < clearGain || len(changed) == 0 {
+		return nil
+	}
+	return &finding{gain: gain, cure: cure, text: fmt.Sprintf(
+		"With size limits the curve rests on the shape of the scatter, and another shape is %.0f better by AIC. Under it %s. Keep the limits%s.",
+		gain, sayEstimates(changed), shape.advice)}
 }
 
 // edgeOf gives a round limit just beyond the sizes on one side, −1 or 1, or "" if they taper there.
@@ -115,7 +132,7 @@ func edgeOf(f *fitted.Fit, side float64) string {
 	return number(limit, 10)
 }
 
-// scatterShape is the model's own errors, or others whose scatter grows with size.
+// scatterShape is the model's own errors, or others whose scatter changes with size in another way.
 type scatterShape struct {
 	edit   func(*design.Text)
 	advice string
@@ -123,10 +140,12 @@ type scatterShape struct {
 
 func (c *Case) shapesOfScatter() []scatterShape {
 	shapes := []scatterShape{{edit: func(*design.Text) {}}}
-	if s := c.Fit.Spec; s.Errors == joint.Normal && len(s.Factors) == 0 {
-		shapes = append(shapes,
-			scatterShape{func(t *design.Text) { t.Variance = "power" }, ", with " + c.say("Variance", "variance", "power")},
-			scatterShape{func(t *design.Text) { t.Family = "lognormal" }, ", with " + c.say("Family", "family", "lognormal")})
+	s := c.Fit.Spec
+	if len(s.Factors) == 0 {
+		shapes = append(shapes, scatterShape{func(t *design.Text) { t.Variance = "power" }, ", with " + c.say("Variance", "variance", "power")})
+	}
+	if len(s.Factors) == 0 && s.Errors == joint.Normal {
+		shapes = append(shapes, scatterShape{func(t *design.Text) { t.Family = "lognormal" }, ", with " + c.say("Family", "family", "lognormal")})
 	}
 	return shapes
 }
@@ -135,7 +154,7 @@ func (c *Case) shapesOfScatter() []scatterShape {
 func (c *Case) bestOf(shapes []scatterShape, limits string) (best *fitted.Fit, its scatterShape) {
 	for i, shape := range shapes {
 		own := c.Fit
-		if i > 0 || limits != "" {
+		if i > 0 || limits != c.Fit.Text.SizeLimits {
 			own = c.refit(func(t *design.Text) { shape.edit(t); t.SizeLimits, t.Likelihood = limits, "" })
 		}
 		if own != nil && (best == nil || own.AIC < best.AIC) {
