@@ -11,6 +11,7 @@ import (
 // references maps each citation, as a text spells it, to its reference.
 var references = map[string]string{
 	"Basso and Kehr 1991":       "Basso NG, Kehr AI (1991) Postmetamorphic growth and population structure of the frog Leptodactylus latinasus (Anura: Leptodactylidae). Studies on Neotropical Fauna and Environment 26: 39–44.",
+	"Binder 1983":               "Binder DA (1983) On the variances of asymptotically normal estimators from complex surveys. International Statistical Review 51: 279–292.",
 	"Burnham and Anderson 2002": "Burnham KP, Anderson DR (2002) Model Selection and Multimodel Inference: A Practical Information-Theoretic Approach, 2nd edition. Springer, New York.",
 	"Carroll et al. 2006":       "Carroll RJ, Ruppert D, Stefanski LA, Crainiceanu CM (2006) Measurement Error in Nonlinear Models: A Modern Perspective, 2nd edition. Chapman & Hall/CRC.",
 	"Chung and Romano 2013":     "Chung E, Romano JP (2013) Exact and asymptotically robust permutation tests. Annals of Statistics 41: 484–507.",

@@ -50,6 +50,9 @@ func features(m growth.Model, record model.Record) (phrases []string) {
 	add(m.Correlation != "", "correlated errors")
 	add(m.AgeError+m.AgeReadings != "", "error in the ages")
 	add(m.SizeError != "", "error in the sizes")
+	add(m.Stratified+m.SamplingWeights != "", "sampling weights")
+	add(m.SizeLimits != "", "limits on the sizes sampled")
+	add(m.Also != nil, "several sources of data")
 	return phrases
 }
 

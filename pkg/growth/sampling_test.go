@@ -100,7 +100,7 @@ func TestStratifiedAgreesWithR(t *testing.T) {
 		t.Errorf("got %v, %d unaged, %d dropped, %d used, and %q", r.Correction, r.Unaged, fit.Dropped, fit.N, fit.Warnings)
 	}
 	saysAll(t, fit.String(), "188 rows used, standing for 5000 measured in 21 classes, 0 incomplete", "design-based AIC 692.0", "sandwich")
-	saysAll(t, fit.Methods().String(), "subsample of 5000 measured animals, stratified in 21 classes of length of width 5", "Binder 1983")
+	saysAll(t, fit.Methods().String(), "stratified in classes of length of width 5", "Of 5000 measured animals in 21 classes, 188 had an age", "Binder DA (1983)")
 	encoded, _ := json.Marshal(fit)
 	saysAll(t, string(encoded), `"unaged":4812`, `"correction":"sandwich"`)
 
@@ -165,8 +165,8 @@ func TestWeightedTestsAndRefusals(t *testing.T) {
 		t.Fatal(err)
 	}
 	contrasts, _ := big.Contrasts(growth.ContrastOptions{})
-	agreesTo(t, "the test's p", test.P, big.Coefficients[2].P, 1e-6)
-	agreesTo(t, "the contrast's p", contrasts.List[0].P, test.P, 1e-4)
+	agreesTo(t, "the test's p, beside Wald's", test.P, big.Coefficients[2].P, 0.05)
+	agreesTo(t, "the contrast's p", contrasts.List[0].P, big.Coefficients[2].P, 1e-4)
 	ranking, _ := growth.Compare(small, big)
 	saysAll(t, ranking.String(), "With sampling weights")
 
@@ -320,6 +320,10 @@ func TestSamplingIsFound(t *testing.T) {
 	saysAll(t, findingOfKind(fit, "sampling"), "every length is at least 45", "K is 0.2009", "--size-limits 45:", "--variance power")
 	fit = sampledFit(t, designs.WithinSizes(1000, 0, 70).Simulate(1), m)
 	saysAll(t, findingOfKind(fit, "sampling"), "--size-limits :70")
+	for _, wrong := range []string{"50", "500", "sex"} {
+		fit = sampledFit(t, designs.Stratified(3000, 10).Simulate(1), growth.Model{Formula: sizeAtAge, Stratified: wrong})
+		saysAll(t, findingOfKind(fit, "sampling"), "Even within the classes given ("+wrong+")", "--stratified 5")
+	}
 	// The truth is K 0.2, with a constant CV.
 	fit = sampledFit(t, designs.WithinSizes(500, 45, math.Inf(1)).Simulate(1), growth.Model{Formula: sizeAtAge, SizeLimits: "45:"})
 	saysAll(t, findingOfKind(fit, "sampling"), "rests on the shape of the scatter", "Keep the limits, with")
@@ -334,8 +338,10 @@ func TestSamplingIsFound(t *testing.T) {
 
 // Among 25,891 cod even the smallest lie close together, though their numbers taper.
 func TestALargeSampleIsNotCutOff(t *testing.T) {
-	fit := sampledFit(t, sampledFile(t, "cod_bering.csv"), growth.Model{Formula: "length_mm ~ vonbert(age_yr)"})
-	if text := findingOfKind(fit, "sampling"); text != "" {
-		t.Error(text)
+	cod := sampledFile(t, "cod_bering.csv")
+	for _, effects := range [][]string{nil, {"Linf | haul"}} {
+		if text := findingOfKind(sampledFit(t, cod, growth.Model{Formula: "length_mm ~ vonbert(age_yr)", Effects: effects}), "sampling"); text != "" {
+			t.Error(text)
+		}
 	}
 }

@@ -25,9 +25,10 @@ type Agreement struct {
 	// Alone has the fit of the model's own rows, and then that of each in Also. Any may have failed.
 	Alone []*Result
 	// ChiSquare is the likelihood ratio against sharing the parameters, on DF degrees of freedom.
-	// It and P are NaN unless every source has a fit alone.
-	ChiSquare, P float64
-	DF           int
+	// P is from F, on DF and DenominatorDF, which is that of the smallest source. ChiSquare and P
+	// are NaN unless every source has a fit alone.
+	ChiSquare, DenominatorDF, P float64
+	DF                          int
 }
 
 // Agreement tests the sharing of parameters between the sources of a fit.
@@ -39,7 +40,7 @@ func (r *Result) Agreement() (Agreement, error) {
 	if f.Estimate.Alone == nil {
 		return Agreement{}, errors.New("the model has one source, or is a refit: give the others in Also (--also)")
 	}
-	a := Agreement{Table: f.SourceTable(), Alone: slice.Map(f.Alone(), newResult)}
+	a := Agreement{Table: f.SourceTable(), Alone: slice.Map(f.Alone(), newResult), DenominatorDF: f.Estimate.LeastFreedom()}
 	a.ChiSquare, a.DF, a.P = f.Estimate.Agreement()
 	return a, nil
 }
@@ -56,6 +57,7 @@ type jsonAgreement struct {
 	Alone     []jsonAlone   `json:"alone"`
 	ChiSquare jsonnum.Float `json:"chiSquare"`
 	DF        int           `json:"df"`
+	Within    jsonnum.Float `json:"denominatorDF"`
 	P         jsonnum.Float `json:"p"`
 }
 
@@ -65,7 +67,7 @@ func (r *Result) jsonSources() *jsonAgreement {
 		return nil
 	}
 	ratio, df, p := r.core().Estimate.Agreement()
-	return &jsonAgreement{ChiSquare: jsonnum.Float(ratio), DF: df, P: jsonnum.Float(p), Alone: slice.Map(r.core().Alone(), func(f *fitted.Fit) jsonAlone {
+	return &jsonAgreement{ChiSquare: jsonnum.Float(ratio), DF: df, Within: jsonnum.Float(r.core().Estimate.LeastFreedom()), P: jsonnum.Float(p), Alone: slice.Map(r.core().Alone(), func(f *fitted.Fit) jsonAlone {
 		return jsonAlone{f.Text.Formula, f.Err() == nil, f.N, jsonnum.Float(f.LogLik), jsonCoefficients(f.Summarise(f.Coefficients(), 0.95))}
 	})}
 }

@@ -55,7 +55,7 @@ func TestSourcesAgreeWithR(t *testing.T) {
 		agreesTo(t, "its SE", derived.List[0].SD, 0.39575189, 2e-3)
 		ages, _ := fit.AgeAt([]float64{48.288905}, growth.AgeOptions{})
 		agreesTo(t, "the age at that size", ages.Age[0], 5, 1e-3)
-		saysAll(t, fit.String(), "Each source alone, and together", "same Linf and K gives chi-square 7.3 on 2 df, p = 0.028", "also.sigma")
+		saysAll(t, fit.String(), "Each source alone, and together", "same Linf and K gives chi-square 7.3, or F = 3.7 on 2 and 133 df, p = 0.028", "also.sigma")
 		saysAll(t, fit.Methods().String(), "The sources shared Linf and K")
 		encoded, _ := json.Marshal(fit)
 		saysAll(t, string(encoded), `"n":523`, `"chiSquare":7.338`)

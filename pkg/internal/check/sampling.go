@@ -17,7 +17,7 @@ import (
 // This check finds samples that were chosen by size: ages read from so many of each class, and
 // sizes cut off by gear or law (sampling_limits.go).
 var _ = register(check{Sampling, isOfSizeAtAge, func(c *Case) *finding {
-	if f := unevenAgeing(c); f != nil || !c.converged() {
+	if f := unevenAgeing(c); f != nil || !c.converged() || c.Fit.Spec.Weighted() {
 		return f
 	}
 	if c.Fit.Spec.Sizes != nil {
@@ -39,7 +39,7 @@ func isOfSizeAtAge(c *Case) bool {
 		return false
 	}
 	s := c.Fit.Spec
-	return c.Fit.Options.Subject.Functions.Value == "size" && !s.Weighted() && !s.Errors.Discrete() && !s.Curve.Incremental() &&
+	return c.Fit.Options.Subject.Functions.Value == "size" && s.SamplingWeights == "" && !s.Errors.Discrete() && !s.Curve.Incremental() &&
 		s.CheckAxis() == nil && len(s.Response.Names()) == 1
 }
 
@@ -48,15 +48,21 @@ type ageing struct {
 	sizes  []float64
 	aged   []bool
 	unaged int
+	// given is each row's class in the model, which has one unless it is stratified.
+	given []int
 }
 
 func (c *Case) ageing() (a ageing) {
 	f := c.Fit
-	if f.Sample.Selection.Dropped < fewestUnaged {
+	if f.Sample.Selection.Dropped < fewestUnaged && f.Sample.Strata == nil {
 		return a
 	}
 	column := f.Spec.Response.Names()[0]
-	measured, err := frame.Select(f.Frame, frame.Need{Numeric: []string{column}})
+	need, width := frame.Need{Numeric: []string{column}}, f.Spec.ClassWidth()
+	if f.Spec.Stratified != "" && width == 0 {
+		need.Categorical = []string{f.Spec.Stratified}
+	}
+	measured, err := frame.Select(f.Frame, need)
 	if err != nil {
 		return a
 	}
@@ -66,9 +72,15 @@ func (c *Case) ageing() (a ageing) {
 	}
 	for _, row := range measured.Rows {
 		_, has := slices.BinarySearch(aged.Rows, row)
-		a.aged = append(a.aged, has)
+		if a.aged = append(a.aged, has); !has {
+			a.unaged++
+		}
 	}
-	a.sizes, a.unaged = measured.Numeric(column), len(measured.Rows)-len(aged.Rows)
+	a.sizes, a.given = measured.Numeric(column), make([]int, len(measured.Rows))
+	copy(a.given, measured.Factor(f.Spec.Stratified).Codes)
+	for i := 0; width > 0 && i < len(a.sizes); i++ {
+		a.given[i] = design.SizeClass(a.sizes[i], width)
+	}
 	return a
 }
 
@@ -117,20 +129,41 @@ func hasQuota(classes [][2]float64) bool {
 	return false
 }
 
-// chance is that of so uneven a share aged, between classes that would each have at least ten of the rarer kind of row.
-func (a ageing) chance() float64 {
+// unevenness is the deviance of the share aged between some classes of size, which would each have
+// about ten of the rarer kind of row, and its degrees of freedom.
+func (a ageing) unevenness() (deviance, df float64) {
 	const mostClasses, expected = 12, 10
-	sorted := slices.Sorted(slices.Values(a.sizes))
-	classes := min(max(min(a.unaged, len(sorted)-a.unaged)/expected, 3), mostClasses)
-	even := a.tally(func(float64) int { return 0 })
+	sorted, rarer := slices.Sorted(slices.Values(a.sizes)), min(a.unaged, len(a.sizes)-a.unaged)
+	if rarer < expected {
+		return 0, 0
+	}
+	classes := min(max(rarer/expected, 2), mostClasses)
 	uneven := a.tally(func(size float64) int {
 		rank, _ := slices.BinarySearch(sorted, size)
 		return rank * classes / len(sorted)
 	})
-	if len(uneven) < 2 {
+	return max(devianceOfShares(a.tally(func(float64) int { return 0 }))-devianceOfShares(uneven), 0), float64(len(uneven) - 1)
+}
+
+// chance is that of so uneven a share aged, within the classes that the model has.
+func (a ageing) chance() float64 {
+	within := map[int]ageing{}
+	for i, class := range a.given {
+		own := within[class]
+		if own.sizes, own.aged = append(own.sizes, a.sizes[i]), append(own.aged, a.aged[i]); !a.aged[i] {
+			own.unaged++
+		}
+		within[class] = own
+	}
+	var total, freedom float64
+	for _, class := range slices.Sorted(maps.Keys(within)) {
+		deviance, df := within[class].unevenness()
+		total, freedom = total+deviance, freedom+df
+	}
+	if freedom == 0 {
 		return 1
 	}
-	return distuv.ChiSquared{K: float64(len(uneven) - 1)}.Survival(max(devianceOfShares(even)-devianceOfShares(uneven), 0))
+	return distuv.ChiSquared{K: freedom}.Survival(total)
 }
 
 // likeliestWidth is the least round width whose classes show a quota, or else that which best explains which rows were aged.
@@ -165,8 +198,8 @@ func unevenAgeing(c *Case) *finding {
 	// Weights do not go with these parts of a model, so their effect is shown on the model without them.
 	s, base, without := c.Fit.Spec, c.Fit, ""
 	simplify := func(t *design.Text) {
-		t.Random, t.Effects, t.Correlation, t.AgeError, t.AgeReadings, t.Also = "", nil, "", "", "", nil
-		t.REML, t.ExactREML, t.Likelihood = false, false, ""
+		withoutTerms(t)
+		t.Correlation, t.AgeError, t.AgeReadings, t.Also, t.REML, t.ExactREML = "", "", "", nil, false, false
 	}
 	if len(s.Terms) > 0 || s.Serial || s.Reading != nil || s.Sources != nil {
 		base, without = c.refit(simplify), " It needs a model of one source, with independent rows and exact ages, which these figures are for."
@@ -183,8 +216,11 @@ func unevenAgeing(c *Case) *finding {
 		}
 		effect = sayEstimates(changed)
 	}
-	return &finding{gain: math.Inf(1), cure: cure, text: fmt.Sprintf(
-		"%d of the %d rows with a value of %s have no %s, and the share that do depends on size, as when so many are aged from each class. "+
-			"That biases the curve. Weighted by class, %s. Use %s, with the width of your own classes.%s",
-		a.unaged, len(a.sizes), s.Response.Names()[0], s.Inputs[0], effect, c.say("Stratified", "stratified", width), without)}
+	fault := fmt.Sprintf("%d of the %d rows with a value of %s have no %s, and the share that do depends on size, as when so many are aged from each class.",
+		a.unaged, len(a.sizes), s.Response.Names()[0], s.Inputs[0])
+	if s.Stratified != "" {
+		fault = fmt.Sprintf("Even within the classes given (%s), the share that was aged depends on size, so they are not those of the subsample, or are in other units.", s.Stratified)
+	}
+	return &finding{gain: math.Inf(1), cure: cure, text: fmt.Sprintf("%s That biases the curve. Weighted by classes of %s, %s. Use %s, with the width of your own classes.%s",
+		fault, width, effect, c.say("Stratified", "stratified", width), without)}
 }

@@ -18,6 +18,8 @@ import (
 const (
 	// The fit expects at least this many rows beyond it. In a sound sample that number is exponential with mean 1.
 	missingBeyond = 5
+	// They must also be this share of the sample, since fewer could not move its curve.
+	missingShare = 0.005
 	// The piled rows nearest to it lie within pileWidth SDs. In a normal tail they spread over about 0.8.
 	piled, pileWidth = 6, 0.5
 	// The band of that width at the edge has at least this share of the rows of the next band. At a cut 1.5 SDs out it
@@ -37,6 +39,14 @@ func cutOff(c *Case) *finding {
 	lower, upper := edgeOf(c.Fit, -1), edgeOf(c.Fit, 1)
 	if lower+upper == "" {
 		return nil
+	}
+	without := ""
+	if c.costly() {
+		pooled := *c
+		if pooled.Fit = c.refit(withoutTerms); pooled.Fit == nil {
+			return nil
+		}
+		c, without = &pooled, " These figures are without the random effects."
 	}
 	shapes := c.shapesOfScatter()
 	whole, _ := c.bestOf(shapes, "")
@@ -63,14 +73,16 @@ func cutOff(c *Case) *finding {
 	changed := those(changes(coefficients(c.Fit), coefficients(cure)), func(change) bool { return true })
 	return &finding{gain: c.Fit.AIC - cure.AIC, cure: cure, text: fmt.Sprintf(
 		"Sizes are cut off sharply: every %s is %s, where the fit expects more beyond. If gear or a rule kept the others out, the curve is biased. "+
-			"Allowing for that, %s. Use %s%s.",
-		s.Response.Names()[0], cure.Spec.LimitsInWords(), sayEstimates(changed), c.say("SizeLimits", "size-limits", cure.Text.SizeLimits), shape.advice)}
+			"Allowing for that, %s. Use %s%s.%s",
+		s.Response.Names()[0], cure.Spec.LimitsInWords(), sayEstimates(changed), c.say("SizeLimits", "size-limits", cure.Text.SizeLimits), shape.advice, without)}
 }
+
+func withoutTerms(t *design.Text) { t.Random, t.Effects, t.Likelihood = "", nil, "" }
 
 // limitsOnWrongScatter finds a truncated fit that a better shape of scatter would change. The limits make up
 // the missing animals from that shape, which then decides the curve even where the residuals hardly show it wrong.
 func limitsOnWrongScatter(c *Case) *finding {
-	if _, plain := c.Fit.Spec.Response.Name(); !plain {
+	if _, plain := c.Fit.Spec.Response.Name(); !plain || c.costly() {
 		return nil
 	}
 	cure, shape := c.bestOf(c.shapesOfScatter(), c.Fit.Text.SizeLimits)
@@ -118,15 +130,15 @@ func edgeOf(f *fitted.Fit, side float64) string {
 	if side < 0 && limit < sd {
 		return ""
 	}
-	beyond := 0.0
-	for row := 0; row < d.Len() && beyond < missingBeyond; row++ {
+	beyond, enough := 0.0, max(missingBeyond, missingShare*float64(d.Len()))
+	for row := 0; row < d.Len() && beyond < enough; row++ {
 		if own := e.Distribution(d, row, curve[row]); side < 0 {
 			beyond += own.CDF(limit)
 		} else {
 			beyond += own.Survival(limit)
 		}
 	}
-	if !(beyond >= missingBeyond) {
+	if !(beyond >= enough) {
 		return ""
 	}
 	return number(limit, 10)

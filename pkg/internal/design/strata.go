@@ -131,7 +131,7 @@ func (s *Spec) loadWeights(df dataframe.DataFrame, sample *Sample) error {
 	}
 	if len(unaged) == 0 {
 		return fmt.Errorf("Stratified (--stratified) needs the animals that were measured and not aged, and every row has a value of %s: "+
-			"add them as rows with %[1]s left empty, or give each aged row a weight in SamplingWeights (--sampling-weights)", s.Inputs[0])
+			"add them as rows with %[1]s left empty, which no condition on it (--where) may remove, or give each aged row a weight in SamplingWeights (--sampling-weights)", s.Inputs[0])
 	}
 	sample.Strata = &Strata{Measured: len(measured.Rows), Unaged: len(unaged)}
 	sample.Selection.Dropped -= len(unaged)

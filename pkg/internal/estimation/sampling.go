@@ -6,6 +6,8 @@ import (
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mat"
+	"gonum.org/v1/gonum/mathext"
+	"gonum.org/v1/gonum/stat"
 
 	"github.com/littoral-go/littoral/internal/slice"
 	"github.com/littoral-go/littoral/pkg/internal/design"
@@ -192,19 +194,31 @@ func (e *Estimate) EffectiveParameters() float64 {
 	return parameters + relative.Trace()
 }
 
-// scaling gives the factor that makes a Wald statistic over its number of combinations an F, and
-// the denominator's degrees of freedom. For a sandwich they are those of Hotelling's T².
+// RaoScott tests that some coefficients of a weighted fit are zero, from the ratio of the weighted likelihoods.
+// That is a sum of chi-squareds, each times a design effect, and is matched to F by its mean and variance (Rao and
+// Scott 1984). Unlike Wald's test, it keeps its power along a curved ridge such as that of Linf and K.
+func (e *Estimate) RaoScott(coefficients []int, ratio float64) (f, df, p float64) {
+	var naive, robust mat.SymDense
+	naive.SubsetSym(e.curvature(), coefficients)
+	robust.SubsetSym(e.Uncertainty().Cov, coefficients)
+	var cholesky mat.Cholesky
+	if !cholesky.Factorize(&naive) {
+		return math.NaN(), math.NaN(), math.NaN()
+	}
+	var effects, squares mat.Dense
+	_ = cholesky.SolveTo(&effects, &robust) // the only error is a warning of mixed units
+	squares.Mul(&effects, &effects)
+	f, df = ratio/effects.Trace(), stat.Mean(slice.Pick(e.Uncertainty().DF, coefficients), nil)
+	terms := effects.Trace() * effects.Trace() / squares.Trace()
+	if !(f >= 0 && terms > 0) {
+		return math.NaN(), df, math.NaN()
+	}
+	return f, df, mathext.RegIncBeta(df/2, terms/2, df/(df+terms*f))
+}
+
+// scaling is Kenward and Roger's factor for an F statistic, and its denominator's degrees of freedom.
 func (e *Estimate) scaling(combinations [][]float64) (factor, df float64) {
-	if !e.Weighted() {
-		return e.Uncertainty().correction.Scaling(combinations)
-	}
-	l := float64(len(combinations))
-	for _, combination := range combinations {
-		_, own := e.Linear(combination)
-		df += own / l
-	}
-	df = max(df, l)
-	return (df - l + 1) / df, df - l + 1
+	return e.Uncertainty().correction.Scaling(combinations)
 }
 
 var (

@@ -127,9 +127,9 @@ func (e *Estimate) DrawSources(first *design.Data, rng *rand.Rand, draw func(*Es
 	return &out
 }
 
-// leastFreedom is the residual degrees of freedom of the smallest source. Each source's variance
+// LeastFreedom is the residual degrees of freedom of the smallest source. Each source's variance
 // rests on its own rows, and decides its weight among the others.
-func (e *Estimate) leastFreedom() float64 {
+func (e *Estimate) LeastFreedom() float64 {
 	least := math.MaxInt
 	for i, source := range e.Sources {
 		least = min(least, e.DataOf(i, e.Data).Len()-len(source.Coefficients))
@@ -139,7 +139,7 @@ func (e *Estimate) leastFreedom() float64 {
 
 // allowForSources gives u those degrees of freedom, and the factor n/(n − p) of all the rows.
 func (e *Estimate) allowForSources(u *Uncertainty) {
-	least, n := e.leastFreedom(), float64(e.Data.AllRows())
+	least, n := e.LeastFreedom(), float64(e.Data.AllRows())
 	if u.within = least; len(e.Terms) == 0 {
 		u.between, u.DF = least, slices.Repeat([]float64{least}, len(u.DF))
 		u.Cov, u.scale = &mat.SymDense{}, n/(n-float64(len(e.Beta)))
@@ -172,7 +172,7 @@ func (e *Estimate) Agreement() (ratio float64, df int, p float64) {
 		ratio += 2 * maximised(alone.Estimate)
 	}
 	ratio = max(ratio, 0)
-	within := e.leastFreedom()
+	within := e.LeastFreedom()
 	return ratio, df, mathext.RegIncBeta(within/2, float64(df)/2, within/(within+ratio))
 }
 

@@ -48,7 +48,7 @@ func newPair(ctx context.Context, a, b *Fit) (pair, error) {
 	if err := cmp.Or(p.small.Err(), p.big.Err()); err != nil {
 		return p, err
 	}
-	if err := p.checkWaldTest(); err != nil {
+	if err := p.checkWeightedTest(); err != nil {
 		return p, err
 	}
 	if d := p.small.Estimate.OnAgesOf(p.big.Estimate); d != nil {
@@ -72,8 +72,9 @@ func (p pair) asymptotic() (t model.Test, doubtful bool) {
 	few := slices.ContainsFunc(added, func(c int) bool { return big.Uncertainty().DF[c] < estimation.ManyRows })
 	switch {
 	case big.Weighted():
-		t.Method = byWald
-		t.F, t.DenominatorDF = big.FTest(added)
+		t.Method = byRaoScott
+		t.F, t.DenominatorDF, t.P = big.RaoScott(added, t.ChiSquare)
+		return t, false
 	case weights[t.DF] < 1:
 		if t.Method = byMixture; t.ChiSquare < negligibleRatio {
 			t.P = 1
@@ -173,9 +174,9 @@ func (p pair) tabulate(t model.Test) model.Test {
 		statistic := &t.Columns[3]
 		statistic.Heading, statistic.Shown = "F", map[int]string{1: strconv.FormatFloat(t.F, 'f', 2, 64)}
 		t.Notes = []string{fmt.Sprintf("p is from %s = %.4g on %d and %s df.", t.Method, t.F, t.DF, strconv.FormatFloat(math.Round(10*t.DenominatorDF)/10, 'f', -1, 64))}
-	case byWald:
-		t.Notes = []string{fmt.Sprintf("With sampling weights the chi-square has no known distribution, so p is from the %s = %.4g on %d and %.1f df.",
-			t.Method, t.F, t.DF, t.DenominatorDF)}
+	case byRaoScott:
+		t.Notes = []string{fmt.Sprintf("With sampling weights the chi-square is divided by what the design leads one to expect of it, so p is from the %s = %.4g.",
+			t.Method, t.F)}
 	case byMixture:
 		t.Notes = []string{"The simpler model lies on the edge of the larger, as a variance of zero does, so p is from a mixture of chi-squared distributions." + plain}
 	case byBootstrap:
@@ -193,7 +194,7 @@ func (p pair) tabulate(t model.Test) model.Test {
 const (
 	byF            = "F"
 	byKenwardRoger = "Kenward-Roger F"
-	byWald         = "design-based Wald F"
+	byRaoScott     = "Rao-Scott F"
 	byChiSquared   = "chi-squared"
 	byMixture      = "chi-squared mixture"
 	byBootstrap    = "parametric bootstrap"

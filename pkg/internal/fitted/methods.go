@@ -34,7 +34,10 @@ func (f *Fit) Methods() table.Methods {
 	}
 	m = f.ModelInWords()
 	SayOmitted(&m, f.Sample.Selection.Omitted)
-	if left := f.Sample.Selection; left.Dropped == 0 && slices.ContainsFunc(left.Omitted, func(o frame.Omission) bool { return o.Count > 0 }) {
+	if left, strata := f.Sample.Selection, f.Sample.Strata; strata != nil {
+		m.Say("Of %d measured animals in %d classes, %d had an age and were used; %d rows were dropped with a missing value.",
+			strata.Measured, strata.Classes, f.N, left.Dropped)
+	} else if left.Dropped == 0 && slices.ContainsFunc(left.Omitted, func(o frame.Omission) bool { return o.Count > 0 }) {
 		m.Say("The other %d rows were used.", f.N)
 	} else {
 		SayRows(&m, f.N, left.Dropped)

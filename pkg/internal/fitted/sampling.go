@@ -74,13 +74,13 @@ func checkSampledAlike(a, b *Fit, pair string) error {
 	return nil
 }
 
-// checkWaldTest refuses a pair of weighted fits that differ in more than some coefficients.
-func (p pair) checkWaldTest() error {
+// checkWeightedTest refuses a pair of weighted fits that differ in more than some coefficients.
+func (p pair) checkWeightedTest() error {
 	small, big := p.small.Estimate, p.big.Estimate
 	if !big.Weighted() || len(small.Added(big)) == p.big.DF-p.small.DF && len(big.Beta)-len(small.Beta) == p.big.DF-p.small.DF && small.SameCurve(big.Spec) {
 		return nil
 	}
-	return errors.New("with sampling weights a likelihood ratio has no known distribution, and the Wald test that stands in for it is only of added covariates: " +
+	return errors.New("with sampling weights a likelihood ratio has no known distribution, and can be rescaled only for added covariates: " +
 		"rank the models with Compare, or read the added parameter's interval")
 }
 
@@ -111,13 +111,12 @@ func (f *Fit) saySampling(m *table.Methods) {
 	if s.SamplingWeights != "" {
 		m.Say("Each row was taken to stand for the number of animals in %s.", s.SamplingWeights)
 	}
-	if strata := f.Sample.Strata; strata != nil {
+	if s.Stratified != "" {
 		classes := "classes given by " + s.Stratified
 		if s.ClassWidth() > 0 {
 			classes = fmt.Sprintf("classes of %s of width %s", s.Response.Names()[0], s.Stratified)
 		}
-		m.Say("Ages came from a subsample of %d measured animals, stratified in %d %s; each aged animal was weighted by the number measured over the number aged in its class.",
-			strata.Measured, strata.Classes, classes)
+		m.Say("Ages came from a subsample of the measured animals, stratified in %s; each aged animal was weighted by the number measured over the number aged in its class.", classes)
 	}
 	if f.Estimate.Clustered() {
 		m.Say("Each level of %s was taken as one independent unit in the standard errors.", s.Group)

@@ -139,10 +139,10 @@ func (f *Fit) SourceTable() table.Table {
 	return t
 }
 
-// AgreementInWords is like "chi-square 12.3 on 2 df, p = 0.003".
+// AgreementInWords is like "chi-square 12.4, or F = 6.2 on 2 and 30 df, p = 0.006".
 func (f *Fit) AgreementInWords() string {
 	ratio, df, p := f.Estimate.Agreement()
-	return fmt.Sprintf("chi-square %.1f on %d df, p = %.2g", ratio, df, p)
+	return fmt.Sprintf("chi-square %.1f, or F = %.1f on %d and %.0f df, p = %.2g", ratio, ratio/float64(df), df, f.Estimate.LeastFreedom(), p)
 }
 
 var differentCurves = design.NoteKind{Name: "different-curves",
@@ -182,6 +182,7 @@ func (f *Fit) saySources(m *table.Methods) {
 	for i, sample := range f.Sample.Others {
 		own := f.Source(i + 1).ModelInWords()
 		m.Say("A further source of %d rows was fitted in the same likelihood.", sample.Len())
+		SayOmitted(&own, sample.Selection.Omitted)
 		m.Sentences, m.Equations = slices.Concat(m.Sentences, own.Sentences), slices.Concat(m.Equations, own.Equations)
 	}
 	if f.Sample.Others == nil {
@@ -189,7 +190,7 @@ func (f *Fit) saySources(m *table.Methods) {
 	}
 	m.Say("The sources shared %s, and each had errors of its own.", words.And(f.Shared()))
 	if ratio, _, _ := f.Estimate.Agreement(); !math.IsNaN(ratio) {
-		m.Say("Their agreement was tested by the likelihood ratio against separate fits (%s).", f.AgreementInWords())
+		m.Say("Their agreement was tested by the likelihood ratio against separate fits, referred to F on the residual degrees of freedom of the smallest source (%s).", f.AgreementInWords())
 	}
 }
 

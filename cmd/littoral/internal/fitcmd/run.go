@@ -43,11 +43,8 @@ func Run(ctx context.Context, args []string, stdout, stderr io.Writer) error {
 		return err
 	}
 	o.read.Warn = out.Warner(stderr)
-	df, err := frame.Read(files[0], *o.read)
-	if err != nil {
-		return err
-	}
-	if o.model.Also, err = o.also.read(&out, o.read.Warn); err != nil {
+	var df dataframe.DataFrame
+	if df, o.model.Also, err = o.also.read(files[0], *o.read, &out); err != nil {
 		return err
 	}
 	if err := analyse(ctx, df, &out); err != nil {

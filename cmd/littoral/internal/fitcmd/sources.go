@@ -1,7 +1,11 @@
 package fitcmd
 
 import (
+	"errors"
 	"fmt"
+	"slices"
+
+	"github.com/go-gota/gota/dataframe"
 
 	"github.com/littoral-go/littoral/cmd/littoral/internal/cli"
 	"github.com/littoral-go/littoral/cmd/littoral/internal/output"
@@ -22,26 +26,64 @@ func (s *sourceFlags) register(c cli.Command) {
 	c.Var(&s.limits, "also-size-limits", "its `LIMITS` of size")
 }
 
-// read reads the files as they stand: the flags that choose and reshape rows are for the first file alone.
-func (s *sourceFlags) read(out *output.Output, warn func(string)) (sources []growth.Source, err error) {
+// read reads the first file, and the further sources. Those take the flags that say what cells mean, and
+// each condition goes to every file that it suits. The flags of layout, row numbers and reshaping are the first's alone.
+func (s *sourceFlags) read(first string, o frame.ReadOptions, out *output.Output) (df dataframe.DataFrame, sources []growth.Source, err error) {
 	if len(s.formulas) != len(s.files) || max(len(s.families), len(s.variances), len(s.limits)) > len(s.files) {
-		return nil, fmt.Errorf("each further source needs one --also and one --also-model, as in: --also otoliths.csv --also-model '%s'", "length ~ vonbert(age)")
+		return df, nil, errors.New("each further source needs one --also and one --also-model, as in: --also otoliths.csv --also-model 'length ~ vonbert(age)'")
 	}
+	skipped := func(condition, file string, err error) {
+		why := err.Error()
+		if lacksColumn(err) {
+			why = "it has no such column"
+		}
+		o.Warn(fmt.Sprintf("The condition %q was not applied to %s: %s.", condition, file, why))
+	}
+	applied := map[string]bool{}
 	for i, file := range s.files {
-		own := func(list cli.List) string {
-			if i < len(list) {
-				return list[i]
-			}
-			return ""
-		}
 		if err := out.Check(file); err != nil {
-			return nil, err
+			return df, nil, err
 		}
-		df, err := frame.Read(file, frame.ReadOptions{Warn: warn})
+		rows, err := frame.Read(file, frame.ReadOptions{Missing: o.Missing, Censored: o.Censored, AllRows: o.AllRows, Warn: o.Warn})
 		if err != nil {
-			return nil, err
+			return df, nil, err
 		}
-		sources = append(sources, growth.Source{Data: df, Formula: s.formulas[i], Family: own(s.families), Variance: own(s.variances), SizeLimits: own(s.limits)})
+		for _, condition := range o.Where {
+			if kept := frame.Where(rows, condition); kept.Err != nil {
+				skipped(condition, file, kept.Err)
+			} else {
+				rows, applied[condition] = kept, true
+			}
+		}
+		sources = append(sources, growth.Source{
+			Data: rows, Formula: s.formulas[i], Family: nth(s.families, i), Variance: nth(s.variances, i), SizeLimits: nth(s.limits, i),
+		})
 	}
-	return sources, nil
+	// A condition may be meant for a further source alone, as one on age is beside tags.
+	trial := o
+	trial.Warn = func(string) {}
+	o.Where = slices.DeleteFunc(slices.Clone(o.Where), func(condition string) bool {
+		if trial.Where = []string{condition}; !applied[condition] {
+			return false
+		}
+		_, err := frame.Read(first, trial)
+		if lacksColumn(err) {
+			skipped(condition, first, err)
+		}
+		return lacksColumn(err)
+	})
+	df, err = frame.Read(first, o)
+	return df, sources, err
+}
+
+func lacksColumn(err error) bool {
+	var missing interface{ NearestColumn() string }
+	return errors.As(err, &missing)
+}
+
+func nth(list cli.List, i int) string {
+	if i < len(list) {
+		return list[i]
+	}
+	return ""
 }

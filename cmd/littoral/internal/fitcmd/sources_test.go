@@ -35,3 +35,20 @@ func TestSamplingFlags(t *testing.T) {
 		t.Errorf("a file without its formula gives %v", err)
 	}
 }
+
+// Of the 136 otoliths, 112 are under 20 years, and one of those is 0.35.
+func TestReadFlagsReachFurtherSources(t *testing.T) {
+	args := []string{shareddata.Path(t, "opakapaka_tags.csv"), "--model", "l2_cm ~ fabens(l1_cm, dt_yr)", "--no-checks", "--json", "--methods",
+		"--also", shareddata.Path(t, "opakapaka_otoliths.csv"), "--also-model", "length_cm ~ vonbert(age_yr)"}
+	text, err := run(t, append(args, "--missing", "0.35", "--where", "age_yr < 20", "--where", "dt_yr > 0")...)
+	if err != nil {
+		t.Fatal(err)
+	}
+	a := parse(t, text)
+	if warnings := strings.Join(a.Warnings, " "); a.N != 387+111 || strings.Count(warnings, "was not applied") != 2 {
+		t.Errorf("got %d rows, and %q", a.N, warnings)
+	}
+	if !strings.Contains(text, "Only rows with age_yr") {
+		t.Errorf("Methods does not give the condition:\n%s", text)
+	}
+}
