@@ -19,7 +19,7 @@ type DeriveOptions struct {
 type Derived struct {
 	table.Table
 	List []Summary
-	// Method is "Wald", "bootstrap" or "credible", and Level is like 0.95.
+	// Method is "Wald", "bootstrap" (studentised), "percentile" or "credible", and Level is like 0.95.
 	Method string
 	Level  float64
 }
@@ -32,6 +32,8 @@ func (d Derived) Methods() table.Methods {
 		m.Say("Derived quantities (%s) were worked out at every draw, which gave their %.4g%% credible intervals.", names, level)
 	case "bootstrap":
 		m.Say("Derived quantities (%s) had standard errors by the delta method, and %.4g%% studentised bootstrap intervals.", names, level)
+	case "percentile":
+		m.Say("Derived quantities (%s) were worked out in every bootstrap sample, which gave their standard errors and %.4g%% percentile intervals.", names, level)
 	default:
 		m.Say("Derived quantities (%s) had standard errors and %.4g%% Wald intervals by the delta method.", names, level)
 	}

@@ -303,16 +303,16 @@ func (a Analysis) groups(ctx context.Context, all *table.Methods) (GroupFindings
 	}
 	if m.joint() {
 		tests, err := CompareGroups(ctx, a.Data, m.Within(frame.Names(a.Blocks)...))
-		// A curve that was chosen for all the rows may not suit one group, such as one without deaths.
-		if chosen := m.monotone() != nil && a.chooses(a.asked()); err == nil && chosen && !tests.Fit.Converged {
-			all.Say("That curve could not be fitted to every group, so the groups were given straight lines.")
+		// A curve that was chosen for all the rows may not suit one group, or may touch 1 and so have no sound limits.
+		if chosen := m.monotone() != nil && a.chooses(a.asked()); err == nil && chosen && (!tests.Fit.Converged || tests.Fit.touches()) {
+			all.Say("That curve did not suit every group, so the groups were given straight lines.")
 			tests, err = CompareGroups(ctx, a.Data, m.withCurve(Hump, 1).Within(frame.Names(a.Blocks)...))
 		}
 		if err != nil {
 			return GroupFindings{}, err
 		}
 		tests.sayComparison(all)
-		if method = tests.Methods(); math.IsNaN(tests.Any.P) {
+		if method = tests.Methods(); math.IsNaN(tests.Any.P) || tests.Fit.Joint == nil {
 			return conclude(nil, tests.Report(), "The groups could not be compared.")
 		}
 		verdict := "do not clearly differ"

@@ -24,7 +24,7 @@ func (p *Posterior) Report() table.Report {
 		report.Summary = append(report.Summary, m.jointSettings())
 	}
 	if r.Joint != nil && r.Joint.Overdispersed {
-		report.Summary = append(report.Summary, m.overdispersionLine())
+		report.Summary = append(report.Summary, r.overdispersionLine())
 	}
 	report = withFindings(report, r.Recorded)
 	if p.Err() != nil {

@@ -16,6 +16,8 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/littoral-go/littoral/internal/slice"
+	"github.com/littoral-go/littoral/pkg/bayes"
+	"github.com/littoral-go/littoral/pkg/internal/fitted"
 	"github.com/littoral-go/littoral/pkg/internal/uncertainty"
 	"github.com/littoral-go/littoral/pkg/model"
 	"github.com/littoral-go/littoral/pkg/polyfit"
@@ -42,6 +44,8 @@ type BootstrapOptions struct {
 	Within []string
 	// Samples is 1000 by default, and at most a million.
 	Samples int
+	// Derive holds expressions, as for [Result.Derive], to be worked out in every sample.
+	Derive []string
 }
 
 // Intervals holds percentile intervals for the parameters, and a band for the curve.
@@ -61,6 +65,8 @@ type Intervals struct {
 	Warnings []string
 	// Parameters follows [Result.Parameters], with the bootstrap's standard errors and limits.
 	Parameters []model.Summary
+	// Derived has those of BootstrapOptions.Derive.
+	Derived model.Derived
 }
 
 const (
@@ -130,12 +136,59 @@ func bootstrap(ctx context.Context, df dataframe.DataFrame, options BootstrapOpt
 	if b.Draw, err = out.drawer(d, options); err != nil {
 		return nil, err
 	}
-	replicates, err := b.Attempt(ctx, func(again model.Fit) []float64 { return flatten(again.(*Result).Curve) })
+	usual, err := out.Fit.Derive(options.Derive...)
 	if err != nil {
 		return nil, err
 	}
-	out.summarise(slice.Map(replicates, unflatten))
+	replicates, err := b.Attempt(ctx, func(again model.Fit) []float64 {
+		r := again.(*Result)
+		curve := flatten(r.Curve)
+		return append(r.deriveLike(ctx, out.Fit, options.Derive), curve...)
+	})
+	if err != nil {
+		return nil, err
+	}
+	out.summarise(slice.Map(replicates, func(values []float64) polyfit.Curve { return unflatten(values[len(options.Derive):]) }))
+	if len(options.Derive) > 0 {
+		out.derive(usual, replicates)
+	}
 	return out, nil
+}
+
+// deriveLike evaluates expressions in a replicate. It was fitted as a polynomial where that gives the
+// same curve, and is put in the paper's form if they need the names of the original's coefficients.
+func (r *Result) deriveLike(ctx context.Context, original *Result, expressions []string) []float64 {
+	values := r.evaluate(expressions)
+	if floats.HasNaN(values) && r.joint != nil && r.inPowers() && !original.inPowers() {
+		if hump, ok := r.joint.asHump(ctx); ok && r.take(hump) == nil {
+			return r.evaluate(expressions)
+		}
+	}
+	return values
+}
+
+// derive gives derived quantities the errors and limits of the replicates, whose first values they are.
+func (out *Intervals) derive(usual bayes.Summaries, replicates [][]float64) {
+	d := model.Derived{Method: "percentile", Level: out.Level}
+	notes := slices.DeleteFunc(usual.Notes, func(note string) bool { return note == lolsErrors })
+	notes = append(notes, fmt.Sprintf("The standard errors and percentile limits are those of the bootstrap's %d replicates.", out.Replicates))
+	for k, own := range usual.List {
+		values, s := slice.Map(replicates, func(values []float64) float64 { return values[k] }), uncertainty.Unknown(own.Name)
+		if lost := out.Failed + floats.Count(math.IsNaN, values); out.tooManyLost(lost) {
+			notes = append(notes, fmt.Sprintf("%s has no value in %d of them, so its limits understate the uncertainty.", own.Name, lost))
+		}
+		s.Estimate = own.Mean
+		s.Lower, s.Upper, s.SE = out.limits(values)
+		d.List = append(d.List, s)
+	}
+	d.Table = fitted.SummaryTable(out.Fit.Simulated, usual.Title, d.List, out.Level)
+	d.Columns[2].Name, d.Notes = "bootstrap SE", notes
+	out.Derived = d
+}
+
+// tooManyLost reports whether the replicates without a value could have filled the tails.
+func (out *Intervals) tooManyLost(lost int) bool {
+	return float64(lost) > (1-out.Level)*float64(out.Replicates)
 }
 
 // flatten writes a curve as a list of statistics, without its covariance, and unflatten reads it.
@@ -204,7 +257,7 @@ func (out *Intervals) summarise(curves []polyfit.Curve) {
 		}
 		out.Lower, out.Upper, out.SE = field(lowerOf), field(upperOf), field(seOf)
 	}
-	if float64(lost) > (1-out.Level)*float64(out.Replicates) {
+	if out.tooManyLost(lost) {
 		out.Warnings = append(out.Warnings, fmt.Sprintf("%d of %d replicates gave no estimate, so the limits understate the uncertainty.", lost, out.Replicates))
 	}
 }

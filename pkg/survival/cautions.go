@@ -33,9 +33,9 @@ func (r *Result) undeterminedAt(v float64) bool {
 	return r.Model.onLink() != "" && r.Curve.SE(v) > wildSE
 }
 
-// shownBand is the band for a table, which has no limits where they would only be 0 and 1.
+// shownBand is the band for a table, which has no limits where they would only be 0 and 1, or both 1.
 func (r *Result) shownBand(v float64) (lower, upper float64) {
-	if r.undeterminedAt(v) {
+	if r.undeterminedAt(v) || r.touchesAt(v) {
 		return math.NaN(), math.NaN()
 	}
 	return r.Band(v)

@@ -32,7 +32,10 @@ func (r *Result) runChecks(ctx context.Context) *Result {
 		add([]string{check.Method}, r.checkMethod(ctx))
 	}
 	if f := r.joint; f != nil {
-		kinds := []string{check.Separation, check.Pseudoreplication}
+		kinds := []string{check.Pseudoreplication}
+		if !r.Model.bounded() { // the check looks for a curve that runs to infinity
+			kinds = append(kinds, check.Separation)
+		}
 		if f.Overdispersion == never {
 			kinds = append(kinds, check.Dispersion)
 		}

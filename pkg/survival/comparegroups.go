@@ -59,6 +59,9 @@ func (m Model) byGroup() string {
 // CompareGroups tests whether the levels of the model's Group share a curve, allowing
 // for its covariates and random terms. The tests need no
 // peak. The method is binomial or OLS; for the others, use [Permute].
+//
+// A group with no deaths or no survivors has no Beverton–Holt or exponential curve. It is named in
+// a warning, the others are given theirs, and only the test of any difference is made.
 func CompareGroups(ctx context.Context, df dataframe.DataFrame, model Model) (*GroupTests, error) {
 	if model.Group == "" {
 		return nil, errors.New("name the column of groups to compare in Group (--by)")
@@ -80,6 +83,9 @@ func CompareGroups(ctx context.Context, df dataframe.DataFrame, model Model) (*G
 	if err := d.check(d.model); err != nil {
 		return nil, err
 	}
+	if aside, rest := d.setAside(factor); len(aside) > 0 {
+		return tests, tests.compareWithout(ctx, d, shared, aside, rest)
+	}
 	separate, err := tests.Fit.fitJointly(ctx)
 	if err != nil {
 		return tests, err
@@ -90,17 +96,24 @@ func CompareGroups(ctx context.Context, df dataframe.DataFrame, model Model) (*G
 	}
 	// The simpler models keep the rows and the overdispersion of the fullest.
 	l, options := separate.layout, fitted.Options{Also: separate.fit.Spec.Need()}
-	fits := [3]*fitted.Fit{2: separate.fit}
+	fits := [3]jointFit{2: separate}
 	for i, lines := range [][]string{shared.Fixed, append([]string{shared.parameterNames()[0] + model.byGroup()}, shared.Fixed...)} {
 		l.Fixed = lines
-		simpler, _ := l.fitIn(ctx, l.general(), options) // a failure is named by its tests
-		fits[i] = simpler.fit
+		fits[i], err = l.fitIn(ctx, l.general(), options) // a failure is named by its tests
+		// With other covariates, a model in the height would not be nested in one in a.
+		if err != nil && l.monotone() != nil && len(shared.Fixed) == 0 {
+			fits[i], _ = l.fitGeneral(ctx)
+		}
 	}
 	for _, c := range []struct {
 		test       *GroupTest
 		small, big int
 	}{{&tests.Any, 0, 2}, {&tests.Height, 0, 1}, {&tests.Shape, 1, 2}} {
-		if t, err := fitted.LikelihoodRatio(ctx, fits[c.small], fits[c.big]); err == nil {
+		small, big := fits[c.small], fits[c.big]
+		onBound := tests.Fit.touches() || small.anchor != "" || big.anchor != ""
+		if onBound && small.fit.Err() == nil && big.fit.Err() == nil {
+			*c.test = small.ratioTest(big.fit.LogLik, big.fit.DF-small.fit.DF, factor)
+		} else if t, err := fitted.LikelihoodRatio(ctx, small.fit, big.fit); err == nil {
 			*c.test = GroupTest{t.ChiSquare, t.DF, t.P, t.Method, t.F, t.DenominatorDF}
 		} else {
 			tests.Fit.note(missingTest.Say(err))
@@ -122,7 +135,11 @@ func (g *GroupTests) Table() table.Table {
 	}
 	t.Columns = append(t.Columns, table.PValues("p", g.Any.P, g.Height.P, g.Shape.P), table.Text("p from", g.Any.Method, g.Height.Method, g.Shape.Method))
 	t.Notes, t.Simulated = []string{"χ² is twice the gain in log-likelihood."}, g.Fit.Simulated
-	if g.Fit.Model.canPeak() {
+	if g.Height.DF+g.Shape.DF == 0 && g.Any.DF > 0 { // the other two tests were not made
+		for k, c := range t.Columns {
+			t.Columns[k].Text, t.Columns[k].Values = c.Text[:min(1, len(c.Text))], c.Values[:min(1, len(c.Values))]
+		}
+	} else if g.Fit.Model.canPeak() {
 		t.Notes[0] = "The tests compare polynomials, so they need no peak. " + t.Notes[0]
 	} else if g.Fit.Model.monotone() != nil {
 		t.Notes = append(t.Notes, "Curves that differ only in a are parallel here, and b is their shape.")
@@ -141,6 +158,8 @@ func (g *GroupTests) Report() table.Report {
 	report := table.Report{Title: fmt.Sprintf("Survival of each %s in one model, by %s", g.Fit.Recorded.Label(g.By), g.Fit.Model.Method.inText()), Warnings: g.Fit.Warnings, Simulated: g.Fit.Simulated}
 	if report.Leading = len(g.Fit.Recorded.Findings); g.Fit.Joint != nil {
 		report.Tables = append([]table.Table{g.Table()}, g.Fit.levelTables()...)
+	} else if g.Any.DF > 0 {
+		report.Tables = []table.Table{g.Table()}
 	}
 	return report
 }

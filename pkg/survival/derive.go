@@ -11,12 +11,15 @@ import (
 
 	"github.com/littoral-go/littoral/internal/numeric/roots"
 	"github.com/littoral-go/littoral/internal/numeric/vec"
+	"github.com/littoral-go/littoral/internal/slice"
 	"github.com/littoral-go/littoral/pkg/bayes"
 	"github.com/littoral-go/littoral/pkg/internal/expression"
 	"github.com/littoral-go/littoral/pkg/internal/fitted"
 	"github.com/littoral-go/littoral/pkg/model"
 	"github.com/littoral-go/littoral/pkg/polyfit"
 )
+
+const lolsErrors = "The standard errors of LOLS are often too small."
 
 // Derive gives expressions their estimates, standard errors and 95% limits, by the delta method:
 //
@@ -25,13 +28,12 @@ import (
 // They may use the curve's parameters, on the scale of survival; survival(V), the curve at a
 // density; rate(V), its slope there; and density(S), the lowest observed density at which it is S.
 // With covariates or random terms, brackets name a level or a setting such as [depth=3], and the
-// model's other coefficients go by their names.
+// model's other coefficients go by their names. For bootstrap limits, use BootstrapOptions.Derive.
 func (r *Result) Derive(expressions ...string) (bayes.Summaries, error) {
 	if err := r.Err(); err != nil {
 		return bayes.Summaries{}, err
 	}
-	reader := &expressionReader{Result: r, engine: r.engine()}
-	vocabulary := expression.Vocabulary[model.Point]{Name: reader.name, Function: reader.function}
+	reader, vocabulary := r.vocabulary()
 	var list []model.Summary
 	var out bayes.Summaries
 	for _, text := range expressions {
@@ -53,9 +55,34 @@ func (r *Result) Derive(expressions ...string) (bayes.Summaries, error) {
 	}
 	out.Table = fitted.SummaryTable(r.Simulated, "Derived quantities", list, 0.95)
 	if out.Notes = reader.notes; r.Model.Method == LOLS {
-		out.Notes = append(out.Notes, "The standard errors of LOLS are often too small.")
+		out.Notes = append(out.Notes, lolsErrors)
 	}
 	return out, nil
+}
+
+func (r *Result) vocabulary() (*expressionReader, expression.Vocabulary[model.Point]) {
+	reader := &expressionReader{Result: r, engine: r.engine()}
+	return reader, expression.Vocabulary[model.Point]{Name: reader.name, Function: reader.function}
+}
+
+// evaluate gives expressions their values at the estimates, or NaN where this fit cannot.
+func (r *Result) evaluate(expressions []string) []float64 {
+	if len(expressions) == 0 {
+		return nil
+	}
+	_, vocabulary := r.vocabulary()
+	estimates := model.Point{Values: r.Curve.Scaled}
+	if r.joint != nil {
+		_, estimates = r.joint.fit.Estimate.Point()
+	}
+	return slice.Map(expressions, func(text string) float64 {
+		if _, at, err := vocabulary.Compile(text); err == nil {
+			if value := at(estimates); !vec.NotFinite(value) {
+				return value
+			}
+		}
+		return math.NaN()
+	})
 }
 
 // expressionReader gives names and functions their meaning in one fit, and notes where that may surprise.

@@ -135,7 +135,7 @@ func explain(err error, m Model) string {
 	case errors.Is(err, polyfit.ErrRunaway):
 		return fmt.Sprintf("%v; the scatter is too large beside any trend for %s, so try OLS or a lower degree", err, m.Method.Name())
 	case errors.Is(err, design.ErrNoConvergence) && m.monotone() != nil:
-		return m.monotone().words + " has no best fit to these data, as happens when it is drawn up to a survival of 1, " +
+		return m.monotone().words + " has no best fit to these data, as happens when all or none survive in some group, " +
 			"or survival falls faster than it can; try a line (--curve hump --degree 1), or fewer covariates and random terms"
 	case errors.As(err, &ofAxes):
 		return ofAxes.Naming("density", "survival")

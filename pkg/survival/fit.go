@@ -119,7 +119,7 @@ func (r *Result) use(s *sample) {
 // another begins a fit of the same model to other rows of the same frame.
 func (r *Result) another(s *sample, label string) *Result {
 	again := newResult(s, r.Model, label)
-	again.Simulated, again.Recorded.Simulated = r.Simulated, r.Simulated
+	again.Simulated, again.Recorded.Simulated, again.Recorded.Family = r.Simulated, r.Simulated, r.Recorded.Family
 	return again
 }
 
@@ -135,7 +135,12 @@ func (d *dataset) blank(s *sample, m Model, label string) *Result {
 // result fits s, as one of several fits in a table: whatever goes wrong is its Cause, and the
 // table says whether it has a peak.
 func (d *dataset) result(ctx context.Context, s *sample, m Model, label string) *Result {
-	r, err := d.blank(s, m, label), s.check(m)
+	return d.blank(s, m, label).complete(ctx)
+}
+
+// complete is the rest of dataset.result, for a blank result.
+func (r *Result) complete(ctx context.Context) *Result {
+	err := r.sample.check(r.Model)
 	if err == nil {
 		err = r.estimate(ctx)
 	}

@@ -245,6 +245,8 @@ func (f *Fits) parameterNames() (names []string) {
 // outcome says in a word or two what shape was found.
 func (r *Result) outcome() string {
 	switch {
+	case !r.Converged && r.Model.joint() && r.allOrNone() != "":
+		return r.allOrNone()
 	case !r.Converged:
 		return "no estimate"
 	case r.PeakEvident():

@@ -114,9 +114,9 @@ func (l layout) overTime(polynomial string) string {
 	return "(" + fmt.Sprintf(l.link().formula, polynomial) + ")^" + elapsed
 }
 
-// heightName takes the place of a where counts have random terms. A normal effect on a itself
-// would give some pools a survival above 1. The height is the logit of survival at the lowest
-// density: an effect on it scales the whole curve, as one on a does, and keeps it below 1.
+// heightName takes the place of a where counts have random terms, since a normal effect on a itself
+// would give some pools a survival above 1, and where the curve touches 1. The height is the logit of
+// survival at one end of the densities: an effect on it scales the whole curve, and keeps it below 1.
 const heightName = "height"
 
 func (m Model) usesHeight() bool {
@@ -134,11 +134,15 @@ func (l layout) monotoneForm(c *monotone) form {
 	f := form{name: string(l.Curve), free: []string{"a", "b"}, lines: 2}
 	f.starts = [][]float64{{l.mean * c.loss(steep, l.centre), steep}, {l.mean, steep / 100}}
 	a, intercept := "a", func(values []float64) float64 { return values[0] }
-	if l.usesHeight() {
-		a = "(" + fmt.Sprintf(c.lossFormula, "V.lowest") + "/(1 + exp(-" + heightName + ")))"
-		intercept = func(values []float64) float64 { return logistic(values[0]) * c.loss(values[1], l.lowest) }
-		f.free[0], f.held = heightName, map[string]float64{"V.lowest": l.lowest}
+	if l.usesHeight() || l.anchor != "" {
+		top := l.densityAt(l.anchor)
+		a = "(" + fmt.Sprintf(c.lossFormula, "V.top") + "/(1 + exp(-" + heightName + ")))"
+		intercept = func(values []float64) float64 { return logistic(values[0]) * c.loss(values[1], top) }
+		f.free[0], f.held = heightName, map[string]float64{"V.top": top}
 		f.starts[0][0], f.starts[1][0] = logit((1+l.mean)/2), logit(l.mean)
+		if l.anchor == highestEnd { // where a steep fall would start above 1
+			f.starts = f.starts[1:]
+		}
 		f.implied = []design.Implied{{Name: "a", Of: func(values, _ []float64) float64 { return intercept(values) }}}
 	}
 	if l.logsRate() {

@@ -88,7 +88,7 @@ func (l layout) slope(ctx context.Context, split, side float64, others int) mode
 	}
 	name := unusedName(l.frame, "beyond")
 	l.frame = l.frame.Mutate(series.New(beyond, series.Float, name))
-	lines, err := l.fitIn(ctx, l.linesForm(split, name, others > 1), fitted.Options{})
+	lines, err := l.fitForm(ctx, l.linesForm(split, name, others > 1))
 	if err != nil {
 		return noSlope()
 	}

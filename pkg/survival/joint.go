@@ -52,23 +52,34 @@ type layout struct {
 	Model
 	frame dataframe.DataFrame
 	// The polynomial is in powers of (V - centre)/half, and starts level at mean.
-	centre, half, lowest, mean float64
-	records                    int
+	centre, half, mean float64
+	lowest, highest    float64
+	// anchor, if set, is the end of the densities at which a monotone curve may touch a survival of 1.
+	anchor end
 	// family is that of counts. overdispersed says that it, or a last random term, allows for that.
 	family        string
 	overdispersed bool
+	// betaBinomial says which of the two it would be, and recordColumn is that of the term.
+	betaBinomial bool
+	recordColumn string
 }
 
 // layout prepares s, which is all or part of the dataset, or a resample of it.
 func (s *sample) layout(m Model) layout {
 	lowest, highest := floats.Min(s.density), floats.Max(s.density)
 	l := layout{
-		Model: m, frame: s.frame, family: "binomial", records: s.Len(),
-		centre: stat.Mean(s.density, nil), half: (highest - lowest) / 2, lowest: lowest, mean: stat.Mean(s.survival, nil),
+		Model: m, frame: s.frame, family: "binomial", betaBinomial: m.monotone() != nil,
+		centre: stat.Mean(s.density, nil), half: (highest - lowest) / 2, lowest: lowest, highest: highest, mean: stat.Mean(s.survival, nil),
 	}
 	if s.part {
 		l.frame = l.frame.Subset(s.rows)
 	}
+	return l
+}
+
+func (r *Result) layout() layout {
+	l := r.sample.layout(r.Model)
+	l.betaBinomial = r.usesBetaBinomial()
 	return l
 }
 
@@ -81,6 +92,11 @@ type jointFit struct {
 	densities polyfit.Scale
 	// typical gives the typical curve at any point. It is set when a Result takes the fit.
 	typical func(model.Point) polyfit.Curve
+	// phasedIn says that its errors lie between those with and without overdispersion.
+	phasedIn bool
+	// aside names the groups that have no curve, and only the one that is left, if there is but one.
+	aside []string
+	only  string
 }
 
 // fitIn fits the model in a form. As with fitted.New, a failure of the data comes with a fit.
@@ -111,7 +127,7 @@ func (f jointFit) asHump(ctx context.Context) (_ jointFit, ok bool) {
 	if !found {
 		return f, false
 	}
-	hump, err := f.fitIn(ctx, f.humpForm(peak), fitted.Options{})
+	hump, err := f.fitForm(ctx, f.humpForm(peak))
 	if err != nil {
 		return f, false
 	}
@@ -174,7 +190,7 @@ func (f jointFit) curve(settings string) (_ polyfit.Curve, freedom Parameters, e
 
 // refitJointly fits the typical curve alone, for resampling.
 func (r *Result) refitJointly(ctx context.Context) error {
-	f, err := r.sample.layout(r.Model).fitGeneral(ctx)
+	f, err := r.layout().fitGeneral(ctx)
 	if err != nil {
 		return err
 	}
@@ -187,7 +203,7 @@ func (r *Result) refitJointly(ctx context.Context) error {
 // fitJointly completes r, and gives its fit in the general form. A model that is wrongly
 // written is an error, and one that the data cannot support is r's Cause.
 func (r *Result) fitJointly(ctx context.Context) (jointFit, error) {
-	l := r.sample.layout(r.Model)
+	l := r.layout()
 	if err := l.checkLines(); err != nil {
 		return jointFit{}, err
 	}
@@ -215,6 +231,7 @@ func (r *Result) fitJointly(ctx context.Context) (jointFit, error) {
 		r.note(actsOnPolynomial.Say())
 	}
 	r.note(f.notes()...)
+	r.allowForTouching()
 	return general, ctx.Err()
 }
 

@@ -35,8 +35,8 @@ func (m Model) onLink() string {
 }
 
 // overdispersionLine is for a fit that allows for it.
-func (m Model) overdispersionLine() string {
-	if m.monotone() != nil {
+func (r *Result) overdispersionLine() string {
+	if r.usesBetaBinomial() {
 		return "Overdispersion is allowed for: the counts are beta-binomial, with a precision phi that is huge if there is none."
 	}
 	return "Overdispersion is allowed for: each record has a random effect of its own."
@@ -50,9 +50,9 @@ func (r *Result) jointSummary() []string {
 	}
 	switch {
 	case j.Overdispersed:
-		lines = append(lines, m.overdispersionLine())
+		lines = append(lines, r.overdispersionLine())
 	case m.Overdispersion == auto:
-		lines = append(lines, "No overdispersion was found: "+m.allowance()+" does not lower the AIC.")
+		lines = append(lines, "No overdispersion was found: "+r.allowance()+" does not improve the fit.")
 	}
 	if r.HasPeak {
 		lines = append(lines, j.Hump.String())
@@ -63,7 +63,7 @@ func (r *Result) jointSummary() []string {
 func (r *Result) jointTables() []table.Table {
 	j, m := r.Joint, r.Model
 	tables := r.curveTables()
-	if len(m.Fixed)+len(m.Effects) > 0 || j.Overdispersed && m.monotone() == nil {
+	if len(m.Fixed)+len(m.Effects) > 0 || j.Overdispersed && !r.usesBetaBinomial() {
 		tables[0].Notes = append(tables[0].Notes, "This is the typical curve: any covariates are at their means, and random effects at zero.")
 	}
 	if c := m.monotone(); c != nil {
@@ -93,10 +93,10 @@ func (r *Result) formNote() []string {
 }
 
 func (r *Result) heightNote() []string {
-	if !r.Model.usesHeight() {
-		return nil
+	if at := r.heightAt(); at != "" {
+		return []string{fmt.Sprintf("%s takes the place of a. It is the logit of survival at the %s density.", heightName, at)}
 	}
-	return []string{heightName + " takes the place of a. It is the logit of survival at the lowest density."}
+	return nil
 }
 
 func (r *Result) polynomialKey() string {

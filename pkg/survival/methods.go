@@ -160,7 +160,7 @@ func (f *Fits) Methods() table.Methods {
 		newResult(new(sample), first.Model, "").sayJointModel(&m, asHump)
 		for _, r := range f.Results {
 			if r.Joint != nil && r.Joint.Overdispersed {
-				m.Say("For %s, %s allowed for overdispersion.", r.Label, r.Model.allowance())
+				m.Say("For %s, %s allowed for overdispersion.", r.Label, r.allowance())
 			}
 		}
 	default:

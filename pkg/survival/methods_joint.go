@@ -9,6 +9,7 @@ import (
 	"github.com/littoral-go/littoral/internal/words"
 	"github.com/littoral-go/littoral/pkg/internal/design"
 	"github.com/littoral-go/littoral/pkg/internal/fitted"
+	"github.com/littoral-go/littoral/pkg/model"
 	"github.com/littoral-go/littoral/pkg/table"
 )
 
@@ -45,8 +46,8 @@ func (r *Result) sayJointModel(m *table.Methods, asHump bool) {
 		}
 		m.Say("%s varied between the levels of %s, by %s.", r.parametersInWords(leftOf(line, "|"), asHump), strings.Join(outward, " within "), kind)
 	}
-	if own.usesHeight() {
-		m.Say("Effects on a acted on the logit of survival at the lowest density, which scales the whole curve and keeps it below 1.")
+	if at := r.heightAt(); at != "" && len(own.Fixed)+len(own.Effects) > 0 {
+		m.Say("Effects on a acted on the logit of survival at the %s density, which scales the whole curve and keeps it below 1.", at)
 	}
 	if own.logsRate() {
 		m.Say("Effects on b acted on its logarithm.")
@@ -64,7 +65,7 @@ func (r *Result) sayErrorModel(m *table.Methods) {
 		probability = "s(t)"
 	}
 	distribution := " ~ Binomial(" + own.Initial + ", " + probability + ")"
-	if r.Recorded.Family.Name == "betabinomial" {
+	if r.Recorded.Family.Name == betaBinomial {
 		distribution = " ~ BetaBinomial(" + own.Initial + ", mean " + probability + ", precision φ)"
 	}
 	if own.monotone() != nil {
@@ -111,8 +112,8 @@ func (r *Result) covariatesInWords(right string) string {
 }
 
 // allowance names the way in which the model would allow for overdispersion.
-func (m Model) allowance() string {
-	if m.monotone() != nil {
+func (r *Result) allowance() string {
+	if r.usesBetaBinomial() {
 		return "a beta-binomial distribution"
 	}
 	return "a random effect for each record"
@@ -121,14 +122,17 @@ func (m Model) allowance() string {
 func capitalised(text string) string { return strings.ToUpper(text[:1]) + text[1:] }
 
 func (r *Result) sayOverdispersion(m *table.Methods) {
-	switch how, chosen := capitalised(r.Model.allowance()), r.Model.Overdispersion == auto; {
+	switch how, chosen := capitalised(r.allowance()), r.Model.Overdispersion == auto; {
 	case r.Joint == nil:
 	case r.Joint.Overdispersed && chosen:
-		m.Say("%s allowed for overdispersion, and was kept because it lowered the AIC.", how)
+		m.Say("%s allowed for overdispersion, which was estimated to be above zero.", how)
+		if r.joint != nil && r.joint.phasedIn {
+			m.Say("It was so slight (a likelihood ratio below %g) that standard errors and degrees of freedom were set between those with and without it.", plainRatio)
+		}
 	case r.Joint.Overdispersed:
 		m.Say("%s allowed for overdispersion.", how)
 	case chosen:
-		m.Say("%s, to allow for overdispersion, did not lower the AIC and was left out.", how)
+		m.Say("%s, to allow for overdispersion, did not improve the fit and was left out.", how)
 	}
 }
 
@@ -142,6 +146,7 @@ func (r *Result) sayJointEstimation(m *table.Methods) {
 	record := r.Recorded
 	m.Say("Parameters were estimated by %s%s.", record.Estimator, citation.Likelihood(record.Integrator))
 	m.Say("Standard errors, Wald intervals and tests of the coefficients came from %s.", fitted.ErrorsInWords(record))
+	r.sayTouching(m)
 	if r.HasPeak {
 		m.Say("smax, Vopt, b0 and b1 are reported on the scale of survival, by the delta method, for the typical curve: covariates at their means and random effects at zero.")
 		m.Say(humpTestInWords)
@@ -158,8 +163,12 @@ func (g *GroupTests) Methods() table.Methods {
 	if g == nil || g.Fit == nil {
 		return noMethods()
 	}
-	shared := *g.Fit // less its first line of Fixed, which gives each group its curve
-	shared.Model.Fixed, shared.Joint = shared.Model.Fixed[min(1, len(shared.Model.Fixed)):], nil
+	shared := *g.Fit // less the line of Fixed that gives each group its curve
+	isOfGroups := func(line string) bool { return strings.HasSuffix(line, shared.Model.byGroup()) }
+	shared.Model.Fixed, shared.Joint = slices.DeleteFunc(slices.Clone(shared.Model.Fixed), isOfGroups), nil
+	for _, group := range g.Fit.groupsAside() { // whose rows count in the test
+		shared.Recorded.Rows = slices.Concat(shared.Recorded.Rows, group.Recorded.Rows)
+	}
 	m := shared.curveInWords(shared.asHump())
 	sayRows(&m, shared.Recorded)
 	shared.sayJointModel(&m, shared.asHump())
@@ -176,11 +185,17 @@ func (g *GroupTests) sayComparison(m *table.Methods) {
 	}
 	allowing := ""
 	if fit.Joint.Overdispersed {
-		allowing = ", in which " + fit.Model.allowance() + " allowed for overdispersion"
+		allowing = ", in which " + fit.allowance() + " allowed for overdispersion"
 	}
 	m.Say("To compare the levels of %s, each was given a curve of its own in one model%s.", by, allowing)
 	m.Say("That model was fitted by %s%s, and its limits came from %s.",
 		fit.Recorded.Estimator, citation.Likelihood(fit.Recorded.Integrator), fitted.ErrorsInWords(fit.Recorded))
+	fit.sayTouching(m)
+	aside := fit.groupsAside()
+	for _, group := range aside {
+		m.Say("In %s there were %s, so its survival was taken as %g at every density, and the other estimates are without its %d records.",
+			group.Label, group.allOrNone(), group.Survival[0], group.N)
+	}
 	var sources []string
 	for _, test := range []GroupTest{g.Any, g.Height, g.Shape} {
 		source := test.Method
@@ -191,7 +206,11 @@ func (g *GroupTests) sayComparison(m *table.Methods) {
 			sources = append(sources, source)
 		}
 	}
-	if sources != nil {
+	if slices.ContainsFunc(fit.Recorded.Notes, func(note model.Note) bool { return note.Kind == testOfLines.Name }) {
+		m.Say("The levels of %s were compared as straight lines on the logit scale, one for each against one for all; p came from the %s test.", by, sources[0])
+	} else if sources != nil && len(aside) > 0 {
+		m.Say("A curve for each level of %s was tested against one curve for all by the likelihood ratio of all the records; p came from the %s test.", by, sources[0])
+	} else if sources != nil {
 		m.Say("Differences between the levels of %s were tested by comparing three nested models: one curve, parallel curves, "+
 			"and a curve for each level; p came from the %s test.", by, words.Or(sources))
 	}

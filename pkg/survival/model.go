@@ -108,9 +108,9 @@ type Model struct {
 	// default, "cloglog" or "identity".
 	Link string
 	// Overdispersion says when records of counts may vary by more than binomial chance: "always",
-	// "none" or, by default, "auto": if the model has covariates, if that lowers the AIC or, with
-	// few records, if there is any sign of it. Under the hump each record then has a random effect of its own, and
-	// under the other curves the counts are beta-binomial.
+	// "none" or, by default, "auto": unless it is estimated as none in a model without covariates.
+	// Under the hump each record then has a random effect of its own. Under the other curves, and
+	// in [CompareCurves], the counts are beta-binomial.
 	Overdispersion string
 	// Likelihood is "laplace", which gives the numbers of lme4 and glmmTMB, or "quadrature".
 	// By default Laplace's is used wherever it is accurate.

@@ -28,6 +28,14 @@ var (
 	undetermined = design.NoteKind{Name: "undetermined",
 		Format: "The curve is not determined at density %.4g, as happens where all survive or none do. " +
 			"Its standard errors and p-values mean little: try a lower degree."}
+	touchesOne = design.NoteKind{Name: "touches-one",
+		Format: "The best curve%s reaches a survival of 1 at density %.4g, where all survived. Its standard errors and limits take " +
+			"that as exact, and so are too narrow: for limits, fit a line (--curve hump --degree 1)."}
+	groupAside = design.NoteKind{Name: "all-or-none",
+		Format: "In %s %s there were %s in %d records, so its survival is %g at every density and it has no curve to estimate. " +
+			"The likelihood ratio still tests whether the groups differ; height and shape cannot be tested apart."}
+	testOfLines = design.NoteKind{Name: "test-of-lines",
+		Format: "One such curve could not be fitted to all the groups together, so the test compares straight lines on the logit scale."}
 	steepCurve = design.NoteKind{Name: "steep-curve",
 		Format: "LOLS has stopped at a steep curve that swings far beyond the observed survival. " +
 			"Such a curve gains by passing near many points and may describe none: look at it, and compare OLS."}

@@ -8,6 +8,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+	"strings"
 
 	"gonum.org/v1/gonum/mat"
 
@@ -79,6 +80,12 @@ func (f *jointFit) parameters() []string { return f.fit.Record().Parameters }
 func (f *jointFit) simulate(rng *rand.Rand) model.Data { return f.fit.Simulate(rng) }
 
 func (f *jointFit) curveAt(where string) (func(model.Point) polyfit.Curve, error) {
+	level := where[strings.LastIndex(where, "=")+1:]
+	if slices.Contains(f.aside, level) {
+		return nil, fmt.Errorf("%s has no curve, since all or none survived there: its survival is 1 or 0 at every density", level)
+	} else if f.only != "" && level == f.only {
+		where = ""
+	}
 	group, settings := fitted.AllRows, where
 	for _, column := range slices.Backward(f.covariates()) {
 		if slices.Contains(f.fit.Spec.Levels[column], where) {

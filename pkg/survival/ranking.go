@@ -24,7 +24,8 @@ type Ranking struct {
 // CompareCurves fits a line, the hump, and the Beverton–Holt and exponential curves to the same
 // rows, and ranks them by AIC. The hump has the model's Degree, or as high a one as the densities
 // allow. Covariates and random terms of smax act on a, and those of Vopt on b, and the reverse.
-// The method is binomial or OLS, and by default whichever suits the columns.
+// The method is binomial or OLS, and by default whichever suits the columns. All the curves share
+// their errors: if the counts are overdispersed under any, they are beta-binomial under all.
 func CompareCurves(ctx context.Context, df dataframe.DataFrame, model Model) (*Ranking, error) {
 	return promptly(ctx, func(ctx context.Context) (*Ranking, error) { return compareCurves(ctx, df, model) })
 }
@@ -55,10 +56,38 @@ func compareCurves(ctx context.Context, df dataframe.DataFrame, m Model) (*Ranki
 		if candidate, err = candidate.checked(); err != nil {
 			return nil, err
 		}
-		fits.Results = append(fits.Results, d.result(ctx, &d.sample, candidate, candidate.curveName()))
+		fits.Results = append(fits.Results, d.ranked(ctx, candidate))
+	}
+	// If one curve needs overdispersion then all are allowed it, so that only the curves differ.
+	anyNeedsIt := slices.ContainsFunc(fits.Results, (*Result).overdispersed)
+	for i, r := range fits.Results {
+		if candidate := r.Model; anyNeedsIt && !r.overdispersed() && candidate.Overdispersion == auto {
+			candidate.Overdispersion = always
+			fits.Results[i] = d.ranked(ctx, candidate)
+		}
 	}
 	slices.SortStableFunc(fits.Results, func(a, b *Result) int { return cmp.Compare(-b.aic(), -a.aic()) }) // NaN last
 	return &Ranking{fits}, ctx.Err()
+}
+
+// ranked fits one candidate. Overdispersed counts are beta-binomial, the one form that suits every curve.
+func (d *dataset) ranked(ctx context.Context, m Model) *Result {
+	r := d.blank(&d.sample, m, m.curveName())
+	if m.Method == Binomial && m.Overdispersion != never {
+		r.Recorded.Family.Name = betaBinomial
+	}
+	return r.complete(ctx)
+}
+
+// errors names the distribution that all the curves share.
+func (k *Ranking) errors() string {
+	switch results := k.results(); {
+	case slices.ContainsFunc(results, (*Result).overdispersed):
+		return "beta-binomial"
+	case results[0].Model.Method == Binomial:
+		return "binomial"
+	}
+	return "normal"
 }
 
 // likelihood gives the log-likelihood and the number of parameters, or NaN for a method that has none.
@@ -99,6 +128,10 @@ func (k *Ranking) Table() table.Table {
 		column("logLik", 2, func(r *Result) float64 { logLik, _ := r.likelihood(); return logLik }),
 		column("AIC", 1, (*Result).aic), column("ΔAIC", 1, func(r *Result) float64 { return math.Round(10*(r.aic()-results[0].aic())) / 10 }))
 	t.Notes, t.Simulated = []string{"The data hardly tell apart curves whose AIC differs by less than about 2."}, k.Curves.Simulated
+	if t.Notes = append(t.Notes, "All have "+k.errors()+" errors."); slices.ContainsFunc(results, (*Result).overdispersed) {
+		t.Notes[1] += " Fitted alone, a line or a hump has a random effect for each record instead, " +
+			"and a curve that leaves no overdispersion may have neither, so its logLik and df can differ from these."
+	}
 	if slices.ContainsFunc(results, func(r *Result) bool { return r.Model.shapeVaries() }) {
 		t.Notes = append(t.Notes, "What acts on b acts on the slope of a polynomial, so the curves also differ in how their groups may vary.")
 	}
@@ -127,7 +160,8 @@ func (k *Ranking) Methods() table.Methods {
 		return noMethods()
 	}
 	m := table.Methods{Simulated: k.Curves.Simulated}
-	m.Say("These curves were fitted to the same records and compared by AIC: %s.", words.And(slice.Map(results, func(r *Result) string { return r.Label })))
+	m.Say("These curves were fitted to the same records, all with %s errors, and compared by AIC: %s.",
+		k.errors(), words.And(slice.Map(results, func(r *Result) string { return r.Label })))
 	return m
 }
 
@@ -150,6 +184,7 @@ func (k *Ranking) MarshalJSON() ([]byte, error) {
 		DF        number `json:"df"`
 		AIC       number `json:"aic"`
 		Delta     number `json:"deltaAic"`
+		Errors    string `json:"errors"`
 	}
 	results := k.results()
 	return json.Marshal(slice.Map(results, func(r *Result) row {
@@ -158,6 +193,6 @@ func (k *Ranking) MarshalJSON() ([]byte, error) {
 		if curve == Hump && !r.Model.canPeak() {
 			curve = "line"
 		}
-		return row{curve, r.Label, r.Converged, number(logLik), number(df), number(r.aic()), number(r.aic() - results[0].aic())}
+		return row{curve, r.Label, r.Converged, number(logLik), number(df), number(r.aic()), number(r.aic() - results[0].aic()), k.errors()}
 	}))
 }

@@ -72,6 +72,9 @@ type Uncertainty struct {
 	reach *mat.Dense
 	// units lists the rows of each thing that a sandwich takes as drawn independently.
 	units [][]int
+	// simpler is the fit from which this one's errors have come a part of the way, or nil.
+	simpler *Estimate
+	part    float64
 }
 
 // Corrected reports whether the errors allow for the estimation of the variances.
@@ -137,9 +140,29 @@ func (e *Estimate) Uncertainty() *Uncertainty {
 	return e.uncertainty
 }
 
+// PhaseIn sets the errors of the coefficients a part of the way from those of a simpler fit to e's
+// own. The simpler fit has the same coefficients, and lacks a variance that e finds to be barely
+// above zero, so that nothing jumps as that variance appears. Call it before e is shared.
+func (e *Estimate) PhaseIn(simpler *Estimate, part float64) {
+	u := e.Uncertainty()
+	u.Cov, u.simpler, u.part = blend(simpler.Uncertainty().Cov, u.Cov, part), simpler, part
+	for k := range u.DF {
+		_, u.DF[k] = e.Linear(design.Unit(k, len(u.DF)))
+	}
+}
+
 // Linear gives the standard error of a linear combination of the coefficients,
 // and the degrees of freedom of its t statistic.
 func (e *Estimate) Linear(weights []float64) (se, df float64) {
+	se, df = e.ownLinear(weights)
+	if u := e.Uncertainty(); u.simpler != nil { // the quantiles of t are nearly linear in 1/df
+		_, from := u.simpler.Linear(weights)
+		df = 1 / ((1-u.part)/from + u.part/df)
+	}
+	return se, df
+}
+
+func (e *Estimate) ownLinear(weights []float64) (se, df float64) {
 	u, g := e.Uncertainty(), mat.NewVecDense(len(weights), weights)
 	se = math.Sqrt(mat.Inner(g, u.Cov, g))
 	if u.Corrected() {

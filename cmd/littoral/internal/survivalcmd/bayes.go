@@ -53,7 +53,7 @@ func (o *options) sample(ctx context.Context, df dataframe.DataFrame, out *outpu
 			return err
 		}
 		derived.Notes = append(derived.Notes, onLink)
-		out.Add("derived", derived, nil)
+		out.Add("derived", described{derived, "credible"}, nil)
 	}
 	return nil
 }

@@ -15,8 +15,12 @@ import (
 	"github.com/littoral-go/littoral/cmd/littoral/internal/cli"
 	"github.com/littoral-go/littoral/cmd/littoral/internal/output"
 	"github.com/littoral-go/littoral/cmd/littoral/internal/readflags"
+	"github.com/littoral-go/littoral/internal/slice"
+	"github.com/littoral-go/littoral/pkg/bayes"
 	"github.com/littoral-go/littoral/pkg/frame"
+	"github.com/littoral-go/littoral/pkg/model"
 	"github.com/littoral-go/littoral/pkg/survival"
+	"github.com/littoral-go/littoral/pkg/table"
 )
 
 // Run fits the file named in args and prints the result. If a fit did not
@@ -125,11 +129,17 @@ func (o *options) analyse(ctx context.Context, df dataframe.DataFrame, out *outp
 	if err != nil {
 		return err
 	}
-	if err := o.derive(fits[0], separate, out); err != nil {
+	if !slices.ContainsFunc(o.bayes.Derive, func(text string) bool { return strings.Contains(text, "[") }) {
+		separate = nil // no expression names a group
+	}
+	var drawn []string // the bootstrap is of the one curve for all rows
+	if o.bootstrap != 0 && separate == nil {
+		drawn = o.bayes.Derive
+	} else if err := o.derive(fits[0], separate, out); err != nil {
 		return err
 	}
 	if o.bootstrap != 0 {
-		if err := o.resample(ctx, df, fits, out); err != nil {
+		if err := o.resample(ctx, df, fits, drawn, out); err != nil {
 			return err
 		}
 	}
@@ -205,11 +215,13 @@ func (o *options) groups(ctx context.Context, df dataframe.DataFrame, out *outpu
 	return nil, nil
 }
 
-// derive adds the expressions of --derive. They read the model with a curve for each group if any
-// of them names a group, and otherwise the curve of all rows.
+const ofAllRows = "These are of the one curve for all rows."
+
+// derive adds the expressions of --derive, by the delta method. They read the model with a curve for
+// each group, if that is given, and otherwise the curve of all rows.
 func (o *options) derive(all, separate *survival.Result, out *output.Output) error {
-	fit, whose := all, "These are of the one curve for all rows."
-	if separate != nil && slices.ContainsFunc(o.bayes.Derive, func(text string) bool { return strings.Contains(text, "[") }) {
+	fit, whose := all, ofAllRows
+	if separate != nil {
 		fit, whose = separate, "These are of the model with a curve for each "+o.by+"."
 	}
 	if o.bayes.Derive == nil || fit.Err() != nil { // whose failure has been given
@@ -222,12 +234,27 @@ func (o *options) derive(all, separate *survival.Result, out *output.Output) err
 	if o.by != "" {
 		derived.Notes = append(derived.Notes, whose)
 	}
-	out.Add("derived", derived, nil)
+	if o.bootstrap != 0 {
+		derived.Notes = append(derived.Notes, "Their errors and limits are by the delta method, since the bootstrap is of the one curve for all rows.")
+	}
+	out.Add("derived", described{derived, "Wald"}, nil)
 	return nil
 }
 
-func (o *options) resample(ctx context.Context, df dataframe.DataFrame, fits []*survival.Result, out *output.Output) error {
-	options := survival.BootstrapOptions{Model: o.model, Samples: o.bootstrap, Seed: o.seed, Level: o.level, Blocks: o.blocks}
+// described is derived quantities with their sentence for Methods.
+type described struct {
+	bayes.Summaries
+	method string
+}
+
+// Methods says how their limits were found.
+func (d described) Methods() table.Methods {
+	names := slice.Map(d.List, func(s bayes.Summary) model.Summary { return model.Summary{Name: s.Name} })
+	return model.Derived{Table: d.Table, List: names, Method: d.method, Level: 0.95}.Methods()
+}
+
+func (o *options) resample(ctx context.Context, df dataframe.DataFrame, fits []*survival.Result, derive []string, out *output.Output) error {
+	options := survival.BootstrapOptions{Model: o.model, Samples: o.bootstrap, Seed: o.seed, Level: o.level, Blocks: o.blocks, Derive: derive}
 	if len(o.blocks) == 0 || o.by == "" {
 		options.Within = o.within
 	}
@@ -242,6 +269,12 @@ func (o *options) resample(ctx context.Context, df dataframe.DataFrame, fits []*
 		}
 		all = append(all, intervals)
 		out.Text(intervals, nil)
+		if derived := intervals.Derived; len(derived.List) > 0 {
+			if o.by != "" {
+				derived.Notes = append(derived.Notes, ofAllRows)
+			}
+			out.Add("derived", derived, nil)
+		}
 	}
 	if o.forAll {
 		out.Member("bootstrap", all)
