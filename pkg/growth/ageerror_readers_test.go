@@ -2,6 +2,7 @@ package growth_test
 
 import (
 	"math"
+	"strings"
 	"testing"
 
 	"github.com/go-gota/gota/dataframe"
@@ -145,4 +146,20 @@ func TestAlikeRowsChangeNothing(t *testing.T) {
 		near(t, name, merged.Estimate(name)/apart.Estimate(name), 1, 1e-3)
 	}
 	near(t, "the SE of K", merged.Coefficient("K").SE/apart.Coefficient("K").SE, 1, 0.01)
+}
+
+// A reading of 2 that is typed as 22 fits the curve at the other reading, and inflates the readers' SD.
+func TestMistypedReadingIsFound(t *testing.T) {
+	df, m := wrongCase(t, "readers_whole_years"), growth.Model{Formula: atAge, AgeReadings: "r1, r2"}
+	wantIn(t, strings.Join(must(growth.Fit(nudged(df, "r2", 1, 20), m)).Warnings, " "), "The readers differ far more in row", "(2 and 22)", "the readers' SD at the mean age is 0.", "--drop-rows")
+	sound := []*growth.Result{must(growth.Fit(df, m)), must(growth.Fit(readShared(t, "blacktip_double_read.csv"), growth.Model{Formula: "length_cm ~ vonbert(age_agreed)", AgeReadings: "age_reader1, age_reader2"}))}
+	for seed := range uint64(10) {
+		o := designs.Otoliths{Fish: 100, OneSeason: seed%2 == 0, CV: 0.02 + 0.01*float64(seed), Reread: 0.5}
+		sound = append(sound, must(growth.Fit(o.Design().Simulate(seed), growth.Model{Formula: "length ~ vonbert(r1)", AgeReadings: "r1, r2, r3"})))
+	}
+	for i, fit := range sound {
+		if text := strings.Join(fit.Warnings, " "); strings.Contains(text, "The readers differ") {
+			t.Errorf("sound sample %d: %s", i, text)
+		}
+	}
 }

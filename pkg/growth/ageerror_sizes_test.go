@@ -314,3 +314,16 @@ func TestSizeErrorRefusals(t *testing.T) {
 	_, err = growth.Fit(nudged(df, "dt", 3, -9), withSizeError)
 	wantError(t, err, "row 4", "before its release")
 }
+
+// The true SD is 0.6.
+func TestGivenSizeErrorThatTheDataReject(t *testing.T) {
+	df := censuses(t)
+	for _, sd := range []string{"0.1", "0.6", "2.4"} {
+		text := sizeFinding(must(growth.Fit(df, growth.Model{Formula: recaptured, SizeError: sd})))
+		if sd != "0.6" {
+			wantIn(t, text, "an error of measurement of "+sd, "its SD at 0.6", "K is 0.18")
+		} else if text != "" {
+			t.Error(text)
+		}
+	}
+}

@@ -100,3 +100,35 @@ func successive(residuals []float64, previous []int) (correlation float64, pairs
 	}
 	return stat.Correlation(earlier, later, nil), len(later)
 }
+
+var _ = register(check{SizeError, hasGivenSizeError, wrongSizeError})
+
+func hasGivenSizeError(c *Case) bool {
+	estimated := func(s joint.FittedSource) bool { return s.Name == joint.SizeErrorName }
+	return c.converged() && c.Fit.Spec.UncertainSizes() && c.Fit.Estimate.Mixed != nil && !slices.ContainsFunc(c.Fit.Estimate.Mixed.Sources(), estimated)
+}
+
+// wrongSizeError finds a given error of measurement that the data reject. If it is too large the
+// residuals scatter too little, and if it is too small successive ones are still opposed.
+func wrongSizeError(c *Case) *finding {
+	e := c.Fit.Estimate
+	residuals := e.Mixed.Normalised
+	n := float64(len(residuals))
+	correlation, successions := successive(residuals, e.Reading.Captures.Previous(e.Data))
+	tooLarge := math.Log(floats.Dot(residuals, residuals)/n)*math.Sqrt(n/2) < undoing
+	tooSmall := successions >= fewestSuccessions && math.Atanh(correlation)*math.Sqrt(float64(successions-3)) < undoing
+	if !tooLarge && !tooSmall {
+		return nil
+	}
+	cure := c.refit(func(t *design.Text) { t.SizeError = "estimate" })
+	if cure == nil || c.Fit.AIC-cure.AIC < clearGain {
+		return nil
+	}
+	changed := those(changes(coefficients(c.Fit), coefficients(cure)), change.matters)
+	if len(changed) == 0 {
+		return nil
+	}
+	sources := cure.Estimate.Mixed.Sources()
+	return &finding{text: fmt.Sprintf("The data do not bear out an error of measurement of %s: they put its SD at %s. With that %s. Check the SD and its units, or use %s.",
+		e.SizeError, number(sources[len(sources)-1].SD, 2), sayEstimates(changed), c.say("SizeError", "size-error", "estimate"))}
+}
