@@ -216,11 +216,6 @@ func (e *Estimate) RaoScott(coefficients []int, ratio float64) (f, df, p float64
 	return f, df, mathext.RegIncBeta(df/2, terms/2, df/(df+terms*f))
 }
 
-// scaling is Kenward and Roger's factor for an F statistic, and its denominator's degrees of freedom.
-func (e *Estimate) scaling(combinations [][]float64) (factor, df float64) {
-	return e.Uncertainty().correction.Scaling(combinations)
-}
-
 var (
 	unmatchedJoined = design.NoteKind{Name: "unaged-classes",
 		Format: "%d of the %d measured animals are in size classes from which none was aged. The nearest aged class stands for them, " +

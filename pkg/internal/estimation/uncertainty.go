@@ -181,7 +181,7 @@ func (e *Estimate) ownLinear(weights []float64) (se, df float64) {
 }
 
 // FTest tests that some coefficients are all zero, by Kenward and Roger's F. The
-// uncertainty must be Corrected, or the rows Weighted, which makes it Wald's.
+// uncertainty must be Corrected.
 func (e *Estimate) FTest(coefficients []int) (f, df float64) {
 	u, l := e.Uncertainty(), len(coefficients)
 	var combinations [][]float64
@@ -197,6 +197,6 @@ func (e *Estimate) FTest(coefficients []int) (f, df float64) {
 	beta := mat.NewVecDense(l, slice.Pick(e.Beta, coefficients))
 	var solved mat.VecDense
 	_ = cholesky.SolveVecTo(&solved, beta) // the only error is a warning of mixed units
-	factor, df := e.scaling(combinations)
+	factor, df := u.correction.Scaling(combinations)
 	return factor * mat.Dot(beta, &solved) / float64(l), df
 }
