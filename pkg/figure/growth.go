@@ -10,6 +10,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/littoral-go/littoral/pkg/growth"
+	"github.com/littoral-go/littoral/pkg/internal/fitted"
 	"github.com/littoral-go/littoral/pkg/model"
 )
 
@@ -249,12 +250,27 @@ func GroupCurves(fit GrowthFit) *Figure {
 			b := t.trace(fit, growth.BandOptions{Group: groups[g], X: across(x[g])})
 			p.add(line(b.X, b.Fit).in("A curve for each " + rows.Group.Name).faint())
 		}
-		typical := t.trace(fit, growth.BandOptions{})
-		p.add(dashed(typical.X, typical.Fit).bold().named("Typical curve"))
+		p.add(t.typicalCurves(fit)...)
 		c.legendTitle, c.note = "", drawnNote(len(drawn), len(groups))
 	}
 	c.panels = []panel{p}
 	return t.finish(c, rows)
+}
+
+// typicalCurves is the one typical curve or, if a covariate divides the rows, that of each of its levels.
+func (t *tracer) typicalCurves(fit GrowthFit) (layers []layer) {
+	if r, ok := fit.(*growth.Result); ok {
+		column, levels := fitted.Of(r).DividingCovariate()
+		for _, level := range levels {
+			b := t.trace(fit, growth.BandOptions{At: fitted.Setting("", column, level)})
+			layers = append(layers, line(b.X, b.Fit).bold().in("Typical of "+column+" "+level))
+		}
+	}
+	if layers == nil {
+		typical := t.trace(fit, growth.BandOptions{})
+		layers = append(layers, dashed(typical.X, typical.Fit).bold().named("Typical curve"))
+	}
+	return layers
 }
 
 // spans reports whether a curve across these values has any length.

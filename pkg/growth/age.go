@@ -83,7 +83,7 @@ func (r *Result) AgeAt(sizes []float64, options AgeOptions) (Ages, error) {
 		a.Upper = append(a.Upper, crossing(x, band, trace, func(b Band) []float64 { return b.Lower }, size, min(at, len(x)-1)))
 	}
 	a.Table = fitted.NewTable(r.Simulated, "Age from size", append([]table.Column{
-		table.Numbers(tr.Response.String(), a.Size...), table.Numbers(tr.Inputs[0], a.Age...),
+		table.Numbers(r.core().Spec.Label(tr.Response.String()), a.Size...), table.Numbers(r.core().Spec.Label(tr.Inputs[0]), a.Age...),
 	}, fitted.LimitColumns(tr.Level, a.Lower, a.Upper)...)...)
 	a.Notes = []string{tr.Title + "; the limits are for the age of one animal."}
 	if options.Mean {

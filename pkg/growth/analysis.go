@@ -267,10 +267,15 @@ func (a *Analysis) Predict(fit *Result) ([]table.Table, error) {
 	if err := fit.Err(); err != nil {
 		return nil, err
 	}
+	column, levels := fit.separateCurves()
+	prefix := ""
+	if fit.fixedGroups() == nil {
+		prefix = quote(column) + "="
+	}
 	var expressions []string
 	for _, text := range splitExpressions(a.settings.Predict) {
-		if groups := fit.fixedGroups(); groups != nil && readsCurve(text) {
-			expressions = append(expressions, slice.Map(groups, func(group string) string { return text + "[" + group + "]" })...)
+		if levels != nil && readsCurve(text) {
+			expressions = append(expressions, slice.Map(levels, func(level string) string { return text + "[" + prefix + level + "]" })...)
 		} else {
 			expressions = append(expressions, text)
 		}
@@ -286,7 +291,7 @@ func (a *Analysis) Predict(fit *Result) ([]table.Table, error) {
 }
 
 // Ages reads ages from sizes, by default the quartiles of the data. If the fit has a few
-// groups with fixed effects, there is a table for each.
+// groups with fixed effects, or a covariate of a few labels, there is a table for each.
 func (a *Analysis) Ages(fit *Result, sizes ...float64) ([]table.Table, error) {
 	if err := fit.Err(); err != nil {
 		return nil, err
@@ -295,18 +300,24 @@ func (a *Analysis) Ages(fit *Result, sizes ...float64) ([]table.Table, error) {
 		observed := slices.Sorted(slices.Values(fit.Residuals().Observed))
 		sizes = slices.Compact([]float64{observed[fit.N/4], observed[fit.N/2], observed[3*fit.N/4]})
 	}
-	groups := fit.fixedGroups()
-	if groups == nil {
-		groups = []string{""}
+	column, levels := fit.separateCurves()
+	if levels == nil {
+		levels = []string{""}
 	}
 	var tables []table.Table
-	for _, group := range groups {
-		ages, err := fit.AgeAt(sizes, AgeOptions{Group: group})
+	for _, level := range levels {
+		var options AgeOptions
+		if fit.fixedGroups() != nil {
+			options.Group = level
+		} else if column != "" {
+			options.At = fitted.Setting("", column, level)
+		}
+		ages, err := fit.AgeAt(sizes, options)
 		if err != nil {
 			return nil, err
 		}
-		if group != "" {
-			ages.Title += fmt.Sprintf(", for %s %s", fit.core().Estimate.Panel, group)
+		if column != "" {
+			ages.Title += fmt.Sprintf(", for %s %s", a.named(column), level)
 		}
 		tables = append(tables, ages.Table)
 	}

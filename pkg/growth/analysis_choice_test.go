@@ -208,3 +208,49 @@ func TestWeightedGroupsAreFixedAndASecondSourceIsFitted(t *testing.T) {
 		t.Errorf("%v\n%s", err, r.fit)
 	}
 }
+
+// The exact logLik with a random Linf, which integrates in closed form, is −1133.68.
+func TestManyGroupsAreSearchedWithoutTheSlowestModels(t *testing.T) {
+	slow.Skip(t)
+	r := runOnFile(t, "opakapaka_dated.csv", growth.Settings{Size: "length2_cm", Before: "length1_cm", Elapsed: "dt_yr", Group: "tag"})
+	wantInText(t, r.list.String(), "With 431 groups, student errors were tried with one random effect at most", "-1133.68")
+	if tables := r.Estimates(r.fit).Tables; len(tables) > 0 {
+		t.Errorf("%d animals are listed one by one", tables[0].Len())
+	}
+}
+
+func TestAFindingIsWordedAsASetting(t *testing.T) {
+	s := growth.Settings{Age: "length", Size: "weight", Curve: "a*length^b", Start: "a=0.0001, b=3",
+		Variance: "constant", Family: "normal", AgeLabel: "Length (mm)",
+		Predict: "b[x=2, y=3], a*b; size(2)"}
+	r := runOnFile(t, filepath.Join("..", "cases", "checks", "one_typo.csv"), s)
+	wantInText(t, r.fit.String(), `the setting dropRows = "18"`)
+	if _, err := r.Predict(r.fit); err == nil || !strings.Contains(err.Error(), `"b[x=2, y=3]"`) {
+		t.Errorf("a list is cut inside its brackets: %v", err)
+	}
+	if ages, err := r.Ages(r.fit); err != nil || ages[0].Columns[1].Name != "Length (mm)" {
+		t.Errorf("%v, %v", ages, err)
+	}
+}
+
+// The mean of the coasts' parameters would be neither coast's curve.
+func TestALabelAmongTheCovariatesGivesEachLevelItsOwnAnswers(t *testing.T) {
+	s := growth.Settings{Age: "age", Size: "length", Curve: "vonbert0", Group: "site", Varying: "K", Covariates: "coast", Predict: "size(5)"}
+	a := analysed(t, data.Balanophyllia(), s)
+	fit, err := a.Fit(t.Context(), growth.Shortlist{Chosen: a.Full})
+	if err != nil {
+		t.Fatal(err)
+	}
+	predicted, ages := must(a.Predict(fit))[0], must(a.Ages(fit, 10))
+	if predicted.Len() < 2 || len(ages) != predicted.Len() || strings.Contains(fit.Findings(), "typical") {
+		t.Fatalf("%v\n%v\n%s", predicted, ages, fit.Findings())
+	}
+	linf := fit.Estimate("Linf")
+	for g, size := range predicted.Columns[1].Values {
+		k := -math.Log(1-size/linf) / 5
+		near(t, ages[g].Title, ages[g].Columns[1].Values[0], -math.Log(1-10/linf)/k, 1e-4)
+	}
+	if sizes := predicted.Columns[1].Values; sizes[0] == sizes[1] {
+		t.Errorf("the coasts have one size: %v", predicted)
+	}
+}

@@ -27,10 +27,10 @@ func (r *Result) Findings() string {
 	}
 	e := r.core().Estimate
 	subjects, settings, covariates := []string{"the typical curve"}, []string{""}, len(r.Coefficients) > len(e.Params)
-	if groups := r.fixedGroups(); len(groups) > 0 && len(groups) <= 6 {
-		subjects = slice.Map(groups, func(g string) string { return e.Panel + " " + g })
-		settings = slice.Map(groups, func(g string) string { return fitted.Setting("", e.Panel, g) })
-		covariates = slices.ContainsFunc(r.Model.Fixed, func(line string) bool { return !onlyOf(line, e.Panel) })
+	if column, levels := r.separateCurves(); len(levels) > 0 && len(levels) <= 6 {
+		subjects = slice.Map(levels, func(level string) string { return column + " " + level })
+		settings = slice.Map(levels, func(level string) string { return fitted.Setting("", column, level) })
+		covariates = slices.ContainsFunc(r.Model.Fixed, func(line string) bool { return !onlyOf(line, column) })
 	}
 	var clauses []string
 	linf := math.Inf(-1)
@@ -58,6 +58,14 @@ func (r *Result) Findings() string {
 		text += fmt.Sprintf(" The largest size measured, %.4g, is %.0f%% of Linf, which therefore rests on the shape of the curve beyond the data.", largest, 100*largest/linf)
 	}
 	return text
+}
+
+// separateCurves gives the column whose levels have typical curves of their own, if there is one.
+func (r *Result) separateCurves() (column string, levels []string) {
+	if groups := r.fixedGroups(); groups != nil {
+		return r.core().Estimate.Panel, groups
+	}
+	return r.core().DividingCovariate()
 }
 
 // fixedGroups gives the fit's groups if they differ by fixed effects.

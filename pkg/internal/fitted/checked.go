@@ -57,6 +57,7 @@ func SayChecks(m *table.Methods, checked []string, findings []model.Finding) {
 
 // SayOmitted says which rows were left out before the fit, and by what rule.
 func SayOmitted(m *table.Methods, omitted []frame.Omission) {
+	const mostRowsNamed = 50 // beyond which the first few tell nothing that the rule does not
 	for _, o := range omitted {
 		rows := "row " + words.Some(slice.Map(o.Rows, strconv.Itoa))
 		if len(o.Rows) > 1 {
@@ -73,6 +74,8 @@ func SayOmitted(m *table.Methods, omitted []frame.Omission) {
 		case o.Count == 0:
 		case o.Summary:
 			m.Say("Totals and notes on the data sheet were left out (%s).", rows)
+		case o.Rule != "" && len(o.Rows) > mostRowsNamed:
+			m.Say("Only rows with %s were kept, which left out %s.", o.Rule, count)
 		case o.Rule != "":
 			m.Say("Only rows with %s were kept, which left out %s (%s of the data sheet).", o.Rule, count, rows)
 		default:
