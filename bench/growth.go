@@ -41,7 +41,7 @@ func askR(ctx context.Context, jobs ...growthJob) ([]growthAnswer, error) {
 
 func csvOf(df dataframe.DataFrame) string { return table.FromFrame("", df).CSV() }
 
-// agrees applies the standard of docs/validation.md.
+// agrees applies the standard of docs/reference/accuracy.md.
 func (a growthAnswer) agrees(fit *growth.Result) error {
 	if !a.Converged {
 		return fmt.Errorf("%s: R did not converge", fit.Name())

@@ -4,7 +4,7 @@
 //	go run ./bench [flags] [NAME]...
 //
 // With no names it runs growth, survival, cell and scale, which are the figures of
-// docs/speed.md. The others are the long studies of docs/reference/accuracy.md; an unknown
+// docs/reference/speed.md. The others are the long studies of docs/reference/accuracy.md; an unknown
 // name lists them all.
 package main
 

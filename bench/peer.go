@@ -31,7 +31,7 @@ func askPeer[Job, Answer any](ctx context.Context, program, script string, job J
 	command.Stdin, command.Stderr = bytes.NewReader(input), &stderr
 	output, err := command.Output()
 	if err != nil {
-		return answer, fmt.Errorf("running %s (see docs/speed.md for what it needs): %w\n%s", program, err, &stderr)
+		return answer, fmt.Errorf("running %s (see docs/reference/speed.md for what it needs): %w\n%s", program, err, &stderr)
 	}
 	err = json.Unmarshal(output, &answer)
 	return answer, err
