@@ -3,9 +3,9 @@
 //
 //	go run ./bench [flags] [NAME]...
 //
-// With no names it runs growth, survival, cell and scale, which are the figures of
-// docs/reference/speed.md. The others are the long studies of docs/reference/accuracy.md; an unknown
-// name lists them all.
+// With no names it runs growth, survival, cell and scale, which are among the figures
+// of docs/reference/speed.md. The long studies are in docs/reference/accuracy.md; an
+// unknown name lists them all.
 package main
 
 import (
