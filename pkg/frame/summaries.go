@@ -16,6 +16,7 @@ const (
 	ifUnlikeData   = 100  // it lacks what every animal has, or has a label of its own
 	ifOthersFound  = 30
 	perDisagreeing = 100 // a row of totals may hold a ratio too, which is the sum of nothing
+	likelyEnough   = 0.1 // whatever the other signs
 	// With fewer rows above it, as in 1, 2, 3, 6, a design can make a row the sum of the others.
 	fewestSummed = 5
 )
@@ -38,6 +39,8 @@ type summaryFinder struct {
 	inRun      bool // the row before was a summary
 	runLacks   bool // and it lacked a cell that all animals have
 	figures    []figure
+	recent     []figure // of the last animals, row after row
+	doubtful   []int    // the rows that were kept, and may not be animals
 
 	// The first row of data, which can be judged only after the last.
 	first       []figure
@@ -78,13 +81,32 @@ func (f *summaryFinder) isSummary(r, next row) bool {
 		return false
 	}
 	s := f.signsOf(r, next)
-	summary := r.summarises || f.rows > 0 && f.weigh(r, next, s)
-	if !summary {
-		f.addAnimal(r)
+	v := animal
+	if r.summarises {
+		v = summary
+	} else if f.rows > 0 {
+		v = f.weigh(r, next, s)
 	}
-	f.last, f.inRun, f.runLacks, f.found = r.number, summary, s.lacks, f.found || summary
-	return summary
+	switch v {
+	case animal:
+		f.addAnimal(r)
+	case inDoubt:
+		f.doubtful = append(f.doubtful, r.number)
+	case summary:
+		f.found = true
+	}
+	f.last, f.inRun, f.runLacks = r.number, v == summary, s.lacks
+	return v == summary
 }
+
+// verdict is what a row is taken for.
+type verdict int
+
+const (
+	animal  verdict = iota
+	inDoubt         // it is read as data, with a warning, but the rows below are not judged by it
+	summary
+)
 
 // signs are the ways, other than arithmetic, in which a row stands out.
 type signs struct {
@@ -121,7 +143,7 @@ func (f *summaryFinder) signsOf(r, next row) signs {
 	return s
 }
 
-func (f *summaryFinder) weigh(r, next row, s signs) bool {
+func (f *summaryFinder) weigh(r, next row, s signs) verdict {
 	unlikeData := s.lacks || s.ownLabel
 	statistics, allowed := sumsAndMeans, chanceAllowed
 	if unlikeData {
@@ -138,7 +160,7 @@ func (f *summaryFinder) weigh(r, next row, s signs) bool {
 		allowed = 0
 	}
 	word, at := f.newLabelWord(r)
-	if f.inRun && unlikeData || word != "" { // an animal may well be the smallest again
+	if f.inRun && unlikeData || s.lacks && s.ownLabel || word != "" { // an animal may well be the smallest again
 		statistics = andExtremes
 	}
 	chance := f.coincidence(f.all, statistics)
@@ -147,13 +169,44 @@ func (f *summaryFinder) weigh(r, next row, s signs) bool {
 	}
 	switch {
 	case f.inRun && (s.lacks && f.runLacks || word != "" && next.cell(at) != r.cell(at)): // a median or a quartile beneath a mean
-		return true
+		return summary
 	case slices.Contains(totalWords, word):
-		return s.lacks || chance <= 1
+		if s.lacks || chance <= 1 {
+			return summary
+		}
+		return animal
 	case word != "" && unlikeData:
 		allowed *= ifOthersFound
 	}
-	return chance < min(allowed, 0.1)
+	if chance < min(allowed, likelyEnough) {
+		return summary
+	}
+	// What is unlike the animals may be a summary of only some of them, or one that is out of date.
+	if s.edge && (s.lacks && s.ownLabel || unlikeData && chance <= likelyEnough) || s.ownLabel && f.summarisesItsClass() {
+		return inDoubt
+	}
+	return animal
+}
+
+// summarisesItsClass reports a row that is the mean of those just above it with which it
+// shares a number, as when each age is followed by its mean length.
+func (f *summaryFinder) summarisesItsClass() bool {
+	n := len(f.figures)
+	for shared, own := range f.figures {
+		class, rows := make([]tally, n), 0
+		for end := len(f.recent); end > 0 && f.recent[end-n+shared].value == own.value; end -= n {
+			for k, figure := range f.recent[end-n : end] {
+				if figure.unit > 0 {
+					class[k].add(figure.value)
+				}
+			}
+			rows++
+		}
+		if rows > 1 && n > 1 && f.coincidence(class, sumsAndMeans) <= likelyEnough {
+			return true
+		}
+	}
+	return false
 }
 
 // newLabelWord returns the word for a summary with which the row's first label begins or ends, as in
@@ -205,6 +258,11 @@ func (f *summaryFinder) addAnimal(r row) {
 	if f.rows++; f.rows == 1 {
 		f.first, f.firstNumber = slices.Clone(f.figures), r.number
 	}
+	const largestClass = 500
+	if kept := largestClass * len(f.figures); len(f.recent) >= 2*kept {
+		f.recent = slices.Delete(f.recent, 0, kept)
+	}
+	f.recent = append(f.recent, f.figures...)
 	for k, figure := range f.figures {
 		if figure.unit > 0 {
 			f.block[k].add(figure.value)

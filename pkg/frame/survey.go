@@ -243,16 +243,25 @@ func (s *survey) report() {
 	if s.short.n > 0 {
 		s.warn("row %d%s has fewer cells than there are columns; the last ones were read as missing", s.short.row, more(s.short))
 	}
-	// A user who drops those rows by number knows of them already.
+	// A user who drops such rows by number knows of them already.
+	kept := slices.DeleteFunc(s.finder.doubtful, func(number int) bool { return s.drop.has(number) || slices.Contains(s.summaries, number) })
+	if len(kept) > 0 {
+		subject := listRows(kept)
+		if len(kept) > 1 {
+			subject = "each of " + subject
+		}
+		s.warn("%s may be a total or a mean, and was read as data; leave out any that is not an animal %s",
+			subject, option("DropRows", "drop-rows"))
+	}
 	if !slices.ContainsFunc(s.summaries, func(number int) bool { return !s.drop.has(number) }) {
 		return
 	}
-	verdict := "was taken for a total, a mean or a note, and left out"
+	taken := "was taken for a total, a mean or a note, and left out"
 	if len(s.summaries) > 1 {
-		verdict = "were taken for totals, means or notes, and left out"
+		taken = "were taken for totals, means or notes, and left out"
 	}
 	s.warn("%s %s: row %d holds %s; if that is wrong, keep every row %s",
-		listRows(s.summaries), verdict, s.firstSummary.row, quote(s.firstSummary.cell), option("AllRows", "all-rows"))
+		listRows(s.summaries), taken, s.firstSummary.row, quote(s.firstSummary.cell), option("AllRows", "all-rows"))
 }
 
 // listRows writes "row 3" or "rows 3, 5 and 8".

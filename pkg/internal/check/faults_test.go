@@ -202,7 +202,7 @@ func TestMistypedReading(t *testing.T) {
 		return row
 	})
 	fit, _ := growth.Fit(df, growth.Model{Formula: vonbert.Formula, AgeReadings: "age, second"})
-	only(t, fit, "influence", "Row 5 ", "readings apart by")
+	only(t, fit, "influence", "readers differ far more in row 5 ", "--drop-rows 5")
 }
 
 func TestSeparationAlongACovariate(t *testing.T) {
@@ -221,4 +221,32 @@ func BenchmarkChecks(b *testing.B) {
 			}
 		})
 	}
+}
+
+// Linearising at each animal's own effects leaves a pattern when it has only two or three rows.
+func TestATrueCurveWithFewRowsForEachAnimalIsNoMisfit(t *testing.T) {
+	animals := func(curve func(linf, k, age float64) float64) dataframe.DataFrame {
+		var linf, k float64
+		return simulated(900, []string{"id", "age", "length"}, func(i int, rng *rand.Rand) []float64 {
+			if i%3 == 0 {
+				linf, k = 100+12*rng.NormFloat64(), 0.3+0.07*rng.NormFloat64()
+			}
+			age := 0.5 + 9*rng.Float64()
+			return []float64{float64(i / 3), age, curve(linf, k, age) + 3*rng.NormFloat64()}
+		})
+	}
+	m := growth.Model{Formula: vonbert.Formula, Effects: []string{"Linf + K | id"}}
+	sound(t, animals(func(linf, k, age float64) float64 { return linf * (1 - math.Exp(-k*(age+0.3))) }), m)
+	fit, _ := growth.Fit(animals(func(linf, k, age float64) float64 { return linf / (1 + math.Exp(-3*k*(age-3))) }), m)
+	only(t, fit, "misfit", "The curve misses the data")
+}
+
+func TestACodeOfNinesThatRepeatsIsFound(t *testing.T) {
+	fit, _ := growth.Fit(fish(24, func(i int, age, length float64) (_, _ float64) {
+		if i == 4 || i == 15 {
+			age = 99
+		}
+		return age, length
+	}), vonbert)
+	only(t, fit, "influence", "Rows 5 (", "and 16 (", "age 99")
 }

@@ -4,6 +4,8 @@ import (
 	"cmp"
 	"math"
 	"slices"
+	"strconv"
+	"strings"
 
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/mathext"
@@ -67,10 +69,10 @@ func strays(x []float64) (positions []int) {
 	}
 	top := largest(x, k+1, math.Inf(-1))
 	bottom := largest(floats.ScaleTo(make([]float64, len(x)), -1, x), k+1, math.Inf(-1))
-	median := slices.Sorted(slices.Values(x))[len(x)/2]
+	middle := median(slices.Clone(x))
 	for _, ends := range [][2][]int{{top, bottom}, {bottom, top}} {
 		for count := len(ends[0]) - 1; count > 0; count-- {
-			if isAstray(x[ends[0][0]], x[ends[0][count-1]], x[ends[0][count]], x[ends[1][0]], median, count) {
+			if isAstray(x[ends[0][0]], x[ends[0][count-1]], x[ends[0][count]], x[ends[1][0]], middle, count) {
 				positions = append(positions, ends[0][:count]...)
 				break
 			}
@@ -104,7 +106,7 @@ func isAstray(farthest, nearest, edge, other, median float64, count int) bool {
 	case edge == other || gap < strayGap:
 		return false
 	case count > 1 && farthest == nearest:
-		return gap >= codeGap
+		return gap >= codeGap || strings.Trim(strconv.FormatFloat(nearest, 'f', -1, 64), "-9.") == ""
 	case other > 0 && nearest > edge: // sizes that span orders of magnitude have long tails by nature
 		return nearest/edge >= edge/median
 	}

@@ -36,6 +36,17 @@ const noticeable = 0.03
 // approximations good, and a misfit is then described by those alone.
 const manyRows = 2000
 
+// A pattern in a fit with random effects is set against this many samples from the fitted model.
+// With 8, their median adds a fifth to its variance. A large sample has evidence to spare.
+const (
+	soundSamples         = 8
+	soundSamplesIfCostly = 3
+)
+
+// A wrong curve can swell its random effects until its own samples show any pattern at all, so
+// their scores are believed to vary at most this many times as much as a linear model's.
+const mostInflation = 10.0
+
 // clearGain is the fall in AIC from which another model is clearly the better.
 const clearGain = 6.0
 
@@ -52,7 +63,7 @@ const (
 	beyondNeighbours = 3.5
 	// A cell is astray if it lies beyond the rest of its column by strayGap times their range, as a
 	// slipped decimal point mostly does. Equal cells may be a level of the design, up to codeGap,
-	// beyond which they are a code such as 999.
+	// beyond which they are a code. Nines alone, as in 99, are a code from strayGap on.
 	strayGap = 3.0
 	codeGap  = 10.0
 	// Such a cell is so likely to be a slip that it is named if it moves an estimate by this many errors.

@@ -2,7 +2,6 @@ package check
 
 import (
 	"context"
-	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -89,15 +88,6 @@ func (r *formulaFit) Observations() Observations {
 	o := Observations{Rows: d.SheetRows, Columns: []Column{{strings.ReplaceAll(s.Response.String(), "`", ""), d.Y}}}
 	for i, name := range s.Inputs {
 		o.Columns = append(o.Columns, Column{name, d.Inputs[i]})
-	}
-	if len(d.Readings) > 1 {
-		o.Columns = append(o.Columns, Column{"readings apart by", slice.Map(slice.Sequence(d.Len()), func(row int) float64 {
-			own := slices.DeleteFunc(slice.Map(d.Readings, func(reader []float64) float64 { return reader[row] }), math.IsNaN)
-			if len(own) == 0 {
-				return 0
-			}
-			return slices.Max(own) - slices.Min(own)
-		})})
 	}
 	for _, p := range s.Params {
 		for c := p.At + 1; c < p.At+p.N; c++ {

@@ -93,7 +93,7 @@ func (o *options) fit(ctx context.Context, df dataframe.DataFrame, out *output.O
 			return err
 		}
 		out.Add("", choice.Fit, nil)
-		out.Add("ranking", choice.Ranking, nil)
+		out.Add("ranking", chosenFrom{choice.Ranking}, nil)
 		if column, _ := frame.Resolve(df, o.contrasts); o.contrasts != "" && column == "" {
 			return fmt.Errorf("--contrasts names %q, which is not a column", o.contrasts)
 		}
@@ -281,3 +281,8 @@ func (o *options) columns() (growth.Columns, error) {
 	}
 	return growth.Columns{}, errors.New("a linearisation takes --model 'length ~ vonbert0(age)' or 'length2 ~ fabens(length1, dt)', and no covariates or error structure")
 }
+
+// chosenFrom is a ranking that follows its chosen fit, whose Methods have said what that model is.
+type chosenFrom struct{ growth.Ranking }
+
+func (c chosenFrom) Methods() table.Methods { return growth.Shortlist{Ranking: c.Ranking}.Methods() }
