@@ -24,7 +24,7 @@ func TestExpectedAges(t *testing.T) {
 		"pairs, twice": {ReadingPredictors{groupings: [][]int{{0, 0, 1, 1, 2, 2}, {2, 2, 0, 0, 1, 1}}},
 			[]float64{others(3), others(1), others(7), others(5), others(11), others(9)}},
 	} {
-		if got := c.clues.Expect(read); !floats.EqualApprox(got, c.want, 1e-12) || math.IsNaN(floats.Sum(got)) {
+		if got := c.clues.Expect(read, []int{0, 1, 2, 3, 4, 5}); !floats.EqualApprox(got, c.want, 1e-12) || math.IsNaN(floats.Sum(got)) {
 			t.Errorf("%s: got %v, want %v", name, got, c.want)
 		}
 	}
