@@ -25,7 +25,7 @@ func (r *Result) AgeCorrection() table.Table {
 	}
 	t := r.correction(title, "ages as read")
 	if ages := e.Data.Inputs[e.Reading.Input]; e.Reading.Readers != nil {
-		young, old, sd := floats.MinIdx(ages), floats.MaxIdx(ages), e.Mixed.Latent().ErrorSD
+		young, old, sd := floats.MinIdx(ages), floats.MaxIdx(ages), e.Mixed.Joint().Latent.ErrorSD
 		t.Notes = append(t.Notes, fmt.Sprintf("%d of %d animals were read more than once. Before any rounding, a reading has an SD of %.2g at age %.3g, and of %.2g at age %.3g.",
 			e.Data.ReadAgain(), len(ages), sd(young, ages[young]), ages[young], sd(old, ages[old]), ages[old]))
 	}

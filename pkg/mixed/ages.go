@@ -24,14 +24,6 @@ func (f *fitter) latent(beta []float64, earlier *joint.Model) *joint.Latent {
 	}
 }
 
-// Density gives package growth the joint density of a fit with a latent input, and its parameters.
-func (r *Result) Density() (_ *joint.Model, psi []float64) {
-	if r.density() == nil {
-		return nil, nil
-	}
-	return r.state.model, r.state.maximum.Psi
-}
-
 // density is the joint density of a fit, or nil.
 func (r *Result) density() *joint.Model {
 	if r == nil || r.state == nil {
@@ -211,32 +203,9 @@ func (p *Problem) groupings() []Term {
 	return []Term{t}
 }
 
-// Tracks gives package growth each animal of a fit to histories. With effects for each level of each
-// term, they are taken to have those and not the fitted ones.
-func (r *Result) Tracks(effects [][][]float64) []*joint.Track {
-	m := r.density()
-	if m == nil || m.Ages == nil {
-		return nil
-	}
-	if effects == nil {
-		for _, t := range r.Terms {
-			effects = append(effects, t.Effects)
-		}
-	}
-	return m.Tracks(r.state.maximum.Psi, effects)
-}
-
-// Sources gives package growth the sources of scatter in a fit to histories by maximum likelihood.
-func (r *Result) Sources() []joint.FittedSource {
-	if m := r.density(); m != nil && r.state.maximum.Cov != nil {
-		return m.FittedSources(r.state.maximum.Psi, r.state.maximum.Cov)
-	}
-	return nil
-}
-
 // forecast sets what each animal's earlier sizes lead one to expect of its rows.
 func (f *fitter) forecast(r *Result) {
-	for _, track := range r.Tracks(nil) {
+	for _, track := range r.Joint().Tracks(nil) {
 		for j, next := range track.Forecasts() {
 			row := track.Rows[j]
 			r.Fitted[row] = f.spec.Y[row] - (track.Measured[j+1] - next.Mean)
@@ -271,7 +240,7 @@ func readInFull(readers [][]float64, n int) bool {
 
 // markVanished reports as 0, on their boundary, the sources of scatter that a fit to histories has none of.
 func (r *Result) markVanished() {
-	for _, source := range r.Sources() {
+	for _, source := range r.Joint().Sources() {
 		if i := slices.IndexFunc(r.Components, func(c Component) bool { return c.Name == source.Name }); source.SD == 0 {
 			r.Components[i].Estimate, r.Components[i].Boundary = 0, true
 		}

@@ -130,8 +130,9 @@ func (r *Result) Errors() (_ *joint.Errors, theta []float64) {
 
 // PredictionVariance is the variance of the error in a prediction for a group of
 // the fit's first term, given the prediction's derivatives by the fixed and random effects. It
-// allows for the error in the group's estimated effects and for their covariance
-// with Beta. It is NaN if the arguments do not match the fit.
+// is NaN if the arguments do not match the fit.
+//
+// Deprecated: use [Result.VarianceAt], which takes any number of terms.
 func (r *Result) PredictionVariance(group int, dBeta, dRandom []float64) float64 {
 	if group < 0 {
 		return math.NaN()
@@ -139,8 +140,9 @@ func (r *Result) PredictionVariance(group int, dBeta, dRandom []float64) float64
 	return r.VarianceAt([]int{group}, dBeta, dRandom)
 }
 
-// VarianceAt is [Result.PredictionVariance] for a level of each term. A term whose level
-// is negative, or is not given, adds nothing to the prediction.
+// VarianceAt is the variance of the error in a prediction for a level of each term, given its
+// derivatives by the fixed and random effects. It allows for the error in the levels' effects and
+// their covariance with Beta. A term whose level is negative, or is not given, adds nothing.
 func (r *Result) VarianceAt(levels []int, dBeta, dRandom []float64) float64 {
 	if r == nil || r.state == nil || len(levels) > len(r.Terms) || len(dBeta) != len(r.Beta) || len(dRandom) != r.state.random {
 		return math.NaN()
@@ -156,7 +158,7 @@ func (r *Result) VarianceAt(levels []int, dBeta, dRandom []float64) float64 {
 // TrueAges gives the values that a row's uncertain input can have, and the chance of
 // each given the row's readings alone. They are nil without Readings.
 func (r *Result) TrueAges(row int) (ages, chances []float64) {
-	if latent := r.Latent(); latent != nil && row >= 0 && row < len(r.Fitted) {
+	if latent := r.Joint().Latent; latent != nil && row >= 0 && row < len(r.Fitted) {
 		return latent.Of(row)
 	}
 	return nil, nil
@@ -164,16 +166,26 @@ func (r *Result) TrueAges(row int) (ages, chances []float64) {
 
 // ReadAge draws one reading of a row whose true age is given. It is NaN without Readings.
 func (r *Result) ReadAge(row int, age float64, rng *rand.Rand) float64 {
-	if latent := r.Latent(); latent != nil && row >= 0 && row < len(r.Fitted) {
+	if latent := r.Joint().Latent; latent != nil && row >= 0 && row < len(r.Fitted) {
 		return latent.Read(row, age, rng)
 	}
 	return math.NaN()
 }
 
-// Latent gives package growth the latent input as fitted, or nil if there is none.
-func (r *Result) Latent() *joint.Chances {
-	if r == nil || r.state == nil {
-		return nil
+// Joint is for Littoral's other packages, which read from it what a user has no need of.
+// What it returns may change from one release to the next.
+func (r *Result) Joint() (f joint.Fitted) {
+	if r == nil {
+		return f
 	}
-	return r.state.latent
+	if f.Sandwich = r.sandwich; r.state != nil {
+		f.Latent = r.state.latent
+	}
+	if f.Model = r.density(); f.Model != nil {
+		f.Psi, f.Cov = r.state.maximum.Psi, r.state.maximum.Cov
+	}
+	for _, t := range r.Terms {
+		f.Effects = append(f.Effects, t.Effects)
+	}
+	return f
 }

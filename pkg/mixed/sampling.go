@@ -64,11 +64,3 @@ func (f *fitter) withSandwich(s maximum) (maximum, *joint.Sandwich) {
 	robust.Cov, s.Maximum = sandwich.Cov, &robust
 	return s, sandwich
 }
-
-// Sandwich gives package growth the parts of the covariance of a fit with sampling weights, or else nil.
-func (r *Result) Sandwich() *joint.Sandwich {
-	if r == nil {
-		return nil
-	}
-	return r.sandwich
-}

@@ -52,7 +52,8 @@ type reading struct {
 
 func readEstimate(e *estimation.Estimate) reading {
 	if e.UncertainSizes() { // animals grow by their true sizes
-		density, psi := e.Mixed.Density()
+		at := e.Mixed.Joint()
+		density, psi := at.Model, at.Psi
 		return reading{e.Beta, e, func(d *design.Data, row int, curve float64) joint.Distribution {
 			return density.OfTrueSize(psi, e.Distribution(d, row, curve))
 		}}

@@ -11,6 +11,7 @@ import (
 	"github.com/go-gota/gota/dataframe"
 
 	"github.com/littoral-go/littoral/internal/slice"
+	"github.com/littoral-go/littoral/internal/words"
 	"github.com/littoral-go/littoral/pkg/formula"
 	"github.com/littoral-go/littoral/pkg/frame"
 	"github.com/littoral-go/littoral/pkg/table"
@@ -150,7 +151,7 @@ func (a Analysis) Conclusion(ctx context.Context) (string, error) {
 		return line.trend(), nil
 	case m.monotone() != nil: // the test is the line's, since this curve was chosen for its fit
 		return fmt.Sprintf("Survival falls with density (%s for a straight line), with no clear evidence of a hump. By %s, it goes %s.",
-			pText(line.trendP()), m.monotone().words, fit.course()), nil
+			words.P(line.trendP()), m.monotone().words, fit.course()), nil
 	case !m.canPeak():
 		return "There is no clear evidence of a hump. " + line.trend(), nil
 	}
@@ -319,7 +320,7 @@ func (a Analysis) groups(ctx context.Context, all *table.Methods) (GroupFindings
 		if tests.Any.P <= 0.05 {
 			verdict = "differ"
 		}
-		return conclude(tests.Fit.Joint.Groups, tests.Report(), "The curves %s by %s (%s).", verdict, tests.Fit.Recorded.Label(tests.By), pText(tests.Any.P))
+		return conclude(tests.Fit.Joint.Groups, tests.Report(), "The curves %s by %s (%s).", verdict, tests.Fit.Recorded.Label(tests.By), words.P(tests.Any.P))
 	}
 	c, err := Permute(ctx, a.Data, PermutationOptions{Model: m, Within: frame.Names(a.Blocks), Permutations: a.Samples, Seed: a.Seed, Holm: true})
 	if err != nil {
@@ -334,7 +335,7 @@ func (a Analysis) groups(ctx context.Context, all *table.Methods) (GroupFindings
 			tested++
 		}
 		if t.CurveAdjusted <= 0.05 {
-			differ = append(differ, fmt.Sprintf("%s and %s (%s)", t.A, t.B, pText(t.CurveAdjusted)))
+			differ = append(differ, fmt.Sprintf("%s and %s (%s)", t.A, t.B, words.P(t.CurveAdjusted)))
 		}
 	}
 	if differ == nil {

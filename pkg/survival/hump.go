@@ -7,6 +7,7 @@ import (
 
 	"github.com/go-gota/gota/series"
 
+	"github.com/littoral-go/littoral/internal/words"
 	"github.com/littoral-go/littoral/pkg/internal/fitted"
 	"github.com/littoral-go/littoral/pkg/internal/uncertainty"
 	"github.com/littoral-go/littoral/pkg/model"
@@ -37,20 +38,13 @@ func (h HumpTest) String() string {
 	case math.IsNaN(h.Split):
 		return "There is no evidence of a hump: the fitted curve has no peak."
 	case h.Evident():
-		return fmt.Sprintf("There is evidence of a hump: survival both rises up to density %.4g and falls beyond it (%s).", h.Split, pText(h.P))
+		return fmt.Sprintf("There is evidence of a hump: survival both rises up to density %.4g and falls beyond it (%s).", h.Split, words.P(h.P))
 	}
 	side := "rise up to"
 	if h.Rise.Estimate > 0 && (h.Fall.Estimate >= 0 || h.Fall.P > h.Rise.P) {
 		side = "fall beyond"
 	}
-	return fmt.Sprintf("There is no clear evidence of a hump: survival does not clearly %s density %.4g (%s), so a monotone curve may do.", side, h.Split, pText(h.P))
-}
-
-func pText(p float64) string {
-	if p < 1e-4 {
-		return "p < 0.0001"
-	}
-	return fmt.Sprintf("p = %.2g", p)
+	return fmt.Sprintf("There is no clear evidence of a hump: survival does not clearly %s density %.4g (%s), so a monotone curve may do.", side, h.Split, words.P(h.P))
 }
 
 func noSlope() model.Coefficient { return fitted.AsCoefficient(uncertainty.Unknown("slope")) }

@@ -6,6 +6,7 @@ import (
 	"strings"
 
 	"github.com/littoral-go/littoral/internal/slice"
+	"github.com/littoral-go/littoral/internal/words"
 	"github.com/littoral-go/littoral/pkg/internal/fitted"
 	"github.com/littoral-go/littoral/pkg/internal/uncertainty"
 	"github.com/littoral-go/littoral/pkg/model"
@@ -68,7 +69,7 @@ func (r *Result) jointTables() []table.Table {
 	}
 	if c := m.monotone(); c != nil {
 		last := &tables[len(tables)-1]
-		last.Notes = append(last.Notes, "The test of no change with density gives "+pText(r.trendP())+".")
+		last.Notes = append(last.Notes, "The test of no change with density gives "+words.P(r.trendP())+".")
 	}
 	if !r.hasParameters() || len(m.Fixed) > 0 {
 		tables = append(tables, r.coefficientTable())

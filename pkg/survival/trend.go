@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 
+	"github.com/littoral-go/littoral/internal/words"
 	"github.com/littoral-go/littoral/pkg/internal/uncertainty"
 )
 
@@ -58,8 +59,8 @@ func (r *Result) trend() string {
 	case math.IsNaN(p):
 		return "A trend could not be tested."
 	case r.direction() == level:
-		return fmt.Sprintf("%s shows no clear trend with density (%s).", capitalised(curve), pText(p))
+		return fmt.Sprintf("%s shows no clear trend with density (%s).", capitalised(curve), words.P(p))
 	default:
-		return fmt.Sprintf("By %s, survival %s %s (%s).", curve, r.direction(), r.course(), pText(p))
+		return fmt.Sprintf("By %s, survival %s %s (%s).", curve, r.direction(), r.course(), words.P(p))
 	}
 }

@@ -42,7 +42,7 @@ func strayReadings(c *Case) *finding {
 		return nil
 	}
 	age := stat.Mean(e.Data.Inputs[e.Reading.Input], nil)
-	with, without := e.Mixed.Latent().ErrorSD(0, age), cure.Estimate.Mixed.Latent().ErrorSD(0, age)
+	with, without := e.Mixed.Joint().Latent.ErrorSD(0, age), cure.Estimate.Mixed.Joint().Latent.ErrorSD(0, age)
 	effect := fmt.Sprintf("the readers' SD at the mean age is %s, not %s", number(without, 2), number(with, 2))
 	if changed := those(changes(coefficients(c.Fit), coefficients(cure)), change.moves); len(changed) > 0 {
 		effect += ", and " + sayEstimates(changed[:1])
@@ -77,7 +77,7 @@ func strayRows(e *estimation.Estimate) (stray []int) {
 			continue
 		}
 		width := slices.Max(own) - slices.Min(own)
-		if all = append(all, disagreement{row, width, math.Sqrt2 * e.Mixed.Latent().ErrorSD(row, mean)}); width > 0.01*mean {
+		if all = append(all, disagreement{row, width, math.Sqrt2 * e.Mixed.Joint().Latent.ErrorSD(row, mean)}); width > 0.01*mean {
 			step = min(step, width)
 		}
 	}

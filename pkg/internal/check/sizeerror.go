@@ -105,7 +105,7 @@ var _ = register(check{SizeError, hasGivenSizeError, wrongSizeError})
 
 func hasGivenSizeError(c *Case) bool {
 	estimated := func(s joint.FittedSource) bool { return s.Name == joint.SizeErrorName }
-	return c.converged() && c.Fit.Spec.UncertainSizes() && c.Fit.Estimate.Mixed != nil && !slices.ContainsFunc(c.Fit.Estimate.Mixed.Sources(), estimated)
+	return c.converged() && c.Fit.Spec.UncertainSizes() && c.Fit.Estimate.Mixed != nil && !slices.ContainsFunc(c.Fit.Estimate.Mixed.Joint().Sources(), estimated)
 }
 
 // wrongSizeError finds a given error of measurement that the data reject. If it is too large the
@@ -128,7 +128,7 @@ func wrongSizeError(c *Case) *finding {
 	if len(changed) == 0 {
 		return nil
 	}
-	sources := cure.Estimate.Mixed.Sources()
+	sources := cure.Estimate.Mixed.Joint().Sources()
 	return &finding{text: fmt.Sprintf("The data do not bear out an error of measurement of %s: they put its SD at %s. With that %s. Check the SD and its units, or use %s.",
 		e.SizeError, number(sources[len(sources)-1].SD, 2), sayEstimates(changed), c.say("SizeError", "size-error", "estimate"))}
 }

@@ -13,7 +13,7 @@ import (
 )
 
 // Tracks gives each animal of a fit with error in its sizes.
-func (e *Estimate) Tracks() []*joint.Track { return e.Mixed.Tracks(nil) }
+func (e *Estimate) Tracks() []*joint.Track { return e.Mixed.Joint().Tracks(nil) }
 
 // drawTracks draws every animal's sizes again, with new random effects. Unless afresh, each keeps its first size.
 func (e *Estimate) drawTracks(rng *rand.Rand, afresh bool) *design.Data {
@@ -21,12 +21,13 @@ func (e *Estimate) drawTracks(rng *rand.Rand, afresh bool) *design.Data {
 	for t := range effects {
 		effects[t] = drawEffects(e.Mixed.Terms[t], rng)
 	}
-	return e.WithTracks(e.Data, e.Mixed.Tracks(effects), func(t *joint.Track) []float64 { return t.Draw(rng, afresh) }, afresh)
+	return e.WithTracks(e.Data, e.Mixed.Joint().Tracks(effects), func(t *joint.Track) []float64 { return t.Draw(rng, afresh) }, afresh)
 }
 
 // scaleOfRecapture adds the other sources of scatter to the scale of a row's good and bad spells.
 func (e *Estimate) scaleOfRecapture(d *design.Data, row int, scale float64) float64 {
-	m, psi := e.Mixed.Density()
+	at := e.Mixed.Joint()
+	m, psi := at.Model, at.Psi
 	return e.ScaleOfRecapture(m, psi, d, row, scale)
 }
 
@@ -51,7 +52,7 @@ func firm(s joint.FittedSource) bool { return s.SD*s.SD > 3*s.SE }
 
 // confusedSources lists the pairs that the data cannot separate: either might be absent, with the other taking its place.
 func (e *Estimate) confusedSources() (pairs [][2]string) {
-	sources := e.Mixed.Sources()
+	sources := e.Mixed.Joint().Sources()
 	for i, a := range sources {
 		for j, b := range sources[:i] {
 			if a.Correlations[j] < confused && !(firm(a) && firm(b)) {
@@ -65,7 +66,7 @@ func (e *Estimate) confusedSources() (pairs [][2]string) {
 // SourcesInWords says which sources of scatter the data show, and which they cannot separate.
 func (e *Estimate) SourcesInWords() (sentences []string) {
 	var present, doubtful []string
-	for _, s := range slices.Backward(e.Mixed.Sources()) {
+	for _, s := range slices.Backward(e.Mixed.Joint().Sources()) {
 		if shown(s) {
 			present = append(present, fmt.Sprintf("%s (%s)", sourceWords[s.Name], s.Name))
 		} else {
@@ -86,7 +87,7 @@ func (e *Estimate) SourcesInWords() (sentences []string) {
 
 // ShowsSizeError reports whether the estimated error of measurement is clearly above 0.
 func (e *Estimate) ShowsSizeError() bool {
-	return slices.ContainsFunc(e.Mixed.Sources(), func(s joint.FittedSource) bool { return s.Name == joint.SizeErrorName && shown(s) })
+	return slices.ContainsFunc(e.Mixed.Joint().Sources(), func(s joint.FittedSource) bool { return s.Name == joint.SizeErrorName && shown(s) })
 }
 
 // ConfusesSizeError reports whether the data can hardly separate that error from another source.

@@ -22,7 +22,7 @@ func (e *Estimate) Observed(d *design.Data, row int, curve float64) joint.Distri
 
 // curvature is the inverse Hessian's part for the coefficients, which is their covariance unless rows are weighted.
 func (e *Estimate) curvature() *mat.SymDense {
-	sandwich := e.Mixed.Sandwich()
+	sandwich := e.Mixed.Joint().Sandwich
 	if sandwich == nil {
 		return e.Cov
 	}
@@ -45,7 +45,7 @@ func (e *Estimate) Clustered() bool {
 // since the curve is drawn towards them. So, as Bell and McCaffrey (2002) advise, each unit's influence is
 // divided by √(1 − leverage), and the degrees of freedom count the units that matter.
 func (e *Estimate) allowForWeights(u *Uncertainty) {
-	n, p, influence := e.Data.Len(), len(e.Beta), e.Mixed.Sandwich().Influence
+	n, p, influence := e.Data.Len(), len(e.Beta), e.Mixed.Joint().Sandwich.Influence
 	if u.units = slices.Collect(slices.Chunk(slice.Sequence(n), 1)); e.Clustered() {
 		u.units = slices.DeleteFunc(e.Data.Members(len(e.Levels[e.Group])), func(rows []int) bool { return rows == nil })
 		u.within = float64(max(len(u.units)-1, 1))
@@ -183,7 +183,7 @@ func (u *Uncertainty) weightedDF(combination []float64) float64 {
 // EffectiveParameters is what an information criterion charges a weighted fit for. Where groups are the
 // units, each coefficient costs more by as much as they widen its variance.
 func (e *Estimate) EffectiveParameters() float64 {
-	parameters := e.Mixed.Sandwich().Parameters
+	parameters := e.Mixed.Joint().Sandwich.Parameters
 	var cholesky mat.Cholesky
 	if !e.Clustered() || !cholesky.Factorize(e.curvature()) {
 		return parameters
