@@ -41,7 +41,7 @@ func checksTable(ctx context.Context) (table.Table, error) {
 	var notes []string
 	for _, d := range designs {
 		trials, err := resample.Map(ctx, *samples, 0, func(i int, _ *rand.Rand) checksTrial {
-			seed := uint64(1000 + i) // the tests use the first few
+			seed := uint64(1000 + i)                                             // the tests use the first few
 			sound, _ := growth.FitContext(ctx, d.Simulate(seed, false), d.Model) // a failure is checked too
 			faulty, _ := growth.FitContext(ctx, d.Simulate(seed, true), d.Faulty())
 			return checksTrial{kindsFound(sound), kindsFound(faulty), misleads(d, seed, faulty)}

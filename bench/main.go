@@ -112,17 +112,3 @@ func ratios(title string, measure func(context.Context) ([]row, error)) part {
 		return t, err
 	}
 }
-
-// median is the median time of an odd number of runs.
-func median(runs int, work func() error) (time.Duration, error) {
-	times := make([]time.Duration, runs)
-	for i := range times {
-		began := time.Now()
-		if err := work(); err != nil {
-			return 0, err
-		}
-		times[i] = time.Since(began)
-	}
-	slices.Sort(times)
-	return times[runs/2], nil
-}

@@ -2,7 +2,7 @@ package main
 
 import (
 	"context"
-	_ "embed" // for the peer's script
+	_ "embed"
 	"fmt"
 	"math"
 	"slices"
@@ -120,7 +120,9 @@ func confirmMinima(ctx context.Context, python string, all []*survival.Result) (
 // has the same verdict at 5%, and odrpack confirms the fits of the first few.
 func permutationRow(ctx context.Context, python string) (row, error) {
 	df := data.Gracilaria()
-	options := survival.PermutationOptions{Model: survivalModel, By: "stage", Within: []string{"site", "season"}, Permutations: 1000, Seed: 1}
+	byStage := survivalModel
+	byStage.Group = "stage"
+	options := survival.PermutationOptions{Model: byStage, Within: []string{"site", "season"}, Permutations: 1000, Seed: 1}
 	began := time.Now()
 	comparison, err := survival.Permute(ctx, df, options)
 	ours := time.Since(began)
@@ -141,7 +143,7 @@ func permutationRow(ctx context.Context, python string) (row, error) {
 			labels := slices.Clone(pair.Labels[0])
 			blocks.Shuffle(resample.Stream(options.Seed, k*options.Permutations+i), labels)
 			if pair.Labels = append(pair.Labels, labels); i < 30 {
-				both, err := survival.FitBy(two.Mutate(series.New(labels, series.Int, "stage")), survivalModel, "stage")
+				both, err := survival.FitEach(ctx, two.Mutate(series.New(labels, series.Int, "stage")), byStage)
 				if err != nil {
 					return row{}, err
 				}

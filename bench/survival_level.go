@@ -54,8 +54,8 @@ func permutationTable(ctx context.Context) (table.Table, error) {
 	for _, g := range permutationDesigns {
 		for _, statistic := range []survival.Statistic{survival.Studentised, survival.Difference} {
 			p, err := resample.Map(ctx, *samples, 1, func(_ int, rng *rand.Rand) [5]float64 {
-				c, err := survival.Permute(ctx, g.simulate(rng), survival.PermutationOptions{By: "group", Statistic: statistic, Permutations: 99, Seed: rng.Uint64(),
-					Model: survival.Model{Density: "density", Survival: "survival", Method: g.method}})
+				c, err := survival.Permute(ctx, g.simulate(rng), survival.PermutationOptions{Statistic: statistic, Permutations: 99, Seed: rng.Uint64(),
+					Model: survival.Model{Density: "density", Survival: "survival", Group: "group", Method: g.method}})
 				if err != nil {
 					panic(err) // which Map returns
 				}

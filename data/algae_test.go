@@ -1,6 +1,7 @@
 package data
 
 import (
+	"context"
 	"flag"
 	"fmt"
 	"math"
@@ -26,7 +27,7 @@ func TestAlgaeSampleIsWhatTheGeneratorMakes(t *testing.T) {
 
 func TestAlgaeSeedFollowsItsRule(t *testing.T) {
 	for seed := uint64(2016); ; seed++ {
-		fits, err := survival.FitBy(SimulateGracilaria(seed), survival.Model{Density: "density", Survival: "survival"}, "stage")
+		fits, err := survival.FitEach(context.Background(), SimulateGracilaria(seed), survival.Model{Density: "density", Survival: "survival", Group: "stage"})
 		if clean := err == nil && len(fits.Report().Warnings) == 0; clean || seed == 2100 {
 			if seed != GracilariaSeed {
 				t.Errorf("the rule gives seed %d", seed)
@@ -37,7 +38,7 @@ func TestAlgaeSeedFollowsItsRule(t *testing.T) {
 }
 
 func TestAlgaeComparisonPairsRowsByName(t *testing.T) {
-	fits, err := survival.FitBy(Gracilaria(), survival.Model{Density: "density", Survival: "survival"}, "stage")
+	fits, err := survival.FitEach(context.Background(), Gracilaria(), survival.Model{Density: "density", Survival: "survival", Group: "stage"})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -50,7 +51,7 @@ func TestAlgaeComparisonPairsRowsByName(t *testing.T) {
 }
 
 func ExampleGracilaria() {
-	fits, err := survival.FitBy(Gracilaria(), survival.Model{Density: "density", Survival: "survival"}, "stage")
+	fits, err := survival.FitEach(context.Background(), Gracilaria(), survival.Model{Density: "density", Survival: "survival", Group: "stage"})
 	if err != nil {
 		fmt.Println(err)
 		return

@@ -27,6 +27,8 @@ func TestSurvivalFigures(t *testing.T) {
 	twoStep, known := model, model
 	twoStep.TwoStep, known.DensityError = true, 0.8
 	all := must(survival.FitAll(df, known))
+	byStage := model
+	byStage.Group = "stage"
 	stripes := dataframe.ReadCSV(strings.NewReader("density,survival\n1,.1\n1,.9\n1.02,.5\n2,.8\n2,.2\n2.01,.4\n3,.1\n3,.9\n3.02,.55"))
 	falling := dataframe.ReadCSV(strings.NewReader("density,survival\n1,.9\n2,.7\n3,.62\n4,.45\n5,.41\n6,.3\n7,.22\n8,.2\n9,.1"))
 	for name, c := range map[string]struct {
@@ -36,8 +38,8 @@ func TestSurvivalFigures(t *testing.T) {
 		"fit":         {figure.Survival(all.Get("LOLS")), []string{"Peak", "95% Wald band", "Simulated"}},
 		"posterior":   {figure.SurvivalPosterior(must(survival.FitBayes(t.Context(), df, survival.Model{Density: "density", Survival: "survival", Degree: 2}, bayes.Options{}))), []string{"95% credible band", "Posterior mean"}},
 		"methods":     {figure.SurvivalCurves(all, design.Truth), []string{"OLS = MLE", "Structural", "True curve"}},
-		"groups":      {figure.SurvivalCurves(must(survival.FitBy(df, model, "stage"))), []string{"diploid", "female"}},
-		"band":        {figure.SurvivalBand(must(survival.Bootstrap(t.Context(), df, survival.BootstrapOptions{Model: model, Replicates: 100}))), []string{"95% bootstrap band"}},
+		"groups":      {figure.SurvivalCurves(must(survival.FitEach(t.Context(), df, byStage))), []string{"diploid", "female"}},
+		"band":        {figure.SurvivalBand(must(survival.Bootstrap(t.Context(), df, survival.BootstrapOptions{Model: model, Samples: 100}))), []string{"95% bootstrap band"}},
 		"residuals":   {figure.SideBySide(figure.SurvivalResiduals(all.Get("OLS")), figure.SurvivalResiduals(all.Get("LOLS"))), []string{"Vertical residual", "Oblique residual"}},
 		"inSDs":       {figure.SurvivalResiduals(must(survival.Fit(df, known))), []string{"in error SDs"}},
 		"trace":       {figure.SurvivalTrace(must(survival.Fit(df, twoStep))), []string{"Round 10"}},

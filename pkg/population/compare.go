@@ -158,8 +158,8 @@ func contrast(both []*population, states []state, g kernel.Grid) []float64 {
 	for part := range partNames {
 		bit, share := 1<<part, 0.0
 		for before := range targets {
-			switch change := targets[before|bit] - targets[before]; {
-			case before == 0 || before == all-bit: // it comes first, or last, in two orders
+			switch change := targets[before|bit] - targets[before]; before {
+			case 0, all - bit: // it comes first, or last, in two orders
 				share += change / 3
 			default:
 				share += change / 6

@@ -82,6 +82,7 @@ func (d *Data) GroupOf(row int) int {
 	return d.Group[row]
 }
 
+// WeightOf is 1 if the rows have no weights.
 func (d *Data) WeightOf(row int) float64 {
 	if d.Weights == nil {
 		return 1

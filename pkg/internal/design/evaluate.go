@@ -72,6 +72,7 @@ func (t *RandomTerm) Add(b, effects []float64) {
 	}
 }
 
+// EffectsOf gives the effects of a group, or nil for one that the fit has not seen.
 func EffectsOf(effects [][]float64, group int) []float64 {
 	if group < 0 || group >= len(effects) {
 		return nil

@@ -44,12 +44,12 @@ func Cause(err error) string {
 
 // Undefined explains a model that cannot be computed at any start.
 func (s *Spec) Undefined() *Failure {
-	switch {
-	case s.Errors.Support == joint.Counts:
+	switch s.Errors.Support {
+	case joint.Counts:
 		return &Failure{ErrNoConvergence, "the curve gives mean counts that are negative or enormous at the starting values: use the log link, or give other values in Start (--start)"}
-	case s.Errors.Support == joint.Successes:
+	case joint.Successes:
 		return &Failure{ErrNoConvergence, "the curve gives chances outside 0 to 1 at the starting values: use the logit link, or give other values in Start (--start)"}
-	case s.Errors.Support == joint.Positive:
+	case joint.Positive:
 		return &Failure{ErrNoConvergence, fmt.Sprintf("the %s family needs a curve above 0 in every row, and at the starting values it is not: leave out the rows of age 0, or use a curve that is above 0 there", s.Family)}
 	}
 	return &Failure{ErrNoConvergence, "the variance function cannot be computed at the least-squares fit: try a simpler Variance"}

@@ -84,6 +84,7 @@ func (s *Spec) Working(d *Data) *Data {
 	return d.WithResponse(y)
 }
 
+// TrialsOf is 1 if the rows have no trials.
 func (d *Data) TrialsOf(row int) float64 {
 	if d.Trials == nil {
 		return 1

@@ -54,6 +54,7 @@ func (s *Spec) inputColumns(d *Data) columns {
 	return inputs
 }
 
+// CurveColumns computes the arguments of the named curve for each row.
 func (s *Spec) CurveColumns(d *Data) ([][]float64, error) {
 	inputs := s.inputColumns(d)
 	args := make([][]float64, len(s.CurveArgs))

@@ -68,6 +68,7 @@ func (s *Spec) parseRandom(df dataframe.DataFrame) (err error) {
 // HasPlainTerm reports whether the model has one random term, by its Group.
 func (s *Spec) HasPlainTerm() bool { return len(s.Terms) == 1 && s.ByGroup(0) }
 
+// ByGroup reports whether the levels of a random term are those of Group.
 func (s *Spec) ByGroup(term int) bool {
 	return len(s.Terms[term].Columns) == 1 && s.Terms[term].Columns[0] == s.Group
 }

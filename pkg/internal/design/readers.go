@@ -108,11 +108,11 @@ func (s *Spec) levelInWords(p Parameter, column designColumn, j int) string {
 
 // CodesAsNumbers lists the covariates that are fitted as slopes, but hold nothing but the numbers
 // 1, 2, 3 or the like, as the codes of groups do. With two values a slope is a factor anyway.
-func (sample *Sample) CodesAsNumbers(s *Spec) (columns []string) {
+func (s *Sample) CodesAsNumbers(spec *Spec) (columns []string) {
 	const fewest, most = 3, 5
-	for _, p := range s.Params {
+	for _, p := range spec.Params {
 		for _, v := range p.Variables() {
-			values := sample.source.numbers[v.Name]
+			values := s.source.numbers[v.Name]
 			distinct := CountDistinct(values, most+1)
 			if v.Categorical || v.expr != nil || distinct < fewest || distinct > most || slices.Contains(columns, v.Name) {
 				continue

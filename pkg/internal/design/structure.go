@@ -86,6 +86,7 @@ func (s *Spec) parseCorrelation(df dataframe.DataFrame) error {
 	return fmt.Errorf("correlation %q is not known: use ar1 for row order, or car1(COLUMN) for a time column", s.Correlation)
 }
 
+// ScatterFollowsCurve reports a variance function of the fitted value.
 func (s *Spec) ScatterFollowsCurve() bool {
 	return slices.ContainsFunc(s.Factors, func(f VarianceFactor) bool { return f.Column == "" })
 }

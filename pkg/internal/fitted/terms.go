@@ -8,7 +8,7 @@ import (
 	"github.com/littoral-go/littoral/pkg/table"
 )
 
-// Terms lists the random terms, and divides between them and the residual the variation
+// TermTable lists the random terms, and divides between them and the residual the variation
 // about the typical curve. Each share is of variance on the scale of the curve, averaged over the rows.
 func (f *Fit) TermTable() table.Table {
 	const title = "Sources of variation"
