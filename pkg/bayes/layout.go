@@ -93,7 +93,7 @@ func (l *layout) model() (*target.Model, []float64) {
 		if r, possible := l.relativeTo(i, priors); possible {
 			r.Size = start
 			m.Relatives = append(m.Relatives, r)
-		} else if mayVanish := i >= l.fixed && u.Scale > 0; r.Slopes != nil || r.SDs != nil || mayVanish {
+		} else if mayVanish := i >= l.errors && i < l.fixed && u.Scale > 0; r.Slopes != nil || r.SDs != nil || mayVanish {
 			// Sums stay straight: of an effect and its slopes, or of variances of which any may be near 0.
 			t.Knee = max(scale, min(start-t.Lower, t.Upper-start)/4)
 		}
