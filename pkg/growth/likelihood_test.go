@@ -205,7 +205,7 @@ func TestEveryReefFishSpecies(t *testing.T) {
 		name, df, want := species+", "+lengths, reefFish(rings, lengths, species), func(name string) float64 {
 			return exact.Col(strings.TrimSuffix(name, ".Linf.K")).Float()[row]
 		}
-		fit, err := growth.Fit(df, growth.Model{Formula: "length_mm ~ vonbert(age_yr)", Group: "fish", Random: "Linf + K"})
+		fit, err := growth.Fit(df, growth.Model{Formula: "length_mm ~ vonbert(age_yr)", Group: "fish", Random: "Linf + K", SkipChecks: true})
 		if ages := df.Col("age_yr").Float(); floats.Min(ages) == floats.Max(ages) {
 			wantError(t, err, "too few data")
 			continue

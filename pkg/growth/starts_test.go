@@ -73,6 +73,8 @@ func TestTwoFormsOfACurveGiveOneAnswer(t *testing.T) {
 		fit, err := growth.Fit(df, m)
 		if errors.Is(err, growth.ErrNoAsymptote) && math.IsInf(must(steady.Parameters("")).List[4].Estimate, 1) {
 			continue
+		} else if errors.Is(err, growth.ErrConfounded) && math.Abs(steady.Estimate("b")) < 0.05 {
+			continue // the curve is Gompertz's, which richards reaches only as M runs to infinity
 		} else if err != nil {
 			t.Errorf("seed %d, %v: %v", seed, m, err)
 			continue

@@ -37,7 +37,7 @@ func (f *fitter) explore(ctx context.Context, method Likelihood, found *marginal
 		manyGroups:     f.manyGroups(),
 		variancesClear: found.Converged && f.variancesClear(found),
 	}
-	if !known.worthExploring() {
+	if !known.worthExploring() || marginal.Hurried(ctx) {
 		return maximum{Maximum: found, method: method}
 	}
 	x := &explorer{

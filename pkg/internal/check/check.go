@@ -18,6 +18,7 @@ import (
 
 	"github.com/littoral-go/littoral/pkg/internal/design"
 	"github.com/littoral-go/littoral/pkg/internal/fitted"
+	"github.com/littoral-go/littoral/pkg/internal/marginal"
 	"github.com/littoral-go/littoral/pkg/model"
 )
 
@@ -205,6 +206,13 @@ func (c *Case) refit(edit func(*design.Text)) *fitted.Fit {
 		return nil
 	}
 	return again
+}
+
+// inAHurry is the case for fitting rivals, which would otherwise take a hundred times as long as the fit.
+func (c *Case) inAHurry() *Case {
+	hurried := *c
+	hurried.ctx = marginal.InAHurry(c.ctx)
+	return &hurried
 }
 
 // fitAs fits some text to a frame in the way that f was fitted.

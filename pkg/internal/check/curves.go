@@ -59,7 +59,7 @@ func (c *Case) bestCurve(anyCurve bool) (base *fitted.Fit, best *otherCurve) {
 	}
 	var bestMerit float64
 	for _, other := range others {
-		if other.fit = c.refit(func(t *design.Text) { comparable(t); other.edit(t) }); other.fit == nil {
+		if other.fit = c.inAHurry().refit(func(t *design.Text) { comparable(t); other.edit(t) }); other.fit == nil {
 			continue
 		}
 		if gain := base.AIC - other.fit.AIC; gain >= clearGain && other.merit(gain) > bestMerit+tie {

@@ -58,7 +58,7 @@ func scatter(c *Case) *finding {
 		}
 		return &finding{text: say("roughly, " + sayError(wrong))}
 	}
-	cure := c.refit(func(t *design.Text) { t.Variance = found.cure })
+	cure := c.inAHurry().refit(func(t *design.Text) { t.Variance = found.cure })
 	if cure == nil || c.Fit.AIC-cure.AIC < clearGain {
 		return nil
 	}
