@@ -206,3 +206,13 @@ func TestEveryWayOfFittingIsChecked(t *testing.T) {
 		t.Error("a refit was checked")
 	}
 }
+
+// By AIC, constprop beats power by 44 on the snapper.
+func TestScatterOfTagsFollowsTheIncrement(t *testing.T) {
+	snapper, err := frame.Read(shareddata.Path(t, "opakapaka_dated.csv"))
+	if err != nil {
+		t.Fatal(err)
+	}
+	fit, _ := growth.Fit(snapper, growth.Model{Formula: "length2_cm ~ fabens(length1_cm, dt_yr)"})
+	only(t, fit, "misfit", "--variance constprop")
+}

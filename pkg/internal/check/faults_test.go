@@ -4,6 +4,7 @@ import (
 	"math"
 	"math/rand/v2"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/go-gota/gota/dataframe"
@@ -249,4 +250,19 @@ func TestACodeOfNinesThatRepeatsIsFound(t *testing.T) {
 		return age, length
 	}), vonbert)
 	only(t, fit, "influence", "Rows 5 (", "and 16 (", "age 99")
+}
+
+func TestSeasonsAreNotCalledErrorInSize(t *testing.T) {
+	var length float64
+	df := simulated(600, []string{"length1", "length2", "dt"}, func(i int, rng *rand.Rand) []float64 {
+		if i%6 == 0 {
+			length = 20 + 30*rng.Float64()
+		}
+		first, rate := length, []float64{0.5, 0.05}[i%2] // by turns a summer and a winter
+		length += (100-length)*(1-math.Exp(-rate/2)) + 0.5*rng.NormFloat64()
+		return []float64{first, length, 0.5}
+	})
+	ids := slice.Map(slice.Sequence(600), func(i int) int { return i / 6 })
+	fit, _ := growth.Fit(df.Mutate(series.New(ids, series.Int, "fish")), growth.Model{Formula: "length2 ~ fabens(length1, dt)", Group: "fish"})
+	contains(t, strings.Join(fit.Warnings, " "), "either growth is seasonal or sizes have error", "grotagseasonal")
 }

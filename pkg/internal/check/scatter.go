@@ -9,8 +9,10 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/littoral-go/littoral/internal/numeric/dense"
+	"github.com/littoral-go/littoral/internal/slice"
 	"github.com/littoral-go/littoral/pkg/formula"
 	"github.com/littoral-go/littoral/pkg/internal/design"
+	"github.com/littoral-go/littoral/pkg/internal/fitted"
 	"github.com/littoral-go/littoral/pkg/internal/uncertainty"
 	"github.com/littoral-go/littoral/pkg/mixed"
 )
@@ -21,7 +23,8 @@ var _ = register(check{Misfit, func(c *Case) bool { return c.residuals() != nil 
 type unevenness struct {
 	chance float64
 	fault  string
-	cure   mixed.Variance
+	// cures are the variance functions that may serve, the likeliest first.
+	cures []mixed.Variance
 }
 
 // scatter finds a residual SD that changes, along the curve or between groups, as the model's does not.
@@ -46,19 +49,24 @@ func scatter(c *Case) *finding {
 		return nil
 	}
 	if len(c.Fit.Spec.Factors) > 0 {
-		found.cure = c.Fit.Text.Variance.Times(found.cure)
+		found.cures = slice.Map(found.cures, c.Fit.Text.Variance.Times)
 	}
-	say := func(effect string) string {
-		return fmt.Sprintf("%s, which the model does not follow. Allowing for that, %s. Use %s.", found.fault, effect, c.say("Variance", "variance", string(found.cure)))
+	say := func(effect string, cure mixed.Variance) string {
+		return fmt.Sprintf("%s, which the model does not follow. Allowing for that, %s. Use %s.", found.fault, effect, c.say("Variance", "variance", string(cure)))
 	}
 	if c.costly() {
 		wrong := those(sandwich, func(own change) bool { return c.isWrongBy(own, 1) })
 		if len(wrong) == 0 {
 			return nil
 		}
-		return &finding{text: say("roughly, " + sayError(wrong))}
+		return &finding{text: say("roughly, "+sayError(wrong), found.cures[0])}
 	}
-	cure := c.inAHurry().refit(func(t *design.Text) { t.Variance = found.cure })
+	var cure *fitted.Fit
+	for _, variance := range found.cures {
+		if own := c.inAHurry().refit(func(t *design.Text) { t.Variance = variance }); own != nil && (cure == nil || own.AIC < cure.AIC) {
+			cure = own
+		}
+	}
 	if cure == nil || c.Fit.AIC-cure.AIC < clearGain {
 		return nil
 	}
@@ -70,7 +78,7 @@ func scatter(c *Case) *finding {
 	if moved := those(changed, change.moves); len(moved) > 0 {
 		effect = sayEstimates(moved)
 	}
-	return &finding{gain: c.Fit.AIC - cure.AIC, cure: cure, text: say(effect)}
+	return &finding{gain: c.Fit.AIC - cure.AIC, cure: cure, text: say(effect, cure.Text.Variance)}
 }
 
 // scatterAlongCurve is Glejser's test, of the residuals' sizes against the rank of the fitted value.
@@ -86,7 +94,7 @@ func (c *Case) scatterAlongCurve(rows []int, sizes []float64) unevenness {
 		places[i] = float64(line.after[row]) + line.along[row]
 	}
 	r, df := stat.Correlation(places, sizes, nil), min(float64(len(rows)), p.df)-2
-	u := unevenness{tailOfF(df*r*r/(1-r*r), 1, df), "The scatter grows with the fitted value", mixed.Power}
+	u := unevenness{tailOfF(df*r*r/(1-r*r), 1, df), "The scatter grows with the fitted value", []mixed.Variance{mixed.Power}}
 	if r < 0 {
 		u.fault = "The scatter shrinks as the fitted value grows"
 	}
@@ -94,7 +102,10 @@ func (c *Case) scatterAlongCurve(rows []int, sizes []float64) unevenness {
 		u.fault = "The scatter is not in proportion to the fitted value"
 	}
 	if line.knots[0] <= 0 { // a power of 0 is no SD
-		u.cure = mixed.Exp
+		u.cures[0] = mixed.Exp
+	}
+	if c.Fit.Spec.Curve.Incremental() { // whose scatter mostly follows the increment, and not the size
+		u.cures = append([]mixed.Variance{mixed.ConstProp}, u.cures...)
 	}
 	return u
 }
@@ -124,7 +135,7 @@ func (c *Case) scatterBetweenGroups(rows []int, sizes []float64) unevenness {
 	return unevenness{
 		tailOfF(among/(k-1)/((variance*(n-1)-among)/df), k-1, df),
 		fmt.Sprintf("The scatter differs between the levels of %s, and is greatest in %s", e.Panel, levels[floats.MaxIdx(means)]),
-		mixed.Ident(formula.Quote(e.Panel)),
+		[]mixed.Variance{mixed.Ident(formula.Quote(e.Panel))},
 	}
 }
 

@@ -83,8 +83,22 @@ func sizeError(c *Case) *finding {
 	if len(e.Terms) > 0 {
 		without = ", in place of the random terms,"
 	}
+	advice := c.say("SizeError", "size-error", "estimate")
+	if opposed && c.mayMissSeasons() {
+		return &finding{text: fmt.Sprintf("%s. Captures are months apart, so either growth is seasonal or sizes have error. "+
+			"If it is error%s %s. Compare the curve grotagseasonal with %s, by AIC.", sign, without, sayEstimates(changed), advice)}
+	}
 	return &finding{text: fmt.Sprintf("%s, a sign of error in the sizes. The curve takes each first size as exact. Allowing for that error%s %s. Use %s.",
-		sign, without, sayEstimates(changed), c.say("SizeError", "size-error", "estimate"))}
+		sign, without, sayEstimates(changed), advice)}
+}
+
+// mayMissSeasons reports a curve without seasons on intervals of which most are well under a year.
+// A fast summer and the slow winter after it then look just like a size that was measured too long.
+func (c *Case) mayMissSeasons() bool {
+	const wellUnderAYear = 0.75
+	e := c.Fit.Estimate
+	args, err := e.CurveColumns(e.Data)
+	return err == nil && e.Curve.Cycle == nil && median(slices.Clone(args[len(args)-1])) < wellUnderAYear
 }
 
 // successive gives the correlation of each residual with that of the animal's step before, and the number of such pairs.
