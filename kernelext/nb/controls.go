@@ -25,11 +25,12 @@ type Control struct {
 	input string // its HTML
 	after string // and more, outside its label
 	err   error
-	when  condition
 
+	// These are pointers so that Controls can be compared with ==.
+	only    *condition
 	file    *fileControl
 	column  columnKind
-	resting columnMenu // what a menu of columns holds while it is hidden
+	resting *columnMenu // what a menu of columns holds while it is hidden
 }
 
 // A condition is that a menu stands at one of some options. The zero value always holds.
@@ -45,8 +46,15 @@ func (c condition) holds(values map[string]string) bool {
 // When returns the control, shown only while a menu stands at one of the options. While it is
 // hidden, [Choices.Text] reads it as "".
 func (c Control) When(menu string, options ...string) Control {
-	c.when = condition{menu, options}
+	c.only = &condition{menu, options}
 	return c
+}
+
+func (c Control) when() condition {
+	if c.only == nil {
+		return condition{}
+	}
+	return *c.only
 }
 
 // Menu offers a choice among options, starting at the first. An option "" is
@@ -186,7 +194,7 @@ func startingChoices(controls []Control) (Choices, error) {
 		c.values[control.name] = control.start
 	}
 	for _, control := range controls {
-		conditions := []condition{control.when}
+		conditions := []condition{control.when()}
 		if control.file != nil {
 			conditions = append(conditions, slice.Map(control.file.others, func(s sample) condition { return s.when })...)
 		}

@@ -179,14 +179,14 @@ func withColumns(controls []Control, starting Choices) ([]Control, error) {
 			return nil, fmt.Errorf("the control %q offers the columns of a file: give nb.Explore an nb.File too", c.name)
 		}
 		values := maps.Clone(starting.values)
-		if !c.when.holds(values) && len(c.when.Options) > 0 {
-			values[c.when.Menu] = c.when.Options[0]
+		if when := c.when(); !when.holds(values) && len(when.Options) > 0 {
+			values[when.Menu] = when.Options[0]
 		}
 		menu := c.column.menu(files[0].file.dataFor(values), c.start)
 		if menu.Chosen == "" && c.start != "" {
 			return nil, fmt.Errorf("the control %q cannot start at %q, which is not among the columns that it offers", c.name, c.start)
 		}
-		controls[i].start, controls[i].resting = menu.Chosen, menu
+		controls[i].start, controls[i].resting = menu.Chosen, &menu
 		controls[i].input = menuHTML(attributes(c.name)+" data-column", menu.Options, menu.Chosen)
 	}
 	return controls, nil
@@ -210,10 +210,10 @@ func (c *Choices) open(controls []Control, file *chosenFile) (menus map[string]c
 	menus = map[string]columnMenu{}
 	asked := maps.Clone(c.values)
 	for _, control := range controls {
-		switch shown := control.when.holds(asked); {
+		switch shown := control.when().holds(asked); {
 		case !shown:
 			if c.values[control.name] = ""; control.column != 0 {
-				menus[control.name] = control.resting
+				menus[control.name] = *control.resting
 			}
 		case control.column != 0:
 			menu := control.column.menu(*c.data, c.values[control.name])

@@ -76,7 +76,7 @@ func (e explorer) settings() string {
 	var settings []string
 	starting := Must(startingChoices(e.controls))
 	for _, c := range e.controls {
-		if c.file == nil && c.when.holds(starting.values) {
+		if c.file == nil && c.when().holds(starting.values) {
 			settings = append(settings, fmt.Sprintf("%s = %q", c.name, c.start))
 		}
 	}
@@ -108,7 +108,7 @@ func explorerHTML(controls []Control, v *view, status, connection string) string
 		` style="padding:0.5em 0.8em;border:1px solid #b8c2cc;border-radius:4px">`)
 	starting := Must(startingChoices(controls))
 	for _, c := range controls {
-		b.WriteString(c.when.enclose(labelled(c.name, c.input)+c.after, starting.values))
+		b.WriteString(c.when().enclose(labelled(c.name, c.input)+c.after, starting.values))
 	}
 	fmt.Fprintf(&b, `<div class="status" role="status" style="font-size:0.88em;color:#767676">%s</div></div>`, status)
 	fmt.Fprintf(&b, `<div class="view">%s</div>%s</div>`, v.html(), connection)

@@ -54,7 +54,7 @@ func TestShowKeepsItsOrder(t *testing.T) {
 func TestTextStaysText(t *testing.T) {
 	const text = `"><img src=x>$a$`
 	named := fish().Rename(text, "age")
-	page := explorerHTML([]Control{Menu(text, text), Slider(text, 0, 1, 1, 0), Switch(text, true)}, watch(func() {
+	page := explorerHTML([]Control{Menu(text, text), Slider(text+"2", 0, 1, 1, 0), Switch(text+"3", true)}, watch(func() {
 		fmt.Println(text)
 		Show(text, errors.New(text), []string{text}, named, figure.Scatter(named, text, "length", ""))
 		CheckChoice(text, "", "a")

@@ -3,6 +3,7 @@ package notebooks_test
 import (
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 
@@ -64,19 +65,32 @@ func TestReleasedNotebooksStillRun(t *testing.T) {
 	tree := filepath.Join(e2e.ReleasedTree(t), "notebooks")
 	paths, _ := filepath.Glob(filepath.Join(tree, "*.ipynb"))
 	solutions, _ := filepath.Glob(filepath.Join(tree, "solutions", "*.ipynb"))
-	if len(paths) != 10 || len(solutions) != 6 {
+	if len(paths) != 14 || len(solutions) != 10 {
 		t.Fatalf("%d notebooks and %d solutions", len(paths), len(solutions))
 	}
 	for _, path := range append(paths, solutions...) {
 		name, _ := filepath.Rel(tree, path)
+		old, now := code(t, path), code(t, filepath.Join(e2e.Checkout, "notebooks", name))
+		if !slices.ContainsFunc(old, func(cell string) bool { return !slices.Contains(now, cell) }) {
+			continue // every cell of it is run as part of today's
+		}
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
-			e2e.MustRun(t, e2e.Checkout, nil, e2e.Binary(), "run", path, "--in-place")
+			e2e.MustRun(t, e2e.Checkout, []string{mirror.Variable + "=" + mirror.Start(t)}, e2e.Binary(), "run", path, "--in-place")
 			if text, _ := e2e.Shown(e2e.ReadNotebook(t, path).Cells...); strings.Contains(text, "Not cached") {
 				t.Errorf("a result is no longer cached:\n%s", regexp.MustCompile("Not cached.*").FindString(text))
 			}
 		})
 	}
+}
+
+func code(t *testing.T, path string) (cells []string) {
+	for _, cell := range e2e.ReadNotebook(t, path).Cells {
+		if cell.Type == "code" {
+			cells = append(cells, string(cell.Source))
+		}
+	}
+	return cells
 }
 
 func TestGrowthTemplateOnRealCod(t *testing.T) {

@@ -15,7 +15,6 @@ import (
 	"testing"
 
 	"github.com/littoral-go/littoral/cmd/littoral/e2e"
-	"github.com/littoral-go/littoral/internal/release"
 )
 
 func TestMain(m *testing.M) { e2e.Main(m) }
@@ -29,15 +28,7 @@ func TestTheReleaseIsKept(t *testing.T) {
 	e2e.MustRun(t, tree, noCgo, "go", "build", "-o", old, "./cmd/littoral")
 
 	t.Run("exported names", func(t *testing.T) {
-		e2e.MustRun(t, filepath.Join(e2e.Checkout, ".ci", "api"), noCgo, "go", "build", "-o", bin, "tool")
-		apidiff, before, after := filepath.Join(bin, "apidiff"), filepath.Join(bin, "before"), filepath.Join(bin, "after")
-		e2e.MustRun(t, tree, noCgo, apidiff, "-m", "-w", before, release.Module)
-		e2e.MustRun(t, e2e.Checkout, noCgo, apidiff, "-m", "-w", after, release.Module)
-		for line := range strings.Lines(string(printed(t, bin, apidiff, "-m", "-incompatible", before, after))) {
-			if !strings.Contains(line, "cmd/littoral/e2e") { // exported only to share it between tests
-				t.Error(line)
-			}
-		}
+		keepsNames(t, tree, bin)
 	})
 
 	t.Run("flags", func(t *testing.T) {
