@@ -244,12 +244,12 @@ func TestATrueCurveWithFewRowsForEachAnimalIsNoMisfit(t *testing.T) {
 
 func TestACodeOfNinesThatRepeatsIsFound(t *testing.T) {
 	fit, _ := growth.Fit(fish(24, func(i int, age, length float64) (_, _ float64) {
-		if i == 4 || i == 15 {
+		if i == 9 || i == 20 { // old fish, whose lengths would do for any age
 			age = 99
 		}
 		return age, length
 	}), vonbert)
-	only(t, fit, "influence", "Rows 5 (", "and 16 (", "age 99")
+	only(t, fit, "influence", "Rows 10 (", "and 21 (", "age 99")
 }
 
 func TestSeasonsAreNotCalledErrorInSize(t *testing.T) {
