@@ -9,6 +9,7 @@ import (
 	"github.com/go-gota/gota/dataframe"
 	"github.com/go-gota/gota/series"
 
+	"github.com/littoral-go/littoral/internal/slice"
 	"github.com/littoral-go/littoral/pkg/frame"
 	"github.com/littoral-go/littoral/pkg/table"
 )
@@ -115,7 +116,7 @@ func quadratSurvival(census dataframe.DataFrame) dataframe.DataFrame {
 			living[visit] = append(living[visit], corals[row])
 		}
 	}
-	days := slices.Compact(slices.Sorted(slices.Values(dates)))
+	days := slice.Distinct(dates)
 	var quadrat, date1, date2 []string
 	var alive, followed, survivors []int
 	for _, visit := range slices.SortedFunc(maps.Keys(living), func(a, b [2]string) int { return slices.Compare(a[:], b[:]) }) {

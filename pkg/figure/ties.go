@@ -1,5 +1,15 @@
 package figure
 
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"gonum.org/v1/plot/vg"
+
+	"github.com/littoral-go/littoral/internal/slice"
+)
+
 // Points that coincide would pass for one. This file shows them in one of three ways,
 // chosen for a chart as a whole from its data:
 //
@@ -8,14 +18,6 @@ package figure
 //   - Otherwise the points at one place are one symbol, whose area shows how many they are.
 //   - Where the places are too many to draw, a symbol stands for a small cell, and is the
 //     darker the more points that holds.
-
-import (
-	"cmp"
-	"math"
-	"slices"
-
-	"gonum.org/v1/plot/vg"
-)
 
 // Lengths here are shares of an axis, on which a symbol is about 0.015 wide.
 const (
@@ -237,7 +239,7 @@ func (p panel) strips(sideways bool, across, along scale) ([]layer, []*strip) {
 	return layers, strips
 }
 
-func distinct(values []float64) int { return len(slices.Compact(slices.Sorted(slices.Values(values)))) }
+func distinct(values []float64) int { return len(slice.Distinct(values)) }
 
 // reach is how far strip i may spread on either side.
 func reach(strips []*strip, i int, across scale) float64 {

@@ -10,6 +10,8 @@ import (
 	"unicode/utf8"
 
 	"pgregory.net/rapid"
+
+	"github.com/littoral-go/littoral/internal/slice"
 )
 
 // The property tests are seeded; -rapid.seed tries other cases.
@@ -55,7 +57,7 @@ func FuzzRead(f *testing.F) {
 				}
 			}
 		}
-		if rows := RowNumbers(df); len(rows) != df.Nrow() || len(distinct(rows)) != len(rows) || !slices.IsSorted(rows) || rows[0] < 2 {
+		if rows := RowNumbers(df); len(rows) != df.Nrow() || len(slice.Distinct(rows)) != len(rows) || !slices.IsSorted(rows) || rows[0] < 2 {
 			t.Fatalf("the rows are numbered %v", rows)
 		}
 		// Whatever asks for the columns gets an answer or an error too.

@@ -119,7 +119,7 @@ func headingTimes(headings []string, name string) (series.Series, error) {
 		case err != nil && len(labels[0]) >= 6: // dates whose order is asked for when they are used
 			return series.New(labels, series.String, name), nil
 		case err != nil:
-		case len(slices.Compact(slices.Sorted(slices.Values(times.Values)))) < len(headings):
+		case len(slice.Distinct(times.Values)) < len(headings):
 		case times.Kind == calendar.Dates:
 			return isoSeries(Factor{Name: name, Codes: upTo(len(labels))}, times), nil
 		case sameStem && (way != 1 || slices.Equal(labels, cores)): // the 5 of age2.5 is no time

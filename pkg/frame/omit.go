@@ -10,6 +10,7 @@ import (
 	"github.com/go-gota/gota/dataframe"
 
 	"github.com/littoral-go/littoral/internal/files/origin"
+	"github.com/littoral-go/littoral/internal/slice"
 )
 
 // Omission is a set of rows that were left out for one reason.
@@ -44,7 +45,7 @@ func omit(df dataframe.DataFrame, why origin.Omission, keep func(i int) bool) (d
 		return df, fmt.Errorf("it leaves none of the %d rows", df.Nrow())
 	}
 	if why.Count, why.Reshaped = len(gone), isReshaped(h); why.Rows == nil {
-		why.Rows = distinct(gone)
+		why.Rows = slice.Distinct(gone)
 	}
 	h = h.Pick(kept)
 	h.Omitted = append(slices.Clip(h.Omitted), why)
@@ -54,10 +55,8 @@ func omit(df dataframe.DataFrame, why origin.Omission, keep func(i int) bool) (d
 // isReshaped reports whether a row of the frame may be other than one whole row of the sheet.
 func isReshaped(h origin.History) bool {
 	paired := slices.ContainsFunc(h.Columns, func(n origin.Note) bool { return n.Rows != nil && !n.Joined })
-	return paired || len(distinct(h.Rows)) < len(h.Rows)
+	return paired || len(slice.Distinct(h.Rows)) < len(h.Rows)
 }
-
-func distinct(numbers []int) []int { return slices.Compact(slices.Sorted(slices.Values(numbers))) }
 
 // DropRows returns df without the rows that have the given numbers, as
 // [RowNumbers] and every message count them:
@@ -83,12 +82,12 @@ func dropRows(df dataframe.DataFrame, text string) (dataframe.DataFrame, error) 
 			sources = append(sources, note.Rows)
 		}
 	}
-	present := distinct(slices.Concat(sources...))
+	present := slice.Distinct(slices.Concat(sources...))
 	known := slices.Clone(present)
 	for _, o := range h.Omitted { // naming a row that has gone already does no harm
 		known = append(known, o.Rows...)
 	}
-	if err := list.check(distinct(known)); err != nil {
+	if err := list.check(slice.Distinct(known)); err != nil {
 		return df, err
 	}
 	named := slices.DeleteFunc(present, func(number int) bool { return !list.has(number) })

@@ -8,6 +8,8 @@ import (
 	"strings"
 
 	"github.com/littoral-go/littoral/internal/files/origin"
+	"github.com/littoral-go/littoral/internal/slice"
+	"github.com/littoral-go/littoral/internal/words"
 )
 
 // sighting counts the cells of one kind in a column, and remembers the first.
@@ -190,7 +192,7 @@ func (r *reader) survey(rows source, l layout) (*survey, error) {
 	case len(s.taken) == 0:
 		return nil, fmt.Errorf("there are no rows of data beneath the column names in row %d", l.header)
 	case drop != nil:
-		if err := drop.check(distinct(slices.Concat(s.taken, s.dropped, s.summaries))); err != nil {
+		if err := drop.check(slice.Distinct(slices.Concat(s.taken, s.dropped, s.summaries))); err != nil {
 			return nil, err
 		}
 	}
@@ -274,11 +276,10 @@ func listRows(numbers []int) string {
 	if len(numbers) > most {
 		items = append(items, fmt.Sprintf("%d more", len(numbers)-most))
 	}
-	last := len(items) - 1
-	if last == 0 {
+	if len(items) == 1 {
 		return "row " + items[0]
 	}
-	return "rows " + strings.Join(items[:last], ", ") + " and " + items[last]
+	return "rows " + words.And(items)
 }
 
 // omitted returns what the frame is to remember of the rows that it lacks.

@@ -73,7 +73,7 @@ func Complete(df dataframe.DataFrame, models ...Model) (dataframe.DataFrame, err
 		}
 		rows = append(rows, unaged...)
 	}
-	out := df.Subset(slices.Compact(slices.Sorted(slices.Values(rows))))
+	out := df.Subset(slice.Distinct(rows))
 	return out, out.Err
 }
 

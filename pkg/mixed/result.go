@@ -158,7 +158,7 @@ func (r *Result) VarianceAt(levels []int, dBeta, dRandom []float64) float64 {
 // TrueAges gives the values that a row's uncertain input can have, and the chance of
 // each given the row's readings alone. They are nil without Readings.
 func (r *Result) TrueAges(row int) (ages, chances []float64) {
-	if latent := r.Joint().Latent; latent != nil && row >= 0 && row < len(r.Fitted) {
+	if latent := r.latent(); latent != nil && row >= 0 && row < len(r.Fitted) {
 		return latent.Of(row)
 	}
 	return nil, nil
@@ -166,10 +166,18 @@ func (r *Result) TrueAges(row int) (ages, chances []float64) {
 
 // ReadAge draws one reading of a row whose true age is given. It is NaN without Readings.
 func (r *Result) ReadAge(row int, age float64, rng *rand.Rand) float64 {
-	if latent := r.Joint().Latent; latent != nil && row >= 0 && row < len(r.Fitted) {
+	if latent := r.latent(); latent != nil && row >= 0 && row < len(r.Fitted) {
 		return latent.Read(row, age, rng)
 	}
 	return math.NaN()
+}
+
+// latent is the latent input as fitted, or nil if there is none.
+func (r *Result) latent() *joint.Chances {
+	if r == nil || r.state == nil {
+		return nil
+	}
+	return r.state.latent
 }
 
 // Joint is for Littoral's other packages, which read from it what a user has no need of.
@@ -178,9 +186,7 @@ func (r *Result) Joint() (f joint.Fitted) {
 	if r == nil {
 		return f
 	}
-	if f.Sandwich = r.sandwich; r.state != nil {
-		f.Latent = r.state.latent
-	}
+	f.Sandwich, f.Latent = r.sandwich, r.latent()
 	if f.Model = r.density(); f.Model != nil {
 		f.Psi, f.Cov = r.state.maximum.Psi, r.state.maximum.Cov
 	}

@@ -55,7 +55,7 @@ func (a Analysis) asked() Model {
 	if m.monotone() != nil {
 		m.Degree = 1
 	} else if d, err := load(a.Data, Model{Density: m.Density, Survival: m.Survival, Initial: m.Initial}); err == nil {
-		m.Degree = min(cmp.Or(m.Degree, 3), max(len(distinct(d.density))-1, 1))
+		m.Degree = min(cmp.Or(m.Degree, 3), max(len(slice.Distinct(d.density))-1, 1))
 	}
 	switch {
 	case m.Method != "":

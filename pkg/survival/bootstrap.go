@@ -255,7 +255,7 @@ func (out *Intervals) summarise(curves []polyfit.Curve) {
 		field := func(of func(model.Summary) float64) Parameters {
 			return parameters([4]float64(slice.Map(out.Parameters, of)))
 		}
-		out.Lower, out.Upper, out.SE = field(lowerOf), field(upperOf), field(seOf)
+		out.Lower, out.Upper, out.SE = field(fitted.LowerOf), field(fitted.UpperOf), field(fitted.SEOf)
 	}
 	if out.tooManyLost(lost) {
 		out.Warnings = append(out.Warnings, fmt.Sprintf("%d of %d replicates gave no estimate, so the limits understate the uncertainty.", lost, out.Replicates))

@@ -75,7 +75,7 @@ func (f jointFit) word(e check.Edit) string {
 
 // quartiles are three of the different densities, or as many as there are.
 func quartiles(densities []float64) []float64 {
-	all := distinct(densities)
+	all := slice.Distinct(densities)
 	n := len(all)
 	return slices.Compact([]float64{all[n/4], all[n/2], all[n-1-n/4]})
 }

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"math"
-	"slices"
 	"strings"
 
 	"github.com/littoral-go/littoral/pkg/polyfit"
@@ -145,9 +144,4 @@ func (m Model) withCurve(curve Curve, degree int) Model {
 	from, to := m.parameterNames(), other.parameterNames()
 	other.Fixed, other.Effects = renamed(m.Fixed, "~", from, to), renamed(m.Effects, "|", from, to)
 	return other
-}
-
-// distinct lists the different densities, in rising order.
-func distinct(densities []float64) []float64 {
-	return slices.Compact(slices.Sorted(slices.Values(densities)))
 }

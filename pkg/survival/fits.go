@@ -223,8 +223,8 @@ func (f *Fits) Table() table.Table {
 		})...)
 	}
 	t.Columns = slices.Concat(t.Columns,
-		slice.Map(names, func(name string) table.Column { return column(name, "", estimateOf) }),
-		slice.Map(names, func(name string) table.Column { return column(name, "SE ", seOf) }))
+		slice.Map(names, func(name string) table.Column { return column(name, "", fitted.EstimateOf) }),
+		slice.Map(names, func(name string) table.Column { return column(name, "SE ", fitted.SEOf) }))
 	return t
 }
 

@@ -7,6 +7,7 @@ import (
 
 	"github.com/go-gota/gota/series"
 
+	"github.com/littoral-go/littoral/internal/slice"
 	"github.com/littoral-go/littoral/internal/words"
 	"github.com/littoral-go/littoral/pkg/internal/fitted"
 	"github.com/littoral-go/littoral/pkg/internal/uncertainty"
@@ -52,7 +53,7 @@ func noSlope() model.Coefficient { return fitted.AsCoefficient(uncertainty.Unkno
 func untested(p float64) HumpTest { return HumpTest{math.NaN(), noSlope(), noSlope(), p} }
 
 func (l layout) testHump(ctx context.Context, r *Result) HumpTest {
-	h, densities := untested(1), distinct(r.Density)
+	h, densities := untested(1), slice.Distinct(r.Density)
 	if !r.HasPeak || len(densities) < 3 {
 		return h
 	}

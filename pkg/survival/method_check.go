@@ -8,6 +8,7 @@ import (
 
 	"gonum.org/v1/gonum/stat"
 
+	"github.com/littoral-go/littoral/internal/slice"
 	"github.com/littoral-go/littoral/pkg/internal/check"
 	"github.com/littoral-go/littoral/pkg/model"
 )
@@ -18,7 +19,9 @@ import (
 // replicatedEnough is the mean number of records at a density from which densities look set by design.
 const replicatedEnough = 3
 
-func (s *sample) looksDesigned() bool { return s.Len() >= replicatedEnough*len(distinct(s.density)) }
+func (s *sample) looksDesigned() bool {
+	return s.Len() >= replicatedEnough*len(slice.Distinct(s.density))
+}
 
 // farFromCure is the gap between the two curves, in standard errors of the unbiased one, that
 // would change a conclusion: LOLS then lies outside that curve's 90% band.
@@ -37,7 +40,7 @@ func (r *Result) checkMethod(ctx context.Context) []model.Finding {
 		return nil
 	}
 	worst, gap := math.NaN(), 0.0
-	for _, v := range distinct(r.Density) {
+	for _, v := range slice.Distinct(r.Density) {
 		if own := math.Abs(r.At(v) - vertical.At(v)); own > gap && own > farFromCure*vertical.Curve.SE(v) {
 			worst, gap = v, own
 		}

@@ -48,7 +48,7 @@ func compareCurves(ctx context.Context, df dataframe.DataFrame, m Model) (*Ranki
 	if m.canPeak() {
 		degree = m.Degree
 	}
-	if degree = min(degree, len(distinct(d.density))-1); degree > 1 {
+	if degree = min(degree, len(slice.Distinct(d.density))-1); degree > 1 {
 		candidates = append(candidates, m.withCurve(Hump, degree))
 	}
 	fits := &Fits{Title: "The survival curves compared, by " + m.Method.inText(), By: "curve", Simulated: d.selection.Simulated}

@@ -148,11 +148,6 @@ func (r *Result) Table() table.Table {
 	return t
 }
 
-func estimateOf(s model.Summary) float64 { return s.Estimate }
-func seOf(s model.Summary) float64       { return s.SE }
-func lowerOf(s model.Summary) float64    { return s.Lower }
-func upperOf(s model.Summary) float64    { return s.Upper }
-
 func (r *Result) coefficients() (estimate, se []float64) {
 	estimate, covariance := r.Curve.Coefficients(), r.Curve.CovarianceAround(0)
 	for j := range estimate {

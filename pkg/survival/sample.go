@@ -9,6 +9,7 @@ import (
 
 	"github.com/go-gota/gota/dataframe"
 
+	"github.com/littoral-go/littoral/internal/slice"
 	"github.com/littoral-go/littoral/pkg/frame"
 	"github.com/littoral-go/littoral/pkg/internal/design"
 	"github.com/littoral-go/littoral/pkg/internal/fitted"
@@ -212,7 +213,7 @@ func (s *sample) check(m Model) error {
 	if len(s.density) == 0 {
 		return errors.New("there are no complete rows to fit")
 	}
-	distinct := len(distinct(s.density))
+	distinct := len(slice.Distinct(s.density))
 	switch {
 	case distinct == 1:
 		return fmt.Errorf("density (%s) is constant at %.4g, so its effect on survival cannot be estimated", m.Density, s.density[0])

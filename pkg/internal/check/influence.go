@@ -57,7 +57,7 @@ func influence(c *Case) *finding {
 func (c *Case) withoutSuspects(rows []int) (gone []int, cure Regression) {
 	const rounds = 3
 	for range rounds {
-		rows = slices.Compact(slices.Sorted(slices.Values(rows)))
+		rows = slice.Distinct(rows)
 		next, err := c.Regression.Without(c.ctx, rows)
 		if err != nil || cure != nil && !slices.ContainsFunc(changes(cure.Estimates(), next.Estimates()), change.matters) {
 			break
@@ -166,7 +166,7 @@ func (s unitScores) oddOneOut() (odd int, t2, others, tested float64) {
 
 func (c *Case) influenceOfGroup(g *oddGroup) *finding {
 	e := c.Fit.Estimate
-	rows := slices.Compact(slices.Sorted(slices.Values(slice.Pick(e.Data.SheetRows, g.positions))))
+	rows := slice.Distinct(slice.Pick(e.Data.SheetRows, g.positions))
 	cure, err := c.Regression.Without(c.ctx, rows)
 	if err != nil {
 		return nil

@@ -38,7 +38,7 @@ func suspectRows(r Regression) suspects {
 	}
 	switch {
 	case s.positions != nil:
-		s.positions, s.weighty, s.astray = slices.Compact(slices.Sorted(slices.Values(s.positions))), true, true
+		s.positions, s.weighty, s.astray = slice.Distinct(s.positions), true, true
 		if p != nil {
 			s.fall, _ = p.worth(p.setAside(s.positions, p.e, p.squares)) // and no gain, since no cure makes such a cell likely
 		}
@@ -117,7 +117,7 @@ func isAstray(farthest, nearest, edge, other, median float64, count int) bool {
 func smoothThrough(x, y []float64) *Linear {
 	rank := ranks(x)
 	l := &Linear{Residuals: y, Fitted: rank}
-	for power := range min(4, len(slices.Compact(slices.Sorted(slices.Values(x))))) {
+	for power := range min(4, len(slice.Distinct(x))) {
 		l.Slopes = append(l.Slopes, slice.Map(rank, func(r float64) float64 { return math.Pow(2*r-1, float64(power)) }))
 	}
 	return l

@@ -11,6 +11,7 @@ import (
 	"github.com/littoral-go/littoral/internal/numeric/dense"
 	"github.com/littoral-go/littoral/internal/slice"
 	"github.com/littoral-go/littoral/pkg/internal/fitted"
+	"github.com/littoral-go/littoral/pkg/resample"
 )
 
 // pattern is the part of the residuals that a broken line along the curve's axis explains.
@@ -89,7 +90,7 @@ func (c *Case) soundScores(line brokenLine) (scores [][]float64) {
 // median sorts x in place.
 func median(x []float64) float64 {
 	slices.Sort(x)
-	return (x[(len(x)-1)/2] + x[len(x)/2]) / 2
+	return resample.Quantile(x, 0.5)
 }
 
 // patternOf judges a score whose variance is the linear model's times an inflation.

@@ -240,7 +240,7 @@ func (p *projection) chanceOfNoVariance(z []float64, members [][]int) float64 {
 
 // effectLine is like "Linf + K | site".
 func (c *Case) effectLine(parameters []int, g grouping) string {
-	names := slice.Map(slices.Compact(slices.Sorted(slices.Values(parameters))), func(k int) string { return formula.Quote(c.Fit.Spec.Params[k].Name) })
+	names := slice.Map(slice.Distinct(parameters), func(k int) string { return formula.Quote(c.Fit.Spec.Params[k].Name) })
 	return strings.Join(names, " + ") + " | " + strings.Join(slice.Map(g.columns, formula.Quote), ":")
 }
 

@@ -47,7 +47,7 @@ func separation(c *Case) *finding {
 		cure += fmt.Sprintf(" Report that, and the limit: %s is below %s.", name, number(test.Upper, 3))
 	}
 	return &finding{
-		rows: slices.Compact(slices.Sorted(slices.Values(slice.Pick(e.Data.SheetRows, s.Rows)))),
+		rows: slice.Distinct(slice.Pick(e.Data.SheetRows, s.Rows)),
 		text: fmt.Sprintf("%s, so %s has no finite estimate and its usual test is void. %s", c.sayOneSided(s.Rows), name, cure),
 	}
 }
@@ -129,5 +129,5 @@ func (c *Case) sayOneSided(rows []int) string {
 // labels gives the different values of a column in some of the fit's rows.
 func (c *Case) labels(column string, rows []int) []string {
 	cells := c.Fit.Frame.Col(column).Subset(slice.Pick(c.Fit.Estimate.Data.Rows, rows)).Records()
-	return slices.Compact(slices.Sorted(slices.Values(cells)))
+	return slice.Distinct(cells)
 }

@@ -3,12 +3,14 @@ package design
 import (
 	"maps"
 	"slices"
+
+	"github.com/littoral-go/littoral/internal/slice"
 )
 
 // Predictors lists the columns that the curve, its covariates and the variance use.
 func (s *Spec) Predictors() (numeric, categorical []string) {
 	need := s.predictors()
-	return slices.Compact(slices.Sorted(slices.Values(need.Numeric))), slices.Compact(slices.Sorted(slices.Values(need.Categorical)))
+	return slice.Distinct(need.Numeric), slice.Distinct(need.Categorical)
 }
 
 // Mean is the value at which a numeric column stands.

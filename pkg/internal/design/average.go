@@ -165,7 +165,7 @@ func (s *Spec) set(c columns, setting string) error {
 	need := s.predictors()
 	known := slices.Concat(need.Numeric, need.Categorical)
 	if !slices.Contains(known, name) {
-		return fmt.Errorf("the setting %q names no column of the model: write COLUMN=VALUE with one of %s", setting, strings.Join(slices.Compact(slices.Sorted(slices.Values(known))), ", "))
+		return fmt.Errorf("the setting %q names no column of the model: write COLUMN=VALUE with one of %s", setting, strings.Join(slice.Distinct(known), ", "))
 	}
 	if slices.Contains(need.Categorical, name) {
 		code, err := s.Level(name, value)

@@ -60,10 +60,10 @@ func (f *Fit) Table() table.Table {
 	list := f.Summarise(f.Coefficients(), 0.95)
 	t := NewTable(f.Simulated, "Coefficients", slices.Concat([]table.Column{
 		table.Text("parameter", f.Spec.Coefficients...),
-		table.Numbers("estimate", slice.Map(list, estimateOf)...),
-		table.Numbers("SE", slice.Map(list, seOf)...),
+		table.Numbers("estimate", slice.Map(list, EstimateOf)...),
+		table.Numbers("SE", slice.Map(list, SEOf)...),
 		freedomColumn(slice.Map(list, func(s model.Summary) float64 { return s.DF })),
-	}, f.testColumns(list), LimitColumns(0.95, slice.Map(list, lowerOf), slice.Map(list, upperOf)))...)
+	}, f.testColumns(list), LimitColumns(0.95, slice.Map(list, LowerOf), slice.Map(list, UpperOf)))...)
 	if f.Err() != nil {
 		return t
 	}

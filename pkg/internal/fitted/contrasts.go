@@ -168,9 +168,9 @@ func tabulateContrasts(simulated bool, by string, labels []string, differences [
 	t := NewTable(simulated, "Differences between levels of "+by, append([]table.Column{
 		table.Text("parameter", slice.Map(list, func(c model.Contrast) string { return c.Parameter })...),
 		table.Text("pair", slice.Map(list, func(c model.Contrast) string { return c.A + " – " + c.B })...),
-		table.Numbers("difference", slice.Map(kept, estimateOf)...),
-		table.Numbers("SE", slice.Map(kept, seOf)...),
-	}, LimitColumns(level, slice.Map(kept, lowerOf), slice.Map(kept, upperOf))...)...)
+		table.Numbers("difference", slice.Map(kept, EstimateOf)...),
+		table.Numbers("SE", slice.Map(kept, SEOf)...),
+	}, LimitColumns(level, slice.Map(kept, LowerOf), slice.Map(kept, UpperOf))...)...)
 	if credible {
 		t.Columns = append(t.Columns, table.Decimals("P(> 0)", 3, slice.Map(kept, func(s model.Summary) float64 { return s.Positive })...))
 		t.Notes = []string{"Posterior means and SDs, with credible limits."}

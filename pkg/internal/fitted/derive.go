@@ -68,7 +68,7 @@ func (f *Fit) DeriveWith(ctx context.Context, o model.DeriveOptions, expressions
 		d.Method, d.Notes = "bootstrap", append(d.Notes, note)
 	}
 	const firstLimit = 3 // after the name, the estimate and its error
-	copy(d.Columns[firstLimit:], LimitColumns(level, slice.Map(d.List, lowerOf), slice.Map(d.List, upperOf)))
+	copy(d.Columns[firstLimit:], LimitColumns(level, slice.Map(d.List, LowerOf), slice.Map(d.List, UpperOf)))
 	return d, nil
 }
 

@@ -97,10 +97,10 @@ func (f *Fit) parametersAcross(title, heading string, labels []string, placeOf f
 		column := func(prefix string, field func(model.Summary) float64) table.Column {
 			return table.Numbers(prefix+first.Name, slice.Map(rows, func(own []model.Summary) float64 { return field(own[k]) })...)
 		}
-		estimate := column("", estimateOf)
+		estimate := column("", EstimateOf)
 		estimate.Heading = f.Spec.WithUnit(first.Name, first.Name)
-		estimates, errs = append(estimates, estimate), append(errs, column("SE ", seOf))
-		limits = append(limits, column("lower ", lowerOf), column("upper ", upperOf))
+		estimates, errs = append(estimates, estimate), append(errs, column("SE ", SEOf))
+		limits = append(limits, column("lower ", LowerOf), column("upper ", UpperOf))
 	}
 	names := table.Text(heading, labels...)
 	names.Heading = f.Spec.Label(heading)

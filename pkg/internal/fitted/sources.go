@@ -125,7 +125,7 @@ func (f *Fit) SourceTable() table.Table {
 				return math.NaN()
 			})
 		}
-		columns = append(columns, table.Numbers(name, of(estimateOf)...), table.Numbers("SE "+name, of(seOf)...))
+		columns = append(columns, table.Numbers(name, of(EstimateOf)...), table.Numbers("SE "+name, of(SEOf)...))
 	}
 	t := NewTable(f.Simulated, title, columns...)
 	for _, own := range alone {

@@ -52,15 +52,22 @@ func IntervalTable(simulated bool, title string, list []model.Interval, level fl
 func SummaryTable(simulated bool, title string, list []model.Summary, level float64) table.Table {
 	return NewTable(simulated, title, append([]table.Column{
 		table.Text("parameter", slice.Map(list, func(s model.Summary) string { return s.Name })...),
-		table.Numbers("estimate", slice.Map(list, estimateOf)...),
-		table.Numbers("SE", slice.Map(list, seOf)...),
-	}, LimitColumns(level, slice.Map(list, lowerOf), slice.Map(list, upperOf))...)...)
+		table.Numbers("estimate", slice.Map(list, EstimateOf)...),
+		table.Numbers("SE", slice.Map(list, SEOf)...),
+	}, LimitColumns(level, slice.Map(list, LowerOf), slice.Map(list, UpperOf))...)...)
 }
 
-func estimateOf(s model.Summary) float64 { return s.Estimate }
-func seOf(s model.Summary) float64       { return s.SE }
-func lowerOf(s model.Summary) float64    { return s.Lower }
-func upperOf(s model.Summary) float64    { return s.Upper }
+// EstimateOf picks the estimate, for a column of a table.
+func EstimateOf(s model.Summary) float64 { return s.Estimate }
+
+// SEOf picks the standard error, for a column of a table.
+func SEOf(s model.Summary) float64 { return s.SE }
+
+// LowerOf picks the lower limit, for a column of a table.
+func LowerOf(s model.Summary) float64 { return s.Lower }
+
+// UpperOf picks the upper limit, for a column of a table.
+func UpperOf(s model.Summary) float64 { return s.Upper }
 
 // freedomColumn shows a decimal only where few degrees of freedom need it, and ∞ where they are
 // so many that t is the normal distribution.
